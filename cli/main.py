@@ -27,7 +27,6 @@ _bank_option = click.option(
 )
 # Kept free for these commands, so that none is ever taken for the name of a bank.
 _RESERVED = (
-    "import",
     "check",
     "certify",
     "report",
@@ -150,6 +149,20 @@ def run(macro: str, arguments: Sequence[str], bank: Path, shell: bool, outside: 
     screen, allowed = _terminal(), permissions_for(shell, outside, arguments)
     with Bank.open(bank) as opened:
         return run_macro(opened, macro, arguments, screen, _keyboard(screen), allowed)
+
+
+@commands.command("import")
+@click.argument("files", type=_PATH, nargs=-1, required=True, metavar="FILE...")
+@click.option("--as", "name", metavar="NAME", help="The matrix for the trips; by default, demand.")
+@_bank_option
+def import_(files: Sequence[Path], name: str | None, bank: Path) -> int:
+    """Read TNTP net, trips, node and flow files."""
+    from ..databank.bank import Bank
+    from .imports import import_files
+
+    with Bank.open(bank) as opened:
+        import_files(opened, files, name, _terminal())
+    return 0
 
 
 @commands.command()

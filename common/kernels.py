@@ -26,3 +26,11 @@ def inner_kernel(function: Function) -> Function:
 def summing_kernel(function: Function) -> Function:
     """A kernel whose sums may be regrouped, once and at compilation, for vector instructions."""
     return cast(Function, njit(**_OPTIONS, fastmath={"reassoc", "contract"})(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel that is always compiled into its caller.
+
+    A call passes each array as seven words or more, which is dear for a tuple of arrays.
+    """
+    return cast(Function, njit(**_OPTIONS, _nrt=False, forceinline=True)(function))

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from itertools import pairwise
 from typing import TypeVar
 
 from .numbers import read_integer
@@ -31,6 +32,14 @@ def _pool(workers: int) -> ThreadPoolExecutor:
 
 def spans(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def shares(count: int, most: int, unit: int = 1) -> list[slice]:
+    """Cut a range into at most so many pieces, as equal as whole units allow."""
+    units = -(-count // unit)
+    pieces = max(1, min(most, units))
+    ends = [min(count, units * piece // pieces * unit) for piece in range(pieces + 1)]
+    return [slice(*each) for each in pairwise(ends)]
 
 
 def in_parallel(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:

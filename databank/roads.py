@@ -9,11 +9,18 @@ from ..common.arrays import Array, Floats, Ints, find
 from ..common.errors import MapochoError
 from ..engines.delays import DelayFunction, Delays, compile_delays
 from ..engines.paths import build_graph
+from ..engines.traffic import SavedBushes
 from .attributes import NetworkView
 from .bank import Bank
 from .function_values import function_times, functions_of, operand_values
 from .scenario import Kind, ModeType, Scenario
-from .setups import AutoClass, Background
+from .setups import AutoClass, Background, SavedPaths
+
+
+def bushes_of(saved: SavedPaths) -> SavedBushes:
+    """A bank may hold a further array after the sizes, which is not needed."""
+    sizes, *_, arcs, flows = saved.bushes
+    return SavedBushes(sizes.array, arcs.array, flows.array)
 
 
 class Roads:

@@ -9,10 +9,10 @@ from ..common.arrays import Floats
 from ..common.errors import MapochoError
 from ..engines.bush_analysis import Analysis, ClassBushes, analyse
 from ..engines.path_analysis import MEAN, Rule, TooManyPathsError
-from ..engines.paths import least_costs
+from ..engines.distances import least_costs
 from ..engines.traffic import SavedBushes
 from ..expressions.opcodes import Op
-from .roads import Roads
+from .roads import Roads, bushes_of
 from .setups import AutoClass, PathRule, SavedPaths
 
 
@@ -44,10 +44,10 @@ class AssignedPaths:
         self._fixed = [roads.fixed_cost(each) for each in self.classes]
         if roads.signature(self._fixed) != saved.graph:
             raise MapochoError("the network has changed since its paths were saved", "assign again")
-        self._bushes = SavedBushes(*(part.array for part in saved.bushes))
+        self._bushes = bushes_of(saved)
 
     def _of_class(self, index: int) -> ClassBushes:
-        zones, (sizes, _, arcs, flows) = len(self.roads.graph.sinks), self._bushes
+        zones, (sizes, arcs, flows) = len(self.roads.graph.sinks), self._bushes
         start = np.append(0, np.cumsum(sizes, dtype=np.int64))
         return ClassBushes(start[index * zones : (index + 1) * zones + 1], arcs, flows)
 

@@ -77,6 +77,8 @@ class SavedPaths:
     bushes: Sequence[Stored]
     iterations: int
     module: str  # the one that saved them; 5.25 asks only about its own
+    relative_gap: float = 0.0
+    objective: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
-"""Kernels of Algorithm B: Dial (2006), Transportation Research B 40, 917-936.
+"""Each origin's flows, kept as a bush: the arcs that it uses, which form no cycle.
 
-A bush is one origin's acyclic part of the graph, with that origin's flows. Its arcs are listed
-by head, heads in topological order. Its core comes first: the arcs that lead to a vertex with
-a choice of arcs, which are the only ones where flow can move.
+A bush lists its arcs by head, heads in topological order, and a head's busiest arc first.
 """
 
 from typing import NamedTuple
@@ -11,327 +9,178 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.kernels import inner_kernel, kernel
-from .delays import Delays, refresh
-from .heap import lower, new_heap
-from .paths import Graph, grow_tree, settle
+from .paths import Graph
 
 # A flow below this share of its vertex's is rounding error, and would keep a dead route alive.
 _DUST = 1e-14
+_UNSEEN, _WAITING, _CUT_OFF, _PLACED = range(4)
 
 
 class Bushes(NamedTuple):
-    """The bushes of consecutive origins, end to end. One that never had demand is empty."""
+    """The bushes of consecutive origins, end to end."""
 
     start: Ints  # per bush, and one more
-    core_end: Ints
     arcs: Ints
     flows: Floats
 
 
-class Loads(NamedTuple):
-    """Per arc, for all classes together."""
+class Changes(NamedTuple):
+    """New flows for some arcs of those bushes."""
 
-    volume: Floats
-    time: Floats
-    slope: Floats
-
-
-@kernel
-def plant(graph: Graph, cost: Floats, first: int, demand: Floats, old: Bushes, new: Bushes) -> None:
-    """Copy old to new, giving a shortest-path tree to each origin with demand and no bush."""
-    vertices = len(graph.out_start) - 1
-    label, heap = np.empty(vertices), new_heap(vertices)
-    last_arc, order = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
-    end = 0
-    for bush in range(len(demand)):
-        new.core_end[bush] = end + old.core_end[bush] - old.start[bush]
-        for slot in range(old.start[bush], old.start[bush + 1]):
-            new.arcs[end], new.flows[end] = old.arcs[slot], old.flows[slot]
-            end += 1
-        if end == new.start[bush] and _has_trips(demand[bush]):
-            for rank in range(
-                1, grow_tree(graph, cost, first + bush, label, heap, last_arc, order)
-            ):
-                new.arcs[end], new.flows[end] = last_arc[order[rank]], 0.0
-                end += 1
-        new.start[bush + 1] = end
+    start: Ints
+    arcs: Ints
+    slots: Ints  # the arc's place within its bush; -1 for an arc that is new to it
+    flows: Floats
 
 
-@inner_kernel
-def _has_trips(row: Floats) -> bool:
-    total = 0.0
-    for trips in row:
-        total += trips
-    return total > 0
+class _Draft(NamedTuple):
+    """One bush while it is put in order. Each head's arcs are a linked list."""
+
+    arcs: Ints
+    tails: Ints
+    flows: Floats
+    following: Ints  # per slot: the next one of the same head, or -1
+    leading: Ints  # per vertex: its first slot, or -1
+    state: Ints  # per vertex
 
 
 @kernel
-def load(graph: Graph, demand: Floats, bushes: Bushes, volume: Floats) -> float:
-    """Spread the demand over each bush in its present proportions, and add it to volume.
+def reload(
+    graph: Graph, first: int, demand: Floats, is_new: bool, old: Bushes, changes: Changes, volume: Floats
+) -> Bushes:
+    """Apply the changes, then spread the demand over each bush in the resulting proportions.
 
-    Returns the demand loaded, which leaves out what has no path.
+    Adds the flows to volume. Demand that its bush does not reach is left out. Unless the demand
+    is new, a bush that no change alters is only copied.
     """
-    through = np.empty(len(graph.out_start) - 1)
-    arcs, flows = bushes.arcs, bushes.flows
-    loaded = 0.0
+    vertices, zones, room = len(graph.out_start) - 1, len(graph.sinks), len(graph.tail)
+    slots, by_vertex = np.empty((5, room), np.int32), np.zeros((5, vertices), np.int32)
+    draft = _Draft(slots[0], slots[1], np.empty(room), slots[2], by_vertex[0], by_vertex[1])
+    arcs, tails, flows, following, leading, state = draft
+    order, stack, waits_on = by_vertex[2], by_vertex[3], by_vertex[4]
+    heads, sorted_arcs, sorted_flows = slots[3], slots[4], np.empty(room)
+    through = np.zeros(vertices)
+    leading[:] = -1
+    most = len(old.arcs) + len(changes.arcs)
+    new = Bushes(np.zeros(len(old.start), np.int64), np.empty(most, np.int32), np.empty(most))
     for bush in range(len(demand)):
-        through[:] = 0.0
-        for zone in range(len(graph.sinks)):
-            through[graph.sinks[zone]] = demand[bush, zone]
-        start, end = bushes.start[bush], bushes.start[bush + 1]
-        while end > start:
-            head, begin = graph.head[arcs[end - 1]], end - 1
-            total = flows[begin]
-            while begin > start and graph.head[arcs[begin - 1]] == head:
-                begin -= 1
-                total += flows[begin]
-            if end - begin == 1 or total <= 0:
-                flows[begin] = through[head]  # the first arc of a vertex is its cheapest
-            else:
-                for slot in range(begin, end):
-                    share = flows[slot] / total
-                    flows[slot] = through[head] * share if share > _DUST else 0.0
-            for slot in range(begin, end):
-                through[graph.tail[arcs[slot]]] += flows[slot]
-                volume[arcs[slot]] += flows[slot]
-            end = begin
-        if bushes.start[bush + 1] > start:
-            loaded += through[graph.tail[arcs[start]]]
-    return loaded
-
-
-@kernel
-def improve(
-    graph: Graph, cost: Floats, first: int, demand: Floats, old: Bushes, new: Bushes
-) -> float:
-    """Write to new each bush without its idle arcs and with its short cuts.
-
-    Returns the cost of the demand on the shortest paths of the whole graph.
-    """
-    tail, head = graph.tail, graph.head
-    vertices = len(graph.out_start) - 1
-    least, most, exact = np.empty(vertices), np.empty(vertices), np.empty(vertices)
-    best, heap = np.empty(vertices, np.int32), new_heap(vertices)
-    work = np.empty((4, vertices), np.int32)
-    flow = np.empty(len(tail))  # per arc; negative outside the bush
-    shortest = 0.0
-    for bush in range(len(demand)):
-        origin, start, end = first + bush, old.start[bush], old.start[bush + 1]
-        if start == end:
-            new.start[bush + 1] = new.core_end[bush] = new.start[bush]
+        origin, begin = first + bush, old.start[bush]
+        size = old.start[bush + 1] - begin
+        if not is_new and not _is_altered(old, changes, bush):
+            own = slice(begin, begin + size)
+            _append(new, bush, old.arcs[own], old.flows[own], volume)
             continue
-        least[:], most[:], flow[:] = np.inf, -np.inf, -1.0
-        least[origin] = most[origin] = 0.0
-        for slot in range(start, end):
-            arc = old.arcs[slot]
-            if least[tail[arc]] + cost[arc] < least[head[arc]]:
-                least[head[arc]], best[head[arc]] = least[tail[arc]] + cost[arc], arc
-        for slot in range(start, end):
-            arc = old.arcs[slot]
-            if old.flows[slot] > 0 or best[head[arc]] == arc:
-                flow[arc] = old.flows[slot]
-                most[head[arc]] = max(most[head[arc]], most[tail[arc]] + cost[arc])
-        for vertex in range(vertices):
-            exact[vertex] = least[vertex]
-        size = 0
-        for arc in range(len(tail)):
-            reached = least[tail[arc]] + cost[arc]
-            if reached < least[head[arc]]:
-                # The longest-path label never falls along a bush arc, so no cycle can form.
-                if most[tail[arc]] < most[head[arc]]:
-                    flow[arc] = 0.0
-                if reached < exact[head[arc]]:
-                    exact[head[arc]] = reached
-                    size = lower(heap, size, int(head[arc]), reached)
-        settle(graph, cost, exact, heap, size, work[0], work[1])
-        for zone in range(len(graph.sinks)):
-            if exact[graph.sinks[zone]] < np.inf:
-                shortest += demand[bush, zone] * exact[graph.sinks[zone]]
-        _write_sorted(graph, origin, old.arcs[start:end], flow, best, work, new, bush)
-    return shortest
+        for slot in range(size):
+            arcs[slot], flows[slot] = old.arcs[begin + slot], old.flows[begin + slot]
+        for change in range(changes.start[bush], changes.start[bush + 1]):
+            if changes.slots[change] >= 0:
+                flows[changes.slots[change]] = changes.flows[change]
+            elif changes.flows[change] > 0:
+                arcs[size], flows[size] = changes.arcs[change], changes.flows[change]
+                size += 1
+        for slot in range(size):
+            tails[slot], heads[slot] = graph.tail[arcs[slot]], graph.head[arcs[slot]]
+            if flows[slot] > 0:
+                following[slot], leading[heads[slot]] = leading[heads[slot]], slot
+        state[origin] = _PLACED
+        placed = _sort(draft, heads[:size], order, stack, waits_on)
+
+        at = room
+        for rank in range(placed - 1, -1, -1):
+            vertex = order[rank]
+            trips = demand[bush, vertex - zones] if vertex < 2 * zones else through[vertex]
+            through[vertex], main = 0.0, leading[vertex]
+            if trips <= 0:
+                continue
+            left = trips
+            if following[main] >= 0:
+                slot, total = main, 0.0
+                while slot >= 0:
+                    total += flows[slot]
+                    main = slot if flows[slot] > flows[main] else main
+                    slot = following[slot]
+                slot = leading[vertex]
+                while slot >= 0:
+                    share = flows[slot] / total
+                    if slot != main and share > _DUST and trips * share > 0:
+                        at -= 1
+                        sorted_arcs[at], sorted_flows[at] = arcs[slot], trips * share
+                        through[tails[slot]] += trips * share
+                        left -= trips * share
+                    slot = following[slot]
+            at -= 1
+            sorted_arcs[at], sorted_flows[at] = arcs[main], left
+            through[tails[main]] += left
+        _append(new, bush, sorted_arcs[at:], sorted_flows[at:], volume)
+        state[origin] = _UNSEEN
+        for slot in range(size):
+            leading[heads[slot]], state[heads[slot]], state[tails[slot]] = -1, _UNSEEN, _UNSEEN
+    return Bushes(new.start, new.arcs[: new.start[-1]], new.flows[: new.start[-1]])
 
 
 @inner_kernel
-def _write_sorted(
-    graph: Graph,
-    origin: int,
-    old_arcs: Ints,
-    flow: Floats,
-    best: Ints,
-    work: Ints,
-    new: Bushes,
-    bush: int,
-) -> None:
-    """List the arcs with flow >= 0 as the next bush of new."""
-    tail, in_start, in_arcs = graph.tail, graph.in_start, graph.in_arcs
-    inputs, order, stack, in_core = work[0], work[1], work[2], work[3]
-    inputs[:], in_core[:] = 0, 0  # a vertex's count of bush arcs, once it has its place
-    inputs[origin] = 1
+def _is_altered(old: Bushes, changes: Changes, bush: int) -> bool:
+    for change in range(changes.start[bush], changes.start[bush + 1]):
+        slot = changes.slots[change]
+        if changes.flows[change] != (old.flows[old.start[bush] + slot] if slot >= 0 else 0.0):
+            return True
+    return False
+
+
+@inner_kernel
+def _append(new: Bushes, bush: int, arcs: Ints, flows: Floats, volume: Floats) -> None:
+    begin = new.start[bush]
+    new_arcs, new_flows = new.arcs[begin:], new.flows[begin:]
+    for slot in range(len(arcs)):
+        new_arcs[slot], new_flows[slot] = arcs[slot], flows[slot]
+        volume[np.uint32(arcs[slot])] += flows[slot]
+    new.start[bush + 1] = begin + len(arcs)
+
+
+@inner_kernel
+def _sort(draft: _Draft, heads: Ints, order: Ints, stack: Ints, waits_on: Ints) -> int:
+    """List in topological order the vertices that flow reaches, and return their count.
+
+    Flow round a cycle is taken off it. So is flow that comes from nowhere, which rounding leaves.
+    """
+    _, tails, flows, following, leading, state = draft
     placed = 0
-    for old_arc in old_arcs:  # the old order is nearly right, so the search stays shallow
-        stack[0] = graph.head[old_arc]
-        depth = 0 if inputs[stack[0]] else 1
+    for root in heads:  # the old order is nearly right, so the search stays shallow
+        if state[root] != _UNSEEN:
+            continue
+        slot = leading[root]
+        if slot >= 0 and following[slot] < 0 and state[tails[slot]] == _PLACED and flows[slot] > 0:
+            state[root], order[placed] = _PLACED, root
+            placed += 1
+            continue
+        stack[0], depth = root, 1
         while depth:
-            vertex, count, waits_for = stack[depth - 1], 0, -1
-            for slot in range(in_start[vertex], in_start[vertex + 1]):
-                if flow[in_arcs[slot]] >= 0:
-                    count += 1
-                    if not inputs[tail[in_arcs[slot]]]:
-                        waits_for = tail[in_arcs[slot]]
-            if waits_for >= 0:
-                stack[depth] = waits_for
+            vertex = stack[depth - 1]
+            state[vertex], slot, outcome = _WAITING, leading[vertex], _CUT_OFF
+            while slot >= 0:
+                if flows[slot] > 0:
+                    if state[tails[slot]] == _PLACED:
+                        outcome = _PLACED
+                    elif state[tails[slot]] == _CUT_OFF:
+                        flows[slot] = 0.0
+                    else:
+                        break
+                slot = following[slot]
+            waits_on[depth - 1] = slot
+            if slot < 0:
+                state[vertex], order[placed] = outcome, vertex
+                placed += outcome == _PLACED
+                depth -= 1
+            elif state[tails[slot]] == _UNSEEN:
+                stack[depth] = tails[slot]
                 depth += 1
             else:
-                inputs[vertex], order[placed] = count, vertex
-                placed += 1
-                depth -= 1
-    core = total = 0
-    for rank in range(placed - 1, -1, -1):
-        vertex = order[rank]
-        total += inputs[vertex]
-        if inputs[vertex] > 1:
-            in_core[vertex] = 1
-            for slot in range(in_start[vertex], in_start[vertex + 1]):
-                if flow[in_arcs[slot]] >= 0:
-                    in_core[tail[in_arcs[slot]]] = 1
-        if in_core[vertex]:
-            in_core[tail[best[vertex]]] = 1
-            core += inputs[vertex]
-    next_core = new.start[bush]
-    next_other = new.core_end[bush] = next_core + core
-    new.start[bush + 1] = next_core + total
-    for rank in range(placed):
-        vertex = order[rank]
-        if not in_core[vertex]:
-            new.arcs[next_other], new.flows[next_other] = best[vertex], flow[best[vertex]]
-            next_other += 1
-            continue
-        new.arcs[next_core], new.flows[next_core] = best[vertex], flow[best[vertex]]
-        next_core += 1
-        if inputs[vertex] > 1:
-            for slot in range(in_start[vertex], in_start[vertex + 1]):
-                arc = in_arcs[slot]
-                if flow[arc] >= 0 and arc != best[vertex]:
-                    new.arcs[next_core], new.flows[next_core] = arc, flow[arc]
-                    next_core += 1
-
-
-@kernel
-def shift(
-    graph: Graph,
-    delays: Delays,
-    fixed: Floats,
-    first: int,
-    bushes: Bushes,
-    loads: Loads,
-    excess: Floats,
-    negligible: float,
-    registers: Floats,
-) -> None:
-    """Move flow from the dearest to the cheapest route to each vertex, updating loads.
-
-    excess, per bush, is set to its cost above that of its cheapest routes. A bush whose excess
-    is already negligible is passed over.
-    """
-    tail, head, arcs, flows, time = graph.tail, graph.head, bushes.arcs, bushes.flows, loads.time
-    vertices = len(graph.out_start) - 1
-    least, most = np.empty(vertices), np.empty(vertices)
-    cheap, dear = np.empty(vertices, np.int32), np.empty(vertices, np.int32)  # slots
-    merges, slots = np.empty(vertices, np.int32), np.empty(len(tail) + 1, np.int32)
-    changed = np.empty(len(tail) + 1, np.int32)
-    for bush in range(len(excess)):
-        if excess[bush] <= negligible:
-            continue
-        origin, slot, end = first + bush, bushes.start[bush], bushes.core_end[bush]
-        least[origin], most[origin], cheap[origin] = 0.0, 0.0, -1
-        count, total = 0, 0.0
-        while slot < end:
-            vertex, begin = head[arcs[slot]], slot
-            low, high, low_slot, high_slot = np.inf, -np.inf, slot, slot
-            while slot < end and head[arcs[slot]] == vertex:
-                arc = arcs[slot]
-                cost = time[arc] + fixed[arc]
-                if least[tail[arc]] + cost < low:
-                    low, low_slot = least[tail[arc]] + cost, slot
-                if flows[slot] > 0 and most[tail[arc]] + cost > high:
-                    high, high_slot = most[tail[arc]] + cost, slot
-                slot += 1
-            least[vertex], most[vertex], cheap[vertex], dear[vertex] = (
-                low,
-                high,
-                low_slot,
-                high_slot,
-            )
-            if slot - begin > 1 and high > low:
-                dearest = 0.0
-                for other in range(begin, slot):
-                    arc = arcs[other]
-                    if other != low_slot and flows[other] > 0:
-                        total += flows[other] * (least[tail[arc]] + time[arc] + fixed[arc] - low)
-                        if most[tail[arc]] + time[arc] + fixed[arc] - low > dearest:
-                            dearest = most[tail[arc]] + time[arc] + fixed[arc] - low
-                            high_slot = other
-                if dearest > 0:
-                    merges[count] = high_slot
-                    count += 1
-        excess[bush] = total
-        for merge in range(count - 1, -1, -1):
-            # Walk back along both routes to where they part. Slots rise in topological order.
-            slots[0], slots[1] = ~merges[merge], cheap[head[arcs[merges[merge]]]]
-            on_dear, on_cheap, length = tail[arcs[merges[merge]]], tail[arcs[slots[1]]], 2
-            while on_dear != on_cheap:
-                if cheap[on_dear] > cheap[on_cheap]:
-                    slots[length] = ~dear[on_dear]
-                    on_dear = tail[arcs[dear[on_dear]]]
-                else:
-                    slots[length] = cheap[on_cheap]
-                    on_cheap = tail[arcs[cheap[on_cheap]]]
-                length += 1
-            _equalise(delays, fixed, bushes, loads, slots[:length], changed[:length], registers)
-
-
-@inner_kernel
-def _equalise(
-    delays: Delays,
-    fixed: Floats,
-    bushes: Bushes,
-    loads: Loads,
-    slots: Ints,
-    arcs: Ints,
-    registers: Floats,
-) -> None:
-    """Take a Newton step between two routes. The dear route's slots are given as ~slot."""
-    volume, time, slope = loads
-    flows = bushes.flows
-    difference, curvature, movable, scale = 0.0, 0.0, np.inf, 0.0
-    for index, slot in enumerate(slots):
-        arcs[index] = arc = bushes.arcs[~slot if slot < 0 else slot]
-        cost = time[arc] + fixed[arc]
-        difference += cost if slot < 0 else -cost
-        curvature += slope[arc]
-        scale += cost
-        if slot < 0:
-            movable = min(movable, flows[~slot])
-    if difference <= 1e-15 * scale or movable <= 0:
-        return
-    step = movable if curvature * movable <= difference else difference / curvature
-    moved, too_little, too_much = 0.0, 0.0, step
-    for _ in range(50):
-        for index, slot in enumerate(slots):
-            change = moved - step if slot < 0 else step - moved
-            at = ~slot if slot < 0 else slot
-            flows[at] = max(flows[at] + change, 0.0)
-            volume[arcs[index]] = max(volume[arcs[index]] + change, 0.0)
-        refresh(delays, arcs, volume, time, slope, registers)
-        moved, left = step, 0.0
-        for index, slot in enumerate(slots):
-            cost = time[arcs[index]] + fixed[arcs[index]]
-            left += cost if slot < 0 else -cost
-        # At a kink or a steep rise the step can overshoot for ever: bisect it instead.
-        if left < -0.7 * difference - 1e-14 * scale:
-            too_much = step
-        elif left > 0.7 * difference and step < too_much:
-            too_little = step
-        else:
-            return
-        step = (too_little + too_much) / 2
+                bottom, least = depth, np.inf
+                while bottom == depth or stack[bottom] != tails[slot]:
+                    bottom -= 1
+                    least = min(least, flows[waits_on[bottom]])
+                for level in range(bottom, depth):
+                    flows[waits_on[level]] -= least
+                    state[stack[level]] = _UNSEEN
+                depth = bottom + 1
+    return placed

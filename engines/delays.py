@@ -21,7 +21,6 @@ from ..expressions.syntax import Expression
 
 # Far above any real time, yet paths of such arcs can still be added up and compared.
 _LARGEST = 1e100
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 class DelayFunction(NamedTuple):
@@ -38,6 +37,14 @@ class Delays(NamedTuple):
     code: Ints  # per instruction: opcode and three registers
     program: Ints  # per arc: first instruction, end, count of constants, register of the time
     constants: Floats  # per arc
+
+
+class Loads(NamedTuple):
+    """Per arc, for all classes together."""
+
+    volume: Floats
+    time: Floats
+    slope: Floats
 
 
 def compile_delays(arcs: int, functions: Sequence[DelayFunction], context: Context) -> Delays:
@@ -126,15 +133,6 @@ def refresh(
 
 def times_and_slopes(delays: Delays, volume: Floats) -> tuple[Floats, Floats]:
     time, slope = np.empty(len(volume)), np.empty(len(volume))
-    arcs = np.arange(len(volume), dtype=np.int32)
+    arcs = np.arange(len(volume), dtype=np.uint32)
     refresh(delays, arcs, volume, time, slope, new_registers(delays))
     return time, slope
-
-
-def integral(delays: Delays, volume: Floats) -> float:
-    """Return the sum over arcs of the integral of time from 0 to the volume (Gauss-Legendre)."""
-    mean = sum(
-        weight / 2 * times_and_slopes(delays, volume * (point + 1) / 2)[0]
-        for point, weight in zip(_POINTS, _WEIGHTS, strict=True)
-    )
-    return float(np.sum(mean * volume))

@@ -11,7 +11,7 @@ from .heap import Heap, lower, new_heap, pop
 
 
 class Graph(NamedTuple):
-    """Arcs are the links, then the allowed turns. Zone z starts at vertex z, ends at sinks[z]."""
+    """Arcs are the links, then the allowed turns. Zone z starts at vertex z, ends at zones + z."""
 
     tail: Ints
     head: Ints
@@ -51,14 +51,13 @@ def build_graph(
 
 
 @inner_kernel
-def settle(
-    graph: Graph, cost: Floats, label: Floats, heap: Heap, size: int, last_arc: Ints, order: Ints
+def grow_tree(
+    graph: Graph, cost: Floats, origin: int, label: Floats, heap: Heap, last_arc: Ints, order: Ints
 ) -> int:
-    """Lower the labels outwards from the vertices in the heap, until it is empty.
-
-    Sets last_arc for each vertex improved, lists the settled ones in order and returns their count.
-    """
-    count = 0
+    """Find all shortest paths from a zone. Lists the vertices reached, and returns their count."""
+    label[:] = np.inf
+    label[origin] = 0.0
+    size, count = lower(heap, np.int64(0), origin, 0.0), 0  # type: ignore[arg-type]
     while size:
         vertex, size = pop(heap, size)
         order[count] = vertex
@@ -70,34 +69,3 @@ def settle(
                 label[head], last_arc[head] = reached, arc
                 size = lower(heap, size, head, reached)
     return count
-
-
-@inner_kernel
-def grow_tree(
-    graph: Graph, cost: Floats, origin: int, label: Floats, heap: Heap, last_arc: Ints, order: Ints
-) -> int:
-    """Find all shortest paths from a zone; see `settle`."""
-    label[:] = np.inf
-    label[origin] = 0.0
-    size = lower(heap, np.int64(0), origin, 0.0)  # type: ignore[arg-type]
-    return settle(graph, cost, label, heap, size, last_arc, order)
-
-
-@kernel
-def _skim(graph: Graph, cost: Floats, first: int, rows: Floats) -> None:
-    vertices = len(graph.out_start) - 1
-    label, heap = np.empty(vertices), new_heap(vertices)
-    last_arc, order = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
-    for row in range(len(rows)):
-        grow_tree(graph, cost, first + row, label, heap, last_arc, order)
-        for zone in range(len(graph.sinks)):
-            rows[row, zone] = min(label[graph.sinks[zone]], NO_PATH)
-        rows[row, first + row] = 0.0
-
-
-def least_costs(graph: Graph, cost: Floats) -> Floats:
-    """Return the least cost between all zones. No arc cost is negative; infinity closes an arc."""
-    zones = len(graph.sinks)
-    result = np.empty((zones, zones))
-    in_parallel(lambda rows: _skim(graph, cost, rows.start, result[rows]), spans(zones, 16))
-    return result

@@ -12,7 +12,7 @@ from ..databank.roads import Roads
 from ..databank.scenario import ModeType
 from ..databank.setups import TransitSetup
 from ..databank.transit import Transit
-from ..engines.paths import least_costs
+from ..engines.distances import least_costs
 from ..engines.strategies import Skim, assign
 from .model_tables import Line, Sheet
 

@@ -88,6 +88,10 @@ class AddedCommands:
             return np.array(read_number(value, name))
         if name == "clock":
             return np.array(time.perf_counter())
+        if name in ("last_gap", "last_objective"):
+            if (paths := self._bank.scenario.paths) is None:
+                raise MapochoError(f"{name} needs the results of an auto assignment")
+            return np.array(paths.relative_gap if name == "last_gap" else paths.objective)
         if '"' not in name and parse_id(name).number is None:
             raise MapochoError(f"there is no variable {name}", "set it with ~let")
         return self._bank.scalar(name).astype(np.float64)

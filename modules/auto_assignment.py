@@ -10,9 +10,9 @@ from ..common.arrays import Floats
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.objects import Stored
-from ..databank.roads import Roads
+from ..databank.roads import Roads, bushes_of
 from ..databank.setups import AutoAnalysis, AutoClass, AutoSetup, SavedPaths
-from ..engines.paths import least_costs
+from ..engines.distances import least_costs
 from ..engines.traffic import (
     Equilibrium,
     NegativeTimeError,
@@ -87,7 +87,7 @@ def assign_traffic(
     signature, saved = roads.signature([each.fixed for each in classes]), view.scenario.paths
     restart = None
     if setup.resume and saved and saved.graph == signature:
-        restart = SavedBushes(*(part.array for part in saved.bushes))
+        restart = bushes_of(saved)
     with naming_arcs(roads):
         delays, stop = roads.delays(bank, background), Stop(*astuple(setup.stop))
         result = equilibrate(roads.graph, delays, classes, stop, restart)
@@ -95,8 +95,10 @@ def assign_traffic(
     scenario = roads.with_results(result.class_volumes.sum(axis=0), result.time, background)
     for each, volumes in zip(setup.classes, result.class_volumes, strict=True):
         scenario = roads.with_volumes(scenario, (each.link_volumes, each.turn_volumes), volumes)
-    iterations = counted + result.iterations[-1].number
-    paths = SavedPaths(setup, signature, list(map(Stored, result.bushes)), iterations, module)
+    last, bushes = result.iterations[-1], list(map(Stored, result.bushes))
+    paths = SavedPaths(
+        setup, signature, bushes, counted + last.number, module, last.relative_gap, last.objective
+    )
     for matrix, traffic in zip(skims, classes, strict=True):
         if matrix:
             bank.matrices.write(matrix, least_costs(roads.graph, result.time + traffic.fixed))

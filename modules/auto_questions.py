@@ -49,7 +49,10 @@ def ask_class_mode(session: Session, number: int) -> str | None:
     """The first class must have a mode; after it, an empty answer ends the list."""
 
     def read(word: str) -> str:
-        if len(word) > 1:
+        if word == "*":
+            if not (word := session.bank.scenario.letters(ModeType.AUTO)):
+                raise MapochoError(f"scenario {session.bank.scenario.number} has no auto mode")
+        elif len(word) > 1:
             raise MapochoError(f"a class has one mode letter, not '{word}'")
         return mode_letters(session, word, ModeType.AUTO, ModeType.AUXILIARY_AUTO)
 

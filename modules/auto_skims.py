@@ -6,7 +6,7 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.roads import Roads
 from ..databank.setups import Background
-from ..engines.paths import least_costs
+from ..engines.distances import least_costs
 from ..engines.traffic import checked_times
 from .auto_assignment import naming_arcs
 from .auto_questions import ask_background

@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapocho.engines.delays import DelayFunction, compile_delays, integral, times_and_slopes
-from mapocho.engines.paths import build_graph, least_costs
+from mapocho.engines.delays import DelayFunction, Loads, compile_delays, times_and_slopes
+from mapocho.engines.objective import Objective
+from mapocho.engines.distances import least_costs
+from mapocho.engines.paths import build_graph
 from mapocho.engines.traffic import Stop, TrafficClass, equilibrate
 from mapocho.expressions.evaluation import Context
 from mapocho.expressions.syntax import parse
@@ -110,7 +112,7 @@ def test_a_function_with_its_slope_and_integral(text):
     assert_close(slope, (exact(t, v + 1e-4, c) - exact(t, v - 1e-4, c)) / 2e-4)
     steps = np.linspace(0, v, 10_001)
     area = np.trapezoid(exact(t, steps, c), steps, axis=0).sum()
-    assert integral(delays, v) == pytest.approx(area, rel=1e-2)
+    assert Objective(delays).at(Loads(v, time, slope)) == pytest.approx(area, rel=1e-2)
 
 
 @pytest.mark.parametrize("text", FUNCTIONS)

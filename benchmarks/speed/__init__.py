@@ -1,0 +1,1 @@
+"""Mapocho beside its peers."""

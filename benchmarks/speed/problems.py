@@ -1,0 +1,67 @@
+"""The published traffic problems, and the measure by which every answer to them is judged."""
+
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from mapocho.cli.imports import import_files
+from mapocho.common.arrays import Floats
+from mapocho.databank.bank import Bank
+from mapocho.formats.tntp import TntpFile, read_tntp
+
+from .timing import QUIET
+
+NAMES = ("Winnipeg", "Barcelona", "Chicago-Sketch", "Austin-sdb", "Berlin-Center")
+
+
+def _read(path: Path) -> TntpFile:
+    file = read_tntp(path)
+    assert file is not None, path
+    return file
+
+
+class Problem:
+    """Volumes are by link of the net file, in its order."""
+
+    def __init__(self, folder: Path) -> None:
+        self.name = folder.name
+        (self.net,), (self.trips,) = folder.glob("*_net.tntp"), folder.glob("*_trips.tntp")
+        file = _read(self.net)
+        self.links = file.rows().columns
+        self.zones = file.count("NUMBER OF ZONES")
+        self.crosses_zones = file.count("FIRST THRU NODE") == 1
+        # Published with the solution, and not in the file. The network has no tolls.
+        self.length_weight = 0.04 if self.name == "Chicago-Sketch" else 0.0
+
+    @cached_property
+    def demand(self) -> Floats:
+        cells, demand = _read(self.trips).trips(), np.zeros((self.zones, self.zones))
+        demand[cells.ids("origin") - 1, cells.ids("destination") - 1] = cells.columns["trips"]
+        return demand
+
+    def new_bank(self, path: Path) -> Bank:
+        bank = Bank.create(path)
+        import_files(bank, [self.net, self.trips], None, QUIET)
+        return bank
+
+    def volumes_in(self, bank: Bank) -> Floats:
+        i, j, volume = (bank.view().doubles(name, "link") for name in ("@tntp_i", "@tntp_j", "volau"))
+        volumes = np.empty(len(self.links["from"]))
+        in_bank = np.lexsort((j, i))[-len(volumes) :]
+        volumes[np.lexsort((self.links["to"], self.links["from"]))] = volume[in_bank]
+        return volumes
+
+    def objective(self, volume: Floats) -> float:
+        """Beckmann's, in closed form."""
+        link = self.links
+        delay = link["B"] * (volume / link["capacity"]) ** link["power"] / (link["power"] + 1)
+        cost = link["time"] * (1 + delay) + self.length_weight * link["length"]
+        return float(volume @ cost)
+
+    def agree(self, ours: Floats, theirs: Floats, gap: float) -> bool:
+        """Each objective is above the optimum by at most the gap times the total cost.
+
+        That cost is here below twice the objective. tap-b writes six decimals.
+        """
+        return abs(self.objective(ours) / self.objective(theirs) - 1) <= 2 * gap + 1e-9

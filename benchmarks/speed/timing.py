@@ -1,0 +1,79 @@
+"""Timing contenders in turn, and showing the outcome."""
+
+import io
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+from mapocho.databank.bank import Bank
+from mapocho.interpreter.keyboard import PipedKeyboard
+from mapocho.interpreter.runs import run_macro
+from mapocho.reports.terminal import Terminal
+
+THREADS = 2
+QUIET = Terminal(io.StringIO(), sys.stderr)
+# Runs once, and returns the seconds that count.
+Contender = Callable[[], float]
+
+
+class DisagreementError(Exception):
+    """A time is worth nothing if the answer is wrong."""
+
+
+def require(holds: object, claim: str) -> None:
+    if not holds:
+        raise DisagreementError(f"it is not true that {claim}")
+
+
+def timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def in_turn(contenders: Mapping[str, Contender], rounds: int) -> dict[str, float]:
+    """Return each one's median. They alternate, so that a busy machine slows them all alike."""
+    seconds = [{name: run() for name, run in contenders.items()} for _ in range(rounds)]
+    return {name: statistics.median(each[name] for each in seconds) for name in contenders}
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    with patch.dict(os.environ, MAPOCHO_THREADS=str(count)):
+        yield
+
+
+def run_stored(bank: Bank, macro: str, *arguments: str) -> None:
+    status = run_macro(bank, macro, arguments, QUIET, PipedKeyboard(io.StringIO(), QUIET))
+    require(status == 0, f"the macro {macro} succeeds")
+
+
+def run_in_memory(bank: Bank, macro: str, *arguments: str) -> float:
+    """Time a macro, through the processor and the dialogs, but leave its results unstored."""
+    with patch.object(Bank, "commit"), patch.object(bank.storage, "checkpoint_if_due"):
+        return timed(lambda: run_stored(bank, macro, *arguments))
+
+
+def command_seconds(*arguments: str | Path) -> float:
+    """Time a whole Python process."""
+    command = [sys.executable, *map(str, arguments)]
+    return timed(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
+
+
+def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print a Markdown table."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.0f}" if value >= 100 else f"{value:#.3g}"
+        return str(value)
+
+    print(f"\n{title}\n")
+    for row in (columns, ["---"] * len(columns), *rows):
+        print(f"| {' | '.join(map(cell, row))} |", flush=True)

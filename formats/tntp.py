@@ -1,0 +1,176 @@
+"""The TNTP text files of the Transportation Networks collection: net, trips, node and flow."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, Mask
+from ..common.errors import MapochoError, Place
+from ..common.numbers import LARGEST_ID, LARGEST_MODERATE, read_integer, read_moderate
+from .text_files import read_lines
+
+Content = Literal["net", "node", "flow", "trips"]
+COLUMNS: dict[Content, tuple[str, ...]] = {
+    "net": ("from", "to", "capacity", "length", "time", "B", "power", "speed", "toll", "type"),
+    "node": ("node", "x", "y"),
+    "flow": ("from", "to", "volume", "cost"),
+}
+_KEY = re.compile(r"\s*<([^>]*)>(.*)")
+_ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
+_CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
+_DIGITS = re.compile(r"[-+.0-9eE ]*")
+_TITLES: dict[str, Content] = {"node": "node", "from": "flow", "tail": "flow"}
+
+
+class Rows(NamedTuple):
+    """Columns of numbers by name, and where each row came from."""
+
+    file: str
+    lines: Ints
+    columns: dict[str, Floats]
+
+    def refuse(self, wrong: Mask, cause: str, hint: str = "") -> None:
+        if wrong.any():
+            raise MapochoError(cause, hint, Place(self.file, int(self.lines[wrong.argmax()])))
+
+    def ids(self, name: str) -> Ints:
+        values = self.columns[name]
+        wrong = (values < 1) | (values > LARGEST_ID // 20) | (values % 1 != 0)
+        self.refuse(wrong, f"'{name}' must be a whole number from 1 to {LARGEST_ID // 20}")
+        return values.astype(np.int64)
+
+    def amounts(self, name: str) -> Floats:
+        self.refuse(self.columns[name] < 0, f"'{name}' must not be negative")
+        return self.columns[name]
+
+
+@dataclass(frozen=True)
+class TntpFile:
+    name: str
+    content: Content
+    metadata: dict[str, tuple[int, str]]  # each key's line and value
+    body: list[tuple[int, str]]  # each line's number and text
+
+    def place(self, key: str) -> Place:
+        return Place(self.name, self.metadata[key][0] if key in self.metadata else None)
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if key not in self.metadata and default is not None:
+            return default
+        try:
+            if key not in self.metadata:
+                raise MapochoError(f"the header lacks <{key}>")
+            return _number(self.metadata[key][1], f"<{key}>")
+        except MapochoError as fault:
+            raise fault.at(self.place(key)) from None
+
+    def count(self, key: str, default: int | None = None) -> int:
+        if not 0 < (value := self.number(key, default)) <= LARGEST_ID or value % 1:
+            raise MapochoError(f"<{key}> must be a whole number above 0", place=self.place(key))
+        return int(value)
+
+    def rows(self) -> Rows:
+        """Fields beyond the format's are ignored."""
+        names = COLUMNS[self.content]
+        rows = [_fields(text, len(names)) for _, text in self.body]
+        lines = np.array([line for line, _ in self.body], np.int64)
+        for line, row in zip(lines.tolist(), rows, strict=True):
+            if len(row) < len(names):
+                raise MapochoError(
+                    f"the row has {len(row)} field(s), not {len(names)}",
+                    f"they are {', '.join(names)}",
+                    Place(self.name, line),
+                )
+        return self._as_numbers([field for row in rows for field in row], lines, names)
+
+    def trips(self) -> Rows:
+        """Return the columns origin, destination and trips."""
+        fields: list[str] = []
+        runs: list[tuple[int, int, int]] = []  # line, origin and count of cells
+        origin = 0
+        for line, text in self.body:
+            try:
+                if heading := _ORIGIN.match(text):
+                    origin, text = read_integer(heading[1], "the origin", 1), text[heading.end() :]
+                text = re.sub(r",(?=\s|$|[0-9]+\s*:)", ";", text) if "," in text else text
+                if not origin or not _CELLS.fullmatch(text):
+                    raise MapochoError(
+                        "this line cannot be read as trips",
+                        "write 'Origin 1', then any number of 'destination : trips;'",
+                    )
+            except MapochoError as fault:
+                raise fault.at(Place(self.name, line)) from None
+            own = text.replace(":", " ").replace(";", " ").split()
+            fields += own
+            runs.append((line, origin, len(own) // 2))
+        lines, origins, counts = np.array(runs, np.int64).reshape(-1, 3).T
+        rows = self._as_numbers(fields, np.repeat(lines, counts), ("destination", "trips"))
+        rows.columns["origin"] = np.repeat(origins, counts).astype(np.float64)
+        return rows
+
+    def _as_numbers(self, fields: list[str], lines: Ints, names: Sequence[str]) -> Rows:
+        with suppress(ValueError):
+            if _DIGITS.fullmatch(" ".join(fields)):
+                values = np.array(fields, np.float64).reshape(-1, len(names))
+                if (np.abs(values) <= LARGEST_MODERATE).all():
+                    return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
+        # Slowly, to read what is unusual and to name what is wrong.
+        values = np.empty((len(lines), len(names)))
+        for index, field in enumerate(fields):
+            row, column = divmod(index, len(names))
+            try:
+                values[row, column] = _number(field, f"'{names[column]}'")
+            except MapochoError as fault:
+                raise fault.at(Place(self.name, int(lines[row]))) from None
+        return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
+
+
+def _fields(text: str, wanted: int) -> list[str]:
+    """Commas separate only where nothing else does."""
+    fields = text.replace(";", " ").split()
+    if len(fields) < wanted or fields[0].endswith(","):
+        fields = text.replace(";", " ").replace(",", " ").split()
+    return fields[:wanted]
+
+
+def _number(text: str, what: str) -> float:
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise MapochoError(
+            f"{what} is {text}, whose comma may mark decimals or thousands",
+            "write a point for decimals, and nothing for thousands",
+        )
+    is_decimal_comma = re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text)
+    return read_moderate(text.replace(",", ".") if is_decimal_comma else text, what)
+
+
+def read_tntp(path: Path) -> TntpFile | None:
+    """Tell the four kinds apart by their content. None if the file is none of them."""
+    metadata: dict[str, tuple[int, str]] = {}
+    body: list[tuple[int, str]] = []
+    for number, line in enumerate(read_lines(path), 1):
+        line = line.replace('"', "")  # as a spreadsheet saves it
+        if not body and (key := _KEY.match(line)):
+            value = key[2].partition("~")[0].strip(" \t;,")
+            metadata[" ".join(key[1].upper().split())] = number, value
+        elif text := line.partition("~")[0].strip(" \t;,"):
+            body.append((number, text))
+    first = body[0][1].lower() if body else ""
+    content: Content
+    if first.startswith("origin") and ("NUMBER OF ZONES" in metadata or "," not in first):
+        content = "trips"
+    elif (word := re.split(r"[\s,;]", first)[0]) in _TITLES and "NUMBER OF LINKS" not in metadata:
+        content = _TITLES[word]
+    elif "NUMBER OF LINKS" in metadata:
+        # One published flow file has a header too, whose counts are -1.
+        content = "flow" if metadata["NUMBER OF LINKS"][1].startswith("-") else "net"
+    elif "NUMBER OF ZONES" in metadata:
+        content = "trips"
+    else:
+        return None
+    has_title = content != "trips" and first[:1].isalpha()
+    return TntpFile(str(path), content, metadata, body[has_title:])
