@@ -24,6 +24,13 @@ def find(keys: Array, wanted: Array) -> Ints:
     return np.where(keys[position] == wanted, position, -1)
 
 
+def read_only(values: Array) -> Floats:
+    """Return doubles in the one form for which a kernel need be compiled."""
+    view = np.ascontiguousarray(values, np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
 def ratio(top: Array, bottom: Array) -> Floats:
     """Divide two vectors; 0 where the bottom is 0."""
     return np.asarray(np.divide(top, bottom, out=np.zeros(len(top)), where=bottom != 0))

@@ -6,8 +6,11 @@ threads never changes a bit of an answer.
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from collections import deque
+from contextlib import suppress
+from functools import cache, partial
+from queue import SimpleQueue
+from threading import Lock, Thread
 from itertools import pairwise
 from typing import TypeVar
 
@@ -26,8 +29,17 @@ def thread_count() -> int:
 
 
 @cache
-def _pool(workers: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(workers, thread_name_prefix="mapocho")
+def _helpers(count: int) -> SimpleQueue[Callable[[], None]]:
+    """Start threads that run whatever is put in the queue. Futures cost as much as a small piece."""
+    jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+
+    def serve() -> None:
+        while True:
+            jobs.get()()
+
+    for _ in range(count):
+        Thread(target=serve, name="mapocho", daemon=True).start()
+    return jobs
 
 
 def spans(count: int, size: int) -> list[slice]:
@@ -47,25 +59,34 @@ def in_parallel(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> lis
     threads = thread_count() if len(pieces) > 1 else 1
     if threads == 1:
         return [work(piece) for piece in pieces]
-    waiting = list(reversed(range(len(pieces))))
+    waiting = deque(range(len(pieces)))
     results: dict[int, Result] = {}
+    faults: dict[int, BaseException] = {}
 
     def drain() -> None:
-        try:
+        with suppress(IndexError):  # none is left
             while True:
+                index = waiting.popleft()
                 try:
-                    index = waiting.pop()
-                except IndexError:
-                    return
-                results[index] = work(pieces[index])
-        finally:
-            waiting.clear()  # after an error or Ctrl-C, the other threads stop too
+                    results[index] = work(pieces[index])
+                except BaseException as fault:
+                    faults[index] = fault
+                    waiting.clear()
 
-    helpers = [_pool(threads - 1).submit(drain) for _ in range(min(threads, len(pieces)) - 1)]
+    def assist(turn: Lock) -> None:
+        if turn.acquire(blocking=False):  # or else it woke too late, and nobody waits for it
+            drain()
+            turn.release()
+
+    turns = [Lock() for _ in range(min(threads, len(pieces)) - 1)]
     try:
+        for turn in turns:
+            _helpers(threads - 1).put(partial(assist, turn))
         drain()
     finally:
-        wait(helpers)
-    for helper in helpers:
-        helper.result()
+        waiting.clear()
+        for turn in turns:
+            turn.acquire()
+    if faults:  # Ctrl-C, or else the one that a single thread would have met
+        raise faults[min(faults, key=lambda index: (isinstance(faults[index], Exception), index))]
     return [results[index] for index in range(len(pieces))]

@@ -46,6 +46,7 @@ class Bank:
 
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
+        self._settings = storage.section("setting")
         self.dtype: np.dtype[Any] = np.dtype(self.setting("precision", "float64"))
         self.matrices = Matrices(storage, self.dtype, lambda: self.scenario.zones)
 
@@ -120,7 +121,7 @@ class Bank:
         self.storage.commit(command, outcome)
 
     def setting(self, name: str, default: Any = None) -> Any:
-        return self.storage.section("setting").get(name, default)
+        return self._settings.get(name, default)
 
     def set_setting(self, name: str, value: object | None) -> None:
         if value != self.setting(name):
@@ -133,7 +134,7 @@ class Bank:
     @property
     def scenario(self) -> Scenario:
         """The current one."""
-        return self.scenario_number(self.setting("scenario"))
+        return self.scenario_number(self._settings["scenario"])
 
     def scenario_number(self, number: int) -> Scenario:
         scenario: Scenario | None = self.storage.section("scenario").get(str(number))

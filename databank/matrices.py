@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -61,7 +61,7 @@ class Matrix:
     zones: Stored | None = None
     protected: bool = False
 
-    @property
+    @cached_property
     def key(self) -> str:
         return f"{self.kind}{self.number}"
 
@@ -98,6 +98,11 @@ class Matrices:
         wanted = parse_id(text)
         if wanted.name is None:
             return self._by_key.get(f"{wanted.kind}{wanted.number}")
+        if text[-1] == '"' and len(keys := self._by_name.get(wanted.name, ())) == 1:
+            (key,) = keys  # the usual case, which a model meets thousands of times
+            if key.startswith(wanted.kind or ""):
+                only: Matrix = self._by_key[key]
+                return only
         readings = [(wanted.kind, wanted.name)]
         if wanted.kind and '"' not in text:
             readings.append((None, text))  # a name such as "mode" begins like a type
@@ -158,10 +163,13 @@ class Matrices:
         self._storage.unload(matrix.key)
 
     def put(self, matrix: Matrix) -> Matrix:
+        return self._put(matrix, matrix.fill, matrix.cells, matrix.zones)
+
+    def _put(self, matrix: Matrix, fill: float, cells: Stored | None, zones: Stored | None) -> Matrix:
         self.check_unprotected(matrix)
+        header = matrix.kind, matrix.number, matrix.name, matrix.description, matrix.default
         stamp = datetime.now().isoformat(" ", "seconds")
-        fill = float(finite(matrix.fill, self._dtype))
-        matrix = replace(matrix, stamp=stamp, fill=fill, protected=False)
+        matrix = Matrix(*header, stamp, float(finite_number(fill, self._dtype)), cells, zones)
         self._by_name[self.current(matrix).name].discard(matrix.key)
         self._by_name[matrix.name].add(matrix.key)
         self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
@@ -221,11 +229,11 @@ class Matrices:
         matrix, zones = self.current(matrix), self._zones()
         values = np.asarray(cells)
         if values.ndim == 0:
-            return self.put(replace(matrix, fill=float(values), cells=None, zones=None))
+            return self._put(matrix, float(values), None, None)
         assert values.shape == (len(zones.array),) * len(matrix.dimensions)
         if values.dtype != self._dtype:
             values = finite(values, self._dtype)
-        return self.put(replace(matrix, cells=Stored(np.ascontiguousarray(values)), zones=zones))
+        return self._put(matrix, matrix.fill, Stored(np.ascontiguousarray(values)), zones)
 
     def scalars(self) -> Floats:
         """Return scalar i at position i - 1; NaN where there is none."""

@@ -5,17 +5,17 @@ import os
 import re
 import threading
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import MapochoError
+from ..common.threads import in_parallel
+from .hdf5 import file_image, read_array
 
 _OBJECT_FILE = re.compile(r"([0-9a-f]{64})\.(h5|part)")
-# HDF5 is not thread-safe, and checkpoints are written behind the computation.
-_HDF5 = threading.Lock()
-_COMPRESS_FROM_BYTES = 16_384
 
 
 def digest_of(array: Array) -> str:
@@ -51,6 +51,7 @@ class ObjectStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._unsynced: set[str] = set()
+        self._writing = [threading.Lock() for _ in range(64)]
 
     def _path(self, digest: str) -> Path:
         return self._folder / f"{digest}.h5"
@@ -62,19 +63,13 @@ class ObjectStore:
         return stored
 
     def read(self, digest: str) -> Array:
-        import tables
-
         path = self._path(digest)
-        try:
-            with _HDF5, tables.open_file(path) as file:
-                array: Array = file.root.values.read()
-            if array.dtype.kind == "S":
+        with suppress(OSError, UnicodeError):
+            if (array := read_array(path)).dtype.kind == "S":
                 array = _as_text(array)
             if digest_of(array) == digest:
                 array.flags.writeable = False
                 return array
-        except (OSError, tables.HDF5ExtError, tables.NoSuchNodeError, UnicodeError):
-            pass
         raise MapochoError(
             f"the bank's file {path} is {'damaged' if path.exists() else 'missing'}",
             "restore it from a copy of the bank, or compute the data again",
@@ -88,8 +83,9 @@ class ObjectStore:
         if array.dtype.kind == "U":
             array = _as_text(np.char.encode(array, "utf-8"))
         digest = digest_of(array)
-        if not self._holds(digest):
-            self._write(digest, array)
+        with self._writing[hash(digest) % len(self._writing)]:  # equal arrays share a file
+            if not self._holds(digest):
+                self._write(digest, array)
         stored._home = self, digest
         return digest
 
@@ -103,26 +99,13 @@ class ObjectStore:
             return False
 
     def _write(self, digest: str, array: Array) -> None:
-        import tables
-
-        if array.dtype.kind == "U":
-            array = np.char.encode(array, "utf-8") if array.size else np.zeros(0, "S1")
         partial = self._path(digest).with_suffix(".part")
-        with _HDF5:
-            # Built in memory, so that a full disk is an ordinary OSError of our own write.
-            with tables.open_file(
-                partial, "w", driver="H5FD_CORE", driver_core_backing_store=0
-            ) as file:
-                if array.nbytes < _COMPRESS_FROM_BYTES:
-                    file.create_array("/", "values", array, track_times=False)
-                else:
-                    filters = tables.Filters(1, "blosc:lz4")
-                    file.create_carray("/", "values", obj=array, filters=filters, track_times=False)
-                image = file.get_file_image()
-            self._folder.mkdir(exist_ok=True)
-            partial.write_bytes(image)
-            partial.replace(self._path(digest))
-            self._unsynced.add(digest)
+        parts = file_image(array)
+        self._folder.mkdir(exist_ok=True)
+        with partial.open("wb") as file:
+            file.writelines(parts)
+        partial.replace(self._path(digest))
+        self._unsynced.add(digest)
 
     def release(self, stored: Stored) -> None:
         """Free an object's memory; it is read back when it is next used."""
@@ -133,9 +116,7 @@ class ObjectStore:
         """Make objects survive a power cut, before the catalogue names them."""
         if not (fresh := self._unsynced.intersection(digests)):
             return
-        for digest in fresh:
-            with self._path(digest).open("r+b") as file:
-                os.fsync(file.fileno())
+        in_parallel(self._flush, sorted(fresh))
         if os.name == "posix":
             folder = os.open(self._folder, os.O_RDONLY)
             try:
@@ -143,6 +124,10 @@ class ObjectStore:
             finally:
                 os.close(folder)
         self._unsynced -= fresh
+
+    def _flush(self, digest: str) -> None:
+        with self._path(digest).open("r+b") as file:
+            os.fsync(file.fileno())
 
     def keep_only(self, digests: Collection[str]) -> None:
         for path in self._folder.glob("*"):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..common.errors import MapochoError
+from ..common.threads import in_parallel
 from .catalogue import FORMAT, Catalogue, Key
 from .objects import ObjectStore, Stored
 from .records import decode, encode
@@ -163,10 +164,11 @@ class Storage:
     def _write(self, records: Mapping[Key, object | None], logged: tuple[str, str] | None) -> None:
         assert self._lock is not None, "the bank was opened for reading"
         with self._disk():
-            entries = {
-                key: None if record is None else encode(record, self._objects)
-                for key, record in records.items()
-            }
+            encoded = in_parallel(
+                lambda record: None if record is None else encode(record, self._objects),
+                list(records.values()),
+            )
+            entries = dict(zip(records, encoded, strict=True))
             named = {key: entry.objects if entry else [] for key, entry in entries.items()}
             self._objects.sync([digest for digests in named.values() for digest in digests])
         self.catalogue.commit(entries, logged)

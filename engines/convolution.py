@@ -5,47 +5,54 @@ With a scale the choice is a logit and the cost its logsum; with None, the cheap
 """
 
 import math
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NO_PATH, UNREACHABLE, Floats
+from ..common.arrays import NO_PATH, UNREACHABLE, Floats, read_only
 from ..common.kernels import inner_kernel, kernel, summing_kernel
-from ..common.threads import in_parallel, spans
+from ..common.threads import in_parallel, shares
+from ..expressions.scalar import exp, ln
 
 # Below this, a sum of products of weights may have lost terms to underflow.
 _SMALLEST_SUM = 1e-250
-_ORIGINS = 64
 
 
-def _prepare(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    first, second = (np.where(leg < UNREACHABLE, leg, np.inf) for leg in (first, second))
-    return np.ascontiguousarray(first, float), np.ascontiguousarray(second, float)
+class _Leg(NamedTuple):
+    """By intermediate zone, and origin or destination."""
+
+    cost: Floats  # infinite where there is no path
+    least: Floats  # over the intermediate zones
+    weight: Floats  # exp(-scale * (cost - least))
 
 
-def _weights(cost: Floats, scale: float, axis: int) -> tuple[Floats, Floats]:
-    """Return exp(-scale * cost), shifted by the least cost along an axis, and that cost."""
-    least = cost.min(axis=axis, keepdims=True, initial=UNREACHABLE)
-    with np.errstate(under="ignore"):
-        return np.exp(scale * (least - cost)), least.ravel()
+@kernel
+def _leg(given: Floats, scale: float) -> _Leg:
+    """exp of a sum is a product, so the logit needs no exp for each triple."""
+    cost, least = np.empty(given.shape), np.empty(given.shape[1])
+    weight = np.empty(given.shape)
+    least[:] = UNREACHABLE
+    for k in range(len(cost)):
+        for zone in range(len(least)):
+            cost[k, zone] = given[k, zone] if given[k, zone] < UNREACHABLE else np.inf
+            least[zone] = min(least[zone], cost[k, zone])
+    for k in range(len(cost) if scale > 0 else 0):
+        for zone in range(len(least)):
+            weight[k, zone] = exp(scale * (least[zone] - cost[k, zone]))
+    return _Leg(cost, least, weight)
+
+
+def _legs(first: Floats, second: Floats, scale: float) -> tuple[_Leg, _Leg, list[slice]]:
+    """Also returns the origins of each thread."""
+    origins = shares(len(first), min(32, 2 * (1 + first.size * second.shape[1] // 20_000_000)))
+    return _leg(read_only(first.T), scale), _leg(read_only(second), scale), origins
 
 
 def combined_cost(first: Floats, second: Floats, scale: float | None) -> Floats:
-    first, second = _prepare(first, second)
+    near, far, origins = _legs(first, second, factor := float(scale or 0))
     cost = np.empty((len(first), second.shape[1]))
-    origins = spans(len(first), _ORIGINS)
-    if scale is None:
-        in_parallel(lambda rows: _cheapest(first[rows], second, cost[rows]), origins)
-        return cost
-    # exp of a sum is a product, so the logit needs no exp for each triple.
-    (near, row_least), (far, column_least) = _weights(first, scale, 1), _weights(second, scale, 0)
-
-    def work(rows: slice) -> None:
-        sums = _product(near[rows], far)
-        shift = row_least[rows, None] + column_least
-        cost[rows] = shift - np.log(np.maximum(sums, _SMALLEST_SUM)) / scale
-        _mend_costs(first[rows], second, scale, sums, shift, cost[rows])
-
-    in_parallel(work, origins)
+    in_parallel(lambda rows: _combine(near, far, factor, rows.start, cost[rows]), origins)
     return cost
 
 
@@ -53,42 +60,55 @@ def split_legs(
     first: Floats, second: Floats, scale: float | None, trips: Floats
 ) -> tuple[Floats, Floats]:
     """Return the trips on each leg. Those of a pair without a route are left out."""
-    first, second = _prepare(first, second)
-    trips = np.array(trips, np.float64, order="C")
-    first_leg = np.zeros(first.shape)
-    near, far = _weights(first, scale or 1, 1)[0], _weights(second, scale or 1, 0)[0]
-
-    def work(rows: slice) -> Floats:
-        second_leg = np.zeros(second.shape)
-        if scale is not None:
-            sums = _product(near[rows], far)
-            _split_by_weights(near[rows], far, sums, trips[rows], first_leg[rows], second_leg)
-        _split_each(first[rows], second, scale or 0.0, trips[rows], first_leg[rows], second_leg)
-        return second_leg
-
-    return first_leg, sum(in_parallel(work, spans(len(first), _ORIGINS)), np.zeros(second.shape))
+    near, far, origins = _legs(first, second, factor := float(scale or 0))
+    trips, first_leg = read_only(trips), np.zeros(first.shape)
+    second_legs = in_parallel(
+        lambda rows: _split(near, far, factor, rows.start, trips[rows], first_leg[rows]), origins
+    )
+    return first_leg, reduce(np.add, second_legs)
 
 
 @kernel
-def _cheapest(first: Floats, second: Floats, cost: Floats) -> None:
-    for p in range(len(first)):
-        row = cost[p]
+def _combine(near: _Leg, far: _Leg, scale: float, first: int, cost: Floats) -> None:
+    """A scale of 0 means the cheapest zone."""
+    sums = np.empty(cost.shape[1])
+    for p in range(first, first + len(cost)):
+        row = cost[p - first]
         row[:] = NO_PATH
-        for k in range(len(second)):
-            leg = first[p, k]
-            for q in range(len(row)):
-                row[q] = min(row[q], leg + second[k, q])
+        if near.least[p] >= UNREACHABLE:
+            continue
+        if scale == 0:
+            for k in range(len(far.cost)):
+                leg = near.cost[k, p]
+                for q in range(len(row)):
+                    row[q] = min(row[q], leg + far.cost[k, q])
+            continue
+        _add_weights(near.weight, far.weight, p, sums)
+        least = near.least[p]
+        for q in range(len(row)):
+            row[q] = least + far.least[q] - ln(sums[q]) / scale
+        for q in range(len(row)):
+            if sums[q] < _SMALLEST_SUM:
+                row[q] = NO_PATH
+                if far.least[q] < UNREACHABLE:
+                    best, cheapest, total = _choice(near.cost, far.cost, p, q, scale)
+                    if best >= 0:
+                        row[q] = cheapest - math.log(total) / scale
 
 
 @summing_kernel
-def _product(near: Floats, far: Floats) -> Floats:
-    sums = np.zeros((len(near), far.shape[1]))
-    for p in range(len(near)):
-        for k in range(len(far)):
-            weight = near[p, k]
-            for q in range(far.shape[1]):
-                sums[p, q] += weight * far[k, q]
-    return sums
+def _add_weights(near: Floats, far: Floats, p: int, sums: Floats) -> None:
+    """Four zones at a time, since storing the sums is what takes the time."""
+    sums[:] = 0.0
+    whole = len(far) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = near[k, p], near[k + 1, p], near[k + 2, p], near[k + 3, p]
+        for q in range(len(sums)):
+            sums[q] += a * far[k, q] + b * far[k + 1, q] + c * far[k + 2, q] + d * far[k + 3, q]
+    for k in range(whole, len(far)):
+        a = near[k, p]
+        for q in range(len(sums)):
+            sums[q] += a * far[k, q]
 
 
 @inner_kernel
@@ -98,68 +118,54 @@ def _choice(
     """Return one pair's cheapest zone (-1 if none), its cost, and the weights' sum against it."""
     best, least, total = -1, np.inf, 0.0
     for k in range(len(second)):
-        if first[p, k] + second[k, q] < least:
-            best, least = k, first[p, k] + second[k, q]
+        if first[k, p] + second[k, q] < least:
+            best, least = k, first[k, p] + second[k, q]
     if scale > 0 and best >= 0:
         for k in range(len(second)):
-            total += math.exp(scale * (least - first[p, k] - second[k, q]))
+            total += math.exp(scale * (least - first[k, p] - second[k, q]))
     return best, least, total
 
 
-@inner_kernel
-def _mend_costs(
-    first: Floats, second: Floats, scale: float, sums: Floats, shift: Floats, cost: Floats
-) -> None:
-    for p in range(len(first)):
-        for q in range(second.shape[1]):
-            if sums[p, q] < _SMALLEST_SUM:
-                cost[p, q] = NO_PATH
-                if shift[p, q] < UNREACHABLE / 2:
-                    best, least, total = _choice(first, second, p, q, scale)
-                    if best >= 0:
-                        cost[p, q] = least - math.log(total) / scale
+@kernel
+def _split(
+    near: _Leg, far: _Leg, scale: float, first: int, trips: Floats, first_leg: Floats
+) -> Floats:
+    """Add to first_leg, and return the second legs of these origins."""
+    second_leg, sums = np.zeros(far.cost.shape), np.zeros(trips.shape[1])
+    for row in range(len(trips)):
+        p = first + row
+        if near.least[p] >= UNREACHABLE:
+            continue
+        if scale > 0:
+            _add_weights(near.weight, far.weight, p, sums)
+            _split_by_weights(near.weight, far.weight, p, sums, trips[row], first_leg[row], second_leg)
+        for q in range(len(sums)):
+            if trips[row, q] == 0 or sums[q] >= _SMALLEST_SUM:
+                continue
+            best, least, total = _choice(near.cost, far.cost, p, q, scale)
+            if best >= 0 and scale == 0:
+                first_leg[row, best] += trips[row, q]
+                second_leg[best, q] += trips[row, q]
+            elif best >= 0:
+                for k in range(len(far.cost)):
+                    share = math.exp(scale * (least - near.cost[k, p] - far.cost[k, q])) / total
+                    first_leg[row, k] += share * trips[row, q]
+                    second_leg[k, q] += share * trips[row, q]
+    return second_leg
 
 
 @summing_kernel
 def _split_by_weights(
-    near: Floats, far: Floats, sums: Floats, trips: Floats, first_leg: Floats, second_leg: Floats
+    near: Floats, far: Floats, p: int, sums: Floats, trips: Floats, first_leg: Floats, second_leg: Floats
 ) -> None:
-    """Split the pairs whose sums can be trusted, and take their trips out of `trips`."""
-    per_weight = np.empty(far.shape[1])
-    for p in range(len(near)):
-        for q in range(len(per_weight)):
-            per_weight[q] = 0.0
-            if sums[p, q] >= _SMALLEST_SUM:
-                per_weight[q], trips[p, q] = trips[p, q] / sums[p, q], 0.0
-        for k in range(len(far)):
-            total, weight = 0.0, near[p, k]
-            for q in range(len(per_weight)):
-                through = weight * far[k, q] * per_weight[q]
-                second_leg[k, q] += through
-                total += through
-            first_leg[p, k] += total
-
-
-@inner_kernel
-def _split_each(
-    first: Floats,
-    second: Floats,
-    scale: float,
-    trips: Floats,
-    first_leg: Floats,
-    second_leg: Floats,
-) -> None:
-    """Split pair by pair; a scale of 0 means the cheapest zone."""
-    for p in range(len(first)):
-        for q in range(second.shape[1]):
-            if trips[p, q] == 0:
-                continue
-            best, least, total = _choice(first, second, p, q, scale)
-            if best >= 0 and scale == 0:
-                first_leg[p, best] += trips[p, q]
-                second_leg[best, q] += trips[p, q]
-            elif best >= 0:
-                for k in range(len(second)):
-                    share = math.exp(scale * (least - first[p, k] - second[k, q])) / total
-                    first_leg[p, k] += share * trips[p, q]
-                    second_leg[k, q] += share * trips[p, q]
+    """Split one origin's trips, to the destinations whose sums can be trusted."""
+    per_weight = np.empty(len(sums))
+    for q in range(len(sums)):
+        per_weight[q] = trips[q] / sums[q] if sums[q] >= _SMALLEST_SUM else 0.0
+    for k in range(len(far)):
+        total, weight = 0.0, near[k, p]
+        for q in range(len(sums)):
+            through = weight * far[k, q] * per_weight[q]
+            second_leg[k, q] += through
+            total += through
+        first_leg[k] += total

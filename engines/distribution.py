@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NO_PATH, UNREACHABLE, Floats, Mask
+from ..common.arrays import NO_PATH, UNREACHABLE, Floats, Mask, read_only
+from ..common.kernels import kernel
 from ..common.threads import in_parallel
-from .sweep import sweep
+from ..expressions.scalar import exp
+from .sweep import sweep, total_of
 
 # How far beta * xi may move before the seeds are worked out again, well short of overflow.
 _DRIFT = 50.0
@@ -80,12 +82,16 @@ def distribute(
 
 def _check_reach(classes: Sequence[TripClass], attracts: Mask, must_arrive: bool) -> None:
     reached = np.zeros(len(attracts), bool)
-    for index, each in enumerate(classes):
+
+    def reach(each: TripClass) -> tuple[Mask, Mask]:
         produces = each.productions > 0
         possible = (each.cost < UNREACHABLE) & attracts & produces[:, None]
-        if (stranded := produces & ~possible.any(axis=1)).any():
+        return produces & ~possible.any(axis=1), possible.any(axis=0)
+
+    for index, (stranded, destinations) in enumerate(in_parallel(reach, classes)):
+        if stranded.any():
             raise CutOffError(index, stranded)
-        reached |= possible.any(axis=0)
+        reached |= destinations
     if must_arrive and (attracts & ~reached).any():
         raise CutOffError(None, attracts & ~reached)
 
@@ -101,14 +107,26 @@ def _first_guess(classes: Sequence[TripClass], attracts: Mask) -> Floats:
 
 
 def _trips(each: TripClass, xi: Floats) -> Floats:
-    trips: Floats = xi - each.cost
-    best = trips.max(axis=1, keepdims=True)
-    trips -= best
-    trips *= each.beta
-    with np.errstate(under="ignore"):
-        np.exp(trips, out=trips)
-    trips *= each.productions[:, None] / trips.sum(axis=1, keepdims=True)
+    trips = np.empty(each.cost.shape)
+    _choose(read_only(each.cost), each.beta, read_only(each.productions), xi, trips)
     return trips
+
+
+@kernel
+def _choose(cost: Floats, beta: float, productions: Floats, xi: Floats, trips: Floats) -> None:
+    for origin in range(len(cost)):
+        row, best = trips[origin], -np.inf
+        if productions[origin] == 0:
+            row[:] = 0.0
+            continue
+        for zone in range(len(row)):
+            row[zone] = xi[zone] - cost[origin, zone]
+            best = max(best, row[zone])
+        for zone in range(len(row)):
+            row[zone] = exp(beta * (row[zone] - best))
+        factor = productions[origin] / total_of(row)
+        for zone in range(len(row)):
+            row[zone] *= factor
 
 
 def _improve(

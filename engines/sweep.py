@@ -25,3 +25,11 @@ def sweep(seed: Floats, origin_totals: Floats, column_factors: Floats) -> tuple[
                 for column in range(columns):
                     sums[column] += factor * seed[row, column]
     return row_factors, sums
+
+
+@summing_kernel
+def total_of(values: Floats) -> float:
+    total = 0.0
+    for index in range(len(values)):
+        total += values[index]
+    return total

@@ -5,11 +5,14 @@ What is undefined (x/0, ln 0, a root of a negative) is 0; what overflows is the 
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
+from . import elementary
+from .programs import ELEMENTARY_WORK, kernels_pay
 
 
 def _nearest(x: Array) -> Array:
@@ -24,14 +27,29 @@ def _bitwise(operation: np.ufunc) -> Callable[[Array, Array], Array]:
     return lambda a, b: operation(whole(a), whole(b)).astype(a.dtype)
 
 
+def _flagged(result: Array) -> Array:
+    """For functions that set none of NumPy's flags."""
+    if np.geterr()["over"] == "raise" and not np.isfinite(result).all():
+        raise FloatingPointError
+    return result
+
+
+def _elementary(name: str) -> Callable[[Array], Array]:
+    def call(x: Array) -> Array:
+        if not kernels_pay(x.size, ELEMENTARY_WORK):
+            return np.asarray(getattr(elementary, name)(x))
+        from .fused import apply_to_all
+
+        return _flagged(apply_to_all(name, x))
+
+    return call
+
+
 def _special(name: str) -> Callable[[Array], Array]:
     def call(x: Array) -> Array:
         from scipy import special
 
-        result: Array = getattr(special, name)(x)
-        if np.geterr()["over"] == "raise" and not np.isfinite(result).all():
-            raise FloatingPointError  # scipy sets no flags of its own
-        return result
+        return _flagged(getattr(special, name)(x))
 
     return call
 
@@ -56,7 +74,7 @@ _LOGICAL: dict[str, Callable[..., Any]] = {
 }
 # fmt: off
 _TRANSCENDENTAL: dict[str, Callable[..., Any]] = {
-    "pow": np.power, "exp": np.exp, "ln": np.log, "log10": np.log10,
+    "pow": np.power, "exp": _elementary("exp"), "ln": _elementary("ln"), "log10": np.log10,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "atan": np.arctan,
     "erf": _special("erf"), "lgam": _special("gammaln"),
 }
@@ -80,15 +98,21 @@ _POLES: dict[str, Callable[..., Any]] = {
 }
 
 
+@cache
+def _largest(dtype: np.dtype[Any]) -> float:
+    return float(np.finfo(dtype).max)
+
+
 def finite(values: Array | float, dtype: np.dtype[Any]) -> Array:
     """Round to a precision, clamping what does not fit."""
-    largest = float(np.finfo(dtype).max)
+    largest = _largest(dtype)
     return np.asarray(np.clip(values, -largest, largest), dtype)
 
 
 def finite_number(value: float, dtype: np.dtype[Any]) -> np.floating:
     """The same for one value."""
-    rounded: np.floating = finite(value, dtype).flat[0]
+    largest = _largest(dtype)
+    rounded: np.floating = dtype.type(min(max(value, -largest), largest))
     return rounded
 
 

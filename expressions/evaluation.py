@@ -1,6 +1,5 @@
 """Evaluating an expression over arrays, a block at a time so that steps stay in cache."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,8 +9,9 @@ import numpy as np
 
 from ..common.arrays import Array, Floats, Mask
 from ..common.errors import MapochoError
-from ..common.threads import in_parallel, spans
+from ..common.threads import in_parallel, shares
 from .arithmetic import Arithmetic, finite
+from .programs import kernels_pay, program_of
 from .syntax import Expression
 
 STACK_CELLS = 250
@@ -60,7 +60,8 @@ def evaluate(
             for name, value in operands.items()
         }
         if active is None:
-            target[...], replaced, stored = run(expression, values, target.shape, context)
+            cells, replaced, stored = run(expression, values, target.shape, context)
+            np.add(cells, 0, out=target)  # makes 0 of -0, as the kernel does
             return replaced, stored
         chosen = active[rows]
         if not (count := int(np.count_nonzero(chosen))):
@@ -72,12 +73,30 @@ def evaluate(
         target[chosen], replaced, stored = run(expression, values, (count,), context)
         return replaced, stored
 
-    blocks = spans(shape[0], max(1, _BLOCK_CELLS // math.prod(shape[1:])))
-    outcomes = list(map(block, blocks)) if expression.sequential else in_parallel(block, blocks)
+    blocks = shares(shape[0], -(-result.size // _BLOCK_CELLS))
+    if expression.sequential:
+        outcomes = list(map(block, blocks))
+    elif active is None and (fused := _fused(expression, operands, result)):
+        outcomes = in_parallel(lambda rows: (0, []) if fused(rows) else block(rows), blocks)
+        if expression.puts:  # the stack keeps what the last element put
+            outcomes.append((0, block(slice(shape[0] - 1, shape[0]))[1]))
+    else:
+        outcomes = in_parallel(block, blocks)
     for replaced, stored in outcomes:
         context.replaced += replaced
         context.cells[: len(stored)] = stored
     return result
+
+
+def _fused(
+    expression: Expression, operands: Mapping[str, Array], result: Array
+) -> Callable[[slice], bool] | None:
+    program = program_of(expression.form or expression) if result.size > 1 else None
+    if program is None or result.ndim > 2 or not kernels_pay(result.size, program.work):
+        return None
+    from .fused import FusedRun
+
+    return FusedRun(expression, program, operands, result)
 
 
 def bad_cell(index: float) -> MapochoError:

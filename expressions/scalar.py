@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from ..common.kernels import inner_kernel
+from ..common.kernels import inlined_kernel, inner_kernel
+from . import elementary
 from .opcodes import Op
+
+exp, ln = inlined_kernel(elementary.exp), inlined_kernel(elementary.ln)
 
 
 @inner_kernel
@@ -59,9 +62,9 @@ def operate(op: int, a: float, b: float, c: float) -> float:
         left, right = int(min(max(a, -(2.0**62)), 2.0**62)), int(min(max(b, -(2.0**62)), 2.0**62))
         return float(left & right if op == Op.BITAND else left | right)
     if op == Op.EXP:
-        return math.exp(a)
+        return float(exp(a))
     if op == Op.LN:
-        return math.log(a) if a > 0 else math.nan
+        return float(ln(a)) if a > 0 else math.nan
     if op == Op.LOG10:
         return math.log10(a) if a > 0 else math.nan
     if op == Op.SQRT:

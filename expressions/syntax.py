@@ -36,6 +36,14 @@ _FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "share": (3, 3),
 }
 _ENSEMBLE = re.compile(r"g[a-z]")
+# Quoted names, and decimals that stand clear of their neighbours; with a sign only in a plain sum.
+_INTERCHANGEABLE = re.compile(
+    r"""( "[^"]+"
+        | (?<=[(,])-[0-9]+\.[0-9]+(?=\ \+)
+        | (?<![^\s(,*/])[0-9]+\.[0-9]+(?![^\s),*/])
+        )""",
+    re.VERBOSE,
+)
 
 
 class Step(NamedTuple):
@@ -53,6 +61,8 @@ class Expression:
 
     text: str
     steps: tuple[Step, ...]
+    # The same steps with a placeholder for each name or number. Others may share it.
+    form: "Expression | None" = None
 
     @cached_property
     def operands(self) -> tuple[str, ...]:
@@ -94,6 +104,35 @@ def _parser() -> Lark:
 
 @lru_cache(maxsize=8192)
 def parse(text: str) -> Expression:
+    """A macro repeats one formula with other matrices and coefficients, so that is parsed once."""
+    found: dict[str, str] = {}
+    pieces = _INTERCHANGEABLE.split(text)
+    pieces[1::2] = [found.setdefault(piece, f'"{len(found)}"') for piece in pieces[1::2]]
+    try:
+        form, places = _form("".join(pieces))
+    except MapochoError:
+        return _parse(text)  # for a message in the user's own words
+    steps, given = list(form.steps), list(found)
+    for place, prefix, index, suffix in places:
+        if (word := given[index]).startswith('"'):
+            steps[place] = Step("operand", name=prefix + word + suffix)
+        else:
+            steps[place] = Step("number", number=float(word))
+    return Expression(text.strip(), tuple(steps), form)
+
+
+@lru_cache(maxsize=2048)
+def _form(text: str) -> tuple[Expression, list[tuple[int, str, int, str]]]:
+    """Also returns each placeholder's step, what stands before it, its number, and what follows."""
+    form, places = _parse(text), []
+    for place, step in enumerate(form.steps):
+        if '"' in step.name:
+            prefix, index, suffix = step.name.split('"')
+            places.append((place, prefix, int(index), suffix))
+    return form, places
+
+
+def _parse(text: str) -> Expression:
     try:
         tree = _parser().parse(text)
     except UnexpectedInput as error:

@@ -14,6 +14,8 @@ from ..databank.matrices import Matrix, check_kind, parse_id
 from ..databank.tables import Table
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import parse
+from ..modules.matrix_calculator import Calculation, calculate, dimensions_of
+from ..modules.matrix_questions import Cells
 from .endings import EndOfRun
 from .frames import Loop
 from .options import option_value
@@ -30,10 +32,15 @@ class AddedCommands:
         self._processor = processor
         self._bank = processor.session.bank
         self._screen = processor.session.screen
+        self._selected: dict[tuple[str, Where], tuple[Table, list[dict[str, str]]]] = {}
 
-    def _rows(self, table: str, where: Where) -> list[dict[str, str]]:
-        tests = {column: (values or "").split() or [""] for column, values in where}
-        return self._bank.table(table).select(tests)
+    def _rows(self, name: str, where: Where) -> list[dict[str, str]]:
+        table = self._bank.table(name)
+        known, rows = self._selected.get((name, where), (None, []))
+        if known is not table:
+            rows = table.select({column: (text or "").split() or [""] for column, text in where})
+            self._selected[name, where] = table, rows
+        return rows
 
     def for_rows(self, name: str, table: str, where: Where) -> None:
         frame = self._processor.frame
@@ -119,6 +126,16 @@ class AddedCommands:
         matrix = self._matrix(id)
         if description:
             self._bank.matrices.put(replace(matrix, description=description.rstrip()))
+
+    def calc(self, id: str, text: str) -> None:
+        """Module 3.21 on all cells, summing over the zones that the result lacks."""
+        expression, session = parse(text), self._processor.session
+        varies = dimensions_of(self._bank, expression)
+        self._bank.storage.checkpoint_if_due()
+        result = self._matrix(id)
+        sums = {each: "+" for each in varies if each not in result.dimensions}
+        with session.calculation() as context:
+            calculate(self._bank, Calculation(expression, result, Cells({}), sums), context)
 
     def vector(self, id: str, table: str, column: str | None, where: Where) -> None:
         """Add up a column, or count the rows, by the table's column `zone`."""

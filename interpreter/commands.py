@@ -18,6 +18,7 @@ USAGE = {
     "set": "~set NAME = TEXT",
     "option": "~option NAME: KIND [= DEFAULT]",
     "matrix": '~matrix mf"NAME" [DESCRIPTION]',
+    "calc": '~calc mf"NAME" = EXPRESSION',
     "vector": '~vector mo"NAME" = TABLE[.COLUMN] [where ...]',
     "table": "~table NAME = COLUMN, COLUMN ...",
     "append": "~append TABLE = VALUE, VALUE ...",
@@ -35,6 +36,7 @@ class Command(NamedTuple):
 
     name: str
     parts: tuple[Any, ...]
+    is_addition: bool
 
 
 @cache
@@ -66,4 +68,4 @@ def parse_command(text: str) -> Command:
         word = text[1:].partition(" ")[0]
         hint = suggestion(f"~{word}", [f"~{each}" for each in USAGE]) if word.isalpha() else ""
         raise MapochoError(f"unknown command {text.strip()}", hint) from None
-    return Command(str(tree.data), _plain(tree))
+    return Command(str(tree.data), _plain(tree), addition is not None)

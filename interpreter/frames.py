@@ -61,8 +61,10 @@ class Frame:
 
     def assign(self, name: str, value: str) -> None:
         """A variable belongs to the macro that first set it, and is shared with those it calls."""
-        owner = next((frame for frame in self.outwards() if name in frame.variables), self)
-        owner.variables[name] = value
+        owner: Frame | None = self
+        while owner is not None and name not in owner.variables:
+            owner = owner.caller
+        (owner or self).variables[name] = value
 
     def block(self) -> Block:
         if self.macro is None or self.compound:

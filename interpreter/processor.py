@@ -8,7 +8,7 @@ from ..modules.dialog import Dialog, Question
 from ..modules.session import ECHO_COMMANDS, Session
 from .additions import AddedCommands
 from .classic import ClassicCommands
-from .commands import Command, addition_in, parse_command
+from .commands import Command, parse_command
 from .endings import EndOfRun
 from .frames import Frame
 from .keyboard import Keyboard
@@ -173,9 +173,9 @@ class Processor:
         command = parse_command(text)
         if self._unhandled and command.name not in _TRANSPARENT and not self._handle(command):
             return None
-        if self.session.switch(ECHO_COMMANDS):
+        if self.session.switches & 1 << ECHO_COMMANDS:
             self.session.screen.write(text)
-        commands = self._added if addition_in(text) else self._classic
+        commands = self._added if command.is_addition else self._classic
         method: Callable[..., str | None] = getattr(commands, command.name)
         return method(*command.parts)
 

@@ -42,6 +42,17 @@ def _key(text: str) -> _Key | None:
     return _Key(kind, name, digits, match["align"] or "", int(match["width"] or 0))
 
 
+@lru_cache(maxsize=8192)
+def _template(text: str) -> tuple[str, list[tuple[_Key, str]]] | None:
+    """Return a line's start, and each key with the text after it; None unless every % is a key's."""
+    start, *rest = text.split("%")
+    keys = [key for word in rest[::2] if (key := _key(word))]
+    if 2 * len(keys) != len(rest):
+        return None
+    return start, list(zip(keys, rest[1::2], strict=True))
+
+
+@lru_cache(maxsize=4096)
 def check_variable_name(name: str) -> None:
     if _key(name) != _Key("variable", name, None, "", 0):
         raise MapochoError(
@@ -60,6 +71,17 @@ class Substitution:
         self._session, self._registers = session, registers
 
     def apply(self, frame: Frame, text: str) -> str:
+        if (template := _template(text)) is not None:
+            filled, keys = template
+            for key, following in keys:
+                if (value := self._shown(frame, key)) is None:
+                    break
+                filled += value + following
+            else:
+                return filled
+        return self._scan(frame, text)
+
+    def _scan(self, frame: Frame, text: str) -> str:
         pieces, done = [], 0
         while (start := text.find("%", done)) >= 0:
             pieces.append(text[done:start])
@@ -75,9 +97,14 @@ class Substitution:
 
     def _text(self, frame: Frame, text: str) -> str | None:
         """Return None if the text is no key."""
-        if (key := _key(text)) is None or (value := self._value(frame, key)) is None:
+        return None if (key := _key(text)) is None else self._shown(frame, key)
+
+    def _shown(self, frame: Frame, key: _Key) -> str | None:
+        if key.kind == "variable" and key.digits is None and not key.width:
+            return _variable(frame, key.name)
+        if (value := self._value(frame, key)) is None:
             return None
-        if key.kind == "variable" and (key.digits is not None or key.width):
+        if key.kind == "variable":
             value = np.float64(value) if NUMBER.fullmatch(str(value)) else value
         if isinstance(value, str):
             digits = key.digits

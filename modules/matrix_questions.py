@@ -209,4 +209,5 @@ def grid_shape(bank: Bank, dimensions: str) -> tuple[int, int]:
 
 
 def united(*dimensions: str) -> str:
-    return "".join(each for each in "pq" if any(each in part for part in dimensions))
+    joined = "".join(dimensions)
+    return "p" * ("p" in joined) + "q" * ("q" in joined)

@@ -1,0 +1,73 @@
+"""One array as one HDF5 file."""
+
+import threading
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+
+# HDF5 is not thread-safe, and checkpoints are written behind the computation.
+_HDF5 = threading.Lock()
+_COMPRESS_FROM_BYTES = 16_384
+_PROBE = 0xA5
+
+
+def read_array(path: Path) -> Array:
+    """Raises OSError if the file is not one of ours. Text comes back encoded."""
+    import tables
+
+    try:
+        with _HDF5, tables.open_file(path) as file:
+            array: Array = file.root.values.read()
+    except (tables.HDF5ExtError, tables.NoSuchNodeError) as error:
+        raise OSError(str(error)) from None
+    return array
+
+
+def file_image(array: Array) -> list[bytes | memoryview]:
+    """Return a file's bytes, in parts. So a full disk is an ordinary OSError of our own write."""
+    if array.dtype.kind == "U":
+        array = np.char.encode(array, "utf-8") if array.size else np.zeros(0, "S1")
+    if array.nbytes < _COMPRESS_FROM_BYTES:
+        return [_image(array, compress=False)]
+    if _is_repetitive(array):
+        return [_image(array, compress=True)]
+    before, after = _surroundings(array.dtype, array.shape)
+    return [before, np.ascontiguousarray(array).reshape(-1).view(np.uint8).data, after]
+
+
+def _is_repetitive(array: Array) -> bool:
+    """Computed fractions hardly compress, and trying takes three times as long as storing."""
+    if array.dtype.kind != "f":
+        return True
+    sample = np.sort(array.flat[np.arange(512) * 2_654_435_761 % array.size])
+    return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.6)
+
+
+@lru_cache(maxsize=64)
+def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, bytes]:
+    """Return what HDF5 writes before and after uncompressed values, which is always the same."""
+    probe = np.empty(shape, dtype)
+    probe.view(np.uint8)[...] = _PROBE
+    image = _image(probe, compress=False)
+    end = image.rindex(bytes([_PROBE]) * 64) + 64
+    start = end - probe.nbytes
+    assert image.count(_PROBE, start, end) == probe.nbytes and image[start - 1] != _PROBE
+    return image[:start], image[end:]
+
+
+def _image(array: Array, compress: bool) -> bytes:
+    import tables
+
+    in_memory = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
+    with _HDF5, tables.open_file("mapocho-image.h5", "w", **in_memory) as file:
+        if compress:
+            filters = tables.Filters(1, "blosc:lz4")
+            file.create_carray("/", "values", obj=array, filters=filters, track_times=False)
+        else:
+            file.create_array("/", "values", array, track_times=False)
+        image: bytes = file.get_file_image()
+    return image

@@ -1,0 +1,76 @@
+"""An expression as instructions for the fused evaluator, and when that evaluator is worth loading."""
+
+import sys
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Ints
+from .opcodes import instruction
+from .syntax import Expression, Step
+
+# fmt: off
+# Those for which a kernel and NumPy are certain to give the same bits.
+_FUSED = {
+    "add", "sub", "mul", "div", "neg", "min", "max", "eq", "ne", "lt", "le", "gt", "ge",
+    "and", "or", "not", "if", "abs", "sqrt", "int", "exp", "ln",
+}
+# fmt: on
+_SMALLEST_ARRAY = 4000
+ELEMENTARY_WORK = 40  # exp or ln, in NumPy's simple operations
+# Importing numba takes as long as NumPy does for so many simple operations.
+_WORTH_AN_IMPORT = 300_000_000
+_work_so_far = 0
+
+
+class Program(NamedTuple):
+    """Slots hold the inputs, then the result, then intermediate values."""
+
+    inputs: list[int]  # per input slot: the step that is its number or operand
+    code: Ints  # per instruction: opcode, three argument slots, and the slot of its result
+    slots: int
+    work: int  # for each cell, in NumPy's simple operations
+
+
+def kernels_pay(cells: int, operations: int) -> bool:
+    """The answer changes the time alone, never a bit of a result."""
+    global _work_so_far
+    if cells < _SMALLEST_ARRAY:
+        return False
+    _work_so_far += cells * operations
+    return _work_so_far > _WORTH_AN_IMPORT or "numba" in sys.modules
+
+
+@lru_cache(maxsize=2048)
+def program_of(expression: Expression) -> Program | None:
+    """None if it has an operation that is not fused. What is written twice is computed once."""
+    steps = expression.steps
+    first: dict[Step, int] = {}
+    source: list[int] = []  # per step: the first that has its value
+    for index, step in enumerate(steps):
+        if step.op == "put":
+            source.append(source[step.args[0]])
+        elif step.op == "get" and (put := expression.source_of(step)) is not None:
+            source.append(source[put])
+        elif step.args and step.op not in _FUSED:
+            return None
+        else:
+            same = step._replace(args=tuple(source[arg] for arg in step.args))
+            source.append(first.setdefault(same, index))
+    inputs = [index for step, index in first.items() if not step.args]
+    operations = [(step, index) for step, index in first.items() if step.args]
+    slot = {index: position for position, index in enumerate(inputs)}
+    last_use = {arg: index for step, index in operations for arg in step.args}
+    last_use[source[-1]] = len(steps)
+    code, free, slots = [], list[int](), len(inputs) + 1
+    for step, index in operations:
+        if not free:
+            free, slots = [slots], slots + 1
+        slot[index] = free.pop()
+        code.append([*instruction(step.op, [slot[arg] for arg in step.args]), slot[index]])
+        spent = {arg for arg in step.args if last_use[arg] == index and steps[arg].args}
+        free += sorted(slot[arg] for arg in spent)
+    code.append([*instruction("put", [slot[source[-1]]]), len(inputs)])
+    work = sum(ELEMENTARY_WORK if step.op in ("exp", "ln") else 1 for step, _ in operations)
+    return Program(inputs, np.array(code, np.int32), slots, work + 1)
