@@ -21,8 +21,9 @@ lint: $(VENV)/installed-dev
 	cp -R api build/typed/mapocho && cp -R $(LAYERS) build/typed/mapocho
 	$(BIN)/mypy build/typed/mapocho benchmarks
 
-bench: $(VENV)/installed
-	$(BIN)/python benchmarks/stgo_time.py paper
+# For example: make bench BENCH="tap-b --tap-b ../tap-b/bin/tap"
+bench: $(VENV)/installed-bench
+	$(BIN)/python benchmarks/speed $(BENCH)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Mapocho needs Python 3.11 or later; name one with PYTHON=python3.12")'
@@ -35,4 +36,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) --no-compile --editable '.[dev]'
+	touch $@ $(VENV)/installed
+
+$(VENV)/installed-bench: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable '.[bench]'
 	touch $@ $(VENV)/installed

@@ -1,5 +1,6 @@
 """The mapocho command. Each subcommand imports what it needs, so that --help is quick."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -216,4 +217,8 @@ def main() -> None:
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    sys.exit(invoke(sys.argv[1:]))
+    # Most objects are made by imports and live to the end, so searching them is wasted time.
+    gc.set_threshold(100_000)
+    status = invoke(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

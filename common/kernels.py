@@ -3,11 +3,16 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Casts within kernels. Each new type of argument compiles a kernel again, literals included; and
+# an unsigned index is spared the test for counting from the end.
+wide = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 def kernel(function: Function) -> Function:
@@ -32,5 +37,7 @@ def inlined_kernel(function: Function) -> Function:
     """An inner kernel that is always compiled into its caller.
 
     A call passes each array as seven words or more, which is dear for a tuple of arrays.
+    Python cannot call it.
     """
-    return cast(Function, njit(**_OPTIONS, _nrt=False, forceinline=True)(function))
+    options = _OPTIONS | {"cache": False, "no_cpython_wrapper": True}
+    return cast(Function, njit(**options, _nrt=False, forceinline=True)(function))

@@ -5,13 +5,13 @@ threads never changes a bit of an answer.
 """
 
 import os
-from collections.abc import Callable, Sequence
 from collections import deque
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from itertools import pairwise
 from queue import SimpleQueue
 from threading import Lock, Thread
-from itertools import pairwise
 from typing import TypeVar
 
 from .numbers import read_integer
@@ -30,7 +30,7 @@ def thread_count() -> int:
 
 @cache
 def _helpers(count: int) -> SimpleQueue[Callable[[], None]]:
-    """Start threads that run whatever is put in the queue. Futures cost as much as a small piece."""
+    """Start threads that run whatever is put in the queue. A future costs as much as a piece."""
     jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
 
     def serve() -> None:

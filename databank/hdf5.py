@@ -27,8 +27,14 @@ def read_array(path: Path) -> Array:
     return array
 
 
-def file_image(array: Array) -> list[bytes | memoryview]:
-    """Return a file's bytes, in parts. So a full disk is an ordinary OSError of our own write."""
+def write_array(path: Path, array: Array) -> None:
+    """The file is made in memory, so that a full disk is an ordinary OSError of our own write."""
+    parts = _parts(array)
+    with path.open("wb") as file:
+        file.writelines(parts)
+
+
+def _parts(array: Array) -> list[bytes | memoryview]:
     if array.dtype.kind == "U":
         array = np.char.encode(array, "utf-8") if array.size else np.zeros(0, "S1")
     if array.nbytes < _COMPRESS_FROM_BYTES:
@@ -44,7 +50,7 @@ def _is_repetitive(array: Array) -> bool:
     if array.dtype.kind != "f":
         return True
     sample = np.sort(array.flat[np.arange(512) * 2_654_435_761 % array.size])
-    return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.6)
+    return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.9)
 
 
 @lru_cache(maxsize=64)

@@ -98,8 +98,10 @@ class Matrices:
         wanted = parse_id(text)
         if wanted.name is None:
             return self._by_key.get(f"{wanted.kind}{wanted.number}")
-        if text[-1] == '"' and len(keys := self._by_name.get(wanted.name, ())) == 1:
-            (key,) = keys  # the usual case, which a model meets thousands of times
+        if text[-1] == '"' and len(self._by_name.get(wanted.name, ())) == 1:
+            (key,) = self._by_name[
+                wanted.name
+            ]  # the usual case, which a model meets thousands of times
             if key.startswith(wanted.kind or ""):
                 only: Matrix = self._by_key[key]
                 return only
@@ -165,7 +167,9 @@ class Matrices:
     def put(self, matrix: Matrix) -> Matrix:
         return self._put(matrix, matrix.fill, matrix.cells, matrix.zones)
 
-    def _put(self, matrix: Matrix, fill: float, cells: Stored | None, zones: Stored | None) -> Matrix:
+    def _put(
+        self, matrix: Matrix, fill: float, cells: Stored | None, zones: Stored | None
+    ) -> Matrix:
         self.check_unprotected(matrix)
         header = matrix.kind, matrix.number, matrix.name, matrix.description, matrix.default
         stamp = datetime.now().isoformat(" ", "seconds")
@@ -201,7 +205,7 @@ class Matrices:
             return np.broadcast_to(np.asarray(matrix.fill, self._dtype), shape)
         cells = matrix.cells.array
         self._storage.touch(matrix.key, matrix.cells)
-        if matrix.zones.array is zones or np.array_equal(matrix.zones.array, zones):
+        if (own := matrix.zones.array) is zones or own.tobytes() == zones.tobytes():
             return cells
         position = find(matrix.zones.array, zones)
         matched = np.full(shape, finite(matrix.default, self._dtype))

@@ -5,6 +5,7 @@ import os
 import re
 import threading
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,10 +13,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import MapochoError
-from ..common.threads import in_parallel
-from .hdf5 import file_image, read_array
+from .hdf5 import read_array, write_array
 
 _OBJECT_FILE = re.compile(r"([0-9a-f]{64})\.(h5|part)")
+_FLUSHES_AT_ONCE = 16  # they wait for the disk, which serves many in one go
 
 
 def digest_of(array: Array) -> str:
@@ -100,10 +101,8 @@ class ObjectStore:
 
     def _write(self, digest: str, array: Array) -> None:
         partial = self._path(digest).with_suffix(".part")
-        parts = file_image(array)
         self._folder.mkdir(exist_ok=True)
-        with partial.open("wb") as file:
-            file.writelines(parts)
+        write_array(partial, array)
         partial.replace(self._path(digest))
         self._unsynced.add(digest)
 
@@ -116,7 +115,8 @@ class ObjectStore:
         """Make objects survive a power cut, before the catalogue names them."""
         if not (fresh := self._unsynced.intersection(digests)):
             return
-        in_parallel(self._flush, sorted(fresh))
+        with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+            list(pool.map(self._flush, fresh))
         if os.name == "posix":
             folder = os.open(self._folder, os.O_RDONLY)
             try:

@@ -8,9 +8,8 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import MapochoError
 from ..engines.bush_analysis import Analysis, ClassBushes, analyse
-from ..engines.path_analysis import MEAN, Rule, TooManyPathsError
 from ..engines.distances import least_costs
-from ..engines.traffic import SavedBushes
+from ..engines.path_analysis import MEAN, Rule, TooManyPathsError
 from ..expressions.opcodes import Op
 from .roads import Roads, bushes_of
 from .setups import AutoClass, PathRule, SavedPaths

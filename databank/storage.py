@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..common.errors import MapochoError
 from ..common.threads import in_parallel
-from .catalogue import FORMAT, Catalogue, Key
+from .catalogue import FORMAT, Catalogue, Entry, Key
 from .objects import ObjectStore, Stored
 from .records import decode, encode
 
@@ -118,6 +118,9 @@ class Storage:
 
     def touch(self, name: str, stored: Stored | None) -> None:
         """Note the use of a large array, and move the longest unused to disk if over budget."""
+        if (held := self._resident.get(name)) and held[0] is stored and held[1]:
+            self._resident.move_to_end(name)
+            return
         self._resident_bytes -= self._resident.pop(name, (None, 0))[1]
         if stored is None:
             return
@@ -127,8 +130,12 @@ class Storage:
             self.unload(next(iter(self._resident)))
 
     def checkpoint_if_due(self) -> None:
-        """Start a checkpoint in the background, unless the last one is recent."""
         if self._changed and time.monotonic() - self._last_checkpoint >= CHECKPOINT_SECONDS:
+            self.checkpoint()
+
+    def checkpoint(self) -> None:
+        """Start one in the background."""
+        if self._changed:
             self._finish_writing()
             records = self._snapshot()
             self._writing = self._writer.submit(self._write, records, None), set(records)
@@ -164,15 +171,16 @@ class Storage:
     def _write(self, records: Mapping[Key, object | None], logged: tuple[str, str] | None) -> None:
         assert self._lock is not None, "the bank was opened for reading"
         with self._disk():
-            encoded = in_parallel(
-                lambda record: None if record is None else encode(record, self._objects),
-                list(records.values()),
-            )
-            entries = dict(zip(records, encoded, strict=True))
+            # In the background, the other threads are left to the computation.
+            each = in_parallel if logged else map
+            entries = dict(zip(records, each(self._entry, list(records.values())), strict=True))
             named = {key: entry.objects if entry else [] for key, entry in entries.items()}
             self._objects.sync([digest for digests in named.values() for digest in digests])
         self.catalogue.commit(entries, logged)
         self._named |= named
+
+    def _entry(self, record: object | None) -> Entry | None:
+        return None if record is None else encode(record, self._objects)
 
     @contextmanager
     def _disk(self) -> Iterator[None]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.kernels import inlined_kernel, inner_kernel, kernel
+from ..common.kernels import inlined_kernel, inner_kernel, kernel, unsigned, wide
 from .bushes import Bushes, Changes
 from .distances import Metric, find_labels, new_workspace
 from .lanes import LANES
@@ -84,7 +84,7 @@ def survey(
         np.empty((most, 2), np.int32),
     )
     shortest = reachable = stranded = 0.0
-    entries = count = 0
+    entries = count = wide(0)
     for bush in range(len(demand)):
         if bush % LANES == 0:
             find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
@@ -96,18 +96,20 @@ def survey(
         for slot in range(len(arcs) - 1, -1, -1):
             own.main[head[arcs[slot]]], entry[slot] = slot, -1
         for slot in range(len(arcs) - 1, -1, -1):  # downstream first, as flow is best moved
-            arc = np.uint32(arcs[slot])
-            vertex = np.uint32(head[arc])
+            arc = unsigned(arcs[slot])
+            vertex = head[arc]
             is_alone = own.main[vertex] == slot and (
                 slot + 1 == len(arcs) or head[arcs[slot + 1]] != vertex
             )
-            if is_alone and label[np.uint32(tail[arc])] + cost[arc] <= label[vertex] * (1 + _NOISE):
+            if is_alone and label[unsigned(tail[arc])] + cost[arc] <= label[vertex] * (1 + _NOISE):
                 continue
             if _best_arc(graph, cost, own, vertex) != arc:
-                entries = _trace(graph, cost, keys, own, slot, visits, changes, entries, pairs, count)
+                entries = _trace(
+                    graph, cost, keys, own, slot, visits, changes, entries, pairs, count
+                )
                 count += 1
         for zone in range(zones):
-            trips, vertex = demand[bush, zone], zones + zone
+            trips, vertex = demand[bush, zone], graph.sinks[zone]
             if trips > 0 and label[vertex] < np.inf:
                 shortest += trips * label[vertex]
                 reachable += trips
@@ -195,7 +197,7 @@ def _entry_of_arc(
     vertex = graph.head[arc]
     if own.new_entry[vertex] >= 0:
         return int(own.new_entry[vertex]), entries
-    slot = int(own.main[vertex])
+    slot = wide(own.main[vertex])
     while 0 <= slot < len(own.arcs) and graph.head[own.arcs[slot]] == vertex:
         if own.arcs[slot] == arc:
             at, entries = _entry_of_slot(own, slot, changes, entries)
@@ -237,7 +239,7 @@ def _trace(
         if on_short < zones or (on_used >= zones and label[on_used] > label[on_short]):
             visits[on_used, 0], visits[on_used, 1], visits[on_used, 2] = mark, used_length, used_key
             arc = own.arcs[own.main[on_used]]
-            before, entries = _entry_of_slot(own, own.main[on_used], changes, entries)
+            before, entries = _entry_of_slot(own, wide(own.main[on_used]), changes, entries)
             pairs.back[used, USED], used = before - used, before
             on_used, used_length, used_key = tail[arc], used_length + 1, used_key + keys[arc]
             if visits[on_used, 0] == -mark:

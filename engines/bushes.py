@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.kernels import inner_kernel, kernel
+from ..common.kernels import inner_kernel, kernel, unsigned
 from .paths import Graph
 
 # A flow below this share of its vertex's is rounding error, and would keep a dead route alive.
@@ -46,14 +46,20 @@ class _Draft(NamedTuple):
 
 @kernel
 def reload(
-    graph: Graph, first: int, demand: Floats, is_new: bool, old: Bushes, changes: Changes, volume: Floats
+    graph: Graph,
+    first: int,
+    demand: Floats,
+    is_new: bool,
+    old: Bushes,
+    changes: Changes,
+    volume: Floats,
 ) -> Bushes:
     """Apply the changes, then spread the demand over each bush in the resulting proportions.
 
     Adds the flows to volume. Demand that its bush does not reach is left out. Unless the demand
     is new, a bush that no change alters is only copied.
     """
-    vertices, zones, room = len(graph.out_start) - 1, len(graph.sinks), len(graph.tail)
+    vertices, room = len(graph.out_start) - 1, len(graph.tail)
     slots, by_vertex = np.empty((5, room), np.int32), np.zeros((5, vertices), np.int32)
     draft = _Draft(slots[0], slots[1], np.empty(room), slots[2], by_vertex[0], by_vertex[1])
     arcs, tails, flows, following, leading, state = draft
@@ -84,33 +90,7 @@ def reload(
                 following[slot], leading[heads[slot]] = leading[heads[slot]], slot
         state[origin] = _PLACED
         placed = _sort(draft, heads[:size], order, stack, waits_on)
-
-        at = room
-        for rank in range(placed - 1, -1, -1):
-            vertex = order[rank]
-            trips = demand[bush, vertex - zones] if vertex < 2 * zones else through[vertex]
-            through[vertex], main = 0.0, leading[vertex]
-            if trips <= 0:
-                continue
-            left = trips
-            if following[main] >= 0:
-                slot, total = main, 0.0
-                while slot >= 0:
-                    total += flows[slot]
-                    main = slot if flows[slot] > flows[main] else main
-                    slot = following[slot]
-                slot = leading[vertex]
-                while slot >= 0:
-                    share = flows[slot] / total
-                    if slot != main and share > _DUST and trips * share > 0:
-                        at -= 1
-                        sorted_arcs[at], sorted_flows[at] = arcs[slot], trips * share
-                        through[tails[slot]] += trips * share
-                        left -= trips * share
-                    slot = following[slot]
-            at -= 1
-            sorted_arcs[at], sorted_flows[at] = arcs[main], left
-            through[tails[main]] += left
+        at = _spread(draft, order[:placed], demand[bush], through, sorted_arcs, sorted_flows)
         _append(new, bush, sorted_arcs[at:], sorted_flows[at:], volume)
         state[origin] = _UNSEEN
         for slot in range(size):
@@ -133,7 +113,7 @@ def _append(new: Bushes, bush: int, arcs: Ints, flows: Floats, volume: Floats) -
     new_arcs, new_flows = new.arcs[begin:], new.flows[begin:]
     for slot in range(len(arcs)):
         new_arcs[slot], new_flows[slot] = arcs[slot], flows[slot]
-        volume[np.uint32(arcs[slot])] += flows[slot]
+        volume[unsigned(arcs[slot])] += flows[slot]
     new.start[bush + 1] = begin + len(arcs)
 
 
@@ -184,3 +164,40 @@ def _sort(draft: _Draft, heads: Ints, order: Ints, stack: Ints, waits_on: Ints) 
                     state[stack[level]] = _UNSEEN
                 depth = bottom + 1
     return placed
+
+
+@inner_kernel
+def _spread(
+    draft: _Draft, order: Ints, demand: Floats, through: Floats, new_arcs: Ints, new_flows: Floats
+) -> int:
+    """Carry the demand back towards the origin, writing the bush from the end of the new arrays.
+
+    Returns where it starts. `through` is 0 for the vertices in order, before and after.
+    """
+    arcs, tails, flows, following, leading, _ = draft
+    zones, at = len(demand), len(new_arcs)
+    for rank in range(len(order) - 1, -1, -1):
+        vertex = order[rank]
+        left = trips = demand[vertex - zones] if vertex < 2 * zones else through[vertex]
+        through[vertex], main = 0.0, leading[vertex]
+        if trips <= 0:
+            continue
+        if following[main] >= 0:
+            slot, total = main, 0.0
+            while slot >= 0:
+                total += flows[slot]
+                main = slot if flows[slot] > flows[main] else main
+                slot = following[slot]
+            slot = leading[vertex]
+            while slot >= 0:
+                share = flows[slot] / total
+                if slot != main and share > _DUST and trips * share > 0:
+                    at -= 1
+                    new_arcs[at], new_flows[at] = arcs[slot], trips * share
+                    through[tails[slot]] += trips * share
+                    left -= trips * share
+                slot = following[slot]
+        at -= 1
+        new_arcs[at], new_flows[at] = arcs[main], left
+        through[tails[main]] += left
+    return at

@@ -138,7 +138,9 @@ def _split(
             continue
         if scale > 0:
             _add_weights(near.weight, far.weight, p, sums)
-            _split_by_weights(near.weight, far.weight, p, sums, trips[row], first_leg[row], second_leg)
+            _split_by_weights(
+                near.weight, far.weight, p, sums, trips[row], first_leg[row], second_leg
+            )
         for q in range(len(sums)):
             if trips[row, q] == 0 or sums[q] >= _SMALLEST_SUM:
                 continue
@@ -156,7 +158,13 @@ def _split(
 
 @summing_kernel
 def _split_by_weights(
-    near: Floats, far: Floats, p: int, sums: Floats, trips: Floats, first_leg: Floats, second_leg: Floats
+    near: Floats,
+    far: Floats,
+    p: int,
+    sums: Floats,
+    trips: Floats,
+    first_leg: Floats,
+    second_leg: Floats,
 ) -> None:
     """Split one origin's trips, to the destinations whose sums can be trusted."""
     per_weight = np.empty(len(sums))

@@ -54,6 +54,10 @@ def hierarchy_of(graph: Graph) -> Hierarchy | None:
     return _hierarchy(len(graph.sinks), graph.tail.tobytes() + graph.head.tobytes())
 
 
+def forget_hierarchies() -> None:
+    _hierarchy.cache_clear()
+
+
 def metric_of(hierarchy: Hierarchy | None, cost: Floats) -> Metric:
     if hierarchy is None:
         none = Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
@@ -140,5 +144,7 @@ def least_costs(graph: Graph, cost: Floats) -> Floats:
     """Return the least cost between all zones. No arc cost is negative; infinity closes an arc."""
     zones, metric = len(graph.sinks), metric_of(hierarchy_of(graph), cost)
     result = np.empty((zones, zones))
-    in_parallel(lambda rows: _skim(graph, metric, rows.start, result[rows]), shares(zones, 8, LANES))
+    in_parallel(
+        lambda rows: _skim(graph, metric, rows.start, result[rows]), shares(zones, 8, LANES)
+    )
     return result

@@ -86,7 +86,7 @@ def _check_reach(classes: Sequence[TripClass], attracts: Mask, must_arrive: bool
     def reach(each: TripClass) -> tuple[Mask, Mask]:
         produces = each.productions > 0
         possible = (each.cost < UNREACHABLE) & attracts & produces[:, None]
-        return produces & ~possible.any(axis=1), possible.any(axis=0)
+        return produces & ~possible.any(axis=1), np.asarray(possible.any(axis=0))
 
     for index, (stranded, destinations) in enumerate(in_parallel(reach, classes)):
         if stranded.any():

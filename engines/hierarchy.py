@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, group_by
-from ..common.kernels import inner_kernel, kernel
+from ..common.kernels import inner_kernel, kernel, unsigned
 
 # For each origin and vertex, Dijkstra's method costs about as much as so many triangles.
 _TRIANGLES_WORTH = 12
@@ -37,10 +37,14 @@ def build_hierarchy(zones: int, arc_tail: Ints, arc_head: Ints) -> Hierarchy | N
     pairs = _distinct(np.concatenate([tail << 32 | head, head << 32 | tail]))
     start = np.searchsorted(pairs, np.arange(vertices + 1) << 32)
     budget = _TRIANGLES_WORTH * zones * vertices, _MOST_EDGES_PER_VERTEX * vertices
-    eliminated, joined = _eliminate(start, (pairs & 0xFFFFFFFF).astype(np.int32), 2 * zones, *budget)
+    eliminated, joined = _eliminate(
+        start, (pairs & 0xFFFFFFFF).astype(np.int32), 2 * zones, *budget
+    )
     if len(eliminated) < vertices - 2 * zones:
         return None
-    order = np.concatenate([zones + np.arange(zones), np.arange(zones), eliminated]).astype(np.uint32)
+    order = np.concatenate([zones + np.arange(zones), np.arange(zones), eliminated]).astype(
+        np.uint32
+    )
     rank = np.empty(vertices, np.int64)
     rank[order] = np.arange(vertices)
     tail, head = rank[arc_tail], rank[arc_head]
@@ -64,7 +68,7 @@ def build_hierarchy(zones: int, arc_tail: Ints, arc_head: Ints) -> Hierarchy | N
 
 def _distinct(keys: Ints) -> Ints:
     keys = np.sort(keys)  # np.unique hashes, and is many times slower
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return np.compress(np.diff(keys, prepend=-1) != 0, keys)
 
 
 @kernel
@@ -76,7 +80,7 @@ def _eliminate(
     Returns the vertices in order, and each edge as its lower vertex << 32 | its upper one.
     """
     vertices = len(start) - 1
-    # A vertex's neighbours are pool[begin:begin + degree], and move to the end when they outgrow it.
+    # A vertex's neighbours are pool[begin:begin + degree], and move when they outgrow their room.
     pool, used = np.empty(4 * len(neighbours) + 16, np.int32), len(neighbours)
     begin, degree = np.empty(vertices, np.int64), np.empty(vertices, np.int64)
     room, seen = np.empty(vertices, np.int64), np.zeros(vertices, np.int64)
@@ -154,7 +158,7 @@ def customise(hierarchy: Hierarchy, cost: Floats) -> Floats:
         for slot in range(below_start[rank], below_start[rank + 1]):
             near = below[slot]
             rise, fall = weights[near, 0], weights[near, 1]
-            for far in range(np.uint32(near + 1), start[lower[near] + 1]):
+            for far in range(unsigned(near + 1), start[lower[near] + 1]):
                 end = upper[far]
                 own[end, 0] = min(own[end, 0], fall + weights[far, 0])
                 own[end, 1] = min(own[end, 1], weights[far, 1] + rise)

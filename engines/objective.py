@@ -23,7 +23,7 @@ class Objective:
             room = new_registers(self._delays)
             _update(self._delays, room, self._last, loads, arcs.start, arcs.stop, self._areas)
 
-        in_parallel(work, shares(len(self._areas), 8, 2000))
+        in_parallel(work, shares(len(self._areas), 4, 500))
         self._last = Loads(*map(np.copy, loads))
         return float(self._areas.sum())
 

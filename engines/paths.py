@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NO_PATH, Floats, Ints, group_by
-from ..common.kernels import inner_kernel, kernel
-from ..common.threads import in_parallel, spans
-from .heap import Heap, lower, new_heap, pop
+from ..common.arrays import Floats, Ints, group_by
+from ..common.kernels import inner_kernel, wide
+from .heap import Heap, lower, pop
 
 
 class Graph(NamedTuple):
@@ -57,7 +56,7 @@ def grow_tree(
     """Find all shortest paths from a zone. Lists the vertices reached, and returns their count."""
     label[:] = np.inf
     label[origin] = 0.0
-    size, count = lower(heap, np.int64(0), origin, 0.0), 0  # type: ignore[arg-type]
+    size, count = lower(heap, wide(0), origin, 0.0), 0
     while size:
         vertex, size = pop(heap, size)
         order[count] = vertex

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import NO_PATH, Floats, Ints, Mask, group_by
-from ..common.kernels import inner_kernel, kernel
+from ..common.kernels import inner_kernel, kernel, wide
 from ..common.threads import in_parallel, spans
 from .heap import Heap, lower, new_heap, pop
 
@@ -215,7 +215,7 @@ def search(
     label[:], aboard[:], offer[:] = np.inf, np.inf, np.inf
     frequency[:], settled[:] = 0.0, False
     label[destination] = 0.0
-    size, count = lower(heap, np.int64(0), destination, 0.0), 0  # type: ignore[arg-type]
+    size, count = lower(heap, wide(0), destination, 0.0), 0
     while size:
         node, size = pop(heap, size)
         settled[node], order[count] = True, node

@@ -231,8 +231,8 @@ def _shift(
         batch.changes = batch.changes._replace(flows=flows[start:end])
         batch.pairs = NO_PAIRS
     choices = gather(pairs, owner, arcs, flows, charges)
-    # No more than about twice what the rest of an iteration takes.
-    work = 1e5 + sum(
+    # About twice what the rest of an iteration takes, but enough for a small, hard case.
+    work = 2e6 + sum(
         40 * len(batch.bushes.arcs) + len(batch.demand) * len(loads.time) / 2 for batch in batches
     )
     equalise(choices, pairs, flows, delays, new_registers(delays), loads, target, work, trust)

@@ -216,6 +216,6 @@ def _apply(op: int, a: Cells, out: Cells, size: int) -> int:
 def apply_to_all(op: str, values: Floats) -> Floats:
     """exp or ln alone, for an expression that is not fused. Sets no floating-point flags."""
     result = np.empty(values.shape)
-    argument = np.require(values, np.float64, "CW")
+    argument = np.require(values, np.float64, ["C", "W"])
     _apply(int(Op[op.upper()]), argument.reshape(-1), result.reshape(-1), result.size)
     return result

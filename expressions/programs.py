@@ -1,4 +1,4 @@
-"""An expression as instructions for the fused evaluator, and when that evaluator is worth loading."""
+"""An expression as instructions for the fused evaluator, and when that is worth loading."""
 
 import sys
 from functools import lru_cache
@@ -17,7 +17,7 @@ _FUSED = {
     "and", "or", "not", "if", "abs", "sqrt", "int", "exp", "ln",
 }
 # fmt: on
-_SMALLEST_ARRAY = 4000
+_SMALLEST_ARRAY = 500
 ELEMENTARY_WORK = 40  # exp or ln, in NumPy's simple operations
 # Importing numba takes as long as NumPy does for so many simple operations.
 _WORTH_AN_IMPORT = 300_000_000

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from pathlib import Path
 from typing import NamedTuple
 
-from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 
 from ..common.arrays import NO_PATH, UNREACHABLE
 from ..common.errors import MapochoError, suggestion
+from ..common.grammars import parser_of
 
+_GRAMMAR = Path(__file__).with_name("expression.lark")
 # fmt: off
 OPERATORS = {
     "+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow", "**": "pow",
@@ -97,11 +99,6 @@ class Expression:
         return None
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(Path(__file__).with_name("expression.lark").read_text("utf-8"), parser="lalr")
-
-
 @lru_cache(maxsize=8192)
 def parse(text: str) -> Expression:
     """A macro repeats one formula with other matrices and coefficients, so that is parsed once."""
@@ -134,7 +131,7 @@ def _form(text: str) -> tuple[Expression, list[tuple[int, str, int, str]]]:
 
 def _parse(text: str) -> Expression:
     try:
-        tree = _parser().parse(text)
+        tree = parser_of(_GRAMMAR).parse(text)
     except UnexpectedInput as error:
         raise _syntax_error(text, error) from None
     return Expression(text.strip(), _Flattener().flatten(tree))

@@ -24,7 +24,7 @@ def import_tntp(
     bank: Bank, files: Sequence[TntpFile], name: str | None, warn: Callable[[str], None]
 ) -> list[str]:
     """Return a line on what each file held. `name` is for the trips, and may replace a matrix."""
-    by_content = {}
+    by_content: dict[str, TntpFile] = {}
     for file in files:
         if other := by_content.get(file.content):
             raise MapochoError(

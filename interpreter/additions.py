@@ -167,6 +167,9 @@ class AddedCommands:
         done = None if fraction is None else min(max(self._evaluate(fraction), 0.0), 1.0)
         self._screen.progress(done, text or "")
 
+    def checkpoint(self) -> None:
+        self._bank.storage.checkpoint()
+
     def silent(self) -> None:
         self._processor.frame.silent = True
 

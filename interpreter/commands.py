@@ -1,14 +1,16 @@
 """Parsing one ~ command."""
 
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lark import Lark, Token, Tree, UnexpectedInput
+from lark import Token, Tree, UnexpectedInput
 
 from ..common.errors import MapochoError, suggestion
+from ..common.grammars import parser_of
 
+_CLASSIC, _ADDITIONS = (Path(__file__).with_name(f"{n}.lark") for n in ("commands", "additions"))
 USAGE = {
     "for": "~for NAME in TABLE [where COLUMN=VALUE ..., COLUMN=VALUE ...]",
     "if": "~if EXPRESSION, ~if 'TEXT' = 'TEXT', ~if 'TEXT' != 'TEXT' or ~if exists NAME",
@@ -24,6 +26,7 @@ USAGE = {
     "append": "~append TABLE = VALUE, VALUE ...",
     "show": "~show [last row of] TABLE",
     "progress": "~progress [FRACTION[: TEXT]]",
+    "checkpoint": "~checkpoint",
     "silent": "~silent",
     "warn": "~warn TEXT",
     "stop": "~stop STATUS TEXT, with status 0, 1 or 3",
@@ -37,11 +40,6 @@ class Command(NamedTuple):
     name: str
     parts: tuple[Any, ...]
     is_addition: bool
-
-
-@cache
-def _parser(grammar: str) -> Lark:
-    return Lark(Path(__file__).with_name(grammar).read_text("utf-8"), parser="lalr")
 
 
 def addition_in(text: str) -> str | None:
@@ -60,7 +58,7 @@ def _plain(part: Token | Tree[Token] | None) -> Any:
 def parse_command(text: str) -> Command:
     addition = addition_in(text)
     try:
-        tree = _parser("additions.lark" if addition else "commands.lark").parse(text)
+        tree = parser_of(_ADDITIONS if addition else _CLASSIC).parse(text)
     except UnexpectedInput:
         if addition:
             hint = f"write {USAGE[addition]}"

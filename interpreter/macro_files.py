@@ -39,6 +39,10 @@ class MacroFile:
         ]
         self.blocks: dict[int, Block] = {}  # by each of a block's own lines
         self._index_blocks()
+        self.past_comments = list(range(len(self.lines)))  # per line: the next that may act
+        for index in reversed(range(len(self.lines) - 1)):
+            if self.lines[index].startswith("~#"):
+                self.past_comments[index] = self.past_comments[index + 1]
         self._labels: dict[str, list[int]] = {}
         for index, line in enumerate(self.lines):
             if line.startswith("~:"):

@@ -135,8 +135,8 @@ class Processor:
             if self._abort_if_unhandled():
                 return None
             frame.compound, text = (), self._typed_line(question)
-        elif frame.line + 1 < len(frame.macro.lines):
-            frame.line += 1
+        elif (line := frame.line + 1) < len(frame.macro.lines):
+            frame.line = line if frame.skipping else frame.macro.past_comments[line]
             frame.compound, text = (), frame.macro.lines[frame.line]
         else:
             assert frame.caller is not None

@@ -31,6 +31,7 @@ class _Key(NamedTuple):
     digits: int | None
     align: str
     width: int
+    column: str = ""  # of a variable that is a row
 
 
 @lru_cache(maxsize=4096)
@@ -39,12 +40,13 @@ def _key(text: str) -> _Key | None:
         return None
     kind, name = next((kind, name) for kind, name in match.groupdict().items() if name)
     digits = int(match["digits"]) if match["digits"] else None
-    return _Key(kind, name, digits, match["align"] or "", int(match["width"] or 0))
+    name, _, column = name.partition(".") if kind == "variable" else (name, "", "")
+    return _Key(kind, name, digits, match["align"] or "", int(match["width"] or 0), column)
 
 
 @lru_cache(maxsize=8192)
 def _template(text: str) -> tuple[str, list[tuple[_Key, str]]] | None:
-    """Return a line's start, and each key with the text after it; None unless every % is a key's."""
+    """Return a line's start, and each key with the text after it; None if some % is no key's."""
     start, *rest = text.split("%")
     keys = [key for word in rest[::2] if (key := _key(word))]
     if 2 * len(keys) != len(rest):
@@ -101,7 +103,7 @@ class Substitution:
 
     def _shown(self, frame: Frame, key: _Key) -> str | None:
         if key.kind == "variable" and key.digits is None and not key.width:
-            return _variable(frame, key.name)
+            return _variable(frame, key)
         if (value := self._value(frame, key)) is None:
             return None
         if key.kind == "variable":
@@ -120,7 +122,7 @@ class Substitution:
         bank, name = self._session.bank, key.name
         match key.kind:
             case "variable":
-                return _variable(frame, name)
+                return _variable(frame, key)
             case "argument":
                 if (number := int(name)) == 0:
                     return len(frame.arguments)
@@ -140,9 +142,9 @@ class Substitution:
         return bank.matrices.value(matrix)
 
 
-def _variable(frame: Frame, key: str) -> str | None:
+def _variable(frame: Frame, key: _Key) -> str | None:
     """A row's name alone stands for its column of that name."""
-    name, _, column = key.partition(".")
+    name, column = key.name, key.column
     value = frame.variable(name)
     if value is None or isinstance(value, str):
         return None if column else value

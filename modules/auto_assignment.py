@@ -16,7 +16,6 @@ from ..engines.distances import least_costs
 from ..engines.traffic import (
     Equilibrium,
     NegativeTimeError,
-    SavedBushes,
     Stop,
     TrafficClass,
     equilibrate,

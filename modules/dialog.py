@@ -15,6 +15,7 @@ Completions = Callable[[], Sequence[str]]
 
 ENTER, YES_NO = 0, 1
 _COMMENT = re.compile(r"(?:^|\s~?)/.*", re.DOTALL)
+_QUOTED_NAME = re.compile(r'\w*"[^"]*"')
 # What follows the number is ignored: real macros leave ; and ~/ there.
 _CHOICE = re.compile(r"\+?([0-9]{1,9})(?![\w.]).*", re.DOTALL)
 
@@ -82,8 +83,9 @@ def without_comment(text: str) -> str:
 
 def first_field(text: str) -> str:
     """Return the first field of an answer; a name in double quotes may hold anything."""
-    text = text.strip()
-    if quoted := re.match(r'\w*"[^"]*"', text):
+    if (text := text.strip()).isalnum() or not text:
+        return text
+    if quoted := _QUOTED_NAME.match(text):
         return quoted[0]
     return unquoted(next(iter(fields(without_comment(text))), ""))
 

@@ -23,7 +23,7 @@ class Legs(NamedTuple):
 
     def costs(self, bank: Bank) -> tuple[Floats, Floats]:
         full = bank.matrices.full
-        return full(self.first)[:, self.zones], full(self.second)[self.zones]
+        return full(self.first).T[self.zones].T, full(self.second)[self.zones]
 
 
 def run(session: Session) -> None:

@@ -120,7 +120,7 @@ def _calculate_groups(session: Session) -> None:
 
 
 def _matrix_of(bank: Bank, operand: str) -> Matrix:
-    if not _MATRIX.match(operand):
+    if operand[0] != '"' and not _MATRIX.match(operand):
         hint = suggestion(operand, _OF_ZONES)
         if bank.matrices.find(operand.lstrip("@")):
             hint = f'a matrix name takes double quotes: "{operand}"'
@@ -132,7 +132,7 @@ def dimensions_of(bank: Bank, expression: Expression) -> str:
     """Return which of p and q an expression varies by. Its matrices must exist."""
     found = []
     for operand in expression.operands:
-        if group := _GROUP_OF.fullmatch(operand):
+        if operand[0] == "g" and (group := _GROUP_OF.fullmatch(operand)):
             own = group[2]
         elif operand in _OF_ZONES:
             own = _OF_ZONES[operand][1]
@@ -143,7 +143,7 @@ def dimensions_of(bank: Bank, expression: Expression) -> str:
 
 
 def _values(bank: Bank, operand: str) -> Array:
-    if group := _GROUP_OF.fullmatch(operand):
+    if operand[0] == "g" and (group := _GROUP_OF.fullmatch(operand)):
         return bank.groups(group[1]).astype(bank.dtype).reshape(grid_shape(bank, group[2]))
     if operand in _OF_ZONES:
         column, dimension = _OF_ZONES[operand]

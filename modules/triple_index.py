@@ -1,6 +1,6 @@
 """Module 3.23: R(p,q) = the contraction over k of ((A(p,k) op B(k,q)) op W1) op W2 ..."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -85,7 +85,7 @@ def _mask(session: Session, op: str) -> Term:
     return Term(op, matrix, ("pq", "pk", "kq")[choice - 1])
 
 
-def _on_axes(bank: Bank, term: Term, zones: dict[str, Ints]) -> Array:
+def _on_axes(bank: Bank, term: Term, zones: Mapping[str, Ints]) -> Array:
     """Return a term's values over the chosen zones, with the axes p, k and q."""
     if not isinstance(term.value, Matrix):
         return finite(term.value, bank.dtype).reshape(1, 1, 1)

@@ -8,7 +8,6 @@ import numpy as np
 from ..common.arrays import Floats
 from .sizes import Size
 from .streets import distance, polar
-from .supply import FIRST_LOT
 
 Rows = list[Sequence[object]]
 
@@ -72,7 +71,7 @@ def demand_tables(size: Size, zones: Floats, random: np.random.Generator) -> dic
     people = (0.35 + from_centre) * random.lognormal(0, 0.25, len(zones))
     lots = [
         (
-            FIRST_LOT + lot,
+            size.first.lot + lot,
             "parking",
             f"{random.uniform(2, 4):.1f}",
             f"{random.uniform(0.3, 0.8):.2f}",

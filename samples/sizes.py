@@ -3,6 +3,15 @@
 from typing import NamedTuple
 
 
+class FirstNodes(NamedTuple):
+    """Zones start at 1. A station's two nodes end in its number, below 1,000."""
+
+    lot: int = 501
+    corner: int = 1001
+    arrival: int = 7001
+    departure: int = 8001
+
+
 class Size(NamedTuple):
     """Nodes include the centroids. The counts of nodes, links, lines and segments are exact."""
 
@@ -20,6 +29,7 @@ class Size(NamedTuple):
     lanes: int  # of a street, each way; an avenue has one more
     trips: float  # per hour
     bus_headways: tuple[float, float]
+    first: FirstNodes = FirstNodes()
 
 
 _SMALL = Size(

@@ -13,7 +13,6 @@ from .routes import RoutePlanner
 from .sizes import Size
 from .streets import avenue_angle, distance, lay_streets, polar
 
-FIRST_LOT, _FIRST_CORNER, _FIRST_ARRIVAL, _FIRST_DEPARTURE = 501, 1001, 7001, 8001
 _CONNECTORS = 3
 
 MODES = [
@@ -76,7 +75,7 @@ class Supply:
     """A station is an arrival node and a departure node, so nobody just walks through it."""
 
     def __init__(self, size: Size, random: np.random.Generator) -> None:
-        self._size, self._random = size, random
+        self._size, self._random, self._first = size, random, size.first
         corners = size.nodes - size.zones - size.lots - 2 * size.stations
         self._streets = lay_streets(corners, size.radius, random)
         # A sunflower spiral spreads the zones evenly; the power packs them in the centre.
@@ -96,7 +95,7 @@ class Supply:
     def _nearest_corners(self, point: Floats, count: int) -> list[tuple[int, float]]:
         away = distance(self._streets.points, point)
         nearest = np.argsort(away, kind="stable")[:count]
-        return [(_FIRST_CORNER + int(corner), 0.15 + 0.6 * away[corner]) for corner in nearest]
+        return [(self._first.corner + int(corner), 0.15 + 0.6 * away[corner]) for corner in nearest]
 
     def _add_both_ways(self, name: str, mode: str, headway: float, nodes: Sequence[int]) -> None:
         self._lines += [
@@ -118,7 +117,7 @@ class Supply:
                 nodes = [
                     first + int(stop)
                     for stop in stops
-                    for first in (_FIRST_ARRIVAL, _FIRST_DEPARTURE)
+                    for first in (self._first.arrival, self._first.departure)
                 ][1:-1]
                 self._lines.append(_Line(f"M{number}{suffix}", "m", 2 + number / 2, nodes))
                 for i, j in pairwise(nodes):
@@ -129,7 +128,7 @@ class Supply:
     def _build_streets(self) -> None:
         streets = self._streets
         for (i, j), length, is_avenue in zip(
-            streets.ends + _FIRST_CORNER, streets.lengths, streets.is_avenue, strict=True
+            streets.ends + self._first.corner, streets.lengths, streets.is_avenue, strict=True
         ):
             kind, speed, capacity = (1, 55, 950) if is_avenue else (2, 36, 600)
             lanes = self._size.lanes + int(is_avenue)
@@ -149,7 +148,7 @@ class Supply:
         planner = RoutePlanner(self._streets, size.radius, random)
 
         def numbered(route: Sequence[int]) -> list[int]:
-            return [_FIRST_CORNER + corner for corner in route]
+            return [self._first.corner + corner for corner in route]
 
         for number in range(1, size.taxi_routes + 1):
             route = planner.feeder(self._stations[random.choice(self.lots)])
@@ -179,17 +178,17 @@ class Supply:
         """The nearest pairs of zone and station take up the links that remain."""
         for station, point in enumerate(self._stations):
             ((corner, length),) = self._nearest_corners(point, 1)
-            self._links[corner, _FIRST_DEPARTURE + station] = _Link(length, "x")
-        for lot, station in enumerate(self.lots, FIRST_LOT):
+            self._links[corner, self._first.departure + station] = _Link(length, "x")
+        for lot, station in enumerate(self.lots, self._first.lot):
             ((corner, length),) = self._nearest_corners(self._stations[station], 1)
             self._links[corner, lot] = _Link(length, "c", (7, 1, 2, 60 * length / 20, 500, 0.5))
-            self._links[lot, _FIRST_DEPARTURE + int(station)] = _Link(0.1, "r")
+            self._links[lot, self._first.departure + int(station)] = _Link(0.1, "r")
         away = distance(self.zones[:, None], self._stations)
         for pair in np.argsort(away, axis=None, kind="stable"):
             zone, station = divmod(int(pair), len(self._stations))
             for link, mode in (
-                ((zone + 1, _FIRST_DEPARTURE + station), "r"),
-                ((_FIRST_ARRIVAL + station, zone + 1), "s"),
+                ((zone + 1, self._first.departure + station), "r"),
+                ((self._first.arrival + station, zone + 1), "s"),
             ):
                 if len(self._links) < self._size.links:
                     self._links[link] = _Link(0.15 + 0.6 * away[zone, station], mode)
@@ -201,13 +200,15 @@ class Supply:
                 for number, (x, y) in enumerate(points, first)
             )
 
-        yield "c nodes: 1- zones, 501- parking zones, 1001- streets, 7001- and 8001- metro"
+        yield "c nodes: 1- zones, {}- parking zones, {}- streets, {}- and {}- metro".format(
+            *self._first
+        )
         yield "t nodes init"
         yield from nodes("a*", 1, self.zones)
-        yield from nodes("a*", FIRST_LOT, self._stations[self.lots] + 0.1)
-        yield from nodes("a", _FIRST_CORNER, self._streets.points)
-        yield from nodes("a", _FIRST_ARRIVAL, self._stations)
-        yield from nodes("a", _FIRST_DEPARTURE, self._stations + 0.05)
+        yield from nodes("a*", self._first.lot, self._stations[self.lots] + 0.1)
+        yield from nodes("a", self._first.corner, self._streets.points)
+        yield from nodes("a", self._first.arrival, self._stations)
+        yield from nodes("a", self._first.departure, self._stations + 0.05)
         yield "c types: 1 avenue, 2 street, 7 parking entry, 8 connector, 9 metro and its access"
         yield "c ul1 free-flow minutes, ul2 capacity, ul3 alpha"
         yield "t links init"

@@ -46,7 +46,9 @@ class Problem:
         return bank
 
     def volumes_in(self, bank: Bank) -> Floats:
-        i, j, volume = (bank.view().doubles(name, "link") for name in ("@tntp_i", "@tntp_j", "volau"))
+        i, j, volume = (
+            bank.view().doubles(name, "link") for name in ("@tntp_i", "@tntp_j", "volau")
+        )
         volumes = np.empty(len(self.links["from"]))
         in_bank = np.lexsort((j, i))[-len(volumes) :]
         volumes[np.lexsort((self.links["to"], self.links["from"]))] = volume[in_bank]

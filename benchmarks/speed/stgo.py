@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 from mapocho.databank.bank import Bank
 from mapocho.databank.objects import digest_of
+from mapocho.databank.storage import Storage
 
 from .timing import THREADS, require, run_stored, show, threads, timed
 
@@ -28,11 +29,12 @@ _WORK = {
     "Balancing and park-and-ride": [
         "modules.multiclass_balancing.distribute",
         "modules.intermediate_zone.combined_cost",
-        "modules.intermediate_zone.split_legs",
+        "modules.intermediate_zone.split",
     ],
 }
-STORAGE, INTERPRETER = "Storage", "Interpreter and dialogs"
-_STORING = ["databank.bank.Bank.commit", "databank.storage.Storage.unload"]
+INTERPRETER, STORAGE = "Interpreter and dialogs", "Storage, waited for"
+_BEHIND = "Storage, behind the computation"
+_STORING = [f"databank.storage.Storage.{name}" for name in ("commit", "checkpoint", "unload")]
 
 
 class Profile(NamedTuple):
@@ -66,7 +68,15 @@ def _stopwatches(spent: Counter[str]) -> Iterator[None]:
 
         return call
 
+    def write(storage: Storage, records: Any, logged: tuple[str, str] | None) -> None:
+        began = time.thread_time_ns()
+        write_records(storage, records, logged)
+        if logged is None:  # in the background, where it takes processor time from the computation
+            spent[_BEHIND] += (time.thread_time_ns() - began) // THREADS
+
+    write_records = Storage._write
     with ExitStack() as stack:
+        stack.enter_context(patch.object(Storage, "_write", write))
         for part, names in (_WORK | {STORAGE: _STORING}).items():
             for name in names:
                 original = resolve_name(f"mapocho.{name}")
@@ -85,9 +95,11 @@ def profile(fresh: Path, copy: Path, *options: str) -> Profile:
             whole = timed(lambda: run_stored(bank, "stgo", *options))
         loops = [float(row["seconds"]) for row in bank.table("convergence").select()]
         stored = bank.storage.catalogue.entries()
-        bits = [name for key in sorted(stored) if key[0] == "matrix" for name in stored[key].objects]
+        bits = [
+            name for key in sorted(stored) if key[0] == "matrix" for name in stored[key].objects
+        ]
         volumes = [bank.view().doubles(*each) for each in (("volau", "link"), ("voltr", "segment"))]
-    parts = {part: spent[part] / 1e9 for part in (*_WORK, INTERPRETER, STORAGE)}
+    parts = {part: spent[part] / 1e9 for part in (*_WORK, INTERPRETER, STORAGE, _BEHIND)}
     return Profile(whole, loops, parts, bits + [digest_of(each) for each in volumes])
 
 

@@ -36,7 +36,9 @@ def solve(binary: Path, threads: int, problem: Problem, gap: float, folder: Path
         "MAX RUN TIME": 3600,
         "NUMBER OF THREADS": threads,
     }
-    (folder / "run.txt").write_text("".join(f"<{key}> {value}\n" for key, value in settings.items()))
+    (folder / "run.txt").write_text(
+        "".join(f"<{key}> {value}\n" for key, value in settings.items())
+    )
     started = began = ended = time.perf_counter()
     reached = np.inf
     command = [str(binary.resolve()), "run.txt"]

@@ -17,6 +17,7 @@ from mapocho.interpreter.runs import run_macro
 from mapocho.reports.terminal import Terminal
 
 THREADS = 2
+_PATIENCE = 20.0  # seconds
 QUIET = Terminal(io.StringIO(), sys.stderr)
 # Runs once, and returns the seconds that count.
 Contender = Callable[[], float]
@@ -38,9 +39,16 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def in_turn(contenders: Mapping[str, Contender], rounds: int) -> dict[str, float]:
-    """Return each one's median. They alternate, so that a busy machine slows them all alike."""
-    seconds = [{name: run() for name, run in contenders.items()} for _ in range(rounds)]
-    return {name: statistics.median(each[name] for each in seconds) for name in contenders}
+    """Return each one's median. They alternate, so that a busy machine slows them all alike.
+
+    One that has had its share of patience runs no more.
+    """
+    seconds: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, run in contenders.items():
+            if sum(seconds[name]) < _PATIENCE:
+                seconds[name].append(run())
+    return {name: statistics.median(each) for name, each in seconds.items()}
 
 
 @contextmanager
@@ -54,9 +62,13 @@ def run_stored(bank: Bank, macro: str, *arguments: str) -> None:
     require(status == 0, f"the macro {macro} succeeds")
 
 
+def _nothing(*_: object) -> None:
+    pass
+
+
 def run_in_memory(bank: Bank, macro: str, *arguments: str) -> float:
     """Time a macro, through the processor and the dialogs, but leave its results unstored."""
-    with patch.object(Bank, "commit"), patch.object(bank.storage, "checkpoint_if_due"):
+    with patch.object(Bank, "commit", _nothing), patch.object(bank.storage, "checkpoint", _nothing):
         return timed(lambda: run_stored(bank, macro, *arguments))
 
 

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tables
 
 from mapocho.common.errors import MapochoError
 from mapocho.databank import storage
 from mapocho.databank.bank import Bank
+from mapocho.databank.hdf5 import write_array
 
 from ..support import TINY_CITY, Modeller, assert_close, grid, write
 
@@ -114,7 +116,7 @@ def test_a_full_disk_leaves_the_last_checkpoint(three_zones, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as full, pytest.raises(MapochoError, match="No space left"):
-        full.setattr(Path, "write_bytes", no_space)
+        full.setattr("mapocho.databank.objects.write_array", no_space)
         three_zones.bank.commit("second")
     assert stored("mf1").sum() == 45
     three_zones.bank.commit("third")
@@ -161,3 +163,15 @@ def test_a_newer_format_is_refused(mapocho):
         database.execute("PRAGMA user_version = 2")
     with pytest.raises(MapochoError, match="has format 2; this release reads up to 1"):
         Bank.open(BANK)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("share_of_zeros", [0, 0.99])
+def test_large_arrays_are_ordinary_hdf5_and_sparse_ones_are_small(dtype, share_of_zeros):
+    rng = np.random.default_rng(0)
+    for name in "ab":  # the second reuses the header of the first
+        cells = (rng.random((300, 300)) * (rng.random((300, 300)) >= share_of_zeros)).astype(dtype)
+        write_array(Path(name), cells)
+        with tables.open_file(name) as file:
+            assert file.root.values.read().tobytes() == cells.tobytes()
+        assert (Path(name).stat().st_size < cells.nbytes / 4) == (share_of_zeros > 0)

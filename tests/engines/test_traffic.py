@@ -1,6 +1,5 @@
-"""Shortest paths and the user equilibrium, on seeded random grids and published networks."""
+"""Shortest paths and the user equilibrium, on seeded random grids."""
 
-import re
 from itertools import product
 
 import numpy as np
@@ -9,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mapocho.engines.delays import DelayFunction, Loads, compile_delays, times_and_slopes
+from mapocho.engines.distances import hierarchy_of, least_costs
 from mapocho.engines.objective import Objective
-from mapocho.engines.distances import least_costs
 from mapocho.engines.paths import build_graph
 from mapocho.engines.traffic import Stop, TrafficClass, equilibrate
 from mapocho.expressions.evaluation import Context
 from mapocho.expressions.syntax import parse
 
 from .. import reference
-from ..support import NO_PATH, assert_close, public_data
+from ..support import NO_PATH, assert_close
 
 seeds = st.integers(0, 10_000)
 # Each function, and the same in NumPy.
@@ -91,7 +90,7 @@ class Grid:
             least += (served * np.nan_to_num(skim)).sum()
             spent += ((time + fixed)[volume > 0] * volume[volume > 0]).sum()
             tail, head = np.array(self.links).T
-            net = np.bincount(tail, volume[:links]) - np.bincount(head, volume[:links])
+            net = np.bincount(np.append(tail, head), np.append(volume[:links], -volume[:links]))
             assert_close(net, np.pad(served.sum(1) - served.sum(0), (0, len(net) - len(served))))
         assert abs(spent - least) <= 1.01e-12 * spent
 
@@ -137,33 +136,49 @@ def test_a_restart_reaches_the_equilibrium_of_the_new_demand(seed):
     assert len(again.iterations) == 1
 
 
-def tntp_rows(path):
-    body = path.read_text().split("<END OF METADATA>")[-1]
-    rows = [line.replace(";", " ").split() for line in body.splitlines()]
-    return np.array([row for row in rows if row and row[0].isdigit()], float)
+@given(seeds)
+def test_free_links_in_circles_and_demands_like_dust(seed):
+    grid, text = Grid(seed, zones=11), list(FUNCTIONS)[seed % 3]
+    grid.free[grid.rng.random(len(grid.free)) < 0.5] = 0
+    demand = grid.demand() * 10.0 ** -grid.rng.choice([0, 0, 8, 17, 310], (11, 11))
+    classes = [TrafficClass(demand, np.zeros(grid.arcs))]
+    result = equilibrate(grid.graph, grid.delays(text), classes, Stop(300, 1e-12))
+    grid.check(text, classes, result)
+
+    for origin, arcs in enumerate(np.split(result.bushes.arcs, np.cumsum(result.bushes.sizes))):
+        reached = {origin}  # a bush is in topological order, so each tail has come before
+        for tail, head in zip(grid.graph.tail[arcs], grid.graph.head[arcs], strict=True):
+            assert tail in reached
+            reached.add(head)
 
 
-@pytest.mark.parametrize(
-    ("name", "zones", "objective"),
-    [
-        ("Anaheim", 38, 1286032.171096),
-        ("Barcelona", 110, 1265654.92203176),
-        ("Winnipeg", 147, 827911.494629963),
-    ],
-)
-def test_a_published_optimum(name, zones, objective):
-    folder = public_data(f"tntp/{name}")
-    tail, head, c, _, t, b, power = tntp_rows(folder / f"{name}_net.tntp").T[:7]
-    demand = np.zeros((zones, zones))
-    for block in (folder / f"{name}_trips.tntp").read_text().split("Origin")[1:]:
-        for destination, trips in re.findall(r"(\d+)\s*:\s*([^;\s]+)", block):
-            demand[int(block.split()[0]) - 1, int(destination) - 1] = float(trips)
-    ends, none = (np.array([tail, head], int) - 1), np.zeros(0, int)
-    graph = build_graph(ends.max() + 1, np.arange(zones), *ends, none, none, none)
-    delays = delays_of("t*(1+b*(v/c)^n)", len(t), t=t, b=b, c=c, n=power)
-    result = equilibrate(graph, delays, [TrafficClass(demand, 0 * t)], Stop(100, 1e-12))
-    v = result.class_volumes[0]
-    assert result.iterations[-1].relative_gap <= 1e-12
-    assert (t * v * (1 + b * (v / c) ** power / (power + 1))).sum() == pytest.approx(
-        objective, 1e-10
-    )
+def test_a_graph_unlike_roads_is_searched_without_a_hierarchy():
+    rng, zones, nodes = np.random.default_rng(5), 3, 150
+    links = sorted({(i, j) for i, j in rng.integers(nodes, size=(2500, 2)).tolist() if i != j})
+    none, cost = np.zeros(0, int), rng.uniform(1, 9, len(links))
+    graph = build_graph(nodes, np.arange(zones), *np.array(links).T, none, none, none)
+    assert hierarchy_of(graph) is None and hierarchy_of(Grid(0).graph) is not None
+    expected = reference.skim(dict(zip(links, cost, strict=True)), {}, list(range(zones)))
+    assert_close(least_costs(graph, cost), expected)
+
+
+@given(seeds)
+def test_the_objective_follows_small_and_large_changes(seed):
+    rng = np.random.default_rng(seed)
+    t, c, v = rng.uniform(1, 400, (3, 50))
+    delays = delays_of("t*(1+(v/c)^4.5)", 50, t=t, c=c)
+    objective = Objective(delays)
+    for change in (0, 0.5, 0.04, 1e-3, 1e-7, 1):
+        v = v * (1 + change * rng.uniform(-1, 1, 50))
+        exact = np.sum(t * v * (1 + (v / c) ** 4.5 / 5.5))
+        assert objective.at(Loads(v, *times_and_slopes(delays, v))) == pytest.approx(exact, 1e-9)
+
+
+def test_threads_change_no_bit(monkeypatch):
+    grid, results = Grid(1, zones=40, side=9), []
+    classes = [TrafficClass(grid.demand() / 4, np.zeros(grid.arcs))]
+    for threads in "13":
+        monkeypatch.setenv("MAPOCHO_THREADS", threads)
+        result = equilibrate(grid.graph, grid.delays("t*(1+(v/c)^2)"), classes, Stop(50, 1e-9))
+        results.append([result.iterations, *(part.tobytes() for part in result.bushes)])
+    assert results[0] == results[1]

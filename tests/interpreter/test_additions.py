@@ -150,3 +150,31 @@ def test_stop_sets_the_status(modeller):
 def test_refusal(three_zones, lines, message):
     assert three_zones.run(*FARES, *lines) == 1
     assert message in three_zones.complaints
+
+
+def test_calc_creates_its_result_and_sums_over_what_that_lacks(three_zones):
+    lines = '~calc mo"out" = 2 * "time"', '~calc ms"_all" = mo"out"', '~/%ms"_all"%'
+    assert three_zones.run("~silent", *lines) == 0
+    assert three_zones.matrix("out").tolist() == [12, 30, 48]
+    assert three_zones.shown == "90\n"
+
+
+def test_a_calc_at_fault_creates_nothing(three_zones):
+    assert three_zones.run('~calc mf"out" = "tme"') == 1
+    assert "did you mean time?" in three_zones.complaints
+    assert three_zones.bank.matrices.find("out") is None
+
+
+def test_a_loop_sees_rows_added_since_the_last_one(modeller):
+    loop = "~for row in sizes", "~/%row.size%", "~end"
+    lines = "~silent", "~table sizes = size", "~append sizes = 1", *loop, "~append sizes = 2", *loop
+    assert modeller.run(*lines) == 0
+    assert modeller.shown.split() == ["1", "1", "2"]
+
+
+def test_a_checkpoint_outlives_a_crash(three_zones, monkeypatch):
+    monkeypatch.setattr(three_zones.bank, "commit", lambda *_: None)
+    three_zones.run('~calc ms"kept" = 7', "~checkpoint", '~calc ms"lost" = 8')
+    three_zones.bank.storage.close()
+    with Bank.open(three_zones.bank.storage.path) as bank:
+        assert (bank.scalar("kept"), bank.matrices.find("lost")) == (7, None)

@@ -1,0 +1,109 @@
+"""Time Mapocho and its peers in turn, on two threads; check that they agree; print the ratios.
+
+    python benchmarks/speed [PART ...] [--tap-b BINARY] [--data FOLDER] [--rounds N]
+
+A peer or a data set that is missing is named, and its comparison is left out. The exit status is 1
+if any answers disagree.
+"""
+
+import argparse
+import sys
+import tempfile
+from contextlib import ExitStack
+from importlib.util import find_spec
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from mapocho.cli.banks import make_bank
+from mapocho.samples.sizes import SIZES
+from speed import calculator, growth, startup, stgo, traffic
+from speed.problems import NAMES, Problem
+from speed.timing import QUIET, THREADS, DisagreementError, threads
+
+PARTS = ("tap-b", "bfw", "restart", "stgo", "calculator", "startup", "growth")
+_NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
+
+
+def _leave_out(what: str, why: str) -> None:
+    print(f"\nLeft out: {what}, since {why}.")
+
+
+def _roads(options: argparse.Namespace, scratch: Path) -> None:
+    folders = [options.data / "tntp" / name for name in options.network or NAMES]
+    if missing := [folder for folder in folders if not folder.is_dir()]:
+        return _leave_out("traffic", f"there is no folder {missing[0]}")
+    with ExitStack() as banks:
+        problems = [
+            traffic.Ours(each, banks.enter_context(each.new_bank(scratch / each.name)))
+            for each in map(Problem, folders)
+        ]
+        if "tap-b" in options.parts and options.tap_b:
+            traffic.against_tap_b(problems, options.tap_b, options.rounds, scratch)
+        elif "tap-b" in options.parts:
+            _leave_out("tap-b", "--tap-b names no binary")
+        if "bfw" in options.parts and find_spec("aequilibrae"):
+            traffic.against_aequilibrae(problems, options.rounds)
+        elif "bfw" in options.parts:
+            _leave_out("bfw", _NO_AEQUILIBRAE)
+        if "restart" in options.parts:
+            traffic.restarts(problems, options.rounds)
+    return None
+
+
+def _cities(options: argparse.Namespace, scratch: Path) -> None:
+    stgo.profile(growth.generated_bank(SIZES["small"], scratch), scratch / "compiling")
+    banks = {"paper": growth.generated_bank(SIZES["paper"], scratch)}
+    if (santiago := options.data / "models" / "santiago").is_dir():
+        make_bank(banks.setdefault("Santiago", scratch / "santiago"), santiago, QUIET)
+    else:
+        _leave_out("Santiago", f"there is no folder {santiago}")
+    loops = stgo.measure(banks, scratch / "solved", options.rounds)
+    if find_spec("aequilibrae"):
+        from speed import transit
+
+        transit.measure(scratch / "solved", loops, options.rounds)
+    else:
+        _leave_out("the transit peer", _NO_AEQUILIBRAE)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
+    parser.add_argument(
+        "--tap-b", type=Path, action="append", metavar="BINARY", help="once for each build"
+    )
+    parser.add_argument(
+        "--data", type=Path, default=Path("../shared/data"), help="holds tntp/ and models/santiago/"
+    )
+    parser.add_argument("--network", action="append", metavar="NAME", help="a folder of tntp/")
+    parser.add_argument("--rounds", type=int, default=3, help="of which the median counts")
+    options = parser.parse_args()
+    options.parts = set(options.parts or PARTS)
+    if unknown := options.parts - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
+    if absent := [binary for binary in options.tap_b or () if not binary.is_file()]:
+        parser.error(f"there is no file {absent[0]}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    with tempfile.TemporaryDirectory() as folder, threads(THREADS):
+        scratch = Path(folder)
+        if options.parts & {"tap-b", "bfw", "restart"}:
+            _roads(options, scratch)
+        if "stgo" in options.parts:
+            _cities(options, scratch)
+        if "calculator" in options.parts:
+            calculator.measure(scratch, options.rounds)
+        if "startup" in options.parts:
+            startup.measure(scratch, 3 * options.rounds)
+        if "growth" in options.parts and sys.platform == "win32":
+            _leave_out("growth", "peak memory is not measured on Windows")
+        elif "growth" in options.parts:
+            growth.measure(scratch)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except DisagreementError as disagreement:
+        sys.exit(str(disagreement))
