@@ -4,14 +4,17 @@ Many origins have the same pair, and are served by one Newton step. Each step ch
 that the next one sees, so this part runs on one thread.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.kernels import inlined_kernel, inner_kernel, kernel
+from ..common.kernels import inlined_kernel, inner_kernel, kernel, wide
 from .alternatives import Pairs
 from .delays import Delays, Loads, refresh
+
+_VEHICLES = 0.05  # a step that is always worth taking
 
 
 class Choices(NamedTuple):
@@ -24,6 +27,17 @@ class Choices(NamedTuple):
     member: Ints  # per choice: the pair to try first
     following: Ints  # per pair: the next of its choice, in a ring
     flipped: Ints  # per pair: 1 if its USED segment is side 1
+
+
+class _Times(NamedTuple):
+    """An arc's time follows its slope until its volume has changed by the share `trust`."""
+
+    delays: Delays
+    registers: Floats
+    loads: Loads
+    anchor: Floats  # per arc: the volume at which its time was last worked out
+    stale: Ints  # room for a list of arcs
+    trust: float
 
 
 @kernel
@@ -80,57 +94,82 @@ def equalise(
 ) -> None:
     """Update flows and loads until the excess cost is within the target, or the work is spent.
 
-    Work is counted in arcs visited. An arc's time follows its slope until its volume has changed
-    by the share `trust`. Most passes leave out the choices that have flow on one side only.
+    Work is counted in arcs visited. Most passes leave out the choices with flow on one side only.
+    Overlapping choices undo one another's steps, and creep; so while the excess falls, each pass
+    first repeats most of the last one, as in Nesterov's method.
     """
-    bounds, arcs, charge, held = choices[:4]
-    volume, time, slope = loads
-    anchor, stale = volume.copy(), np.empty(len(volume), np.uint32)
-    active, count = np.empty(len(charge), np.int32), 0
-    negligible = 0.2 * target / max(len(charge), 1)
-    passes, is_full = 0, True
+    bounds, held = choices.bounds, choices.held
+    stale = np.empty(len(loads.volume), np.uint32)
+    times = _Times(delays, registers, loads, loads.volume.copy(), stale, trust)
+    active, count = np.empty(len(held), np.int32), 0
+    drift = np.zeros(len(held))  # what the last pass moved from side 0 to side 1
+    negligible = 0.2 * target / max(len(held), 1)
+    passes, is_full, good_passes, least = 0, True, 0, np.inf
     while work > 0:
+        momentum = min(max(good_passes - 2, 0) / (good_passes + 1), 0.95)
+        for choice in active[:count]:
+            push, drift[choice] = momentum * drift[choice], 0.0
+            if push != 0:
+                moved = _move(choices, choice, wide(push < 0), abs(push), pairs, flows)
+                drift[choice] = math.copysign(moved, push)
+                work -= 4 * (bounds[2 * choice + 2] - bounds[2 * choice])
+                work -= 20 * _carry(choices, choice, drift[choice], times)
         if is_full:
-            count = len(charge)
+            count = len(held)
             for choice in range(count):
                 active[choice] = choice
         excess, kept = 0.0, 0
         for choice in active[:count]:
-            begin, middle, end = bounds[2 * choice], bounds[2 * choice + 1], bounds[2 * choice + 2]
-            work -= end - begin + 10
+            length = bounds[2 * choice + 2] - bounds[2 * choice]
+            work -= length + 10
             difference, scale, curvature = _compare(choices, choice, loads)
-            dear = int(difference < 0)
+            dear = wide(difference < 0)
             cost = abs(difference) * held[choice, dear]
+            excess += cost
+            # On nearly flat links, many vehicles may be misplaced at almost no cost.
+            matters = cost > negligible or (cost > 0 and abs(difference) > _VEHICLES * curvature)
+            if matters and abs(difference) > 1e-15 * scale:
+                step = abs(difference) / curvature if curvature > 0 else np.inf
+                moved = _move(choices, choice, dear, step, pairs, flows)
+                refreshed = _carry(choices, choice, math.copysign(moved, difference), times)
+                work -= 4 * length + 20 * refreshed
+                step = _retreat(choices, choice, difference, moved, times) if refreshed else 0.0
+                if step > 0:
+                    moved -= _move(choices, choice, 1 - dear, step, pairs, flows)
+                drift[choice] += math.copysign(moved, difference)
             if held[choice, 0] > 0 and held[choice, 1] > 0:
                 active[kept] = choice
                 kept += 1
-            excess += cost
-            if cost <= negligible or abs(difference) <= 1e-15 * scale:
-                continue
-            step = abs(difference) / curvature if curvature > 0 else np.inf
-            moved = _move(choices, choice, dear, step, pairs, flows)
-            work -= 4 * (end - begin)
-            if moved == 0:
-                continue
-            sign, outdated = 2.0 * dear - 1.0, 0
-            for slot in range(begin, end):
-                arc, change = arcs[slot], (sign if slot < middle else -sign) * moved
-                volume[arc] = max(volume[arc] + change, 0.0)
-                time[arc] += slope[arc] * change
-                stale[outdated] = arc
-                outdated += abs(volume[arc] - anchor[arc]) >= trust * anchor[arc]
-            if outdated:
-                refresh(delays, stale[:outdated], volume, time, slope, registers)
-                step = _retreat(choices, choice, difference, moved, delays, registers, loads)
-                if step > 0:
-                    _move(choices, choice, 1 - dear, step, pairs, flows)
-                for arc in stale[:outdated]:
-                    anchor[arc] = volume[arc]
-                work -= 20 * outdated
+            else:
+                drift[choice] = 0.0
         passes += 1
         if excess <= target and is_full:
             break
+        if excess < 1.2 * least:
+            good_passes, least = good_passes + 1, min(excess, least)
+        else:
+            good_passes, least = 0, excess
         count, is_full = kept, excess <= target or passes % 8 < 2
+
+
+@inlined_kernel
+def _carry(choices: Choices, choice: int, moved: float, times: _Times) -> int:
+    """Enter in the loads a move from side 0 to side 1. Returns the count of times worked out."""
+    if moved == 0:
+        return 0
+    delays, registers, (volume, time, slope), anchor, stale, trust = times
+    middle, count = choices.bounds[2 * choice + 1], 0
+    for slot in range(choices.bounds[2 * choice], choices.bounds[2 * choice + 2]):
+        arc, change = choices.arcs[slot], -moved if slot < middle else moved
+        volume[arc] = max(volume[arc] + change, 0.0)
+        time[arc] += slope[arc] * change
+        stale[count] = arc
+        count += abs(volume[arc] - anchor[arc]) >= trust * anchor[arc]
+    if count:
+        refresh(delays, stale[:count], volume, time, slope, registers)
+        for arc in stale[:count]:
+            anchor[arc] = volume[arc]
+    return count
 
 
 @inlined_kernel
@@ -183,15 +222,10 @@ def _move(
 
 @inner_kernel
 def _retreat(
-    choices: Choices,
-    choice: int,
-    difference: float,
-    moved: float,
-    delays: Delays,
-    registers: Floats,
-    loads: Loads,
+    choices: Choices, choice: int, difference: float, moved: float, times: _Times
 ) -> float:
     """At a kink or a steep rise a step can overshoot for ever. Bisect it; return what to undo."""
+    delays, registers, loads, anchor, _, _ = times
     bounds, (volume, time, slope) = choices.bounds, loads
     arcs = choices.arcs[bounds[2 * choice] : bounds[2 * choice + 2]]
     middle, sign = bounds[2 * choice + 1] - bounds[2 * choice], np.sign(difference)
@@ -207,5 +241,6 @@ def _retreat(
         back, step = step - (too_little + too_much) / 2, (too_little + too_much) / 2
         for index, arc in enumerate(arcs):
             volume[arc] = max(volume[arc] + (sign if index < middle else -sign) * back, 0.0)
+            anchor[arc] = volume[arc]
         refresh(delays, arcs, volume, time, slope, registers)
     return moved - step

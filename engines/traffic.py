@@ -132,7 +132,7 @@ def equilibrate(
         return class_volumes, loads, _survey(graph, metrics, keys, batches)
 
     history: list[Iteration] = []
-    beckmann, bound, trust = Objective(delays), -np.inf, _TRUST
+    beckmann, bound, least_gap, trust = Objective(delays), -np.inf, np.inf, _TRUST
     while True:
         class_volumes, loads, (shortest, trips, stranded) = spread()
         if stranded > 1e-15 * trips:  # the survey has found them paths
@@ -147,8 +147,9 @@ def equilibrate(
         )
         if history[-1].meets(stop) or len(history) > stop.iterations:
             break
-        if len(history) > 1 and history[-1].relative_gap > 0.9 * history[-2].relative_gap:
-            trust /= 10  # a function with a kink does not follow its slope
+        # A function with a kink does not follow its slope, and then the gap does not fall.
+        trust = min(2 * trust, _TRUST) if gap < 0.9 * least_gap else trust / 4
+        least_gap = min(least_gap, gap)
         # Far from the equilibrium the alternatives soon change, so precision would be wasted.
         target = max(gap * (0.1 if gap > 1e-3 * total else 0.01), 0.1 * stop.relative_gap * total)
         _shift(delays, charges, batches, loads, target, trust)

@@ -1,5 +1,6 @@
 """Module 3.12: create, delete, copy and list matrices."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -126,7 +127,7 @@ def _source_zones(session: Session, dimension: str, target: Matrix) -> Ints:
 
 
 def copy_part(
-    bank: Bank, source: Matrix, there: dict[str, Ints], target: Matrix, here: dict[str, Ints]
+    bank: Bank, source: Matrix, there: Mapping[str, Ints], target: Matrix, here: Mapping[str, Ints]
 ) -> None:
     """The n-th source zone of a dimension goes to its n-th target zone."""
     for each in there.keys() & here.keys():
