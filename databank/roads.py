@@ -8,8 +8,8 @@ import numpy as np
 from ..common.arrays import Array, Floats, Ints, find
 from ..common.errors import MapochoError
 from ..engines.delays import DelayFunction, Delays, compile_delays
+from ..engines.origins import SavedBushes
 from ..engines.paths import build_graph
-from ..engines.traffic import SavedBushes
 from .attributes import NetworkView
 from .bank import Bank
 from .function_values import function_times, functions_of, operand_values

@@ -61,7 +61,13 @@ class _Origin(NamedTuple):
 
 @kernel
 def survey(
-    graph: Graph, metric: Metric, keys: Ints, first: int, demand: Floats, bushes: Bushes
+    graph: Graph,
+    metric: Metric,
+    keys: Ints,
+    first: int,
+    demand: Floats,
+    bushes: Bushes,
+    with_pairs: bool,
 ) -> Survey:
     """`keys` holds a random number for each arc."""
     tail, head, cost = graph.tail, graph.head, metric.cost
@@ -95,7 +101,8 @@ def survey(
         )
         for slot in range(len(arcs) - 1, -1, -1):
             own.main[head[arcs[slot]]], entry[slot] = slot, -1
-        for slot in range(len(arcs) - 1, -1, -1):  # downstream first, as flow is best moved
+        # Downstream first, as flow is best moved.
+        for slot in range(len(arcs) - 1 if with_pairs else -1, -1, -1):
             arc = unsigned(arcs[slot])
             vertex = head[arc]
             is_alone = own.main[vertex] == slot and (

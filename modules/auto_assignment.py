@@ -13,13 +13,8 @@ from ..databank.objects import Stored
 from ..databank.roads import Roads, bushes_of
 from ..databank.setups import AutoAnalysis, AutoClass, AutoSetup, SavedPaths
 from ..engines.distances import least_costs
-from ..engines.traffic import (
-    Equilibrium,
-    NegativeTimeError,
-    Stop,
-    TrafficClass,
-    equilibrate,
-)
+from ..engines.origins import TrafficClass
+from ..engines.traffic import Equilibrium, NegativeTimeError, Stop, equilibrate
 from .demand import demand_of
 from .session import Session
 

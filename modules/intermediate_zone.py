@@ -47,8 +47,7 @@ def _combine(session: Session) -> None:
         result := result_matrix(session, "Matrix for the cost", "mf")
     ):
         with session.report() as report:
-            cost = combined_cost(*legs.costs(bank), legs.scale)
-            bank.matrices.write(result, cost)
+            cost = combine(bank, legs, result)
             if report.wanted:
                 report.add(
                     f"Cost through {legs.zones.sum()} zone(s): {result}", *summary_lines(cost)
@@ -67,6 +66,12 @@ def _split(session: Session) -> None:
         report.add(f"{placed:.10g} of {total:.10g} trips go through {legs.zones.sum()} zone(s)")
         if abs(total - placed) > 1e-9 * abs(total):
             session.warn(f"{total - placed:.6g} trips of {trips} have no route, and are left out")
+
+
+def combine(bank: Bank, legs: Legs, result: Matrix) -> Floats:
+    cost = combined_cost(*legs.costs(bank), legs.scale)
+    bank.matrices.write(result, cost)
+    return cost
 
 
 def split(

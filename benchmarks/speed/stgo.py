@@ -28,7 +28,7 @@ _WORK = {
     "Calculators": ["modules.matrix_calculator.evaluate", "modules.network_calculator.evaluate"],
     "Balancing and park-and-ride": [
         "modules.multiclass_balancing.distribute",
-        "modules.intermediate_zone.combined_cost",
+        "modules.intermediate_zone.combine",
         "modules.intermediate_zone.split",
     ],
 }

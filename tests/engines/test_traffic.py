@@ -174,6 +174,23 @@ def test_the_objective_follows_small_and_large_changes(seed):
         assert objective.at(Loads(v, *times_and_slopes(delays, v))) == pytest.approx(exact, 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_large_bushes_are_taken_in_waves(seed, monkeypatch):
+    monkeypatch.setattr("mapocho.engines.traffic._LARGE", 0)
+    monkeypatch.setattr("mapocho.engines.origins._WORK_PER_BATCH", 1)
+    grid, text = Grid(seed, zones=33, side=6), "t*(1+(v/c)^1.7)"
+    classes = [TrafficClass(grid.demand() / 4, np.full(grid.arcs, toll)) for toll in (0.0, 0.5)]
+    grid.check(text, classes, equilibrate(grid.graph, grid.delays(text), classes, Stop(60, 1e-12)))
+
+
+def test_zones_without_roads():
+    none = np.zeros(0, int)
+    graph = build_graph(2, np.arange(2), none, none, none, none, none)
+    traffic = TrafficClass(np.ones((2, 2)), np.zeros(0))
+    assert equilibrate(graph, compile_delays(0, [], Context()), [traffic], Stop(5)).unassigned == 2
+    assert least_costs(graph, np.zeros(0)).tolist() == [[0, NO_PATH], [NO_PATH, 0]]
+
+
 def test_threads_change_no_bit(monkeypatch):
     grid, results = Grid(1, zones=40, side=9), []
     classes = [TrafficClass(grid.demand() / 4, np.zeros(grid.arcs))]
