@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..common.errors import NotBuiltError, Place
+from ..common.errors import MapochoError, NotBuiltError, Place
 from ..databank.bank import Bank
 from ..formats.text_files import locate
 from ..formats.tntp import TntpFile, read_tntp
@@ -23,7 +23,9 @@ def _read(path: Path) -> TntpFile:
     kind = None
     if path.is_file():
         with path.open("rb") as raw:
-            kind = _BINARY.get(raw.read(4))
+            kind = _BINARY.get(start := raw.read(4))
+        if not start:
+            raise MapochoError("the file is empty", place=Place(str(path)))
     if kind is None and (file := read_tntp(path)):
         return file
     raise NotBuiltError(
