@@ -88,6 +88,11 @@ def test_parallel_links_and_a_zone_that_is_a_junction(two_bridges):
     assert float(two_bridges.rows("cost")[2]["value"]) == approx(35)
 
 
+def test_the_times_may_go_to_a_new_numbered_matrix(two_bridges):
+    two_bridges.run("gap=1e-12", "times=mf9")
+    assert float(two_bridges.rows("mf9")[2]["value"]) == approx(35)
+
+
 def test_a_toll_and_a_length_count_as_time(two_bridges):
     # The first bridge costs 100 * 0.12 - (4 - 2) * 1 = 10 minutes more, which makes them equal.
     two_bridges.run("gap=1e-12", "toll_weight=0.12", "length_weight=1")
