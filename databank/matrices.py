@@ -86,7 +86,6 @@ class Matrices:
         self._by_key = storage.section("matrix")
         self._by_name: defaultdict[str, set[str]] = defaultdict(set)
         self._scratch_numbers = count(-1, -1)
-        self._none_free_below = dict.fromkeys(DIMENSIONS, 1)
         for matrix in self._by_key.values():
             self._by_name[matrix.name].add(matrix.key)
 
@@ -99,10 +98,9 @@ class Matrices:
         wanted = parse_id(text)
         if wanted.name is None:
             return self._by_key.get(f"{wanted.kind}{wanted.number}")
+        # The usual case, which a model meets thousands of times.
         if text[-1] == '"' and len(self._by_name.get(wanted.name, ())) == 1:
-            (key,) = self._by_name[
-                wanted.name
-            ]  # the usual case, which a model meets thousands of times
+            (key,) = self._by_name[wanted.name]
             if key.startswith(wanted.kind or ""):
                 only: Matrix = self._by_key[key]
                 return only
@@ -145,15 +143,9 @@ class Matrices:
             raise MapochoError(
                 f"matrix {text} does not exist", 'to create it, give its type: mf"name"'
             )
-        number = wanted.number or (
-            next(self._scratch_numbers) if scratch else self._free(wanted.kind)
-        )
-        return Matrix(wanted.kind, number, wanted.name or "")
-
-    def _free(self, kind: str) -> int:
-        while f"{kind}{self._none_free_below[kind]}" in self._by_key:
-            self._none_free_below[kind] += 1
-        return self._none_free_below[kind]
+        numbers = self._scratch_numbers if scratch else count(1)
+        free = (number for number in numbers if f"{wanted.kind}{number}" not in self._by_key)
+        return Matrix(wanted.kind, wanted.number or next(free), wanted.name or "")
 
     def current(self, matrix: Matrix) -> Matrix:
         """Return a matrix as it now stands in the bank."""
@@ -196,7 +188,6 @@ class Matrices:
     def delete(self, matrix: Matrix) -> None:
         if matrix.number > 0:
             self.check_unprotected(matrix)
-            self._none_free_below[matrix.kind] = 1
         self._by_name[self.current(matrix).name].discard(matrix.key)
         self._storage.put("matrix", matrix.key, None, lasting=matrix.number > 0)
         self._storage.touch(matrix.key, None)

@@ -109,11 +109,10 @@ class Origins:
         """Apply the changes, and return the volumes by class and arc."""
 
         def work(batch: _Batch) -> Floats:
-            volume, demand = (
-                np.zeros(len(self._graph.tail)),
-                (batch.first, batch.demand, batch.is_new),
+            graph, volume = self._graph, np.zeros(len(self._graph.tail))
+            batch.bushes = reload(
+                graph, batch.first, batch.demand, batch.is_new, batch.bushes, batch.changes, volume
             )
-            batch.bushes = reload(self._graph, *demand, batch.bushes, batch.changes, volume)
             batch.is_new = False
             return volume
 

@@ -11,7 +11,7 @@ from ..common.arrays import Array, Floats, Mask
 from ..common.errors import MapochoError
 from ..common.threads import in_parallel, shares
 from .arithmetic import Arithmetic, finite
-from .programs import kernels_pay, program_of
+from .programs import SMALLEST_ARRAY, kernels_pay, program_of
 from .syntax import Expression
 
 STACK_CELLS = 250
@@ -91,8 +91,10 @@ def evaluate(
 def _fused(
     expression: Expression, operands: Mapping[str, Array], result: Array
 ) -> Callable[[slice], bool] | None:
-    program = program_of(expression.form or expression) if result.size > 1 else None
-    if program is None or result.ndim > 2 or not kernels_pay(result.size, program.work):
+    if result.size < SMALLEST_ARRAY or result.ndim > 2:
+        return None
+    program = program_of(expression.form or expression)
+    if program is None or not kernels_pay(result.size, program.work):
         return None
     from .fused import FusedRun
 

@@ -17,7 +17,7 @@ _FUSED = {
     "and", "or", "not", "if", "abs", "sqrt", "int", "exp", "ln",
 }
 # fmt: on
-_SMALLEST_ARRAY = 500
+SMALLEST_ARRAY = 500
 ELEMENTARY_WORK = 40  # exp or ln, in NumPy's simple operations
 # Importing numba takes as long as NumPy does for so many simple operations.
 _WORTH_AN_IMPORT = 300_000_000
@@ -36,7 +36,7 @@ class Program(NamedTuple):
 def kernels_pay(cells: int, operations: int) -> bool:
     """The answer changes the time alone, never a bit of a result."""
     global _work_so_far
-    if cells < _SMALLEST_ARRAY:
+    if cells < SMALLEST_ARRAY:
         return False
     _work_so_far += cells * operations
     return _work_so_far > _WORTH_AN_IMPORT or "numba" in sys.modules

@@ -14,8 +14,6 @@ from ..databank.matrices import Matrix, check_kind, parse_id
 from ..databank.tables import Table
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import parse
-from ..modules.matrix_calculator import Calculation, calculate, dimensions_of
-from ..modules.matrix_questions import Cells
 from .endings import EndOfRun
 from .frames import Loop
 from .options import option_value
@@ -129,6 +127,10 @@ class AddedCommands:
 
     def calc(self, id: str, text: str) -> None:
         """Module 3.21 on all cells, summing over the zones that the result lacks."""
+        # Like any module, it is imported when first used.
+        from ..modules.matrix_calculator import Calculation, calculate, dimensions_of
+        from ..modules.matrix_questions import Cells
+
         expression, session = parse(text), self._processor.session
         varies = dimensions_of(self._bank, expression)
         self._bank.storage.checkpoint_if_due()

@@ -173,7 +173,7 @@ class Processor:
         command = parse_command(text)
         if self._unhandled and command.name not in _TRANSPARENT and not self._handle(command):
             return None
-        if self.session.switches & 1 << ECHO_COMMANDS:
+        if self.session.switch(ECHO_COMMANDS):
             self.session.screen.write(text)
         commands = self._added if command.is_addition else self._classic
         method: Callable[..., str | None] = getattr(commands, command.name)

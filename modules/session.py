@@ -44,7 +44,6 @@ class Session:
         self.module = ""  # empty at the main menu
         self.stack = np.zeros(STACK_CELLS)
         self.initials = "000"
-        self._settings = bank.storage.section("setting")
         self._report_file: Path | None = None
         self._warnings: set[str] = set()
 
@@ -55,8 +54,7 @@ class Session:
 
     @property
     def switches(self) -> int:
-        switches: int = self._settings.get("switches", _DEFAULT_SWITCHES)  # read for every command
-        return switches
+        return int(self.bank.setting("switches", _DEFAULT_SWITCHES))
 
     def switch(self, number: int) -> bool:
         return bool(self.switches >> number & 1)

@@ -86,13 +86,13 @@ def _stopwatches(spent: Counter[str]) -> Iterator[None]:
         lap()
 
 
-def profile(fresh: Path, copy: Path, *options: str) -> Profile:
+def profile(fresh: Path, copy: Path) -> Profile:
     """Run STGO on a copy of a bank, which is left for the caller."""
     shutil.rmtree(copy, ignore_errors=True)
     spent: Counter[str] = Counter()
     with Bank.open(shutil.copytree(fresh, copy)) as bank:
         with _stopwatches(spent):
-            whole = timed(lambda: run_stored(bank, "stgo", *options))
+            whole = timed(lambda: run_stored(bank, "stgo"))
         loops = [float(row["seconds"]) for row in bank.table("convergence").select()]
         stored = bank.storage.catalogue.entries()
         bits = [
