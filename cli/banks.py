@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from ..common.errors import MapochoError
 from ..databank.bank import Bank
+from ..databank.matrices import Matrix
 from ..databank.scenario import KINDS
 from ..modules.screen import Screen
 
 
-def make_bank(path: Path, folder: Path | None, screen: Screen) -> None:
+def make_bank(path: Path, folder: Path | None, screen: Screen, warm: Path | None = None) -> None:
     """A folder at fault leaves nothing behind."""
     Bank.check_free(path)
     if folder is None:
@@ -20,9 +22,25 @@ def make_bank(path: Path, folder: Path | None, screen: Screen) -> None:
     model = read_model(folder)
     for warning in model.warnings:
         screen.warn(str(warning))
+    start = _last_equilibrium(warm) if warm else []
     with Bank.create(path) as bank:
         model.store(bank)
-        bank.commit(f"new --from {folder}")
+        for matrix in start:
+            bank.matrices.put(bank.storage.adopt(matrix))
+        bank.commit(f"new --from {folder}" + (f" --warm {warm}" if warm else ""))
     scenario = model.scenario
     counts = [f"{scenario.count(kind):,} {kind}s" for kind in KINDS if scenario.count(kind)]
     screen.write(f"Made the bank {path}: {len(scenario.centroids):,} zones, {', '.join(counts)}")
+
+
+def _last_equilibrium(path: Path) -> list[Matrix]:
+    """Return what a warm start reads. A matrix carries its zones, which are matched by number."""
+    with Bank.open(path, write=False) as other:
+        if (demand := other.matrices.find('mf"vehicle_demand"')) is None:
+            raise MapochoError(
+                f"the bank {path} has no results to start from", "run stgo there first"
+            )
+        matrices = [demand, *(m for m in other.matrices if m.kind == "md" and m.name[:3] == "xi_")]
+        for matrix in matrices:
+            other.matrices.read(matrix)  # now, so that a damaged file leaves nothing behind
+    return matrices

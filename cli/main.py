@@ -26,11 +26,16 @@ _bank_option = click.option(
     metavar="DIR",
     help="The bank's folder; by default, this one.",
 )
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+_tolerance_option = click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 1),
+    metavar="NUMBER",
+    help="The certificate's; by default that of settings.csv, or 0.001.",
+)
 # Kept free for these commands, so that none is ever taken for the name of a bank.
 _RESERVED = (
     "check",
-    "certify",
-    "report",
     "history",
     "undo",
     "diff",
@@ -124,11 +129,16 @@ def console(bank: Path, shell: bool, outside: bool) -> int:
 @commands.command()
 @click.argument("bank", type=_PATH)
 @click.option("--from", "folder", type=_PATH, metavar="FOLDER", help="A model folder to load.")
-def new(bank: Path, folder: Path | None) -> int:
+@click.option(
+    "--warm", type=_PATH, metavar="BANK2", help="Let STGO start from that bank's results."
+)
+def new(bank: Path, folder: Path | None, warm: Path | None) -> int:
     """Make an empty bank, or load one from a model folder."""
     from .banks import make_bank
 
-    make_bank(bank, folder, _terminal())
+    if warm and not folder:
+        raise click.UsageError("--warm needs --from FOLDER")
+    make_bank(bank, folder, _terminal(), warm)
     return 0
 
 
@@ -171,14 +181,22 @@ def import_(files: Sequence[Path], name: str | None, bank: Path) -> int:
 @click.argument("file", type=_PATH)
 @_bank_option
 def export(name: str, file: Path, bank: Path) -> int:
-    """Write a matrix, a table, or nodes, links, turns, lines or segments as CSV."""
-    from ..databank.bank import Bank
-    from ..formats import csv_export
+    """Write a matrix, a table, nodes, links, turns, lines or segments as CSV; or the model."""
+    from .exports import export_named
 
-    with Bank.open(bank, write=False) as opened:
-        rows = csv_export.export(opened, name, file)
-    _terminal().write(f"Wrote {rows} row(s) of {name} to {file}")
+    export_named(bank, name, file, _terminal())
     return 0
+
+
+@commands.command()
+@_json_option
+@_tolerance_option
+@_bank_option
+def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
+    """Measure how far the stored STGO results are from an equilibrium."""
+    from .results import show_certificate
+
+    return show_certificate(bank, tolerance, as_json, _terminal())
 
 
 @commands.command()

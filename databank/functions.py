@@ -34,6 +34,10 @@ def function_name(text: str) -> str:
     return match[1].lower() + match[2]
 
 
+def function_order(name: str) -> tuple[str, int]:
+    return name[:2], int(name[2:])
+
+
 def full_name(operand: str) -> str:
     """Return the keyword that an operand shortens, as len does length."""
     found = keyword(operand)

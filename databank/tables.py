@@ -32,14 +32,25 @@ class Table:
                 index.setdefault(row[position], set()).add(number)
         return self._indexes[column]
 
-    def select(self, where: Mapping[str, Collection[str]] | None = None) -> list[dict[str, str]]:
+    def matching(self, where: Mapping[str, Collection[str]] | None = None) -> Sequence[int]:
         """Return the rows, in order, whose named columns each hold one of the given values."""
         matches = [
             set[int]().union(*(self._index(column).get(value, ()) for value in values))
             for column, values in (where or {}).items()
         ]
-        numbers = sorted(set.intersection(*matches)) if matches else range(len(self.rows))
-        return [dict(zip(self.columns, self.rows[number], strict=True)) for number in numbers]
+        return sorted(set.intersection(*matches)) if matches else range(len(self.rows))
+
+    def select(self, where: Mapping[str, Collection[str]] | None = None) -> list[dict[str, str]]:
+        return [
+            dict(zip(self.columns, self.rows[row], strict=True)) for row in self.matching(where)
+        ]
+
+    def with_cells(self, column: str, cells: Mapping[int, str]) -> "Table":
+        """Change one column in some rows."""
+        position, rows = self.position(column), list(self.rows)
+        for row, cell in cells.items():
+            rows[row] = [*rows[row][:position], cell, *rows[row][position + 1 :]]
+        return replace(self, rows=rows)
 
     def with_row(self, cells: Sequence[str]) -> "Table":
         if len(cells) != len(self.columns):

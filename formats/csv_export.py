@@ -10,6 +10,7 @@ from ..databank.attributes import Attribute
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.scenario import IDS, KINDS, POSITIONS, Kind
+from ..databank.tables import Table
 from .text_files import write_lines
 
 _ELEMENTS: dict[str, Kind] = {f"{kind}s": kind for kind in KINDS}
@@ -17,8 +18,6 @@ _ELEMENTS: dict[str, Kind] = {f"{kind}s": kind for kind in KINDS}
 
 def export(bank: Bank, name: str, path: Path) -> int:
     """Write a matrix, a table, or nodes, links, turns, lines or segments. Return the row count."""
-    if name == "model":
-        raise NotBuiltError("exporting a model folder")
     if path.suffix.lower() != ".csv":
         raise NotBuiltError(f"the format '{path.suffix or path.name}'", "name a .csv file")
     if name.lower() in _ELEMENTS:
@@ -27,11 +26,7 @@ def export(bank: Bank, name: str, path: Path) -> int:
             bank.scenario.count(_ELEMENTS[name.lower()]),
         )
     elif name in bank.tables:
-        table = bank.tables[name]
-        lines, rows = (
-            _lines(table.columns, [map(_text, row) for row in table.rows]),
-            len(table.rows),
-        )
+        lines, rows = table_lines(bank.tables[name]), len(bank.tables[name].rows)
     elif matrix := bank.matrices.find(name):
         lines, rows = _matrix(bank, matrix), len(bank.zones) ** len(matrix.dimensions)
     else:
@@ -42,6 +37,10 @@ def export(bank: Bank, name: str, path: Path) -> int:
         )
     write_lines(path, lines)
     return rows
+
+
+def table_lines(table: Table) -> Iterator[str]:
+    return _lines(table.columns, [map(_text, row) for row in table.rows])
 
 
 def _quoted(text: str) -> str:

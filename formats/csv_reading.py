@@ -15,6 +15,8 @@ _ROWS_TO_FIND_HEADER = 20
 _NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
 # 1,234 and 1.234 may each be a fraction or a thousand and more.
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# What an export puts before text that a spreadsheet would run as a formula.
+_GUARD = re.compile(r"^'(?=[-=+@])")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}([, \u00a0\u202f][0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}([. \u00a0\u202f][0-9]{3})+(,[0-9]*)?"),
@@ -65,7 +67,7 @@ def read_csv(path: Path, expected: Collection[str] = ()) -> CsvFile:
     try:
         for cells in reader:
             place, line = Place(str(path), line), start + 2 + reader.line_num
-            cells = [cell.strip() for cell in cells]
+            cells = [_GUARD.sub("", cell.strip()) for cell in cells]
             if any(cells[len(columns) :]):
                 hint = "quote any text or number that holds the separator"
                 faults.append(MapochoError("the row has more cells than the header", hint, place))

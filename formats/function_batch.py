@@ -1,12 +1,17 @@
 """Batch records of functions."""
 
 import re
+from collections.abc import Mapping
 
 from ..common.errors import MapochoError
-from ..databank.functions import function_name, parse_function
+from ..databank.functions import function_name, function_order, parse_function
 from .batch import Record, Section, check_code
 
 _DEFINITION = re.compile(r"\s*([^\s=]*)\s*=?(.*)")
+
+
+def function_records(functions: Mapping[str, str]) -> list[str]:
+    return [f"a {name} = {functions[name]}" for name in sorted(functions, key=function_order)]
 
 
 def function_section(functions: dict[str, str]) -> dict[str, Section]:

@@ -75,9 +75,9 @@ class ModelChecks:
 
     def tables(self) -> None:
         by_purpose = ("nests", "classes", "constants", "productions", "attractions")
-        self._refer(by_purpose, "purpose", "purposes")
-        self._refer(("constants", "productions"), "class", "classes")
-        self._refer(("constants",), "mode", "modes")
+        self._refer((*by_purpose, "observed_modes", "observed_lengths"), "purpose", "purposes")
+        self._refer(("constants", "productions", "observed_modes"), "class", "classes")
+        self._refer(("constants", "observed_modes"), "mode", "modes")
         self._refer(("modes",), "assignment", "assignments")
         self._refer(("productions", "attractions"), "zone", "zones")
         self._repeated_rows()
@@ -86,6 +86,7 @@ class ModelChecks:
         self._classes()
         self._nests()
         self._purposes()
+        self._observed_modes()
         self._result_names()
 
     def _repeated_rows(self) -> None:
@@ -188,6 +189,18 @@ class ModelChecks:
                     self._sheets["attractions"].header,
                     f"purpose {purpose} attracts {attracted:,.0f} trips and produces "
                     f"{produced:,.0f}; the attractions will be scaled",
+                )
+
+    def _observed_modes(self) -> None:
+        keys = "purpose", "class", "mode"
+        offered = {tuple(map(cells.get, keys)) for _, cells in self._lines("constants")}
+        for place, cells in self._lines("observed_modes", *keys, "trips"):
+            is_offered = tuple(map(cells.get, keys)) in offered
+            if float(cells["trips"]) and not is_offered and self._is_sound("constants"):
+                self._warn(
+                    place,
+                    f"class {cells['class']} lacks mode {cells['mode']}, so these trips cannot be met",
+                    "give it a row in constants.csv",
                 )
 
     def _is_sound(self, table: str) -> bool:

@@ -16,7 +16,7 @@ from .batch import read_batch
 from .function_batch import function_section
 from .model_checks import ModelChecks
 from .model_reach import check_reach
-from .model_tables import LAYOUTS, Sheet, read_sheet
+from .model_tables import LAYOUTS, REQUIRED, Sheet, read_sheet
 from .model_times import TimeChecks
 from .network_batch import network_sections
 from .text_files import locate
@@ -31,6 +31,8 @@ _BATCH_FILES = {
     "functions.in": (),
 }
 _OPTIONAL = ("turns.in",)
+# The bank's setting that tells the tables of its folder from those that macros have made.
+OWN_TABLES = "model tables"
 
 
 @dataclass
@@ -45,6 +47,7 @@ class Model:
         bank.set_setting("title", self.scenario.title)
         for name, text in self.functions.items():
             bank.put_function(name, text)
+        bank.set_setting(OWN_TABLES, [table.name for table in self.tables])
         for table in self.tables:
             bank.put_table(table)
 
@@ -74,7 +77,7 @@ def read_model(folder: Path) -> Model:
             with Bank.in_memory(scenario) as trial:
                 Model(scenario, functions, [], []).store(trial)
                 TimeChecks(trial, editor, faults, warnings).run()
-        if len(scenario.centroids) and sheets.keys() >= LAYOUTS.keys():
+        if len(scenario.centroids) and sheets.keys() >= REQUIRED:
             faults += check_reach(NetworkView(scenario, dtype), sheets)
     if faults:
         faults.sort(
@@ -123,7 +126,8 @@ def _read_sheets(
     sheets = {}
     for name in LAYOUTS:
         try:
-            sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults)
+            if name in REQUIRED or locate(f"{name}.csv", folder).exists():
+                sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults)
         except MapochoError as fault:
             faults.append(fault.at(Place(str(folder / f"{name}.csv"))))
     for path in sorted(folder.iterdir()):

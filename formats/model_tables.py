@@ -80,6 +80,7 @@ class Column(NamedTuple):
 class Layout(NamedTuple):
     keys: int  # so many first columns identify a row
     columns: Mapping[str, Column]
+    is_required: bool = True
 
 
 _NAME = Column(name)
@@ -149,7 +150,12 @@ LAYOUTS = {
     "attractions": Layout(
         2, {"purpose": _NAME, "zone": Column(whole), "trips": Column(amount, "0")}
     ),
+    "observed_modes": Layout(
+        3, {"purpose": _NAME, "class": _NAME, "mode": _NAME, "trips": Column(amount, "0")}, False
+    ),
+    "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}, False),
 }
+REQUIRED = {table for table, layout in LAYOUTS.items() if layout.is_required}
 SETTINGS: dict[str, Reader] = {
     "auto_mode": letter,
     "walk_mode": letters,

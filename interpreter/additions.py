@@ -1,7 +1,7 @@
 """Mapocho's own ~ commands. Each method is named for its rule in additions.lark."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -36,7 +36,7 @@ class AddedCommands:
         table = self._bank.table(name)
         known, rows = self._selected.get((name, where), (None, []))
         if known is not table:
-            rows = table.select({column: (text or "").split() or [""] for column, text in where})
+            rows = table.select(_wanted(where))
             self._selected[name, where] = table, rows
         return rows
 
@@ -80,13 +80,22 @@ class AddedCommands:
             )
 
     def _evaluate(self, text: str) -> float:
+        return float(self._for_each([{}], text)[0])
+
+    def _for_each(self, rows: Sequence[Mapping[str, str]], text: str) -> Array:
+        """Evaluate an expression in which a name is first of all a column of the rows."""
         expression = parse(text)
-        operands = {name: self._operand(name) for name in expression.operands}
+        operands = {
+            name: np.array([read_number(row[name], name) for row in rows])
+            if name in rows[0]
+            else self._operand(name)
+            for name in expression.operands
+        }
         context = Context(scalars=self._bank.matrices.scalars)
-        value = float(evaluate(expression, operands, (1,), context)[0])
+        values = evaluate(expression, operands, (len(rows),), context)
         if context.replaced:
             self._processor.session.warn("an undefined or overflowing value was replaced")
-        return value
+        return values
 
     def _operand(self, name: str) -> Array:
         if isinstance(value := self._processor.frame.variable(name), str):
@@ -160,6 +169,16 @@ class AddedCommands:
     def append(self, name: str, text: str) -> None:
         self._bank.put_table(self._bank.table(name).with_row(_cells(text)))
 
+    def update(self, name: str, column: str, text: str, where: Where) -> None:
+        table = self._bank.table(name)
+        table.position(column)
+        if not (rows := table.matching(wanted := _wanted(where))):
+            raise MapochoError(f"no row of table {name} is selected", "check the names after where")
+        values = self._for_each(table.select(wanted), text).tolist()
+        self._bank.put_table(
+            table.with_cells(column, dict(zip(rows, map(exact, values), strict=True)))
+        )
+
     def show_table(self, last: str | None, name: str) -> None:
         table = self._bank.table(name)
         rows = table.rows[-1:] if last else table.rows
@@ -180,6 +199,10 @@ class AddedCommands:
 
     def stop(self, status: str, text: str) -> None:
         self._processor.end_macros(EndOfRun(int(status), MapochoError(text)))
+
+
+def _wanted(where: Where) -> dict[str, list[str]]:
+    return {column: (text or "").split() or [""] for column, text in where}
 
 
 def _cells(text: str) -> list[str]:

@@ -24,6 +24,7 @@ USAGE = {
     "vector": '~vector mo"NAME" = TABLE[.COLUMN] [where ...]',
     "table": "~table NAME = COLUMN, COLUMN ...",
     "append": "~append TABLE = VALUE, VALUE ...",
+    "update": "~update TABLE.COLUMN = EXPRESSION [where ...]",
     "show": "~show [last row of] TABLE",
     "progress": "~progress [FRACTION[: TEXT]]",
     "checkpoint": "~checkpoint",

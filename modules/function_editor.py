@@ -3,8 +3,8 @@
 from functools import partial
 
 from ..common.errors import MapochoError
-from ..databank.bank import Bank
-from ..databank.functions import function_name, parse_function
+from ..databank.functions import function_name, function_order, parse_function
+from ..formats.function_batch import function_records
 from .dialog import positional_fields
 from .matrix_questions import ask_expression
 from .session import Session
@@ -17,7 +17,10 @@ def run(session: Session) -> None:
         ("modify", partial(_define, session)),
         ("delete", partial(_delete, session)),
         ("list", partial(_list, session)),
-        ("punch", lambda: session.punch(["t functions", *_records(session.bank)])),
+        (
+            "punch",
+            lambda: session.punch(["t functions", *function_records(session.bank.functions)]),
+        ),
     )
 
 
@@ -34,18 +37,14 @@ def _define(session: Session) -> None:
             session.bank.put_function(name, expression.text)
 
 
-def _order(name: str) -> tuple[str, int]:
-    return name[:2], int(name[2:])
-
-
 def _delete(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
 
     def read(text: str) -> set[str] | None:
         if not text:
             return None
-        ends = [_order(function_name(field)) for field in positional_fields(text)]
-        return {name for name in bank.functions if ends[0] <= _order(name) <= ends[-1]}
+        ends = [function_order(function_name(field)) for field in positional_fields(text)]
+        return {name for name in bank.functions if ends[0] <= function_order(name) <= ends[-1]}
 
     doomed = set[str]().union(*iter(lambda: dialog.enter("Function, or from,to", read), None))
     if not doomed:
@@ -55,10 +54,7 @@ def _delete(session: Session) -> None:
             bank.put_function(name, None)
 
 
-def _records(bank: Bank) -> list[str]:
-    return [f"a {name} = {bank.functions[name]}" for name in sorted(bank.functions, key=_order)]
-
-
 def _list(session: Session) -> None:
     with session.report() as report:
-        report.add(*(record.removeprefix("a ") for record in _records(session.bank)))
+        records = function_records(session.bank.functions)
+        report.add(*(record.removeprefix("a ") for record in records))

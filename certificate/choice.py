@@ -1,0 +1,141 @@
+"""The paper's demand model at given skims. A cost is infinite where there is no path."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats
+from .solution import Row, Solution, Travellers, number
+from .supply import Skims
+
+# Below this, a sum of products of weights may have lost terms to underflow.
+_UNDERFLOW = 1e-200
+
+
+def logit(costs: Floats, scale: float) -> tuple[Floats, Floats]:
+    """Return the logsum over the first axis, and each alternative's share."""
+    least = costs.min(axis=0, initial=np.inf)
+    weights = np.exp(scale * (np.where(least < np.inf, least, 0) - costs))
+    total = np.maximum(weights.sum(axis=0), 1)  # it is less only where nothing can be chosen
+    weights /= total
+    return least - np.log(total) / scale, weights
+
+
+def _priced(skim: Floats, per_unit: float) -> Floats:
+    """No path stays no path, whatever the coefficient."""
+    return per_unit * skim if per_unit > 0 else np.where(skim < np.inf, per_unit * skim, np.inf)
+
+
+class LotChoice:
+    """The choice of a parking zone: a logit of some scale or, with none, the cheapest."""
+
+    def __init__(self, to_lot: Floats, from_lot: Floats, scale: float | None) -> None:
+        self._to_lot, self._from_lot, self._scale = to_lot, from_lot, scale
+        near, self._near = logit(to_lot.T, scale or 1)
+        far, self._far = logit(from_lot, scale or 1)
+        self._sums = self._near.T @ self._far
+        self.cost = near[:, None] + far - np.log(self._sums) / (scale or 1)
+        has_route = (to_lot < np.inf).astype(float) @ (from_lot < np.inf) > 0
+        one_by_one = has_route & (self._sums < _UNDERFLOW) if scale else has_route
+        self._origins = np.flatnonzero(one_by_one.any(axis=1))
+        self._sums[self._origins] = 0
+        for origin in self._origins:
+            self.cost[origin] = self._of_origin(origin)[0]
+
+    def _of_origin(self, origin: int) -> tuple[Floats, Floats]:
+        costs = self._to_lot[origin, :, None] + self._from_lot
+        if self._scale:
+            return logit(costs, self._scale)
+        is_cheapest = np.arange(len(costs))[:, None] == costs.argmin(axis=0)
+        return costs.min(axis=0), is_cheapest.astype(float)
+
+    def legs(self, trips: Floats) -> tuple[Floats, Floats]:
+        """Return the trips by origin and lot, and by lot and destination."""
+        per_weight = np.divide(trips, self._sums, out=np.zeros(trips.shape), where=self._sums > 0)
+        first = self._near.T * (per_weight @ self._far.T)
+        second = self._far * (self._near @ per_weight)
+        for origin in self._origins:
+            through = self._of_origin(origin)[1] * trips[origin]
+            first[origin] = through.sum(axis=1)
+            second += through
+        return first, second
+
+
+class Choice(NamedTuple):
+    """One class's, for each pair of zones."""
+
+    logsum: Floats
+    nest_shares: Floats  # by nest first
+    mode_shares: dict[str, Floats]  # within the mode's nest
+    lots: dict[str, LotChoice]  # by park-and-ride mode
+
+
+class Choices:
+    def __init__(self, solution: Solution, skims: Skims) -> None:
+        self._modes, self._skims = solution.modes, skims
+        is_demand, is_parking = (
+            solution.by_zone("zones", None, {"kind": kind}) > 0 for kind in ("demand", "parking")
+        )
+        self.lots = np.flatnonzero(is_parking)
+        self._parking_time, self._parking_fee = (
+            solution.by_zone("zones", column, {})[self.lots]
+            for column in ("parking_time", "parking_fee")
+        )
+        is_trip = is_demand[:, None] & is_demand & ~np.eye(len(is_demand), dtype=bool)
+        self._barred = np.where(is_trip, 0.0, np.inf)
+        self._km = np.where(skims.distance < np.inf, skims.distance, 0)
+        options = solution.options
+        self._scale = number(options, "parking_lambda") if options["parking_lambda"] else None
+        self._time_and_money = {
+            name: self._trip(mode)
+            for name, mode in self._modes.items()
+            if mode["kind"] != "park_and_ride"
+        }
+
+    def _trip(self, mode: Row) -> tuple[Floats, Floats | float]:
+        """Return a mode's minutes, and its money besides that per trip."""
+        skims = self._skims
+        if mode["kind"] == "walk":
+            return _priced(skims.walk_time, number(mode, "time_weight")), 0.0
+        if mode["kind"] == "auto":
+            return skims.auto_time, number(mode, "money_per_km") * self._km
+        impedance, boardings = skims.transit[mode["assignment"]]
+        fares = number(mode, "money_per_boarding") * np.where(impedance < np.inf, boardings, 0)
+        return impedance, fares
+
+    def _lot_choice(self, who: Travellers, mode: Row) -> LotChoice:
+        minutes = self._skims.auto_time[:, self.lots] + self._parking_time
+        money = number(mode, "money_per_km") * self._km[:, self.lots] + self._parking_fee
+        onward = self._skims.transit[mode["assignment"]][0][self.lots]
+        return LotChoice(
+            _priced(minutes, who.time_coefficient) + who.money_coefficient * money,
+            _priced(onward, who.time_coefficient),
+            self._scale,
+        )
+
+    def of(self, who: Travellers) -> Choice:
+        lots: dict[str, LotChoice] = {}
+
+        def cost(name: str) -> Floats:
+            mode = self._modes[name]
+            fixed = who.constants[name] + who.money_coefficient * number(mode, "money_per_trip")
+            if mode["kind"] == "park_and_ride":
+                lots[name] = self._lot_choice(who, mode)
+                return fixed + self._barred + lots[name].cost
+            time, money = self._time_and_money[name]
+            spent = _priced(time, who.time_coefficient) + who.money_coefficient * money
+            return fixed + self._barred + spent
+
+        nest_costs, mode_shares = np.empty((len(who.nests), *self._barred.shape)), {}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for index, nest in enumerate(who.nests):
+                logsum, shares = logit(np.array([cost(mode) for mode in nest.modes]), 1)
+                nest_costs[index] = nest.phi * logsum
+                mode_shares |= dict(zip(nest.modes, shares, strict=True))
+        return Choice(*logit(nest_costs, who.beta), mode_shares, lots)
+
+
+def destination_choice(who: Travellers, logsum: Floats, xi: Floats) -> tuple[Floats, Floats]:
+    """Return each origin's logsum over the destinations, and each pair's share of its trips."""
+    by_origin, shares = logit((logsum - xi).T, who.beta)
+    return by_origin, shares.T

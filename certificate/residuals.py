@@ -1,0 +1,76 @@
+"""The conditions, their limits, and the worst residual found for each."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import UNREACHABLE, Floats
+from ..databank.bank import Bank
+from ..databank.scenario import Kind
+
+# Far above the rounding of doubles, and far below any change that matters.
+EXACT = 1e-8
+
+
+class Condition(NamedTuple):
+    meaning: str
+    is_exact: bool = True  # it holds to rounding error, however early the run stopped
+
+    def limit(self, tolerance: float) -> float:
+        return EXACT if self.is_exact else tolerance
+
+
+CONDITIONS = {
+    "productions": Condition("Each class's trips leave each zone as produced"),
+    "attractions": Condition("Each purpose's trips reach each zone as attracted", False),
+    "destinations": Condition("Destinations are chosen by the final costs", False),
+    "nest_shares": Condition("Nests are chosen by the final costs", False),
+    "mode_shares": Condition("Modes within a nest are chosen by the final costs", False),
+    "wardrop": Condition("No driver has a quicker route", False),
+    "conservation": Condition("The auto volumes carry the vehicle demand"),
+    "transit_strategies": Condition("Riders and walkers follow optimal strategies"),
+    "costs": Condition("Times and auto skims are those of the volumes"),
+    "flows": Condition("The volumes are the flows at which trips were chosen", False),
+    "logsums": Condition("The logsums are those of the final costs"),
+    "trips": Condition("Each cell of trips is the model's at those flows"),
+    "totals": Condition("Totals and assigned demands add up from the trips"),
+}
+
+
+class Residual(NamedTuple):
+    value: float = 0.0
+    where: str = ""
+
+
+class Residuals:
+    def __init__(self, bank: Bank) -> None:
+        self._bank = bank
+        self.worst = dict.fromkeys(CONDITIONS, Residual())
+
+    def note(self, condition: str, value: float, where: str = "") -> None:
+        value = float(np.nan_to_num(value, nan=np.inf))  # what is undefined must not pass
+        if value > self.worst[condition].value:
+            self.worst[condition] = Residual(value, where)
+
+    def compare(
+        self, condition: str, stored: Floats, expected: Floats, where: Callable[[int], str]
+    ) -> None:
+        """Note the largest difference: relative, but absolute between values below 1."""
+        stored, expected = np.minimum(stored, UNREACHABLE), np.minimum(expected, UNREACHABLE)
+        errors = np.abs(stored - expected) / np.maximum(np.abs(expected), 1)
+        if errors.size and not (worst := errors.max()) <= self.worst[condition].value:
+            self.note(condition, worst, where(int(errors.argmax())))
+
+    def of_zones(self, condition: str, name: str, stored: Floats, expected: Floats) -> None:
+        def where(cell: int) -> str:
+            zones = self._bank.zones[list(np.unravel_index(cell, stored.shape))]
+            return f"{name}, " + ("zone {}" if len(zones) == 1 else "from {} to {}").format(*zones)
+
+        self.compare(condition, stored, expected, where)
+
+    def of_network(
+        self, condition: str, kind: Kind, name: str, stored: Floats, expected: Floats
+    ) -> None:
+        describe = self._bank.view().describe
+        self.compare(condition, stored, expected, lambda row: f"{name}, {describe(kind, row)}")

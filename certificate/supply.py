@@ -1,0 +1,113 @@
+"""What the network gives at given auto flows: times, skims and transit loads."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import UNREACHABLE, Floats
+from ..databank.bank import Bank
+from ..databank.function_values import function_times
+from ..databank.roads import Roads
+from ..databank.scenario import Scenario
+from ..databank.setups import Background, Source, TransitSetup
+from ..databank.transit import Transit, segment_times
+from ..engines.distances import least_costs
+from ..engines.strategies import assign
+from .solution import Row, Solution, number
+
+Loads = dict[str, Floats]  # by keyword
+
+
+class Skims(NamedTuple):
+    """Infinite where there is no path."""
+
+    auto_time: Floats
+    distance: Floats
+    walk_time: Floats
+    transit: dict[str, tuple[Floats, Floats]]  # by assignment: impedance and boardings
+
+
+def with_infinity(skim: Floats) -> Floats:
+    return np.where(skim < UNREACHABLE, skim, np.inf)
+
+
+class _Supposed(Bank):
+    """A bank as it would be with another scenario; the bank itself stays as it is."""
+
+    def __init__(self, bank: Bank, scenario: Scenario) -> None:
+        self._scenario = scenario
+        super().__init__(bank.storage)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._scenario
+
+
+def _unheard(*_: object) -> None:
+    """The run itself has warned of any undefined value."""
+
+
+class Supply:
+    """`bank` shows the flows as volau and pvolau, with the times that they cause."""
+
+    def __init__(self, solution: Solution, link_flows: Floats, turn_flows: Floats) -> None:
+        self._solution, bank = solution, solution.bank
+        roads = self.roads = Roads(bank.view())
+        buses = roads.background(Background(transit_vehicles=True))
+        self.flows = roads.on_arcs(link_flows, turn_flows)
+        loaded = _Supposed(bank, roads.with_results(self.flows, np.zeros(len(self.flows)), buses))
+        timed = bank.scenario.column("turn", "tpf")[roads.turns] > 0
+        turn_times = np.zeros(len(roads.turns))
+        turn_times[timed] = function_times(loaded, "turn", roads.turns[timed], {}, _unheard)
+        link_times = function_times(loaded, "link", roads.links, {}, _unheard)
+        self.times = np.maximum(np.append(link_times, turn_times), 0)
+        self.bank: Bank = _Supposed(bank, roads.with_results(self.flows, self.times, buses))
+
+    @cached_property
+    def auto_time(self) -> Floats:
+        return with_infinity(least_costs(self.roads.graph, self.times))
+
+    def distance(self) -> Floats:
+        return with_infinity(least_costs(self.roads.graph, self.roads.attribute_on_arcs("length")))
+
+
+class Strategies:
+    """Optimal strategies at a bank's auto times."""
+
+    def __init__(self, bank: Bank) -> None:
+        self._view = bank.view()
+        self.timtr = segment_times(bank, np.zeros(bank.scenario.count("segment"), bool), _unheard)
+
+    def on_foot(self, letters: str, demand: Floats) -> tuple[Floats, Floats]:
+        """Return the shortest walks, and the walkers on each link."""
+        (minutes, _), loads = self._assign(TransitSetup("", letters), demand)
+        return minutes, loads["volax"]
+
+    def riding(self, row: Row, demand: Floats | None) -> tuple[tuple[Floats, Floats], Loads]:
+        """Return the impedances and boardings of a row of assignments, and its loads."""
+        setup = TransitSetup(
+            "",
+            row["modes"],
+            boarding_time=Source(items=["ut3"]),
+            wait_factor=Source(number(row, "wait_factor")),
+            wait_weight=number(row, "wait_weight"),
+            auxiliary_weight=number(row, "auxiliary_weight"),
+            boarding_weight=number(row, "boarding_weight"),
+        )
+        return self._assign(setup, demand)
+
+    def _assign(
+        self, setup: TransitSetup, demand: Floats | None
+    ) -> tuple[tuple[Floats, Floats], Loads]:
+        transit, scenario = Transit(self._view, setup, self.timtr), self._view.scenario
+        skims = [transit.skim("impedance"), transit.skim("boardings")]
+        (impedance, boardings), volumes = assign(transit.network, demand, skims)
+        segments, links = scenario.count("segment"), scenario.count("link")
+        return (with_infinity(impedance), with_infinity(boardings)), {
+            "voltr": np.bincount(transit.segments, volumes.riders, segments).astype(float),
+            "board": np.bincount(transit.segments, volumes.boardings, segments).astype(float),
+            "volax": np.bincount(transit.walks, volumes.walkers, links).astype(float),
+            "inboa": volumes.first_boardings,
+            "fiali": volumes.last_alightings,
+        }

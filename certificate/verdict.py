@@ -1,0 +1,80 @@
+"""The certificate of a bank: each condition's residual against its limit, and what that means."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.numbers import read_number
+from ..databank.bank import Bank
+from .demand_conditions import DemandChecks
+from .network_conditions import check_network
+from .residuals import CONDITIONS, Residuals
+from .solution import MissingResultError, Solution
+
+_USUAL_TOLERANCE = "0.001"
+
+
+class Finding(NamedTuple):
+    condition: str
+    meaning: str
+    residual: float
+    limit: float
+    where: str  # the residual is worst
+
+    @property
+    def ok(self) -> bool:
+        return self.residual <= self.limit
+
+
+class Certificate(NamedTuple):
+    tolerance: float
+    findings: list[Finding]  # none if a result is missing
+    notes: list[str]
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.findings) and all(each.ok for each in self.findings)
+
+    @property
+    def verdict(self) -> str:
+        if self.ok:
+            return (
+                f"Certified: the results are an equilibrium to a tolerance of {self.tolerance:g}."
+            )
+        failed = ", ".join(each.condition for each in self.findings if not each.ok)
+        return f"Not certified: {f'above the limit are {failed}' if failed else 'no results'}."
+
+
+def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
+    """The tolerance is by default the model's own. What a run was told to accept has no say."""
+    solution, found = Solution(bank), Residuals(bank)
+    if tolerance is None:
+        tolerance = read_number(solution.settings.get("tolerance") or _USUAL_TOLERANCE, "tolerance")
+    try:
+        # An edited result may be absurd, and then shows as an infinite residual.
+        with np.errstate(over="ignore", invalid="ignore"):
+            DemandChecks(solution, *check_network(solution, found), found).run()
+    except MissingResultError as missing:
+        return Certificate(tolerance, [], [f"{missing.cause}; {missing.hint}"])
+    findings = [
+        Finding(name, each.meaning, value, each.limit(tolerance), where)
+        for (name, each), (value, where) in zip(
+            CONDITIONS.items(), found.worst.values(), strict=True
+        )
+    ]
+    return Certificate(tolerance, findings, _diagnose({f.condition for f in findings if not f.ok}))
+
+
+def _diagnose(failed: set[str]) -> list[str]:
+    broken = {name for name in failed if CONDITIONS[name].is_exact}
+    # No one edit can upset both: logsums and trips are each checked against the network alone.
+    if {"logsums", "trips"} <= broken and "costs" not in broken:
+        return [
+            "The results come from other cost formulas than those of the standard macro, which "
+            "are the only ones that can be certified; or an input was changed after the run."
+        ]
+    if broken:
+        return ["A result or an input was changed after the run. Run stgo again."]
+    if failed:
+        return ["The run stopped short. Run stgo again, to a lower tolerance if it had converged."]
+    return []
