@@ -46,6 +46,10 @@ class Travellers(NamedTuple):
     def key(self) -> str:
         return f"{self.purpose}_{self.name}"
 
+    @property
+    def tastes(self) -> tuple[float, float, float]:
+        return self.beta, self.time_coefficient, self.money_coefficient
+
 
 def is_solved(bank: Bank) -> bool:
     """Whether STGO ever ran to its end here; the results may since have gone."""
@@ -66,6 +70,17 @@ class Solution:
         if table not in self.bank.tables:
             raise MissingResultError(self.bank, f"the table {table}")
         return self.bank.table(table).select()
+
+    def require_assignments(self) -> None:
+        """A change to the network voids them, and leaves the matrices out of date."""
+        self.attribute("link", "volau")
+        self.attribute("segment", "voltr")
+
+    @property
+    def last_residual(self) -> float:
+        if not (loops := self.result_rows("convergence")):
+            raise MissingResultError(self.bank, "a finished loop")
+        return number(loops[-1], "residual")
 
     @property
     def options(self) -> Row:

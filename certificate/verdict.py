@@ -25,6 +25,10 @@ class Finding(NamedTuple):
     def ok(self) -> bool:
         return self.residual <= self.limit
 
+    @property
+    def outcome(self) -> str:
+        return "ok" if self.ok else f"FAILS  {self.where}".rstrip()
+
 
 class Certificate(NamedTuple):
     tolerance: float

@@ -1,5 +1,6 @@
 """Making a bank."""
 
+import re
 from pathlib import Path
 
 from ..common.errors import MapochoError
@@ -7,6 +8,8 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.scenario import KINDS
 from ..modules.screen import Screen
+
+_WARM = re.compile(r"mf vehicle_demand|md xi_.+|ms usual_step")
 
 
 def make_bank(path: Path, folder: Path | None, screen: Screen, warm: Path | None = None) -> None:
@@ -36,11 +39,11 @@ def make_bank(path: Path, folder: Path | None, screen: Screen, warm: Path | None
 def _last_equilibrium(path: Path) -> list[Matrix]:
     """Return what a warm start reads. A matrix carries its zones, which are matched by number."""
     with Bank.open(path, write=False) as other:
-        if (demand := other.matrices.find('mf"vehicle_demand"')) is None:
+        matrices = [each for each in other.matrices if _WARM.fullmatch(f"{each.kind} {each.name}")]
+        if not any(each.kind == "mf" for each in matrices):
             raise MapochoError(
                 f"the bank {path} has no results to start from", "run stgo there first"
             )
-        matrices = [demand, *(m for m in other.matrices if m.kind == "md" and m.name[:3] == "xi_")]
         for matrix in matrices:
             other.matrices.read(matrix)  # now, so that a damaged file leaves nothing behind
     return matrices

@@ -200,6 +200,32 @@ def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
 
 
 @commands.command()
+@click.option("--against", type=_PATH, required=True, metavar="BASE", help="The base's bank.")
+@click.option("--out", type=_PATH, metavar="DIR", help="Also write the whole tables there as CSV.")
+@_json_option
+@_bank_option
+def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> int:
+    """Show what a project changes: trips, volumes, hours and user benefit."""
+    from .results import show_comparison
+
+    show_comparison(bank, against, out, as_json, _terminal())
+    return 0
+
+
+@commands.command()
+@click.argument("file", type=_PATH, metavar="FILE.html")
+@click.option("--against", type=_PATH, metavar="BASE", help="A bank to compare with.")
+@_tolerance_option
+@_bank_option
+def report(file: Path, against: Path | None, tolerance: float | None, bank: Path) -> int:
+    """Write one self-contained page of charts, maps and the certificate."""
+    from .results import write_report
+
+    write_report(bank, against, file, tolerance, _terminal())
+    return 0
+
+
+@commands.command()
 @click.argument("folder", type=_PATH, default="demo", metavar="[DIR]")
 @click.option("--size", type=click.Choice(["small", "paper"]), default="small", show_default=True)
 def demo(folder: Path, size: str) -> int:

@@ -1,12 +1,20 @@
-"""Showing a bank's certificate."""
+"""The commands that only read a bank's results: certify, compare and report."""
 
 import json
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from ..certificate.verdict import certify
+from ..common.errors import MapochoError
 from ..databank.bank import Bank
+from ..formats.csv_export import table_lines
+from ..formats.text_files import write_lines
+from ..reports.comparison import compare
+from ..reports.listings import Listing
 from ..reports.terminal import Terminal
+
+_ROWS_SHOWN = 8
 
 
 def show_certificate(path: Path, tolerance: float | None, as_json: bool, screen: Terminal) -> int:
@@ -30,7 +38,57 @@ def show_certificate(path: Path, tolerance: float | None, as_json: bool, screen:
         if findings:
             screen.write(f"{'condition':<18} {'residual':>8} {'limit':>8}")
         for each in findings:
-            outcome = "ok" if each.ok else f"FAILS  {each.where}".rstrip()
-            screen.write(f"{each.condition:<18} {each.residual:8.1e} {each.limit:8.1e}  {outcome}")
+            screen.write(
+                f"{each.condition:<18} {each.residual:8.1e} {each.limit:8.1e}  {each.outcome}"
+            )
         screen.write("\n".join([*[""] * bool(findings), certificate.verdict, *certificate.notes]))
     return 0 if certificate.ok else 3
+
+
+def show_comparison(
+    path: Path, against: Path, folder: Path | None, as_json: bool, screen: Terminal
+) -> None:
+    with Bank.open(path, write=False) as project, Bank.open(against, write=False) as base:
+        comparison = compare(project, base)
+    listings = [*comparison.summaries, *comparison.details]
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+        for listing in listings:
+            write_lines(folder / f"{listing.name}_compared.csv", table_lines(listing.table()))
+    if as_json:
+        tables = {listing.name: listing.records() for listing in listings}
+        screen.write(json.dumps({**tables, "notes": comparison.notes}))
+        return
+    screen.write(f"The project {path} against the base {against}")
+    for listing in [
+        *comparison.summaries,
+        *(each.first(_ROWS_SHOWN) for each in comparison.details),
+    ]:
+        _show(listing, screen)
+    if folder:
+        screen.write(f"\nWrote the whole tables to {folder}")
+    for note in comparison.notes:
+        screen.warn(note)
+
+
+def _show(listing: Listing, screen: Terminal) -> None:
+    screen.write(f"\n{listing.title}{', the largest changes' * bool(listing.left_out)}")
+    screen.columns(listing.columns, listing.readable(), header=True)
+
+
+def write_report(
+    path: Path, against: Path | None, file: Path, tolerance: float | None, screen: Terminal
+) -> None:
+    from ..reports.page import report_page
+
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
+    with (
+        Bank.open(path, write=False) as bank,
+        Bank.open(against, write=False) if against else nullcontext() as base,
+    ):
+        page = report_page(bank, base, tolerance)
+    write_lines(file, [page.html])
+    screen.write(f"Wrote {file}")
+    if page.certificate and not page.certificate.ok:
+        screen.warn(" ".join([page.certificate.verdict, *page.certificate.notes]))

@@ -24,6 +24,13 @@ def find(keys: Array, wanted: Array) -> Ints:
     return np.where(keys[position] == wanted, position, -1)
 
 
+def spread(keys: Array, values: Array, over: Array, absent: float = 0.0) -> Floats:
+    """Return the values in the places of their keys among more keys, which ascend."""
+    result = np.full(len(over), absent)
+    result[np.searchsorted(over, keys)] = values
+    return result
+
+
 def read_only(values: Array) -> Floats:
     """Return doubles in the one form for which a kernel need be compiled."""
     view = np.ascontiguousarray(values, np.float64).view()

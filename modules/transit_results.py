@@ -26,7 +26,7 @@ def _report(session: Session, by_segment: bool) -> None:
         chosen = np.isin(view.positions(Attribute("line", ""), "segment"), lines)
         columns = {title: values[chosen] for title, values in _by_segment(view).items()}
     else:
-        columns = {title: values[lines] for title, values in _by_line(view).items()}
+        columns = {title: values[lines] for title, values in by_line(view).items()}
     with session.report() as report:
         report.add(*table_lines(columns, ("board", "alight", "pass_distance", "pass_hours")))
 
@@ -43,7 +43,7 @@ def _by_segment(view: NetworkView) -> dict[str, Array]:
     }
 
 
-def _by_line(view: NetworkView) -> dict[str, Array]:
+def by_line(view: NetworkView) -> dict[str, Array]:
     value = partial(view.doubles, level="segment")
     lines = np.arange(view.scenario.count("line"))
     starts = np.searchsorted(view.positions(Attribute("line", ""), "segment"), lines)

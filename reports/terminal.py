@@ -54,9 +54,11 @@ class Terminal:
         self._out.flush()
 
     def table(self, columns: Sequence[str], rows: Sequence[Sequence[str]], header: bool) -> None:
+        self.columns(columns, [[brief(cell) for cell in row] for row in rows], header)
+
+    def columns(self, columns: Sequence[str], cells: Sequence[Sequence[str]], header: bool) -> None:
         """A name with _ is stacked in the header, which keeps a wide table within the screen."""
         titles = [column.rsplit("_", 1) for column in columns]
-        cells = [[brief(cell) for cell in row] for row in rows]
         widths = [
             max(
                 _NARROWEST_COLUMN if index else 4,

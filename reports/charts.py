@@ -1,0 +1,98 @@
+"""The report's charts, as SVG that can stand within a page."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+
+from .indicators import Lengths
+
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#555555")
+_STYLE = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,  # a name with $ in it stays a name
+    "font.size": 9.5,
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+}
+
+
+def _svg(name: str, draw: Callable[[Axes], None]) -> str:
+    text = io.StringIO()
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the browser has its own fonts
+        mpl.rcdefaults()  # whatever the user's own style
+        mpl.rcParams.update(_STYLE | {"svg.hashsalt": name})
+        figure = Figure((6.2, 3.5), layout="constrained")
+        draw(axes := figure.add_subplot())
+        axes.legend()
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        )
+    svg = text.getvalue()
+    # A page needs no namespaces, and the groups' ids would be the same in every chart.
+    return re.sub(
+        r'(?<=<g) id="\w+(\.\w+)?"| xmlns(:xlink)?="http[^"]*"', "", svg[svg.index("<svg") :]
+    )
+
+
+def _label(name: str) -> str:
+    """A legend would leave out a name that begins with _."""
+    return f" {name}"
+
+
+def convergence_chart(series: Mapping[str, Sequence[float]], tolerance: float) -> str:
+    def draw(axes: Axes) -> None:
+        for name, values in series.items():
+            positive = [value if value > 0 else np.nan for value in values]
+            axes.plot(range(1, len(values) + 1), positive, "o-", markersize=3.5, label=name)
+        if tolerance > 0:
+            axes.axhline(tolerance, color="#555555", linestyle=":", label="tolerance")
+        if tolerance > 0 or any(max(values) > 0 for values in series.values()):
+            axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.yaxis.set_minor_formatter("")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.set_xlabel("loop")
+
+    return _svg("convergence", draw)
+
+
+def modes_chart(series: Mapping[str, Mapping[str, float]]) -> str:
+    def draw(axes: Axes) -> None:
+        modes = list(dict.fromkeys(mode for trips in series.values() for mode in trips))
+        width = 0.8 / len(series)
+        for index, (name, trips) in enumerate(series.items()):
+            places = np.arange(len(modes)) - 0.4 + (index + 0.5) * width
+            axes.bar(places, [trips.get(mode, 0) for mode in modes], width, label=name)
+        is_crowded = max(map(len, modes)) * len(modes) > 55
+        axes.set_xticks(range(len(modes)), modes, rotation=90 if is_crowded else 0)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        axes.set_ylabel("trips")
+
+    return _svg("modes", draw)
+
+
+def lengths_chart(purposes: Sequence[Lengths]) -> str:
+    def draw(axes: Axes) -> None:
+        for each in purposes:
+            axes.stairs(each.shares, each.edges, linewidth=1.6, label=_label(each.purpose))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_xlim(left=0)
+        axes.set_xlabel("shortest road distance, km")
+        axes.set_ylabel("share of the purpose's trips")
+
+    return _svg("lengths", draw)

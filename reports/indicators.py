@@ -1,0 +1,127 @@
+"""The figures of one bank's results. Those of an assignment that it lacks are left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..certificate.solution import Solution, number
+from ..common.arrays import UNREACHABLE, Array, Floats, Ints
+from ..common.errors import MapochoError
+from ..databank.bank import Bank
+from ..databank.roads import Roads
+from ..modules.transit_results import by_line
+
+_BINS = 30
+
+
+def require_results(bank: Bank) -> None:
+    if not (bank.scenario.has_results("auto") or bank.scenario.has_results("transit")):
+        raise MapochoError(
+            f"the bank {bank.storage.path} has no assignment's results",
+            "run stgo or assign; a change to the network voids earlier results",
+        )
+
+
+def network_totals(bank: Bank) -> dict[str, float]:
+    view, totals = bank.view(), {}
+    if bank.scenario.has_results("auto"):
+        roads = Roads(view)
+        cars = roads.attribute_on_arcs("volau", "pvolau")
+        totals["vehicle_km"] = cars @ roads.attribute_on_arcs("length")
+        totals["vehicle_hours"] = cars @ roads.attribute_on_arcs("timau", "ptimau") / 60
+    if bank.scenario.has_results("transit"):
+        riders = view.doubles("voltr", "segment")
+        totals["passenger_km"] = riders @ view.doubles("length", "segment")
+        totals["passenger_hours"] = riders @ view.doubles("timtr", "segment") / 60
+        totals["boardings"] = view.doubles("board", "segment").sum()
+    return {name: float(value) for name, value in totals.items()}
+
+
+def mode_totals(solution: Solution) -> dict[str, float]:
+    return {row["mode"]: number(row, "trips") for row in solution.result_rows("mode_totals")}
+
+
+def observed_totals(solution: Solution) -> dict[str, float]:
+    totals: dict[str, float] = {}
+    for row in _rows_if_any(solution, "observed_modes"):
+        totals[row["mode"]] = totals.get(row["mode"], 0) + number(row, "trips")
+    return totals
+
+
+def _rows_if_any(solution: Solution, table: str) -> list[dict[str, str]]:
+    return solution.bank.table(table).select() if table in solution.bank.tables else []
+
+
+def link_keys(bank: Bank) -> Ints:
+    """Return a number for each link, by which it is matched in another bank. They ascend."""
+    keys: Ints = bank.scenario.column("link", "i") << 32 | bank.scenario.column("link", "j")
+    return keys
+
+
+def link_ends(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> 32, keys & 0xFFFF_FFFF
+
+
+def riders_on_links(bank: Bank, segments: Array | slice = slice(None)) -> Floats:
+    scenario = bank.scenario
+    links = scenario.column("segment", "link")[scenario.segments][segments]
+    riders = bank.view().doubles("voltr", "segment")[segments]
+    return np.bincount(links, riders, scenario.count("link")).astype(np.float64)
+
+
+def line_figures(bank: Bank) -> dict[str, Array]:
+    figures = by_line(bank.view())
+    return {
+        "line": figures["line"],
+        "description": bank.scenario.column("line", "description"),
+        "mode": figures["mode"],
+        "headway": figures["hdwy"],
+        "boardings": figures["board"],
+        "peak_load": figures["max_voltr"],
+        "load_factor": figures["load_factor"],
+        "passenger_km": figures["pass_distance"],
+    }
+
+
+class Lengths(NamedTuple):
+    """One purpose's trips by their shortest road distance. Those without a road are left out."""
+
+    purpose: str
+    mean: float
+    observed_mean: float | None
+    edges: Floats
+    shares: Floats
+
+
+def trip_lengths(solution: Solution) -> list[Lengths]:
+    distance = solution.matrix("road_distance")
+    by_road = distance < UNREACHABLE
+    km, by_purpose = distance[by_road], {}
+    for purpose in solution.is_double:
+        trips = np.zeros(distance.shape)
+        for who in solution.classes(purpose):
+            trips += sum(solution.trips(who).values())
+        if trips[by_road].sum() > 0:
+            by_purpose[purpose] = trips[by_road] / trips[by_road].sum()
+    if not by_purpose:
+        return []
+    edges = _round_edges(float(km[sum(by_purpose.values()) > 0].max()))
+    observed = {
+        row["purpose"]: number(row, "mean_km") for row in _rows_if_any(solution, "observed_lengths")
+    }
+    return [
+        Lengths(
+            purpose,
+            float(shares @ km),
+            observed.get(purpose),
+            edges,
+            np.histogram(km, edges, weights=shares)[0],
+        )
+        for purpose, shares in by_purpose.items()
+    ]
+
+
+def _round_edges(longest: float) -> Floats:
+    from matplotlib.ticker import MaxNLocator
+
+    return np.asarray(MaxNLocator(_BINS, steps=[1, 2, 5, 10]).tick_values(0, longest or 1), float)

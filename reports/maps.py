@@ -1,0 +1,140 @@
+"""The report's maps, as data for the page's script to draw."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array, Floats, Ints, Mask, find, ratio
+from ..databank.bank import Bank
+from ..databank.function_values import function_times
+from ..databank.roads import Roads
+from ..databank.scenario import ModeType
+from ..databank.transit import active_segments
+from .charts import COLOURS
+from .comparison import Comparison, LinkChanges
+from .indicators import link_ends, link_keys, riders_on_links
+
+_DELAYS = (1.1, 1.25, 1.5, 2, 3)
+_DELAY_COLOURS = ("#9ecae1", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001f")
+_SHORT = 0.005  # of the map's side
+_MORE, _LESS = "#d55e00", "#0072b2"
+
+
+class Layer(NamedTuple):
+    name: str
+    title: str
+    unit: str  # of the bands' widths
+    legend: Sequence[tuple[str, str]]  # colours, and what they mean
+    keys: Ints  # of its links
+    widths: Floats
+    colours: Ints  # positions in the legend
+    figures: dict[str, Array]  # shown for the link under the pointer
+
+
+def layers_of(bank: Bank, comparison: Comparison | None) -> Iterator[Layer]:
+    if bank.scenario.has_results("auto"):
+        yield from _road_layers(bank)
+    if bank.scenario.has_results("transit") and bank.scenario.count("line"):
+        yield _transit_layer(bank)
+    for assignment, changes in comparison.links.items() if comparison else ():
+        unit = "vehicles" if assignment == "auto" else "riders"
+        what = "auto volume" if assignment == "auto" else "transit load"
+        yield _change_layer(f"{assignment}-change", f"Change of {what}", unit, changes)
+
+
+def _road_layers(bank: Bank) -> Iterator[Layer]:
+    view, links = bank.view(), Roads(bank.view()).links
+    keys, empty = link_keys(bank)[links], np.zeros(bank.scenario.count("link"))
+    cars, minutes = (view.doubles(word, "link")[links] for word in ("volau", "timau"))
+    free = function_times(bank, "link", links, {"volau": empty, "volad": empty}, lambda *_: None)
+    delay = np.where(free > 0, ratio(minutes, free), 1)
+    figures = {"vehicles": cars, "minutes": minutes, "times the free-flow time": delay}
+    plain = np.zeros(len(links), int)
+    yield Layer("auto", "Auto volume", "vehicles", [(COLOURS[0], "")], keys, cars, plain, figures)
+    labels = [f"up to {_DELAYS[0]}", *map(str, _DELAYS[1:]), "more"]
+    legend = list(zip(_DELAY_COLOURS, labels, strict=True))
+    title, classes = "Congestion: time over free-flow time", np.searchsorted(_DELAYS, delay)
+    yield Layer("congestion", title, "vehicles", legend, keys, cars, classes, figures)
+
+
+def _transit_layer(bank: Bank) -> Layer:
+    """A link takes the colour of the mode that carries the most there."""
+    scenario = bank.scenario
+    letters = [
+        m for m in scenario.letters(ModeType.TRANSIT) if m in scenario.column("line", "mode")
+    ]
+    names = [f"{scenario.modes[letter].description} ({letter})".strip() for letter in letters]
+    served = np.unique(scenario.column("segment", "link")[scenario.segments])
+    riders = np.array(
+        [riders_on_links(bank, active_segments(bank.view(), m))[served] for m in letters]
+    )
+    legend = [(COLOURS[index % len(COLOURS)], name) for index, name in enumerate(names)]
+    figures = {f"by {name}": own for name, own in zip(names, riders, strict=True)}
+    bands = link_keys(bank)[served], riders.sum(axis=0), riders.argmax(axis=0)
+    return Layer("transit", "Transit load", "riders", legend, *bands, figures)
+
+
+def _change_layer(name: str, title: str, unit: str, changes: LinkChanges) -> Layer:
+    keys, base, project = changes.in_use()
+    change = project - base
+    figures = {"in the base": base, "in the project": project, "change": change}
+    legend = [(_LESS, "fewer"), (_MORE, "more")]
+    return Layer(name, title, unit, legend, keys, np.abs(change), (change > 0).astype(int), figures)
+
+
+class Atlas:
+    """The nodes of some banks; the first to have a node gives its place."""
+
+    def __init__(self, banks: Sequence[Bank]) -> None:
+        def joined(word: str) -> Array:
+            return np.concatenate([bank.scenario.column("node", word) for bank in banks])
+
+        self._nodes, first = np.unique(joined("i"), return_index=True)
+        self._x, self._y = joined("xi")[first].astype(float), joined("yi")[first].astype(float)
+        self._is_centroid = joined("ci")[first] != 0
+        self.span = float(max(np.ptp(self._x), np.ptp(self._y)))
+
+    def _ends(self, keys: Ints) -> tuple[Ints, Ints]:
+        tail, head = link_ends(keys)
+        return find(self._nodes, tail), find(self._nodes, head)
+
+    def _shown(self, keys: Ints) -> Mask:
+        """Connectors are no real roads, and would hide those that are."""
+        tail, head = self._ends(keys)
+        is_real = ~(self._is_centroid[tail] | self._is_centroid[head])
+        return is_real if is_real.any() else ~is_real
+
+    def data(self, layers: Sequence[Layer]) -> dict[str, Any]:
+        """Places are scaled to lie between 0 and 1."""
+        x, y = (
+            np.round((each - each.min()) / self.span, 6).tolist() for each in (self._x, self._y)
+        )
+        drawn = {layer.name: self._layer(layer) for layer in layers}
+        return {"nodes": self._nodes.tolist(), "x": x, "y": y, "layers": drawn}
+
+    def _widest(self, widths: Floats, tail: Ints, head: Ints) -> float:
+        """Return the value that sets the scale, which a short link within a station must not.
+
+        Less than one trip is noise, and must not be drawn as if it were large.
+        """
+        lengths = np.hypot(self._x[tail] - self._x[head], self._y[tail] - self._y[head])
+        return float(widths[lengths >= _SHORT * self.span].max(initial=max(widths.max(initial=0) / 4, 1)))
+
+    def _layer(self, layer: Layer) -> dict[str, Any]:
+        shown = np.flatnonzero(self._shown(layer.keys))
+        # The widest last, so that they are drawn on top.
+        shown = shown[np.argsort(layer.widths[shown], kind="stable")]
+        tail, head = self._ends(layer.keys[shown])
+        return {
+            "widest": self._widest(layer.widths[shown], tail, head),
+            "tail": tail.tolist(),
+            "head": head.tolist(),
+            "width": np.round(layer.widths[shown], 2).tolist(),
+            "colour": layer.colours[shown].tolist(),
+            "palette": [colour for colour, _ in layer.legend],
+            "unit": layer.unit,
+            "figures": [
+                [name, np.round(of[shown], 2).tolist()] for name, of in layer.figures.items()
+            ],
+        }

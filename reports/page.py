@@ -1,0 +1,136 @@
+"""One self-contained HTML page of a bank's results."""
+
+import base64
+import hashlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+
+from ..certificate.solution import Solution, is_solved, number
+from ..certificate.verdict import Certificate, certify
+from ..common import VERSION
+from ..databank.bank import Bank
+from . import charts
+from .comparison import Comparison, compare
+from .indicators import (
+    line_figures,
+    mode_totals,
+    network_totals,
+    observed_totals,
+    require_results,
+    trip_lengths,
+)
+from .listings import Cell, Listing
+from .maps import Atlas, layers_of
+from .terminal import brief
+
+_FILES = Path(__file__).parent
+_LONGEST_LIST = 15
+
+
+class Page(NamedTuple):
+    html: str
+    certificate: Certificate | None
+
+
+class _Section(NamedTuple):
+    chart: str
+    listing: Listing
+    note: str = ""
+
+
+def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
+    """A bank that STGO has not solved gets the parts that its assignments allow."""
+    require_results(bank)
+    comparison = compare(bank, base) if base else None
+    parts: dict[str, Any] = {"certificate": None}
+    if is_solved(bank):
+        solution = Solution(bank)
+        solution.require_assignments()
+        parts = {
+            "convergence": _convergence(solution),
+            "modes": _modes(solution, Solution(base) if base and is_solved(base) else None),
+            "lengths": _lengths(solution),
+            "certificate": certify(bank, tolerance),
+        }
+    if bank.scenario.has_results("transit") and bank.scenario.count("line"):
+        figures = line_figures(bank)
+        lines = Listing.of_columns("busiest", "The busiest lines", figures, figures["boardings"])
+        parts["lines"] = lines.first(_LONGEST_LIST)
+    script = (_FILES / "maps.js").read_text("utf-8")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FILES),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = environment.get_template("page.html").render(
+        parts | _maps(bank, base, comparison),
+        title=bank.scenario.title or _name(bank),
+        name=_name(bank),
+        base=base and {"name": _name(base), "title": base.scenario.title},
+        scenario=bank.scenario,
+        totals=network_totals(bank),
+        comparison=comparison,
+        longest_list=_LONGEST_LIST,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=VERSION,
+    )
+    return Page(html, parts["certificate"])
+
+
+def _name(bank: Bank) -> str:
+    return bank.storage.path.resolve().name
+
+
+def _maps(bank: Bank, base: Bank | None, comparison: Comparison | None) -> dict[str, Any]:
+    atlas = Atlas([bank, base] if base else [bank])
+    layers = list(layers_of(bank, comparison)) if atlas.span else []
+    return {"layers": layers, "atlas": atlas.data(layers) if layers else None}
+
+
+def _convergence(solution: Solution) -> _Section:
+    rows, options = solution.result_rows("convergence"), solution.options
+    series = {
+        "flow residual": [number(row, "residual") for row in rows],
+        "change of demand": [number(row, "demand_change") / 100 for row in rows],
+        "average change of a link's volume": [number(row, "volume_average") for row in rows],
+    }
+    table = solution.bank.table("convergence")
+    cells = [[brief(cell) for cell in row] for row in table.rows]
+    return _Section(
+        charts.convergence_chart(series, number(options, "tolerance")),
+        Listing("loops", "", table.columns, cells),
+        f"{len(rows)} loop(s) with step={options['step']}.",
+    )
+
+
+def _modes(solution: Solution, base: Solution | None) -> _Section:
+    series, note = {"modelled": mode_totals(solution)}, ""
+    total = sum(series["modelled"].values())
+    if base:
+        series["base"] = mode_totals(base)
+    if seen := sum((observed := observed_totals(solution)).values()):
+        factor = 1.0
+        if abs(total / seen - 1) > 0.01:
+            factor, note = (
+                total / seen,
+                f"The {seen:,.0f} observed trips are scaled to the model's total.",
+            )
+        series["observed"] = {mode: factor * trips for mode, trips in observed.items()}
+    columns = ["mode", *(f"{name}_{of}" for name in series for of in ("trips", "%"))]
+    rows: list[list[Cell]] = [[mode] for mode in series["modelled"]]
+    for trips in series.values():
+        for mode, row in zip(series["modelled"], rows, strict=True):
+            row += [own := trips.get(mode, 0.0), 100 * own / (sum(trips.values()) or 1)]
+    return _Section(charts.modes_chart(series), Listing("trips", "", columns, rows), note)
+
+
+def _lengths(solution: Solution) -> _Section | None:
+    if not (purposes := trip_lengths(solution)):
+        return None
+    columns = ["purpose", "mean_km"] + ["observed_km"] * any(p.observed_mean for p in purposes)
+    rows = [(each.purpose, each.mean, each.observed_mean)[: len(columns)] for each in purposes]
+    return _Section(charts.lengths_chart(purposes), Listing("means", "", columns, rows))
