@@ -37,7 +37,7 @@ class LotChoice:
         self.cost = near[:, None] + far - np.log(self._sums) / (scale or 1)
         has_route = (to_lot < np.inf).astype(float) @ (from_lot < np.inf) > 0
         one_by_one = has_route & (self._sums < _UNDERFLOW) if scale else has_route
-        self._origins = np.flatnonzero(one_by_one.any(axis=1))
+        self._origins = np.flatnonzero(one_by_one.any(axis=1)).tolist()
         self._sums[self._origins] = 0
         for origin in self._origins:
             self.cost[origin] = self._of_origin(origin)[0]
@@ -126,7 +126,8 @@ class Choices:
             spent = _priced(time, who.time_coefficient) + who.money_coefficient * money
             return fixed + self._barred + spent
 
-        nest_costs, mode_shares = np.empty((len(who.nests), *self._barred.shape)), {}
+        nest_costs = np.empty((len(who.nests), *self._barred.shape))
+        mode_shares: dict[str, Floats] = {}
         with np.errstate(divide="ignore", invalid="ignore"):
             for index, nest in enumerate(who.nests):
                 logsum, shares = logit(np.array([cost(mode) for mode in nest.modes]), 1)

@@ -199,7 +199,7 @@ class ModelChecks:
             if float(cells["trips"]) and not is_offered and self._is_sound("constants"):
                 self._warn(
                     place,
-                    f"class {cells['class']} lacks mode {cells['mode']}, so these trips cannot be met",
+                    f"class {cells['class']} lacks mode {cells['mode']}, so no fit is possible",
                     "give it a row in constants.csv",
                 )
 

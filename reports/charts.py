@@ -4,22 +4,24 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-import matplotlib as mpl
 import numpy as np
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from .indicators import Lengths
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#555555")
-_STYLE = {
+_STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "text.parse_math": False,  # a name with $ in it stays a name
     "font.size": 9.5,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -32,10 +34,8 @@ _STYLE = {
 
 def _svg(name: str, draw: Callable[[Axes], None]) -> str:
     text = io.StringIO()
-    with mpl.rc_context(), warnings.catch_warnings():
+    with style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser has its own fonts
-        mpl.rcdefaults()  # whatever the user's own style
-        mpl.rcParams.update(_STYLE | {"svg.hashsalt": name})
         figure = Figure((6.2, 3.5), layout="constrained")
         draw(axes := figure.add_subplot())
         axes.legend()

@@ -54,7 +54,7 @@ _VOLUMES: dict[Assignment, tuple[str, Callable[[Bank], Floats]]] = {
 def compare(project: Bank, base: Bank) -> Comparison:
     """STGO's results are compared whole or not at all; other banks by their assignments."""
     banks = base, project
-    summaries, details, links, notes = [], [], {}, []
+    summaries, details, links, notes = [], [], {}, list[str]()
     for bank in banks:
         require_results(bank)
     if all(map(is_solved, banks)):

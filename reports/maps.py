@@ -102,7 +102,7 @@ class Atlas:
     def _shown(self, keys: Ints) -> Mask:
         """Connectors are no real roads, and would hide those that are."""
         tail, head = self._ends(keys)
-        is_real = ~(self._is_centroid[tail] | self._is_centroid[head])
+        is_real: Mask = ~(self._is_centroid[tail] | self._is_centroid[head])
         return is_real if is_real.any() else ~is_real
 
     def data(self, layers: Sequence[Layer]) -> dict[str, Any]:
@@ -119,7 +119,9 @@ class Atlas:
         Less than one trip is noise, and must not be drawn as if it were large.
         """
         lengths = np.hypot(self._x[tail] - self._x[head], self._y[tail] - self._y[head])
-        return float(widths[lengths >= _SHORT * self.span].max(initial=max(widths.max(initial=0) / 4, 1)))
+        return float(
+            widths[lengths >= _SHORT * self.span].max(initial=max(widths.max(initial=0) / 4, 1))
+        )
 
     def _layer(self, layer: Layer) -> dict[str, Any]:
         shown = np.flatnonzero(self._shown(layer.keys))

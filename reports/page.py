@@ -82,7 +82,9 @@ def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
 
 
 def _name(bank: Bank) -> str:
-    return bank.storage.path.resolve().name
+    """A whole path would tell a reader of the page more than they need."""
+    path = bank.storage.path
+    return path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
 
 
 def _maps(bank: Bank, base: Bank | None, comparison: Comparison | None) -> dict[str, Any]:

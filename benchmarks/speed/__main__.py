@@ -17,11 +17,11 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from mapocho.cli.banks import make_bank
 from mapocho.samples.sizes import SIZES
-from speed import calculator, growth, startup, stgo, traffic
+from speed import calculator, equilibrium, growth, startup, stgo, traffic
 from speed.problems import NAMES, Problem
 from speed.timing import QUIET, THREADS, DisagreementError, threads
 
-PARTS = ("tap-b", "bfw", "restart", "stgo", "calculator", "startup", "growth")
+PARTS = ("tap-b", "bfw", "restart", "stgo", "equilibrium", "calculator", "startup", "growth")
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
 
 
@@ -58,6 +58,10 @@ def _cities(options: argparse.Namespace, scratch: Path) -> None:
         make_bank(banks.setdefault("Santiago", scratch / "santiago"), santiago, QUIET)
     else:
         _leave_out("Santiago", f"there is no folder {santiago}")
+    if "equilibrium" in options.parts:
+        equilibrium.measure(banks, scratch)
+    if "stgo" not in options.parts:
+        return
     loops = stgo.measure(banks, scratch / "solved", options.rounds)
     if find_spec("aequilibrae"):
         from speed import transit
@@ -90,7 +94,7 @@ def main() -> None:
         scratch = Path(folder)
         if options.parts & {"tap-b", "bfw", "restart"}:
             _roads(options, scratch)
-        if "stgo" in options.parts:
+        if options.parts & {"stgo", "equilibrium"}:
             _cities(options, scratch)
         if "calculator" in options.parts:
             calculator.measure(scratch, options.rounds)
