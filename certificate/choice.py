@@ -34,7 +34,8 @@ class LotChoice:
         near, self._near = logit(to_lot.T, scale or 1)
         far, self._far = logit(from_lot, scale or 1)
         self._sums = self._near.T @ self._far
-        self.cost = near[:, None] + far - np.log(self._sums) / (scale or 1)
+        with np.errstate(divide="ignore"):
+            self.cost = near[:, None] + far - np.log(self._sums) / (scale or 1)
         has_route = (to_lot < np.inf).astype(float) @ (from_lot < np.inf) > 0
         one_by_one = has_route & (self._sums < _UNDERFLOW) if scale else has_route
         self._origins = np.flatnonzero(one_by_one.any(axis=1)).tolist()
@@ -128,7 +129,7 @@ class Choices:
 
         nest_costs = np.empty((len(who.nests), *self._barred.shape))
         mode_shares: dict[str, Floats] = {}
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(invalid="ignore"):
             for index, nest in enumerate(who.nests):
                 logsum, shares = logit(np.array([cost(mode) for mode in nest.modes]), 1)
                 nest_costs[index] = nest.phi * logsum

@@ -80,5 +80,8 @@ def _diagnose(failed: set[str]) -> list[str]:
     if broken:
         return ["A result or an input was changed after the run. Run stgo again."]
     if failed:
-        return ["The run stopped short. Run stgo again, to a lower tolerance if it had converged."]
+        return [
+            "The run stopped short, or an input was changed after the run. "
+            "Run stgo again; to a lower tolerance, if it had converged."
+        ]
     return []

@@ -40,15 +40,16 @@ def exact(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def plain(value: float | np.floating) -> str:
-    """Spell a number without an exponent, to the digits that its precision can hold."""
-    digits = None if isinstance(value, np.float32) else 15
+def plain(value: float | np.floating, whole: bool = False) -> str:
+    """Spell a number without an exponent: to the digits that its precision can hold or, if
+    `whole`, so that it reads back unchanged."""
+    digits = None if whole or isinstance(value, np.float32) else 15
     return np.format_float_positional(value + 0, digits, fractional=False, trim="-")
 
 
-def terse(value: float | np.floating) -> str:
+def terse(value: float | np.floating, whole: bool = False) -> str:
     """Spell a number as EMME's exports do: plain, with no 0 before the point."""
-    return re.sub(r"^(-?)0\.", r"\1.", plain(value))
+    return re.sub(r"^(-?)0\.", r"\1.", plain(value, whole))
 
 
 def fixed(value: float | np.floating, decimals: int) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,13 +11,14 @@ from ..common.numbers import terse
 from ..databank.attributes import NetworkView
 from ..databank.scenario import Kind, ModeType, Scenario
 
+_spelt = partial(terse, whole=True)
 _MARKS = {(0, 0): "+", (0, 1): "<", (1, 0): ">", (1, 1): "#"}  # by noboa and noali
 
 
 def _columns(view: NetworkView, kind: Kind, rows: Ints, words: str) -> list[list[str]]:
     """Return the text of each attribute, for some rows of the stored columns."""
     columns = (view.scenario.column(kind, word)[rows] for word in words.split())
-    return [list(map(terse if each.dtype.kind == "f" else str, each)) for each in columns]
+    return [list(map(_spelt if each.dtype.kind == "f" else str, each)) for each in columns]
 
 
 def _row(cells: Iterable[str], widths: Sequence[int]) -> str:
@@ -31,7 +33,7 @@ def mode_records(scenario: Scenario) -> Iterator[str]:
     yield "t modes"
     for mode in scenario.modes.values():
         has_costs = mode.type in (ModeType.AUTO, ModeType.AUXILIARY_TRANSIT)
-        costs = " ".join(map(terse, mode.coefficients)) * has_costs
+        costs = " ".join(map(_spelt, mode.coefficients)) * has_costs
         record = f"a {mode.letter} '{mode.description}' {mode.type} {mode.plot}"
         yield f"{record} {costs} {mode.speed}".rstrip()
 
@@ -40,7 +42,7 @@ def vehicle_records(scenario: Scenario) -> Iterator[str]:
     yield "t vehicles"
     for each in scenario.vehicles:
         figures = each.fleet, each.seated, each.capacity, *each.coefficients, each.auto_equivalent
-        yield f"a {each.number} '{each.description}' {each.mode} {' '.join(map(terse, figures))}"
+        yield f"a {each.number} '{each.description}' {each.mode} {' '.join(map(_spelt, figures))}"
 
 
 def node_records(view: NetworkView, nodes: Ints) -> Iterator[str]:

@@ -24,6 +24,13 @@ def test_a_loop_over_rows(modeller):
     assert shown_by(modeller, *FARES, *loop, "~/%mode%") == ["bus 0.50", "bus 2", "%mode%"]
 
 
+def test_update_reads_columns_variables_and_scalars(modeller):
+    given = "~let rise = 2", '~calc ms"a where b" = 100'
+    update = '~update fares.fare = rise * fare + zone + "a where b"  where mode=bus'
+    loop = "~for row in fares", "~/%row.fare%", "~end"
+    assert shown_by(modeller, *FARES, *given, update, *loop) == ["102", "109", "3"]
+
+
 def test_a_loop_over_no_rows_is_skipped(modeller):
     loop = "~for row in fares where mode=ferry", "~/never", "~end"
     assert shown_by(modeller, *FARES, *loop, "~/after") == ["after"]
@@ -143,6 +150,10 @@ def test_stop_sets_the_status(modeller):
         (["~let total = sum"], "there is no variable sum"),
         (["~let total = %sum%"], "%sum% has no value"),
         (["~append fares = 1, 2"], "has 3 columns, not 2"),
+        (["~update fares.fare = 1 where mode=ferry"], "no row of table fares is selected"),
+        (["~update fares.fair = 1"], "did you mean fare?"),
+        (["~update fares.fare = mode"], "mode must be a number, not 'bus'"),
+        (["~update fares = 1"], "write ~update TABLE.COLUMN"),
         (["~vector mo1 = fares.mode"], "mode must be a number"),
         (["~append fares = 9, bus, 1", "~vector mo1 = fares"], "zone 9 of table fares is not"),
     ],

@@ -9,11 +9,11 @@ TRIPS, COSTS = {"abs": 1e-4, "rel": 1e-7}, {"abs": 1e-5, "rel": 1e-7}
 
 
 class Solved:
-    def __init__(self, mapocho, folder, *options, status=0, bank="B"):
+    def __init__(self, mapocho, folder, *options, status=0, bank="B", macro="stgo", made_with=()):
         self._mapocho, self._bank = mapocho, bank
-        made = mapocho("new", bank, "--from", folder)
+        made = mapocho("new", bank, "--from", folder, *made_with)
         assert made.status == 0, made.err
-        self.run(*options, status=status)
+        self.run(*options, status=status, macro=macro)
 
     def run(self, *options, status=0, macro="stgo"):
         self.ending = self._mapocho("run", macro, *options, "--bank", self._bank)

@@ -42,6 +42,7 @@ def check_city(mapocho, city):
     model = Conditions(city, volumes, turns)
     zones = model.zones
 
+    assert mapocho("certify", "--tolerance", "1e-8", "--bank", "B").status == 0
     assert model.auto_gap() < 1e-7
     for position, zone in enumerate(zones):
         leaving = sum(volume for (i, _), volume in volumes.items() if i == zone)

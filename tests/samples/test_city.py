@@ -13,7 +13,7 @@ from mapocho.samples.city import city_files, write_city
 from mapocho.samples.sizes import SIZES
 
 from ..macros.support import Solved
-from ..support import Modeller, public_data, read_rows
+from ..support import Modeller, public_data, read_rows, write
 
 
 def test_the_seed_decides_the_city():
@@ -68,3 +68,9 @@ def test_a_full_size_city_converges_and_keeps_its_trips(mapocho, name, vehicles)
         streets = view.values("timau", "link") > 0
         load = (view.values("volau", "link") + view.values("volad", "link"))[streets]
         assert 0.01 < np.mean(load > view.values("ul2", "link")[streets]) < 0.25
+    assert mapocho("certify", "--bank", "B").status == 0
+
+    line = "M1R" if name == "paper" else "L1I"
+    write("halve.mac", f"~+;2.41;1;y;hdwy;hdwy / 2;;line={line};;4;q\n~<stgo max_loops=3\n")
+    solved.run(macro="halve")
+    assert solved.mode_totals()["mt"] > totals["mt"]
