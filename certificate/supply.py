@@ -72,6 +72,19 @@ class Supply:
         return with_infinity(least_costs(self.roads.graph, self.roads.attribute_on_arcs("length")))
 
 
+def transit_setup(row: Row) -> TransitSetup:
+    """Return that of a row of the table assignments."""
+    return TransitSetup(
+        "",
+        row["modes"],
+        boarding_time=Source(items=["ut3"]),
+        wait_factor=Source(number(row, "wait_factor")),
+        wait_weight=number(row, "wait_weight"),
+        auxiliary_weight=number(row, "auxiliary_weight"),
+        boarding_weight=number(row, "boarding_weight"),
+    )
+
+
 class Strategies:
     """Optimal strategies at a bank's auto times."""
 
@@ -86,16 +99,7 @@ class Strategies:
 
     def riding(self, row: Row, demand: Floats | None) -> tuple[tuple[Floats, Floats], Loads]:
         """Return the impedances and boardings of a row of assignments, and its loads."""
-        setup = TransitSetup(
-            "",
-            row["modes"],
-            boarding_time=Source(items=["ut3"]),
-            wait_factor=Source(number(row, "wait_factor")),
-            wait_weight=number(row, "wait_weight"),
-            auxiliary_weight=number(row, "auxiliary_weight"),
-            boarding_weight=number(row, "boarding_weight"),
-        )
-        return self._assign(setup, demand)
+        return self._assign(transit_setup(row), demand)
 
     def _assign(
         self, setup: TransitSetup, demand: Floats | None

@@ -1,10 +1,47 @@
 """The interactive keyboard."""
 
-from prompt_toolkit import PromptSession
-from prompt_toolkit.completion import DummyCompleter, WordCompleter
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 
-from ..modules.dialog import Question
+import click
+from prompt_toolkit import PromptSession
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.filters import Condition
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import FileHistory
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.styles import Style
+
+from ..interpreter import debugger, main_menu
+from ..modules.dialog import ENTER, YES_NO, Question, Unbuilt
+from ..modules.registry import MODULES
 from ..modules.screen import Screen
+from ..modules.session import Session
+from .completion import Answers
+from .highlighting import STYLES, Highlighter
+
+_PAGING = {"pagedown": "down", "pageup": "up", "s-right": "right", "s-left": "left"}
+_LINES_REMEMBERED = 5000
+
+
+class _History(FileHistory):
+    """A file that cannot be read or written costs only the memory of earlier sessions."""
+
+    def load_history_strings(self) -> Iterable[str]:
+        with suppress(OSError):
+            return list(super().load_history_strings())[:_LINES_REMEMBERED]
+        return []
+
+    def append_string(self, string: str) -> None:
+        if len(string.strip()) > 1:  # y, n and choices would crowd out what is worth recalling
+            super().append_string(string)
+
+    def store_string(self, string: str) -> None:
+        with suppress(OSError):
+            Path(os.fsdecode(self.filename)).parent.mkdir(parents=True, exist_ok=True)
+            super().store_string(string)
 
 
 class Console:
@@ -13,27 +50,76 @@ class Console:
     interactive = True
 
     def __init__(self, screen: Screen) -> None:
-        self._screen = screen
+        self._screen, self._question = screen, Question("")
+        self._session: Session | None = None
+        history = os.environ.get("MAPOCHO_HISTORY") or Path(click.get_app_dir("mapocho"), "history")
         self._prompts: PromptSession[str] = PromptSession(
-            complete_while_typing=False, reserve_space_for_menu=4
+            history=_History(history),
+            auto_suggest=AutoSuggestFromHistory(),
+            bottom_toolbar=self._status,
+            key_bindings=self._paging_keys(),
+            style=Style.from_dict(STYLES),
+            reserve_space_for_menu=5,
+            # Room for the menu is taken only once there is text, so that a whole page stays in view.
+            complete_while_typing=Condition(
+                lambda: self._question.kind == ENTER and self._has_text()
+            ),
         )
 
+    def attend(self, session: Session) -> None:
+        self._session = session
+
+    def _takes_commands(self) -> bool:
+        return self._question.prompt in (main_menu.PROMPT, debugger.PROMPT)
+
+    def _has_text(self) -> bool:
+        return bool(self._prompts.default_buffer.text)
+
+    def _paging_keys(self) -> KeyBindings:
+        keys = KeyBindings()
+        is_idle = Condition(lambda: self._takes_commands() and not self._has_text())
+
+        def enter(event: KeyPressEvent) -> None:
+            event.app.exit(result=_PAGING[event.key_sequence[0].key.value])  # type: ignore[union-attr]
+
+        for key in _PAGING:
+            keys.add(key, filter=is_idle)(enter)
+        return keys
+
+    def _status(self) -> StyleAndTextTuples:
+        if (session := self._session) is None:
+            return []
+        scenario, module = session.bank.scenario, session.module
+        name = session.bank.storage.path.resolve().name
+        where = f"{module} {MODULES[module].title}" if module else "main menu"
+        text = f" {name} | scenario {scenario.number} {scenario.title[:24]} | {where} | ? help"
+        return [("", "".join(each if each.isprintable() else "?" for each in text))]
+
     def read(self, question: Question) -> str | None:
-        *choices, prompt = question.text().split("\n")
-        if choices:
-            self._screen.write("\n".join(choices))
-        words = question.completions
-        self._prompts.completer = (
-            WordCompleter(lambda: list(words()), WORD=True) if words else DummyCompleter()
-        )
-        while (line := self.read_text(prompt)) is not None and line.strip() == "?":
-            self._screen.write(question.help or "\n".join(choices) or question.prompt)
+        if question.kind > YES_NO:
+            self._screen.styled([(question.prompt, "bold")])
+            for line, label in zip(question.text().split("\n")[1:], question.choices, strict=False):
+                self._screen.styled(
+                    [(line[:4], "cyan"), (line[4:], "dim" * isinstance(label, Unbuilt))]
+                )
+        prompt = question.text().rpartition("\n")[2]
+        while (line := self._ask(question, prompt)) is not None and line.strip() == "?":
+            if self._takes_commands():
+                break
+            self._screen.write(question.explanation())
         return line
 
     def read_text(self, prompt: str) -> str | None:
+        return self._ask(Question(""), prompt)
+
+    def _ask(self, question: Question, prompt: str) -> str | None:
+        self._question, prompts = question, self._prompts
+        prompts.completer = Answers(question, self._session, self._takes_commands())
+        prompts.lexer = Highlighter(self._takes_commands())
+        self._screen.flush()
         while True:
             try:
-                return self._prompts.prompt(f"{prompt} ")
+                return prompts.prompt([("class:prompt", prompt), ("", " ")])
             except KeyboardInterrupt:
                 continue
             except EOFError:

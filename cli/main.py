@@ -2,15 +2,17 @@
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from itertools import takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..common import VERSION
+from ..common import VERSION, interrupts
 from ..common.errors import MapochoError, NotBuiltError, suggestion
 from .consent import permission_options, permissions_for
 
@@ -35,7 +37,6 @@ _tolerance_option = click.option(
 )
 # Kept free for these commands, so that none is ever taken for the name of a bank.
 _RESERVED = (
-    "check",
     "history",
     "undo",
     "diff",
@@ -122,7 +123,7 @@ def console(bank: Path, shell: bool, outside: bool) -> int:
         screen.write(
             f"Mapocho {VERSION}. Bank {bank}, scenario {scenario.number}: {scenario.title}"
         )
-        screen.write("Enter a module number; help lists them, and q ends.")
+        screen.write("Enter a module number or a command. help lists them, Tab completes, q ends.")
         return run_console(opened, screen, _keyboard(screen), permissions_for(shell, outside))
 
 
@@ -142,24 +143,70 @@ def new(bank: Path, folder: Path | None, warm: Path | None) -> int:
     return 0
 
 
+def _macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
+    """An argument may be a negative number, but a mistyped option must not become one."""
+    if options := [argument for argument in arguments if argument.startswith("--")]:
+        known = [name for each in click.get_current_context().command.params for name in each.opts]
+        close = get_close_matches(options[0], known, n=1)
+        raise click.NoSuchOption(options[0], possibilities=close)
+    return [macro, *arguments]
+
+
 @commands.command(context_settings={"ignore_unknown_options": True})
 @click.argument("macro")
 @click.argument("arguments", nargs=-1, metavar="[ARG]...")
 @_bank_option
+@click.option("--trace", is_flag=True, help="Print each question with its answer.")
+@click.option("--profile", is_flag=True, help="End with the time spent by macro line.")
+@click.option("--debug", is_flag=True, help="Stop in the debugger before the first line.")
+@click.option("--break", "breakpoints", multiple=True, metavar="FILE:LINE", help="Stop there.")
 @permission_options
-def run(macro: str, arguments: Sequence[str], bank: Path, shell: bool, outside: bool) -> int:
+def run(
+    macro: str, arguments: Sequence[str], bank: Path, shell: bool, outside: bool, **watching: Any
+) -> int:
     """Run a macro from this folder, or a standard one such as stgo."""
-    from ..databank.bank import Bank
-    from ..interpreter.runs import run_macro
+    from .running import Watching, run_watched
 
-    # An argument may be a negative number, but a mistyped option must not become one.
-    if options := [argument for argument in arguments if argument.startswith("--")]:
-        raise click.NoSuchOption(
-            options[0], possibilities=["--bank", "--allow-shell", "--allow-outside"]
-        )
-    screen, allowed = _terminal(), permissions_for(shell, outside, arguments)
-    with Bank.open(bank) as opened:
-        return run_macro(opened, macro, arguments, screen, _keyboard(screen), allowed)
+    line, screen = _macro_line(macro, arguments), _terminal()
+    allowed = permissions_for(shell, outside, arguments)
+    return run_watched(bank, line, Watching(**watching), screen, _keyboard(screen), allowed)
+
+
+@commands.command(context_settings={"ignore_unknown_options": True})
+@click.argument("macro")
+@click.argument("arguments", nargs=-1, metavar="[ARG]...")
+@click.option("--bank", type=_PATH, metavar="DIR", help="By default this folder's, if it has one.")
+@click.option("--verbose", is_flag=True, help="Also list the standard macros' branches on data.")
+@permission_options
+def check(
+    macro: str,
+    arguments: Sequence[str],
+    bank: Path | None,
+    verbose: bool,
+    shell: bool,
+    outside: bool,
+) -> int:
+    """Find a macro's mistakes by a dry run, which computes and changes nothing."""
+    from . import running
+
+    allowed = permissions_for(shell, outside, arguments)
+    return running.check(bank, _macro_line(macro, arguments), verbose, _terminal(), allowed)
+
+
+@commands.command("help")
+@click.argument("topic", default="")
+@click.option("--markdown", is_flag=True, help="Print the whole reference instead.")
+@click.pass_context
+def help_(context: click.Context, topic: str, markdown: bool) -> int:
+    """Explain a module, a command or a function."""
+    from ..interpreter.help import help_text, reference, topics
+
+    screen = _terminal()
+    if command := commands.commands.get(topic):
+        screen.write(command.get_help(click.Context(command, context.parent, topic)))
+    if not command or topic in topics():
+        screen.write("\n".join(reference()) if markdown else help_text(topic, screen.size()[0]))
+    return 0
 
 
 @commands.command("import")
@@ -263,6 +310,10 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Most objects are made by imports and live to the end, so searching them is wasted time.
     gc.set_threshold(100_000)
+    interrupts.listen(at_a_terminal=bool(sys.stdin and sys.stdin.isatty()))
     status = invoke(sys.argv[1:])
+    if interrupts.has_abandoned_work():  # a kernel may still be running, or being compiled
+        sys.stdout.flush()
+        os._exit(status)
     gc.freeze()
     sys.exit(status)

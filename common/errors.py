@@ -31,6 +31,7 @@ class MapochoError(Exception):
         self.command: str | None = None
         self.question: str | None = None
         self.answer: str | None = None
+        self.details: list[tuple[str, str]] = []  # any further labelled lines
 
     def at(self, place: Place) -> "MapochoError":
         """Give the error a place, unless it has one."""
@@ -44,6 +45,7 @@ class MapochoError(Exception):
             ("command", self.command or ""),
             ("question", self.question or ""),
             ("answer", "" if self.answer is None else self.answer.strip() or "(empty)"),
+            *self.details,
             ("hint", self.hint),
         ]
         lines = [f"  {label + ':':<12} {text}" for label, text in details if text]
@@ -55,6 +57,10 @@ class NotBuiltError(MapochoError):
 
     def __init__(self, feature: str, hint: str = "") -> None:
         super().__init__(f"{feature} is not supported", hint)
+
+
+class AbsentError(MapochoError):
+    """Something that this bank lacks, and another might hold."""
 
 
 class FaultsError(MapochoError):

@@ -4,7 +4,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+
+from .interrupts import uninterrupted
+
+with uninterrupted:  # half imported, numba would be of no use for the rest of the session
+    from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -14,6 +14,7 @@ from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import TypeVar
 
+from . import interrupts
 from .numbers import read_integer
 
 Piece = TypeVar("Piece")
@@ -54,10 +55,17 @@ def shares(count: int, most: int, unit: int = 1) -> list[slice]:
     return [slice(*each) for each in pairwise(ends)]
 
 
-def in_parallel(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
-    """Return work(piece) for each piece, in order. The work should release the GIL."""
-    threads = thread_count() if len(pieces) > 1 else 1
-    if threads == 1:
+def in_parallel(
+    work: Callable[[Piece], Result], pieces: Sequence[Piece], brief: bool = False
+) -> list[Result]:
+    """Return work(piece) for each piece, in order. The work should release the GIL.
+
+    Unless the pieces are `brief`, Ctrl-C may abandon those under way, which then run to their end
+    unheeded. So the work must change nothing but its own arrays.
+    """
+    threads = min(thread_count(), len(pieces)) if len(pieces) > 1 else 1
+    only_waits = not brief and interrupts.must_stay_free()
+    if threads == 1 and not only_waits:
         return [work(piece) for piece in pieces]
     waiting = deque(range(len(pieces)))
     results: dict[int, Result] = {}
@@ -73,20 +81,49 @@ def in_parallel(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> lis
                     faults[index] = fault
                     waiting.clear()
 
+    (_leave_to_helpers if only_waits else _share_with_helpers)(drain, threads, waiting.clear)
+    if faults:  # Ctrl-C, or else the one that a single thread would have met
+        raise faults[min(faults, key=lambda index: (isinstance(faults[index], Exception), index))]
+    return [results[index] for index in range(len(pieces))]
+
+
+def _share_with_helpers(drain: Callable[[], None], threads: int, stop: Callable[[], None]) -> None:
     def assist(turn: Lock) -> None:
         if turn.acquire(blocking=False):  # or else it woke too late, and nobody waits for it
             drain()
             turn.release()
 
-    turns = [Lock() for _ in range(min(threads, len(pieces)) - 1)]
+    turns = [Lock() for _ in range(threads - 1)]
     try:
         for turn in turns:
-            _helpers(threads - 1).put(partial(assist, turn))
+            _helpers(thread_count()).put(partial(assist, turn))
         drain()
     finally:
-        waiting.clear()
+        stop()
         for turn in turns:
             turn.acquire()
-    if faults:  # Ctrl-C, or else the one that a single thread would have met
-        raise faults[min(faults, key=lambda index: (isinstance(faults[index], Exception), index))]
-    return [results[index] for index in range(len(pieces))]
+
+
+def _leave_to_helpers(drain: Callable[[], None], threads: int, stop: Callable[[], None]) -> None:
+    def assist(busy: Lock) -> None:
+        drain()
+        busy.release()
+
+    helpers = [Lock() for _ in range(threads)]
+    try:
+        for busy in helpers:
+            busy.acquire()
+            _helpers(thread_count()).put(partial(assist, busy))
+        for busy in helpers:
+            while not busy.acquire(timeout=0.1):  # on Windows, a wait does not hear Ctrl-C
+                pass
+    except KeyboardInterrupt:
+        stop()
+        _helpers.cache_clear()  # later work must not queue behind what is abandoned
+        interrupts.note_abandoned_work()
+        raise
+
+
+def interruptible(work: Callable[[], Result]) -> Result:
+    """Run one long kernel, on the terms of `in_parallel`."""
+    return in_parallel(lambda _: work(), [None])[0]

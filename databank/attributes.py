@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, Ints, find
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import AbsentError, MapochoError, suggestion
 from ..expressions.arithmetic import finite
 from .scenario import DATA, KINDS, RESULTS, Kind, Scenario
 
@@ -103,9 +103,9 @@ class NetworkView:
             found = None if stem.form else stem._replace(form=word[-1].replace("i", ""))
         if found is None:
             known = [*self.scenario.extras] if word.startswith("@") else [*keywords()]
-            raise MapochoError(f"there is no attribute {word}", suggestion(word, known))
+            raise AbsentError(f"there is no attribute {word}", suggestion(word, known))
         if found.column in _ASSIGNMENT_OF and found.column not in self.scenario.columns[found.kind]:
-            raise MapochoError(
+            raise AbsentError(
                 f"{word} needs the results of {_ASSIGNMENT_OF[found.column]} assignment, "
                 f"and scenario {self.scenario.number} has none",
                 "assign first; a change to the network voids earlier results",

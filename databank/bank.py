@@ -9,7 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 from ..common.arrays import Array, Floats, Ints, Mask
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import AbsentError, MapochoError, suggestion
+from ..common.interrupts import uninterrupted
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
 from .attributes import NetworkView
@@ -43,6 +44,8 @@ def is_bank_file(path: Path) -> bool:
 
 class Bank:
     """Changes stay in memory until a checkpoint; `commit` ends a command with one."""
+
+    is_dry = False  # see dry_bank.py
 
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
@@ -117,8 +120,9 @@ class Bank:
         self.storage.close()
 
     def commit(self, command: str, outcome: str = "done") -> None:
-        self.matrices.drop_scratch()
-        self.storage.commit(command, outcome)
+        with uninterrupted:
+            self.matrices.drop_scratch()
+            self.storage.commit(command, outcome)
 
     def setting(self, name: str, default: Any = None) -> Any:
         return self._settings.get(name, default)
@@ -140,7 +144,7 @@ class Bank:
         scenario: Scenario | None = self.storage.section("scenario").get(str(number))
         if scenario is None:
             known = ", ".join(str(each.number) for each in self.scenarios)
-            raise MapochoError(f"there is no scenario {number}", f"the bank has {known}")
+            raise AbsentError(f"there is no scenario {number}", f"the bank has {known}")
         return scenario
 
     def select_scenario(self, number: int) -> None:
@@ -210,7 +214,7 @@ class Bank:
     def table(self, name: str) -> Table:
         if name not in self.tables:
             hint = suggestion(name, self.tables) if self.tables else ""
-            raise MapochoError(
+            raise AbsentError(
                 f"the bank has no table {name}",
                 hint or "a model's tables come from its folder: mapocho new BANK --from FOLDER",
             )

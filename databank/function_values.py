@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from ..common.arrays import Array, Floats, Ints
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError
 from ..common.numbers import NUMBER
 from ..expressions.arithmetic import finite
 from ..expressions.evaluation import evaluate
@@ -29,7 +29,7 @@ def functions_of(
     for number in np.unique(numbers):
         name, users = f"{prefix}{number:.0f}", elements[numbers == number]
         if name not in bank.functions:
-            raise MapochoError(
+            raise AbsentError(
                 f"{view.describe(kind, users[0])} uses function {name}, which does not exist",
                 f"read it with module 4.11, or change {keyword}",
             )
@@ -49,7 +49,7 @@ def operand_values(
     for operand in expression.operands:
         word = full_name(operand)
         if PARAMETER.fullmatch(word) and (word := bank.setting(word)) is None:
-            raise MapochoError(
+            raise AbsentError(
                 f"a function uses {operand}, which stands for nothing yet",
                 f"at the main menu, enter {operand}=@attribute or {operand}=0",
             )

@@ -20,7 +20,7 @@ def _numbered(stem: str, last: int) -> list[str]:
 
 
 _ON_LINKS = ["length", "lanes", "type", "volau", "volad", *_numbered("ul", 3)]
-_OPERANDS = {
+OPERANDS = {
     "fd": [*_ON_LINKS, *_numbered("el", 9)],
     "ft": [*_ON_LINKS, "timau", "speed", "hdwy", "veh", *_numbered("us", 3), *_numbered("ut", 3)],
     "fp": ["pvolau", "pvolad", *_numbered("up", 3), *_numbered("ep", 3)],
@@ -45,7 +45,7 @@ def full_name(operand: str) -> str:
 
 
 def parse_function(name: str, text: str) -> Expression:
-    expression, allowed = parse(text), _OPERANDS[name[:2]]
+    expression, allowed = parse(text), OPERANDS[name[:2]]
     for operand in expression.operands:
         if not (full_name(operand) in allowed or is_scalar(operand) or operand.startswith("@")):
             hint = suggestion(operand, allowed) or f"it may use {', '.join(allowed)}"

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, Floats, find
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import AbsentError, MapochoError, suggestion
+from ..common.interrupts import uninterrupted
 from ..expressions.arithmetic import finite, finite_number
 from .objects import Stored
 
@@ -130,7 +131,7 @@ class Matrices:
         if (matrix := self.find(text)) is None:
             name = parse_id(text).name
             known = [known for known, keys in self._by_name.items() if known and keys]
-            raise MapochoError(
+            raise AbsentError(
                 f"matrix {text} does not exist", suggestion(name, known) if name else ""
             )
         check_kind(matrix, kinds)
@@ -173,9 +174,10 @@ class Matrices:
         header = matrix.kind, matrix.number, matrix.name, matrix.description, matrix.default
         stamp = datetime.now().isoformat(" ", "seconds")
         matrix = Matrix(*header, stamp, float(finite_number(fill, self._dtype)), cells, zones)
-        self._by_name[self.current(matrix).name].discard(matrix.key)
-        self._by_name[matrix.name].add(matrix.key)
-        self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
+        with uninterrupted:
+            self._by_name[self.current(matrix).name].discard(matrix.key)
+            self._by_name[matrix.name].add(matrix.key)
+            self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
         self._storage.touch(matrix.key, matrix.cells)
         return matrix
 
@@ -188,8 +190,9 @@ class Matrices:
     def delete(self, matrix: Matrix) -> None:
         if matrix.number > 0:
             self.check_unprotected(matrix)
-        self._by_name[self.current(matrix).name].discard(matrix.key)
-        self._storage.put("matrix", matrix.key, None, lasting=matrix.number > 0)
+        with uninterrupted:
+            self._by_name[self.current(matrix).name].discard(matrix.key)
+            self._storage.put("matrix", matrix.key, None, lasting=matrix.number > 0)
         self._storage.touch(matrix.key, None)
 
     def drop_scratch(self) -> None:

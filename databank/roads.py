@@ -29,11 +29,8 @@ class Roads:
     def __init__(self, view: NetworkView) -> None:
         self.view = view
         scenario = self.scenario = view.scenario
-        if not (auto := scenario.letters(ModeType.AUTO)):
-            raise MapochoError(f"scenario {scenario.number} has no auto mode")
-        if not len(scenario.centroids):
-            raise MapochoError(f"scenario {scenario.number} has no centroids")
-        self.links = np.flatnonzero(scenario.links_with(auto))
+        scenario.check_assignable("auto")
+        self.links = np.flatnonzero(scenario.links_with(scenario.letters(ModeType.AUTO)))
         incoming = find(self.links, scenario.column("turn", "incoming"))
         outgoing = find(self.links, scenario.column("turn", "outgoing"))
         allowed = (scenario.column("turn", "tpf") != 0) & (incoming >= 0) & (outgoing >= 0)

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from ..common.arrays import Array, Ints, Mask
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError, MapochoError
 from ..common.numbers import read_number, read_positive
 from ..expressions.arithmetic import finite
 from .objects import Stored
@@ -180,6 +180,12 @@ class Scenario:
         for letter in letters:
             found |= np.char.find(modes, letter) >= 0
         return found
+
+    def check_assignable(self, assignment: Assignment) -> None:
+        if assignment == "auto" and not self.letters(ModeType.AUTO):
+            raise AbsentError(f"scenario {self.number} has no auto mode")
+        if not len(self.centroids):
+            raise AbsentError(f"scenario {self.number} has no centroids")
 
     def has_results(self, assignment: Assignment) -> bool:
         return RESULTS[assignment]["link"][0] in self.columns["link"]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..common.errors import MapochoError
+from ..common.interrupts import uninterrupted
 from ..common.threads import in_parallel
 from .catalogue import FORMAT, Catalogue, Entry, Key
 from .objects import ObjectStore, Stored
@@ -87,12 +88,12 @@ class Storage:
 
     def put(self, section: str, name: str, record: object | None, lasting: bool = True) -> None:
         """None deletes. A record that is not lasting stays out of the checkpoints."""
+        if lasting:  # first, so that Ctrl-C cannot leave a change unnoted
+            self._changed.add((section, name))
         if record is None:
             self._sections[section].pop(name, None)
         else:
             self._sections[section][name] = record
-        if lasting:
-            self._changed.add((section, name))
 
     def clear(self) -> None:
         for section, records in self._sections.items():
@@ -137,9 +138,10 @@ class Storage:
         """Start one in the background."""
         if self._changed:
             self._finish_writing()
-            records = self._snapshot()
-            self._writing = self._writer.submit(self._write, records, None), set(records)
-            self._changed = set()
+            with uninterrupted:
+                records = self._snapshot()
+                self._writing = self._writer.submit(self._write, records, None), set(records)
+                self._changed = set()
             self._last_checkpoint = time.monotonic()
 
     def commit(self, command: str, outcome: str) -> None:

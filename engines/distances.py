@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.arrays import NO_PATH, Floats, Ints, Mask
 from ..common.kernels import inner_kernel, kernel
-from ..common.threads import in_parallel, shares
+from ..common.threads import in_parallel, interruptible, shares
 from .heap import Heap, new_heap
 from .hierarchy import Hierarchy, build_hierarchy, customise
 from .lanes import LANES, read_row, relaxed, write_row
@@ -46,7 +46,7 @@ class Workspace(NamedTuple):
 @lru_cache(maxsize=4)
 def _hierarchy(zones: int, ends: bytes) -> Hierarchy | None:
     tail, head = np.frombuffer(ends, np.int32).reshape(2, -1)
-    return build_hierarchy(zones, tail, head)
+    return interruptible(lambda: build_hierarchy(zones, tail, head))
 
 
 def hierarchy_of(graph: Graph) -> Hierarchy | None:
@@ -62,7 +62,7 @@ def metric_of(hierarchy: Hierarchy | None, cost: Floats) -> Metric:
     if hierarchy is None:
         none = Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         return Metric(cost, none.start, none, none)
-    return _metric(hierarchy, cost)
+    return interruptible(lambda: _metric(hierarchy, cost))
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.threads import in_parallel, shares
+from ..common.threads import in_parallel, interruptible, shares
 from .alternatives import NO_PAIRS, Pairs, survey
 from .bushes import Bushes, Changes, reload
 from .delays import Delays, Loads, new_registers
@@ -147,9 +147,12 @@ class Origins:
         for batch, (start, end) in zip(batches, pairwise(ends), strict=True):
             batch.changes = batch.changes._replace(arcs=arcs[start:end], flows=flows[start:end])
             batch.pairs = NO_PAIRS
-        choices = gather(pairs, owner, arcs, flows, self.charges)
+        choices = interruptible(partial(gather, pairs, owner, arcs, flows, self.charges))
         # About twice what the rest of an iteration takes, but enough for a small, hard case.
         work = (
             2e6 + 40 * self.size + sum(len(each.demand) for each in batches) * len(loads.time) / 2
         )
-        equalise(choices, pairs, flows, delays, new_registers(delays), loads, target, work, trust)
+        registers = new_registers(delays)
+        interruptible(
+            partial(equalise, choices, pairs, flows, delays, registers, loads, target, work, trust)
+        )

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..common.arrays import Array, Floats, Mask
 from ..common.errors import MapochoError
-from ..common.threads import in_parallel, shares
+from ..common.interrupts import uninterrupted
+from ..common.threads import in_parallel, interruptible, shares
 from .arithmetic import Arithmetic, finite
 from .programs import SMALLEST_ARRAY, kernels_pay, program_of
 from .syntax import Expression
@@ -75,13 +76,13 @@ def evaluate(
 
     blocks = shares(shape[0], -(-result.size // _BLOCK_CELLS))
     if expression.sequential:
-        outcomes = list(map(block, blocks))
+        outcomes = interruptible(lambda: list(map(block, blocks)))
     elif active is None and (fused := _fused(expression, operands, result)):
-        outcomes = in_parallel(lambda rows: (0, []) if fused(rows) else block(rows), blocks)
+        outcomes = in_parallel(lambda rows: (0, []) if fused(rows) else block(rows), blocks, True)
         if expression.puts:  # the stack keeps what the last element put
             outcomes.append((0, block(slice(shape[0] - 1, shape[0]))[1]))
     else:
-        outcomes = in_parallel(block, blocks)
+        outcomes = in_parallel(block, blocks, brief=True)
     for replaced, stored in outcomes:
         context.replaced += replaced
         context.cells[: len(stored)] = stored
@@ -96,7 +97,8 @@ def _fused(
     program = program_of(expression.form or expression)
     if program is None or not kernels_pay(result.size, program.work):
         return None
-    from .fused import FusedRun
+    with uninterrupted:  # as in common/kernels.py
+        from .fused import FusedRun
 
     return FusedRun(expression, program, operands, result)
 

@@ -12,6 +12,7 @@ from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 from ..common.arrays import NO_PATH, UNREACHABLE
 from ..common.errors import MapochoError, suggestion
 from ..common.grammars import parser_of
+from .functions import FUNCTIONS
 
 _GRAMMAR = Path(__file__).with_name("expression.lark")
 # fmt: off
@@ -23,20 +24,7 @@ OPERATORS = {
     "&&": "and", ".and.": "and", "||": "or", ".or.": "or", ".xor.": "xor",
     "&": "bitand", "|": "bitor",
 }
-_ONE_ARGUMENT = (
-    "exp", "ln", "log10", "abs", "sqrt", "int", "nint", "bint", "sgn", "not",
-    "sin", "cos", "tan", "atan", "erf", "lgam", "get", "put", "puti", "ms",
-)
 # fmt: on
-# The fewest and the most arguments of each function.
-_FUNCTIONS: dict[str, tuple[int, int | None]] = {
-    **dict.fromkeys(_ONE_ARGUMENT, (1, 1)),
-    "if": (3, 3),
-    "min": (1, None),
-    "max": (1, None),
-    "logsum": (2, None),
-    "share": (3, 3),
-}
 _ENSEMBLE = re.compile(r"g[a-z]")
 # Quoted names, and decimals that stand clear of their neighbours; with a sign only in a plain sum.
 _INTERCHANGEABLE = re.compile(
@@ -194,11 +182,13 @@ class _Flattener:
         if _ENSEMBLE.fullmatch(name) and len(args) == 1 and first.name in ("p", "q"):
             self.steps[args[0]] = first._replace(name=f"{name}({first.name})")
             return args[0]
-        if name not in _FUNCTIONS:
-            raise MapochoError(f"there is no function {name}()", suggestion(name, _FUNCTIONS))
-        fewest, most = _FUNCTIONS[name]
-        if not fewest <= len(args) <= (most or len(args)):
-            wanted = f"{fewest}" if most else f"at least {fewest}"
+        if name not in FUNCTIONS:
+            raise MapochoError(f"there is no function {name}()", suggestion(name, FUNCTIONS))
+        function = FUNCTIONS[name]
+        if len(args) != function.fewest and not (
+            function.takes_more and len(args) > function.fewest
+        ):
+            wanted = f"{'at least ' * function.takes_more}{function.fewest}"
             raise MapochoError(f"{name}() takes {wanted} argument(s), not {len(args)}")
         if name in ("min", "max"):
             return self._fold(name, args)

@@ -88,11 +88,18 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
             append_lines(path, lines)
             return
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a file to write, which takes the place of `path` once it is whole."""
+    with _writing(path):
         target = path.resolve()
         partial = target.with_name(f".{target.name}.{os.getpid()}.part")
         try:
-            with partial.open("w", encoding="utf-8", newline="\n") as file:
-                file.writelines(f"{line}\n" for line in lines)
+            yield partial
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..common.errors import MapochoError
-from ..formats.text_files import append_lines, is_discard, locate, read_lines
+from ..formats.text_files import locate, read_lines
 from .macro_files import label_of
 from .registers import BARE_COMMENTS, SINGLE_STEP
 from .shell import Shell
@@ -57,8 +57,11 @@ class ClassicCommands:
             frame.parts = deque(frame.compound)
             return
         if (line := frame.macro.find_label(label, after)) is None:
-            self._processor.session.warn(f"no label '{label}'; the macro ends")
+            self.no_label(label)
         frame.go_after(len(frame.macro.lines) if line is None else line)
+
+    def no_label(self, label: str) -> None:
+        self._processor.session.warn(f"no label '{label}'; the macro ends")
 
     def jump_forward(self, text: str | None) -> None:
         self.jump(text, after=self._processor.frame.line)
@@ -85,7 +88,7 @@ class ClassicCommands:
             and self._registers.shared["o"] & SINGLE_STEP
             and self._processor.keyboard.interactive
         ):
-            self._processor.session.warn("single-stepping (bit 8 of o) is not supported")
+            self._processor.debugger.stop_soon()
 
     def set_text(self, name: str, _: str, text: str | None) -> None:
         text = text or ""
@@ -105,7 +108,7 @@ class ClassicCommands:
     def open_data(self, name: str | None) -> None:
         self._data = None
         if name and name.strip():
-            self._data = deque(read_lines(locate(name.strip())))
+            self._data = deque(read_lines(self._processor.session.readable(locate(name.strip()))))
 
     def ask_data(self, _: str | None) -> str:
         self._registers.shared["e"] = 0
@@ -119,7 +122,7 @@ class ClassicCommands:
         name, arguments = _name_and_arguments(text or "")
         if self._processor.frame.macro is None:  # for the keys in the lines being learnt
             self._processor.frame.set_arguments(arguments)
-        if name and (path := locate(name)).exists() and not is_discard(path):
+        if name and self._processor.session.is_taken(locate(name)):
             raise MapochoError(f"the file {name} already exists", "~>> appends to it")
         self.append_save_file(name)
 
@@ -132,7 +135,7 @@ class ClassicCommands:
 
     def save_text(self, text: str | None) -> None:
         if self._save_file:
-            append_lines(self._save_file, [text or ""])
+            self._processor.session.append(self._save_file, [text or ""])
 
     def shell(self, line: str | None) -> None:
         self._processor.library.forget()

@@ -4,10 +4,14 @@ from typing import Protocol, TextIO
 
 from ..modules.dialog import Question
 from ..modules.screen import Screen
+from ..modules.session import Session
 
 
 class Keyboard(Protocol):
     interactive: bool  # a person is waiting, and sees each error
+
+    def attend(self, session: Session) -> None:
+        """Learn which session the lines are for."""
 
     def read(self, question: Question) -> str | None:
         """Show the question and return a line; None when the input has ended."""
@@ -23,6 +27,9 @@ class PipedKeyboard:
 
     def __init__(self, stream: TextIO, screen: Screen) -> None:
         self._stream, self._screen = stream, screen
+
+    def attend(self, session: Session) -> None:
+        pass
 
     def read(self, question: Question) -> str | None:
         return self.read_text(question.text())

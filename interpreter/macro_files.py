@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,10 +43,10 @@ class MacroFile:
         for index in reversed(range(len(self.lines) - 1)):
             if self.lines[index].startswith("~#"):
                 self.past_comments[index] = self.past_comments[index + 1]
-        self._labels: dict[str, list[int]] = {}
+        self.labels: dict[str, list[int]] = {}
         for index, line in enumerate(self.lines):
             if line.startswith("~:"):
-                self._labels.setdefault(label_of(line[2:]), []).append(index)
+                self.labels.setdefault(label_of(line[2:]), []).append(index)
 
     def _index_blocks(self) -> None:
         """Within a block, which no EMME macro has, lines may be indented."""
@@ -65,13 +65,15 @@ class MacroFile:
             self.lines[start : end + 1] = [line.lstrip() for line in self.lines[start : end + 1]]
 
     def find_label(self, label: str, after: int) -> int | None:
-        return next((index for index in self._labels.get(label, ()) if index > after), None)
+        return next((index for index in self.labels.get(label, ()) if index > after), None)
 
 
 class MacroLibrary:
     """Remembers macros, since a model calls the same few thousands of times."""
 
-    def __init__(self) -> None:
+    def __init__(self, readable: Callable[[Path], Path] = Path) -> None:
+        """`readable` says where a file's text is."""
+        self._readable = readable
         self._found: dict[tuple[str, MacroFile | None], MacroFile] = {}
 
     def forget(self) -> None:
@@ -80,21 +82,30 @@ class MacroLibrary:
 
     def find(self, name: str, caller: MacroFile | None = None) -> MacroFile:
         if (name, caller) not in self._found:
-            path = _search(name, caller.path.parent if caller else None)
-            self._found[name, caller] = MacroFile(path, read_lines(path))
+            path = _search(name, caller.path.parent if caller else None, self._readable)
+            self._found[name, caller] = MacroFile(path, read_lines(self._readable(path)))
         return self._found[name, caller]
 
 
-def _search(name: str, beside: Path | None) -> Path:
+def _search(name: str, beside: Path | None, readable: Callable[[Path], Path]) -> Path:
     for folder, pattern in _places(beside):
         for spelling in (name, f"{name}.mac"):
-            if (path := locate(pattern.replace("?", spelling), folder)).is_file():
+            if readable(path := locate(pattern.replace("?", spelling), folder)).is_file():
                 return path
-    known = [path.stem for folder in (Path(), STANDARD_MACROS) for path in folder.glob("*.mac")]
+    known = macro_names(Path(name.replace("\\", "/")).parent, beside)
     raise MapochoError(
         f"there is no macro {name} here, in E2MACROS or among the standard ones",
-        suggestion(Path(name).stem, known),
+        suggestion(name.removesuffix(".mac"), known),
     )
+
+
+def macro_names(within: Path, beside: Path | None = None) -> dict[str, str]:
+    """Return the macros of one subfolder of all the places searched, each with its place."""
+    return {
+        (within / path.stem).as_posix(): "standard" if folder == STANDARD_MACROS else str(path)
+        for folder, _ in reversed(list(_places(beside)))
+        for path in sorted((folder / within).glob("*.[mM][aA][cC]"))
+    }
 
 
 def _places(beside: Path | None) -> Iterator[tuple[Path, str]]:

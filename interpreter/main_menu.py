@@ -1,48 +1,40 @@
-"""The main menu: module numbers, and the few commands that stand outside the modules."""
+"""The main menu: module numbers, and the commands that stand outside the modules."""
 
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from ..common.errors import MapochoError, suggestion
 from ..common.numbers import NUMBER, read_integer
+from ..common.topics import Topic
 from ..databank.function_values import PARAMETER
 from ..formats.batch import fields, unquoted
+from ..inspection.verbs import VERBS, read_request, with_verb
 from ..modules.dialog import LeaveModule, Question, RestartModule, first_field, without_comment
 from ..modules.registry import MODULES, Module, find_module
 from ..modules.scenario_editor import scenario_lines
 from ..modules.session import FILE_SETTINGS, Session
 from .endings import EndOfRun
+from .processor import Processor
 
-_COMMANDS = (
-    "s=",
-    "on=",
-    "off=",
-    "c=",
-    "files",
-    "status",
-    "help",
-    "q",
-    *(f"{x}=" for x in FILE_SETTINGS),
-)
-_HELP = "\n".join(
-    [
-        *(f"  {number}  {module.title}" for number, module in MODULES.items()),
-        "  s=N changes scenario; s= lists them; ~<MACRO runs a macro; q ends",
-        "  batchin=, batchout= and reports= name files; files shows them",
-    ]
-)
-_QUESTION = Question(
-    "Module", help=_HELP, completions=lambda: [*MODULES, *_COMMANDS], optional=True
-)
+PROMPT = "Module"
 _SETTINGS_REMEMBERED = 10
+
+
+class MenuCommand(NamedTuple):
+    topic: Topic
+    obey: Callable[[Processor, str], None]
+    only_looks: bool = False  # and so is left out of a recording
 
 
 def main_menu(session: Session) -> None:
     """Take answers until EndOfRun is raised."""
+    processor = session.dialog.source
+    assert isinstance(processor, Processor)
     while True:
         session.module = ""
-        if chosen := session.dialog.ask(_QUESTION, partial(_obey, session)):
+        if chosen := session.dialog.ask(_QUESTION, partial(_obey, processor)):
             _run_module(session, *chosen)
 
 
@@ -60,78 +52,202 @@ def _run_module(session: Session, number: str, module: Module) -> None:
         return
 
 
-def _obey(session: Session, answer: str) -> tuple[str, Module] | None:
+def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
     text = answer.strip() if answer.lstrip().startswith("c=") else without_comment(answer)
-    if re.fullmatch(r",\s*[0-9]+", text):  # the answer to an old question: initials, scenario
-        text = f"s={text[1:]}"
-    word, equals, value = (part.strip() for part in text.partition("="))
-    word = word.lower()
-    if equals and (command := _setter(word)):
-        command(session, value)
-    elif module := re.match(r"[0-9]+\.[0-9]+", text):
+    if module := re.match(r"[0-9]+\.[0-9]+", text):
         return module[0], find_module(module[0])
-    elif first_field(text).lower() in ("q", "quit", "9"):
+    is_typed = processor.frame.macro is None and not processor.frame.compound
+    if not text:
+        return None
+    if first_field(text).lower() in ("q", "quit", "9"):
+        if is_typed:
+            processor.recording.respell(None)
         raise EndOfRun
-    elif word == "files":
-        for name in FILE_SETTINGS:
-            session.screen.write(f"{name}={session.file_setting(name)}")
-    elif len(word) >= 3 and "status".startswith(word):
-        session.screen.write(
-            "\n".join([session.bank.setting("title", ""), *scenario_lines(session.bank)])
-        )
-    elif word in ("help", "?"):
-        session.screen.write(_HELP)
-    elif text:
-        hint = suggestion(word + equals, _COMMANDS)
+    if found := _command_in(text):
+        if is_typed and found[0].only_looks:
+            processor.recording.respell(None)
+        found[0].obey(processor, found[1])
+    elif line := with_verb(answer, is_typed):
+        request = read_request(line)
+        if is_typed:
+            processor.recording.respell(None if request.only_looks else line)
+        processor.inspector.obey(request)
+    else:
+        word = re.split(r"(?<==)|\s", text.lower())[0]
+        hints = "help lists the modules and commands", suggestion(word, _words())
+        if any(text in (each.key, each.name) for each in processor.session.bank.matrices):
+            hints = f"to look at it, enter: show {text}", ""
         raise MapochoError(
-            f"'{text}' is no module number or command", f"help lists the modules; {hint}"
+            f"'{text}' is no module number or command", "; ".join(filter(None, hints))
         )
     return None
 
 
-def _setter(word: str) -> Callable[[Session, str], None] | None:
-    if word in FILE_SETTINGS:
-        return partial(_set_file, word)
-    if PARAMETER.fullmatch(word):
-        return partial(_bind, word)
-    setters: dict[str, Callable[[Session, str], None]] = {
-        "s": _set_scenario,
-        "on": partial(_set_switches, True),
-        "off": partial(_set_switches, False),
-        "c": _note,
-    }
-    return setters.get(word)
+def _command_in(text: str) -> tuple[MenuCommand, str] | None:
+    if re.fullmatch(r",\s*[0-9]+", text):  # the answer to an old question: initials, scenario
+        text = f"s={text[1:]}"
+    word, equals, value = (part.strip() for part in text.partition("="))
+    if equals and PARAMETER.fullmatch(word := word.lower()):
+        return COMMANDS["el1="], f"{word}={value}"
+    if equals and f"{word}=" in COMMANDS:
+        return COMMANDS[f"{word}="], value
+    word, *rest = text.split(maxsplit=1)
+    word = "status" if len(word) >= 3 and "status".startswith(word.lower()) else word.lower()
+    word = "help" if word == "?" else word
+    return (COMMANDS[word], "".join(rest)) if word in COMMANDS else None
 
 
-def _set_scenario(session: Session, value: str) -> None:
-    bank = session.bank
+def _set_scenario(processor: Processor, value: str) -> None:
+    bank = processor.session.bank
     if value:
         return bank.select_scenario(read_integer(first_field(value), "the scenario"))
-    return session.screen.write("\n".join(scenario_lines(bank)))
+    return processor.session.screen.write("\n".join(scenario_lines(bank)))
 
 
-def _set_switches(on: bool, session: Session, value: str) -> None:
-    switches = session.switches
+def _set_switches(on: bool, processor: Processor, value: str) -> None:
+    switches = processor.session.switches
     for field in fields(value):
         if (number := read_integer(field, "a switch", minimum=0)) > 31:
             raise MapochoError(f"there is no switch {number}", "they run from 0 to 31")
         switches = switches | 1 << number if on else switches & ~(1 << number)
-    session.bank.set_setting("switches", switches)
+    processor.session.bank.set_setting("switches", switches)
 
 
-def _set_file(which: str, session: Session, name: str) -> None:
-    names = session.bank.setting(which, [""])
+def _set_file(which: str, processor: Processor, name: str) -> None:
+    bank = processor.session.bank
+    names = bank.setting(which, [""])
     names = names[:-1] if name == "^" else [*names[-_SETTINGS_REMEMBERED:], name]
-    session.bank.set_setting(which, names or None)
+    bank.set_setting(which, names or None)
 
 
-def _bind(parameter: str, session: Session, value: str) -> None:
+def _bind(processor: Processor, text: str) -> None:
     """Say what el1 to el9, or ep1 to ep3, stand for in functions."""
+    bank, (parameter, _, value) = processor.session.bank, text.partition("=")
     if value and not NUMBER.fullmatch(value):
-        session.bank.view().attribute(value, "link" if parameter.startswith("el") else "turn")
-    session.bank.set_setting(parameter, value.lower() or None)
+        bank.view().attribute(value, "link" if parameter.startswith("el") else "turn")
+    bank.set_setting(parameter, value.lower() or None)
 
 
-def _note(session: Session, text: str) -> None:
-    bank = session.bank
+def _note(processor: Processor, text: str) -> None:
+    bank = processor.session.bank
     bank.set_setting("log book", [*bank.setting("log book", []), unquoted(text)])
+
+
+def _show_files(processor: Processor, _: str) -> None:
+    for name in FILE_SETTINGS:
+        processor.session.screen.write(f"{name}={processor.session.file_setting(name)}")
+
+
+def _show_status(processor: Processor, _: str) -> None:
+    bank = processor.session.bank
+    processor.session.screen.write("\n".join([bank.setting("title", ""), *scenario_lines(bank)]))
+
+
+def _help(processor: Processor, topic: str) -> None:
+    from .help import help_text
+
+    screen = processor.session.screen
+    screen.write(help_text(topic, screen.size()[0]))
+
+
+def _at_keyboard(obey: Callable[[Processor, str], None]) -> Callable[[Processor, str], None]:
+    def checked(processor: Processor, text: str) -> None:
+        if processor.frame.macro:
+            raise MapochoError("this command is for the keyboard only")
+        obey(processor, text)
+
+    return checked
+
+
+def _named(text: str) -> str:
+    if not text:
+        raise MapochoError("name a macro's file")
+    return text
+
+
+def _record(processor: Processor, name: str) -> None:
+    recording = processor.recording
+    if name.lower() != "off":
+        return recording.start(_named(name))
+    if not recording.is_on:
+        raise MapochoError("nothing is being recorded", "`save FILE` writes all that was typed")
+    return recording.stop()
+
+
+def _debug(processor: Processor, text: str) -> None:
+    name, *arguments = _named(text).split()
+    processor.call(name, arguments, " ".join(arguments))
+    processor.recording.respell(f"~<{text}")
+    processor.debugger.stop_soon()
+
+
+_FILE_MEANINGS = {
+    "batchin": "Name the batch file to read",
+    "batchout": "Name the file for punches and exports",
+    "reports": "Name the file for reports",
+    "plots": "Kept for old macros; it has no effect",
+}
+COMMANDS = {
+    "s=": MenuCommand(Topic("s=[N]", "Change scenario, or list them"), _set_scenario),
+    **{
+        f"{which}=": MenuCommand(Topic(f"{which}=[FILE|?|^]", meaning), partial(_set_file, which))
+        for which, meaning in _FILE_MEANINGS.items()
+    },
+    "files": MenuCommand(
+        Topic(
+            "files",
+            "Show those files, which the bank keeps. ? asks each time; ^ goes back to the name before",
+        ),
+        _show_files,
+        True,
+    ),
+    "on=": MenuCommand(
+        Topic(
+            "on=N",
+            "Set a switch: 0 asks where reports go, 15 echoes commands, 25 gives four-digit years. The others do nothing",
+        ),
+        partial(_set_switches, True),
+    ),
+    "off=": MenuCommand(Topic("off=N", "Clear a switch"), partial(_set_switches, False)),
+    "el1=": MenuCommand(
+        Topic("el1=@NAME", "Say what el1 to el9, or ep1 to ep3, stand for in functions"), _bind
+    ),
+    "c=": MenuCommand(Topic("c='TEXT'", "Add to the log book"), _note),
+    "status": MenuCommand(Topic("status", "Show the scenarios"), _show_status, True),
+    "help": MenuCommand(
+        Topic("help [TOPIC]", "Explain a module, a command or a function; also `?`"), _help, True
+    ),
+    "save": MenuCommand(
+        Topic("save FILE", "Write all that was typed as a macro"),
+        _at_keyboard(lambda processor, name: processor.recording.save(_named(name))),
+        True,
+    ),
+    "record": MenuCommand(
+        Topic("record FILE|off", "Write what is typed from now on as a macro"),
+        _at_keyboard(_record),
+        True,
+    ),
+    "debug": MenuCommand(
+        Topic("debug MACRO [ARG...]", "Run a macro in the debugger"), _at_keyboard(_debug)
+    ),
+    "break": MenuCommand(
+        Topic("break [FILE:LINE]", "Set a breakpoint for later macros, or list them"),
+        _at_keyboard(lambda processor, text: processor.debugger.set_breakpoint(text)),
+        True,
+    ),
+}
+TOPICS = {name: command.topic for name, command in COMMANDS.items()}
+TOPICS["q"] = Topic("q", "End; also 9")
+
+
+def _words() -> dict[str, str]:
+    modules = {number: module.title for number, module in MODULES.items()}
+    return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()}
+
+
+_QUESTION = Question(
+    PROMPT,
+    help="a module's number or a command; help lists them",
+    completions=_words,
+    optional=True,
+)

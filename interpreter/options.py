@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.numbers import exact, read_integer, read_number, read_positive
 from ..databank.bank import Bank
 from .frames import Frame
@@ -43,7 +43,7 @@ def option_value(bank: Bank, frame: Frame, name: str, kind: str, default: str | 
     if not value and default == "":
         return ""
     if not value:
-        raise MapochoError(
+        raise AbsentError(
             f"the option {name} has no value",
             f"give {name}=VALUE, or make the bank from a model folder whose settings.csv has it",
         )

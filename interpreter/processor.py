@@ -1,10 +1,12 @@
 """The macro processor. The dialog pulls: commands run only while a question is pending."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..common.errors import MapochoError, Place
-from ..modules.dialog import Dialog, Question
+from ..modules.dialog import YES_NO, Dialog, Question
 from ..modules.session import ECHO_COMMANDS, Session
 from .additions import AddedCommands
 from .classic import ClassicCommands
@@ -13,8 +15,14 @@ from .endings import EndOfRun
 from .frames import Frame
 from .keyboard import Keyboard
 from .macro_files import MacroLibrary
-from .registers import HIDE_ANSWERS, HIDE_QUESTIONS, Registers
+from .recording import Recording
+from .registers import DEBUG_ERRORS, HIDE_ANSWERS, HIDE_QUESTIONS, Registers
 from .substitution import Substitution, unreplaced_hint
+from .watchers import Watcher
+
+if TYPE_CHECKING:
+    from ..inspection.inspector import Inspector
+    from .debugger import Debugger
 
 _DEEPEST_CALL = 1000
 _CALLERS_SHOWN = 8
@@ -35,16 +43,45 @@ class Processor:
         """Without `console`, the run ends with its macro, and only ~* reads the keyboard."""
         self.session, self.keyboard, self._console = session, keyboard, console
         self.frame = Frame()
-        self.registers = Registers(session)
         self.status = 0  # of the last failure that was left to the keyboard
         self.typed: list[str] = []  # since the last commit
         self.stores = console  # whether work is committed before each typed line
-        self._substitution = Substitution(session, self.registers)
+        self.offers_debugger = False  # at an error within a macro
+        self.watchers: list[Watcher] = []
+        self.recording = Recording(session)
         self.library = MacroLibrary()
-        self._classic, self._added = ClassicCommands(self), AddedCommands(self)
+        self.use(Registers(session), ClassicCommands, AddedCommands)
+        self._pending = Question("")
+        self._typed_ahead: str | None = None
+        self._failed_at: tuple[Frame, Frame] | None = None  # a frame, and a copy of it then
         self._last: _Answer | None = None
         self._unhandled: MapochoError | None = None
         session.dialog = Dialog(self)
+
+    def use(
+        self,
+        registers: Registers,
+        classic: Callable[[Any], ClassicCommands],
+        added: Callable[[Any], AddedCommands],
+    ) -> None:
+        self.registers, self._substitution = registers, Substitution(self.session, registers)
+        self._classic, self._added = classic(self), added(self)
+
+    @cached_property
+    def debugger(self) -> "Debugger":
+        from .debugger import Debugger
+
+        self.watchers.append(debugger := Debugger(self))
+        return debugger
+
+    @cached_property
+    def inspector(self) -> "Inspector":
+        from ..inspection.inspector import Inspector
+
+        return Inspector(self.session)
+
+    def substituted(self, text: str) -> str:
+        return self._substitution.apply(self.frame, text)
 
     @property
     def silent(self) -> bool:
@@ -65,8 +102,11 @@ class Processor:
         if question.optional:
             self.session.bank.storage.checkpoint_if_due()
         self.registers.shared["q"] = question.kind
+        self._pending = question
         while True:
             if (written := self._next_unit(question)) is None:
+                continue
+            if self.watchers and not self._may_run(question, written):
                 continue
             text = ""
             try:
@@ -83,7 +123,17 @@ class Processor:
                 self._echo(question, answer)
                 return answer
 
+    def _may_run(self, question: Question, written: str) -> bool:
+        """The line after an error is only looked at, to see whether it is a ~?e."""
+        return bool(self._unhandled) or all(
+            each.before(question, written) for each in self.watchers
+        )
+
     def reject(self, error: MapochoError) -> None:
+        if self._last and not self.frame.macro and self._last.text.strip() == "?":
+            self.recording.note_refusal()
+            self.session.screen.write(self._last.question.explanation())
+            return
         error.module = self.session.module
         if self._last and self.frame.macro:
             question, text, written = self._last
@@ -100,29 +150,63 @@ class Processor:
             # An error in a data file has its own place, and the macro is then its caller.
             error.callers = places[0 if error.place else 1 :][:_CALLERS_SHOWN]
             self._unhandled = error.at(places[0])
+            self._failed_at = self.frame, replace(self.frame, parts=self.frame.parts.copy())
         else:
+            self.recording.note_refusal()
             self.end_macros(EndOfRun(error.status, error))
 
+    def go_back_to_error(self) -> None:
+        """Undo the looking ahead for a ~?e, and let the macro go on from the line that failed."""
+        assert self._failed_at is not None
+        self.frame, then = self._failed_at
+        self.frame.line, self.frame.compound, self.frame.parts = (
+            then.line,
+            then.compound,
+            then.parts,
+        )
+        self._unhandled = None
+
     def _abort_if_unhandled(self) -> bool:
-        if (error := self._unhandled) is not None:
-            self.end_macros(EndOfRun(error.status, error))
-        return error is not None
+        if (error := self._unhandled) is None:
+            return False
+        is_wanted = any(each.stops_at_errors for each in self.watchers)
+        is_wanted |= self.keyboard.interactive and bool(self.registers.shared["o"] & DEBUG_ERRORS)
+        if is_wanted or self.offers_debugger:
+            self.session.screen.progress(None)
+            self.session.screen.error(error)
+            if is_wanted or self._accepts_debugger():
+                self.go_back_to_error()
+                self.debugger.converse(self._pending, None)
+                return True
+        self.end_macros(EndOfRun(error.status, error, was_shown=self.offers_debugger))
+        return True
+
+    def _accepts_debugger(self) -> bool:
+        """Any other answer is for the question that the macro has left pending."""
+        line = self.keyboard.read(Question("Debug the macro here", YES_NO)) or ""
+        if (word := line.strip().lower()) not in ("", "n", "no", "y", "yes"):
+            self._typed_ahead = line
+        return word in ("y", "yes")
 
     def end_macros(self, ending: EndOfRun) -> None:
         """Hand over to the keyboard, with the question still pending; or end the run."""
         self._unhandled = None
+        if ending.status and self.frame.macro:
+            self.recording.note_cut()
         *_, self.frame = self.frame.outwards()
         self.frame.parts.clear()
         self._leave_macros()
         if not self._console:
             raise ending
         self.status = ending.status or self.status
-        if ending.error:
+        if ending.error and not ending.was_shown:
             self.session.screen.error(ending.error)
 
     def _leave_macros(self) -> None:
         self.registers.shared["o"] = 0
         self.library.forget()
+        for watcher in self.watchers:
+            watcher.leave_macros()
         self.session.bank.matrices.drop_scratch()
         self.session.screen.progress(None)
 
@@ -132,14 +216,14 @@ class Processor:
         if frame.parts:
             text = frame.parts.popleft()
         elif frame.macro is None:
-            if self._abort_if_unhandled():
-                return None
             frame.compound, text = (), self._typed_line(question)
         elif (line := frame.line + 1) < len(frame.macro.lines):
             frame.line = line if frame.skipping else frame.macro.past_comments[line]
             frame.compound, text = (), frame.macro.lines[frame.line]
         else:
             assert frame.caller is not None
+            if frame.caller.macro is None and self._abort_if_unhandled():
+                return None
             self.frame = frame.caller
             if self.frame.macro is None:
                 self._leave_macros()
@@ -158,13 +242,18 @@ class Processor:
                 self.typed.clear()
             except MapochoError as error:  # the work is still in memory, for the next attempt
                 self.session.screen.error(error)
-        if (line := self.keyboard.read(question) if self._console else None) is None:
+        self.recording.before_question(question)
+        line, self._typed_ahead = self._typed_ahead, None
+        if line is None and self._console:
+            line = self.keyboard.read(question)
+        if line is None:
             if not question.optional:
                 self.session.warn(
                     f"the input ended at '{question.prompt}'; that operation was not done"
                 )
             raise EndOfRun
         self.typed.append(line)
+        self.recording.add(question, line)
         if not line.startswith(("~>", '~"')):
             self._classic.save_text(line)
         return line
@@ -189,6 +278,8 @@ class Processor:
         return True
 
     def _echo(self, question: Question, answer: str) -> None:
+        for watcher in self.watchers:
+            watcher.answered(question, answer)
         if self.frame.macro and not self.silent:
             hidden = self.registers.shared["o"]
             shown = [question.text()] * (not hidden & HIDE_QUESTIONS)

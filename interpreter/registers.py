@@ -19,7 +19,7 @@ from .frames import Frame
 
 Value = int | np.floating | str
 
-HIDE_QUESTIONS, BARE_COMMENTS, HIDE_ANSWERS, SINGLE_STEP = 1, 2, 4, 8  # bits of o
+HIDE_QUESTIONS, BARE_COMMENTS, HIDE_ANSWERS, SINGLE_STEP, DEBUG_ERRORS = 1, 2, 4, 8, 16  # bits of o
 _SINGLE = np.dtype(np.float32)
 # Unless newbank was told a size, a macro that asks for room always finds it.
 _UNLIMITED = 999_999_999
@@ -40,7 +40,7 @@ _CHANGES: dict[str, Callable[[Any, Any], Any]] = {
     "&": operator.and_,
     "|": operator.or_,
 }
-_TESTS: dict[str, Callable[[Any, Any], Any]] = {
+TESTS: dict[str, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
     "<": operator.lt,
     ">": operator.gt,
@@ -162,11 +162,11 @@ class Registers:
         if isinstance(value, str):
             if test == "&":
                 raise MapochoError("& applies to integer registers only")
-            return bool(_TESTS[test](value.rstrip(), text.rstrip()))
+            return bool(TESTS[test](value.rstrip(), text.rstrip()))
         other = self._first_number(text)
         if isinstance(value, int):
-            return bool(_TESTS[test](value, other))
-        return bool(_TESTS[test](finite(float(value), _SINGLE), finite(other, _SINGLE)))
+            return bool(TESTS[test](value, other))
+        return bool(TESTS[test](finite(float(value), _SINGLE), finite(other, _SINGLE)))
 
 
 def _wrapped(value: float) -> int:

@@ -1,6 +1,7 @@
 """A top-level command: one macro, or one session at the console."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
@@ -45,25 +46,31 @@ class Run:
     ) -> None:
         self.session = Session(bank, screen, allowed)
         self._console = console
-        self._processor = Processor(self.session, keyboard, console)
+        self.processor = Processor(self.session, keyboard, console)
+        self.processor.offers_debugger = console and keyboard.interactive
+        keyboard.attend(self.session)
         # A dialog before the main menu. Until it is through, nothing is stored.
         self.opening: Callable[[Session], None] | None = None
         self.error: MapochoError | None = None
 
     def start(self, macro: str, arguments: Sequence[str]) -> None:
-        self._processor.call(macro, arguments, " ".join(arguments))
-        self._processor.typed.append(" ".join(["run", macro, *arguments]))
+        self.processor.call(macro, arguments, " ".join(arguments))
+        self.processor.typed.append(" ".join(["run", macro, *arguments]))
 
     def finish(self) -> int:
-        processor, session, status = self._processor, self.session, 1
+        processor, session, status = self.processor, self.session, 1
         try:
             ending = self._until_ended()
+            with suppress(MapochoError):  # it was whole before the last line
+                processor.recording.stop()
             if self.opening and not ending.status:
                 ending = EndOfRun(1, MapochoError("no bank was made: its questions were left open"))
             status = ending.status or (0 if processor.keyboard.interactive else processor.status)
             session.screen.progress(None)
-            if ending.error:
+            if ending.error and not ending.was_shown:
                 session.screen.error(ending.error)
+            for watcher in processor.watchers:
+                watcher.finish()
             self.error = ending.error
         finally:  # even after a fault of our own, finished work is kept
             session.screen.progress(None)
@@ -76,12 +83,12 @@ class Run:
         while True:
             try:
                 if stop:
-                    self._processor.end_macros(stop)
+                    self.processor.end_macros(stop)
                     stop = None
                 if self.opening:
-                    self._processor.stores = False
+                    self.processor.stores = False
                     self.opening(self.session)
-                    self.opening, self._processor.stores = None, self._console
+                    self.opening, self.processor.stores = None, self._console
                 main_menu(self.session)
             except EndOfRun as ending:
                 return ending
@@ -91,7 +98,8 @@ class Run:
                 continue
             except KeyboardInterrupt:
                 stop = EndOfRun(INTERRUPTED, self._here("interrupted"))
-                if not self._processor.keyboard.interactive:
+                self.processor.recording.note_cut()
+                if not self.processor.keyboard.interactive:
                     return stop
             except MemoryError:
                 stop = EndOfRun(1, self._here("out of memory"))
@@ -100,4 +108,4 @@ class Run:
 
     def _here(self, cause: str) -> MapochoError:
         hint = "the operations finished before this are kept"
-        return MapochoError(cause, hint, self._processor.place)
+        return MapochoError(cause, hint, self.processor.place)

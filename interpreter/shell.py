@@ -48,6 +48,13 @@ def _is_built_in(call: Call) -> bool:
     return call.name in _TEXT_COMMANDS and switches <= _TEXT_COMMANDS[call.name] and not is_pattern
 
 
+def needs_system_shell(line: str) -> bool:
+    if condition := parse_condition(line := line.strip()):
+        return needs_system_shell(condition.then) or needs_system_shell(condition.otherwise)
+    pipelines = parse_pipelines(line)
+    return pipelines is None or not all(_is_built_in(c) for each in pipelines for c in each.calls)
+
+
 class Shell:
     """A command that fails is a warning, as in EMME. One that is not allowed is an error."""
 
@@ -59,10 +66,9 @@ class Shell:
         if condition := parse_condition(line):
             holds = bool(matches(condition.path)) != condition.negated
             return self.run(condition.then if holds else condition.otherwise)
-        pipelines = parse_pipelines(line)
-        if pipelines is None or not all(_is_built_in(c) for each in pipelines for c in each.calls):
+        if needs_system_shell(line):
             return self._run_outside(line)
-        for pipeline in pipelines:
+        for pipeline in parse_pipelines(line) or ():
             try:
                 self._run_pipeline(pipeline)
             except CommandFailed as failure:

@@ -10,10 +10,12 @@ from ..databank.scenario import Assignment, Kind, ModeType
 from ..formats.attribute_files import punch_columns, read_column
 from ..formats.network_batch import changed_modes
 from .dialog import positional_fields
+from .dry_work import pretend_attribute
 from .network_changes import editing
 from .network_questions import attribute_names, mode_letters, offer_description, select_elements
 from .scenario_editor import ask_scenario
 from .session import Session
+from .vocabulary import mode_words
 
 _VOIDED_BY: dict[Assignment, tuple[ModeType, ...]] = {
     "auto": (ModeType.AUTO, ModeType.AUXILIARY_AUTO),
@@ -24,7 +26,11 @@ _VOIDED_BY: dict[Assignment, tuple[ModeType, ...]] = {
 def change_modes(session: Session, view: NetworkView) -> None:
     dialog, scenario = session.dialog, view.scenario
     sign = ("+", "-", "")[dialog.select("Mode change", "add", "remove", "replace") - 1]
-    letters = dialog.enter("Modes", lambda text: mode_letters(session, text, *ModeType))
+    letters = dialog.enter(
+        "Modes",
+        lambda text: mode_letters(session, text, *ModeType),
+        completions=lambda: mode_words(scenario),
+    )
     links = select_elements(session, view, "link")
     if not dialog.yes("Go ahead"):
         return
@@ -43,7 +49,7 @@ def _target(
     session: Session, view: NetworkView, prompt: str, kind: Kind | None = None
 ) -> Attribute | None:
     target = session.dialog.optional(
-        prompt, lambda word: view.writable(word, kind), attribute_names(view)
+        prompt, lambda word: view.writable(word, kind), attribute_names(view, kind)
     )
     if target:
         offer_description(session, target)
@@ -53,6 +59,8 @@ def _target(
 def _store(
     session: Session, view: NetworkView, target: Attribute, elements: Ints, values: Array
 ) -> None:
+    if session.bank.is_dry:
+        return pretend_attribute(session.bank, target)
     rows = view.positions(target, target.kind)[elements]
     session.bank.put_scenario(view.stored_in(session.bank.scenario, target, rows, values))
 
@@ -73,7 +81,9 @@ def copy_attribute(session: Session, view: NetworkView) -> None:
     if (scenario := ask_scenario(session, bank, "Source scenario")) is None:
         return
     there = NetworkView(scenario, bank.dtype)
-    source = dialog.word("Attribute there", there.attribute)._replace(form="")
+    source = dialog.word("Attribute there", there.attribute, "", attribute_names(there))._replace(
+        form=""
+    )
     if target := _target(session, view, "Attribute here", source.kind):
         elements = select_elements(session, view, source.kind)
         keys = _keys(view, source.kind)[elements], _keys(there, source.kind)
@@ -99,7 +109,7 @@ def read_attribute(session: Session, view: NetworkView) -> None:
     path = session.input_file()
     found, skipped = read_column(path, ids, positions)
     elements, values = np.array(list(found), int), np.array(list(found.values()), float)
-    if not found:
+    if not found and not session.bank.is_dry:
         session.warn(f"no line of {path} names a selected {target.kind}")
     if dialog.yes("List the records"):
         with session.report() as report:

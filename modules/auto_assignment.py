@@ -7,7 +7,7 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError, MapochoError
 from ..databank.bank import Bank
 from ..databank.objects import Stored
 from ..databank.roads import Roads, bushes_of
@@ -16,18 +16,21 @@ from ..engines.distances import least_costs
 from ..engines.origins import TrafficClass
 from ..engines.traffic import Equilibrium, NegativeTimeError, Stop, equilibrate
 from .demand import demand_of
+from .dry_work import pretend_traffic
 from .session import Session
 
 
 def run(session: Session) -> None:
     if (setup := session.bank.scenario.auto_setup) is None:
-        raise MapochoError("no auto assignment is prepared", "prepare it with module 5.11")
+        raise AbsentError("no auto assignment is prepared", "prepare it with module 5.11")
     assign_and_report(session, setup)
 
 
 def assign_and_report(session: Session, setup: AutoSetup, counted: int = 0) -> None:
     """`counted` iterations of an earlier run come before this one's."""
     with session.report() as report:
+        if session.bank.is_dry:
+            return pretend_traffic(session.bank, setup, session.module)
         result = assign_traffic(session.bank, setup, session.warn, session.module, counted)
         report.add("iteration          objective  relative gap  best gap, %  normalised gap")
         for number, objective, relative, best, normalised in result.iterations:

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from ..common.errors import MapochoError, NotBuiltError
+from ..common.errors import AbsentError, MapochoError, NotBuiltError
 from ..databank.scenario import Kind, ModeType
 from ..databank.setups import AutoAnalysis, AutoSetup, Background
 from .network_questions import mode_letters, offer_description, optional_item
 from .session import Session
+from .vocabulary import mode_words
 
 BACKGROUNDS = ("none", "transit vehicles", "user data", "both")
 
@@ -51,13 +52,20 @@ def ask_class_mode(session: Session, number: int) -> str | None:
     def read(word: str) -> str:
         if word == "*":
             if not (word := session.bank.scenario.letters(ModeType.AUTO)):
-                raise MapochoError(f"scenario {session.bank.scenario.number} has no auto mode")
+                raise AbsentError(f"scenario {session.bank.scenario.number} has no auto mode")
         elif len(word) > 1:
             raise MapochoError(f"a class has one mode letter, not '{word}'")
         return mode_letters(session, word, ModeType.AUTO, ModeType.AUXILIARY_AUTO)
 
     ask = session.dialog.word if number == 1 else session.dialog.optional
-    return ask(f"Mode of class {number}", read)
+    return ask(
+        f"Mode of class {number}",
+        read,
+        completions=lambda: mode_words(
+            session.bank.scenario, ModeType.AUTO, ModeType.AUXILIARY_AUTO
+        ),
+        help="one letter, or * for the auto mode",
+    )
 
 
 def ask_fixed_cost(session: Session) -> tuple[str, float]:
@@ -79,7 +87,9 @@ def _volume_attribute(session: Session, number: int, kind: Kind) -> str:
         return word.lower()
 
     if name := session.dialog.optional(
-        f"Extra attribute for the {kind} volumes of class {number}", read
+        f"Extra attribute for the {kind} volumes of class {number}",
+        read,
+        lambda: {n: e.description for n, e in view.scenario.extras.items() if e.kind == kind},
     ):
         offer_description(session, view.attribute(name))
     return name or ""

@@ -10,6 +10,7 @@ from ..engines.distances import least_costs
 from ..engines.traffic import checked_times
 from .auto_assignment import naming_arcs
 from .auto_questions import ask_background
+from .dry_work import pretend_auto_times
 from .matrix_questions import result_matrix
 from .network_questions import optional_item
 from .session import Session
@@ -28,12 +29,16 @@ def _items(session: Session, what: str) -> tuple[str, str]:
 
 
 def _times(session: Session) -> None:
-    set_volumes(session.bank, ask_background(session), *_items(session, "volumes"))
+    source, items = ask_background(session), _items(session, "volumes")
+    if session.bank.is_dry:
+        return pretend_auto_times(session.bank)
+    set_volumes(session.bank, source, *items)
 
 
 def _skim(session: Session) -> None:
     items = _items(session, "cost")
-    if result := result_matrix(session, "Matrix for the least costs", "mf"):
+    result = result_matrix(session, "Matrix for the least costs", "mf")
+    if result and not session.bank.is_dry:
         skim(session.bank, *items, result)
 
 

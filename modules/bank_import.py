@@ -12,8 +12,8 @@ from ..databank.ensembles import ensemble_name
 from ..databank.functions import function_name
 from ..databank.matrices import Matrix, parse_id
 from ..databank.scenario import Scenario
-from ..formats.text_files import locate
 from .dialog import LeaveModule, positional_fields
+from .dry_work import pretend_written
 from .matrix_editor import matrix_lines
 from .matrix_questions import result_matrix
 from .scenario_editor import ask_scenario, free_number, scenario_lines
@@ -36,11 +36,6 @@ def _leave() -> None:
     raise LeaveModule
 
 
-def _open(text: str) -> Bank:
-    path = locate(text.strip())
-    return Bank.open(path.parent if path.name.lower() == MARKER else path, write=False)
-
-
 class _Importer:
     def __init__(self, session: Session, opened: ExitStack) -> None:
         self._session, self._opened = session, opened
@@ -50,7 +45,9 @@ class _Importer:
     def open(self) -> None:
         """When the zones question comes is inferred, so either reading of a macro is taken."""
         dialog = self._dialog
-        other = self._opened.enter_context(dialog.path(f"Bank: its folder, or its {MARKER}", _open))
+        other = self._opened.enter_context(
+            dialog.path(f"Bank: its folder, or its {MARKER}", self._session.open_bank)
+        )
         self._other = other
         if np.array_equal(other.zones, self._bank.zones):
             dialog.drop_spare_yes()
@@ -145,6 +142,8 @@ def import_scenario(bank: Bank, scenario: Scenario) -> None:
 
 def import_matrix(bank: Bank, other: Bank, source: Matrix, target: Matrix) -> None:
     """Zones are matched by number. Those that the other bank lacks keep their values."""
+    if bank.is_dry and source.kind != "ms":
+        return pretend_written(bank, [target])
     cells = other.matrices.read(source)
     same_zones = np.array_equal(bank.zones, other.zones)
     if source.cells is None and (same_zones or not cells.ndim):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -11,9 +11,11 @@ from ..common.numbers import exact, read_integer, read_moderate
 from ..formats.batch import fields, unquoted
 
 Value = TypeVar("Value")
-Completions = Callable[[], Sequence[str]]
+# The words that are valid at a question, each with its description.
+Completions = Callable[[], Mapping[str, str]]
 
 ENTER, YES_NO = 0, 1
+_EXAMPLES = 6
 _COMMENT = re.compile(r"(?:^|\s~?)/.*", re.DOTALL)
 _QUOTED_NAME = re.compile(r'\w*"[^"]*"')
 # What follows the number is ignored: real macros leave ; and ~/ there.
@@ -28,6 +30,7 @@ class Question(NamedTuple):
     help: str = ""
     completions: Completions | None = None
     optional: bool = False  # the input may end here with nothing left half done
+    takes_file: bool = False
 
     def text(self) -> str:
         """Return the question as it is shown, up to where the answer goes."""
@@ -40,6 +43,27 @@ class Question(NamedTuple):
             for number, label in enumerate(self.choices, 1)
         ]
         return "\n".join([self.prompt, *choices, f"Select 1-{self.kind}:"])
+
+    def words(self) -> Mapping[str, str]:
+        if self.kind == ENTER:
+            return self.completions() if self.completions else {}
+        if self.kind == YES_NO:
+            return {"y": "yes", "n": "no"}
+        choices = enumerate(self.choices, 1)
+        return {str(number): label for number, label in choices if not isinstance(label, Unbuilt)}
+
+    def explanation(self) -> str:
+        """Return the answer to a question mark."""
+        if self.kind != ENTER:
+            valid = "y or n" if self.kind == YES_NO else "the number of a choice"
+            return f"{self.prompt}: answer {valid}. q leaves the module, and r starts it again."
+        lines = [f"{self.prompt}: {self.help}." if self.help else f"{self.prompt}."]
+        if words := list(self.words()):
+            more = f" and {len(words) - _EXAMPLES} more" * (len(words) > _EXAMPLES)
+            lines.append(f"Tab completes {', '.join(words[:_EXAMPLES])}{more}.")
+        if self.default:
+            lines.append(f"An empty answer means {self.default}.")
+        return "\n".join(lines)
 
 
 class AnswerSource(Protocol):
@@ -75,6 +99,10 @@ class Unbuilt(str):
 
 
 UNKNOWN = Unbuilt("an entry of EMME's that no known macro uses")
+
+
+def offering(*words: str) -> Completions:
+    return lambda: dict.fromkeys(words, "")
 
 
 def without_comment(text: str) -> str:
@@ -149,9 +177,10 @@ class Dialog:
         read: Callable[[str], Value],
         default: str = "",
         help: str = "",
+        completions: Completions | None = None,
     ) -> Value:
         """Ask for fields. `read` gets them without any comment."""
-        question = Question(prompt, default=default, help=help)
+        question = Question(prompt, default=default, help=help, completions=completions)
         return self.ask(question, lambda text: read(without_comment(text) or default))
 
     def word(
@@ -160,6 +189,7 @@ class Dialog:
         read: Callable[[str], Value],
         default: str = "",
         completions: Completions | None = None,
+        help: str = "",
     ) -> Value:
         """Ask for one field that must be there, unless it has a default."""
 
@@ -168,34 +198,49 @@ class Dialog:
                 raise MapochoError("this question needs an answer", "q leaves the module")
             return read(word)
 
-        return self.ask(Question(prompt, default=default, completions=completions), read_word)
+        return self.ask(Question(prompt, ENTER, (), default, help, completions), read_word)
 
     def optional(
-        self, prompt: str, read: Callable[[str], Value], completions: Completions | None = None
+        self,
+        prompt: str,
+        read: Callable[[str], Value],
+        completions: Completions | None = None,
+        help: str = "",
     ) -> Value | None:
         """Ask for one field; an empty answer gives None."""
-        question = Question(f"{prompt} (or none)", completions=completions)
+        question = Question(f"{prompt} (or none)", help=help, completions=completions)
         return self.ask(question, lambda text: read(word) if (word := first_field(text)) else None)
 
     def text(self, prompt: str, default: str = "") -> str:
         """Ask for free text, in which / and q mean nothing special."""
-        return self.ask(Question(prompt, default=default), lambda text: text.strip() or default)
+        return self.ask(
+            Question(prompt, default=default, help="any text"), lambda text: text.strip() or default
+        )
 
     def path(self, prompt: str, read: Callable[[str], Value], default: str = "") -> Value:
         """Ask for a file's name, which may hold blanks and slashes."""
         return self.ask(
-            Question(prompt, default=default), lambda text: read(text.strip() or default)
+            Question(prompt, default=default, help="a file's name", takes_file=True),
+            lambda text: read(text.strip() or default),
         )
 
     def number(
         self, prompt: str, default: float | None = None, minimum: float = -math.inf
     ) -> float:
         shown = "" if default is None else exact(default)
-        return self.word(prompt, lambda word: read_moderate(word, minimum=minimum), shown)
+        help = "a number" + f", at least {minimum:g}" * math.isfinite(minimum)
+        return self.word(
+            prompt, lambda word: read_moderate(word, minimum=minimum), shown, help=help
+        )
 
     def integer(self, prompt: str, default: int | None = None, minimum: int = 0) -> int:
         shown = "" if default is None else str(default)
-        return self.word(prompt, lambda word: read_integer(word, minimum=minimum), shown)
+        return self.word(
+            prompt,
+            lambda word: read_integer(word, minimum=minimum),
+            shown,
+            help=f"a whole number, at least {minimum}",
+        )
 
     def yes(self, prompt: str) -> bool:
         def read(text: str) -> bool:

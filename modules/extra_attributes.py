@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import AbsentError, suggestion
 from ..databank.scenario import Extra, Kind
 from .session import Session
 
@@ -31,7 +31,9 @@ def _delete_all(session: Session) -> None:
 def _create(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
     kind = _KINDS[dialog.select("Kind of attribute", *_KINDS) - 1]
-    if name := dialog.optional("Name", bank.scenario.new_extra_name):
+    if name := dialog.optional(
+        "Name", bank.scenario.new_extra_name, help="@ and letters, digits or _"
+    ):
         extra = Extra(kind, dialog.text("Description"), dialog.number("Default value", 0))
         bank.put_scenario(bank.scenario.with_extra(name, extra, bank.dtype))
 
@@ -41,12 +43,14 @@ def _existing(session: Session, prompt: str) -> str | None:
 
     def read(text: str) -> str:
         if (name := text.lower()) not in scenario.extras:
-            raise MapochoError(
+            raise AbsentError(
                 f"there is no extra attribute {text}", suggestion(name, scenario.extras)
             )
         return name
 
-    return session.dialog.optional(prompt, read, lambda: list(scenario.extras))
+    return session.dialog.optional(
+        prompt, read, lambda: {name: each.description for name, each in scenario.extras.items()}
+    )
 
 
 def _delete(session: Session) -> None:

@@ -3,9 +3,9 @@
 from functools import partial
 
 from ..common.errors import MapochoError
-from ..databank.functions import function_name, function_order, parse_function
+from ..databank.functions import OPERANDS, function_name, function_order, parse_function
 from ..formats.function_batch import function_records
-from .dialog import positional_fields
+from .dialog import offering, positional_fields
 from .matrix_questions import ask_expression
 from .session import Session
 
@@ -31,8 +31,15 @@ def _delete_all(session: Session) -> None:
 
 
 def _define(session: Session) -> None:
-    while name := session.dialog.optional("Function", function_name):
-        expression = ask_expression(session, lambda each: parse_function(name, each.text), "")
+    while name := session.dialog.optional(
+        "Function", function_name, lambda: session.bank.functions, "fd1, ft1 or fp1"
+    ):
+        expression = ask_expression(
+            session,
+            lambda each: parse_function(name, each.text),
+            f"the operands of a function such as {name}",
+            offering(*OPERANDS[name[:2]]),
+        )
         if expression:
             session.bank.put_function(name, expression.text)
 

@@ -10,6 +10,7 @@ from ..common.numbers import read_positive
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.convolution import combined_cost, split_legs
+from .dry_work import pretend_written
 from .matrix_questions import input_matrix, optional_matrix, result_matrix, zone_subset
 from .session import Session
 from .summaries import summary_lines
@@ -47,6 +48,8 @@ def _combine(session: Session) -> None:
         result := result_matrix(session, "Matrix for the cost", "mf")
     ):
         with session.report() as report:
+            if bank.is_dry:
+                return pretend_written(bank, [result])
             cost = combine(bank, legs, result)
             if report.wanted:
                 report.add(
@@ -62,6 +65,8 @@ def _split(session: Session) -> None:
         result_matrix(session, f"Matrix for the {leg} legs", "mf") for leg in ("first", "second")
     ]
     with session.report() as report:
+        if session.bank.is_dry:
+            return pretend_written(session.bank, results)
         total, placed = split(session.bank, legs, trips, *results)
         report.add(f"{placed:.10g} of {total:.10g} trips go through {legs.zones.sum()} zone(s)")
         if abs(total - placed) > 1e-9 * abs(total):

@@ -21,7 +21,7 @@ from .matrix_questions import (
     result_matrix,
     submatrix,
 )
-from .session import Session
+from .session import Report, Session
 from .summaries import summary_lines
 
 _TOTALS_AGREE = 1e-6
@@ -67,9 +67,14 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
     totals = [not_negative(bank, each, zones.get(each.dimensions, True)) for each in vectors]
     sums = [float(each.sum()) for each in totals]
     holds: int | None = None
-    if abs(sums[0] - sums[1]) > _TOTALS_AGREE * max(sums):
+    if bank.is_dry:  # the question may or may not come, so the macro may or may not answer it
+        with session.dialog.unless_answered(lambda word: word != "q"):
+            if (holds := _which_holds(session, "The totals differ")) == 1:
+                return
+    elif abs(sums[0] - sums[1]) > _TOTALS_AGREE * max(sums):
+        found = f"Origins add up to {sums[0]:.8g} and destinations to {sums[1]:.8g}"
         with session.dialog.unless_answered(lambda word: by_class and word != "q") as unexpected:
-            if (holds := _which_holds(session, *sums)) == 1:
+            if (holds := _which_holds(session, found)) == 1:
                 return
         if holds == 0 or unexpected:
             session.warn(f"the destination totals, {sums[1]:.8g}, were scaled to {sums[0]:.8g}")
@@ -86,22 +91,25 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
         seed, totals[0], totals[1], active, iterations, tolerance, classes, class_totals
     )
     with session.report() as report:
-        result = balanced(bank, request)
-        report.add("iteration  relative error")
-        report.add(*(f"{number:>9}  {error:.6g}" for number, error in enumerate(result.errors, 1)))
-        if result.unmet:
-            session.warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
-        if result.errors[-1] > tolerance:
-            session.warn(
-                f"stopped after {iterations} iterations, at an error of {result.errors[-1]:.3g}"
-            )
+        result = None if bank.is_dry else _reported(session, request, report)
     _save(session, result, active)
 
 
-def _which_holds(session: Session, origins: float, destinations: float) -> int:
+def _reported(session: Session, request: Balancing, report: Report) -> Balanced:
+    result = balanced(session.bank, request)
+    report.add("iteration  relative error")
+    report.add(*(f"{number:>9}  {error:.6g}" for number, error in enumerate(result.errors, 1)))
+    if result.unmet:
+        session.warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
+    if (error := result.errors[-1]) > request.tolerance:
+        session.warn(f"stopped after {request.iterations} iterations, at an error of {error:.3g}")
+    return result
+
+
+def _which_holds(session: Session, found: str) -> int:
     """Return 0 for an empty answer, from a macro that expected the totals to agree."""
     choices = "give up", "the origin totals", "the destination totals"
-    prompt = f"Origins add up to {origins:.8g} and destinations to {destinations:.8g}; which holds"
+    prompt = f"{found}; which holds"
     return session.dialog.ask(Question(prompt, 3, choices), lambda text: read_choice(text, choices))
 
 
@@ -136,22 +144,23 @@ def balanced(bank: Bank, request: Balancing) -> Balanced:
     return result
 
 
-def _save(session: Session, result: Balanced, active: Mask) -> None:
+def _save(session: Session, result: Balanced | None, active: Mask) -> None:
+    """There is no result in a dry run."""
     matrices = session.bank.matrices
     choice = session.dialog.select(
         "Save", "the balanced matrix", "the multipliers", "both", "nothing"
     )
-    outputs: list[tuple[str, str, Array, Array]] = []
+    outputs: list[tuple[str, str, str, Array]] = []
     if choice in (1, 3):
-        outputs.append(("Balanced matrix", "mf", result.matrix, active))
+        outputs.append(("Balanced matrix", "mf", "matrix", active))
     if choice in (2, 3):
         origins, destinations = (np.asarray(active.any(axis)) for axis in (1, 0))
-        outputs.append(("Origin multipliers", "mo", result.row_factors, origins))
-        outputs.append(("Destination multipliers", "md", result.column_factors, destinations))
+        outputs.append(("Origin multipliers", "mo", "row_factors", origins))
+        outputs.append(("Destination multipliers", "md", "column_factors", destinations))
     lines = []
-    for prompt, kind, values, where in outputs:
-        if target := result_matrix(session, prompt, kind):
-            matrices.write(target, np.where(where, values, matrices.read(target)))
+    for prompt, kind, part, where in outputs:
+        if (target := result_matrix(session, prompt, kind)) and result:
+            matrices.write(target, np.where(where, getattr(result, part), matrices.read(target)))
             lines += [f"{prompt}: {target}", *summary_lines(matrices.read(target)[where])]
     if outputs:
         with session.report() as report:

@@ -17,6 +17,7 @@ from ..databank.matrices import Matrix
 from ..expressions.arithmetic import finite
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import Expression
+from .dry_work import is_known, pretend_calculated, pretend_written
 from .matrix_questions import (
     AXIS_NAMES,
     Cells,
@@ -28,10 +29,11 @@ from .matrix_questions import (
     united,
 )
 from .session import Session
-from .summaries import read_aggregation, reduce, summary_lines
+from .summaries import AGGREGATIONS, read_aggregation, reduce, summary_lines
+from .vocabulary import ensemble_words, matrix_words
 
 # Each operand that is no matrix: its node column and its dimension.
-_OF_ZONES = {
+OF_ZONES = {
     "p": ("i", "p"),
     "q": ("i", "q"),
     "xi": ("xi", "p"),
@@ -65,12 +67,19 @@ def run(session: Session) -> None:
     )
 
 
+def _ask_expression(session: Session) -> Expression | None:
+    def operands() -> dict[str, str]:
+        return matrix_words(session.bank) | dict.fromkeys(OF_ZONES, "")
+
+    return ask_expression(session, partial(dimensions_of, session.bank), _HELP, operands)
+
+
 def _calculate(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
     result = None
     if dialog.yes("Save the result") and not (result := result_matrix(session, "Result matrix")):
         return
-    if not (expression := ask_expression(session, partial(dimensions_of, bank), _HELP)):
+    if not (expression := _ask_expression(session)):
         return
     constraint = ask_constraint(session)
     kept = result.dimensions if result else ""
@@ -79,7 +88,9 @@ def _calculate(session: Session) -> None:
     )
     cells = Cells(submatrix(session, varies), constraint)
     operators = {
-        each: dialog.word(f"Operator over {AXIS_NAMES[each].lower()}", read_aggregation, "+")
+        each: dialog.word(
+            f"Operator over {AXIS_NAMES[each].lower()}", read_aggregation, "+", AGGREGATIONS
+        )
         for each in varies
         if each not in kept
     }
@@ -95,12 +106,16 @@ def _calculate(session: Session) -> None:
 
 def _calculate_groups(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
-    if not (name := dialog.optional("Ensemble", ensemble_name)):
+    if not (
+        name := dialog.optional(
+            "Ensemble", ensemble_name, partial(ensemble_words, session.bank), "ga to gz"
+        )
+    ):
         return
     ensemble = bank.ensemble(name)
     if dialog.yes("Change its description"):
         ensemble = replace(ensemble, description=dialog.text("Description"))
-    if not (expression := ask_expression(session, partial(dimensions_of, bank), _HELP)):
+    if not (expression := _ask_expression(session)):
         return
     constraint = ask_constraint(session)
     limits = constraint.matrix.dimensions if constraint else ""
@@ -108,6 +123,8 @@ def _calculate_groups(session: Session) -> None:
         raise MapochoError("a zone's group cannot vary by both origin and destination")
     cells = Cells(submatrix(session, varies), constraint)
     with session.report() as report, session.calculation() as context:
+        if bank.is_dry:
+            return bank.put_ensemble(name, ensemble)
         values = calculate(
             bank, Calculation(expression, None, cells, {varies: "+"}), context
         ).values
@@ -121,7 +138,7 @@ def _calculate_groups(session: Session) -> None:
 
 def _matrix_of(bank: Bank, operand: str) -> Matrix:
     if operand[0] != '"' and not _MATRIX.match(operand):
-        hint = suggestion(operand, _OF_ZONES)
+        hint = suggestion(operand, OF_ZONES)
         if bank.matrices.find(operand.lstrip("@")):
             hint = f'a matrix name takes double quotes: "{operand}"'
         raise MapochoError(f"{operand} is not an operand of the matrix calculator", hint)
@@ -134,19 +151,19 @@ def dimensions_of(bank: Bank, expression: Expression) -> str:
     for operand in expression.operands:
         if operand[0] == "g" and (group := _GROUP_OF.fullmatch(operand)):
             own = group[2]
-        elif operand in _OF_ZONES:
-            own = _OF_ZONES[operand][1]
+        elif operand in OF_ZONES:
+            own = OF_ZONES[operand][1]
         else:
             own = _matrix_of(bank, operand).dimensions
         found.append(own.translate(str.maketrans("pq", "qp")) if operand.endswith("'") else own)
     return united(*found)
 
 
-def _values(bank: Bank, operand: str) -> Array:
+def operand_grid(bank: Bank, operand: str) -> Array:
     if operand[0] == "g" and (group := _GROUP_OF.fullmatch(operand)):
         return bank.groups(group[1]).astype(bank.dtype).reshape(grid_shape(bank, group[2]))
-    if operand in _OF_ZONES:
-        column, dimension = _OF_ZONES[operand]
+    if operand in OF_ZONES:
+        column, dimension = OF_ZONES[operand]
         values = bank.scenario.column("node", column)[bank.scenario.centroids].astype(bank.dtype)
         return values.reshape(grid_shape(bank, dimension))
     grid = bank.matrices.grid(_matrix_of(bank, operand))
@@ -158,8 +175,13 @@ def calculate(bank: Bank, request: Calculation, context: Context) -> Outcome:
     expression, result = request.expression, request.result
     kept = result.dimensions if result else ""
     shape = grid_shape(bank, united(kept, *request.operators))
+    if bank.is_dry and (
+        kept or request.operators or request.cells.constraint or not is_known(bank, expression)
+    ):
+        pretend_written(bank, [result])
+        return Outcome(pretended := pretend_calculated(expression, context), None, pretended)
     active = request.cells.active(bank, shape)
-    operands = {name: _values(bank, name) for name in expression.operands}
+    operands = {name: operand_grid(bank, name) for name in expression.operands}
     values = aggregated = evaluate(expression, operands, shape, context, active)
     reached = active if active is not None or values.size else np.zeros(shape, bool)
     for axis, dimension in ((1, "q"), (0, "p")):

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from ..common.arrays import Ints, find
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError, MapochoError
 from ..common.numbers import plain, read_integer
 from ..databank.bank import Bank
 from ..databank.matrices import DIMENSIONS, Matrix
-from .dialog import Unbuilt
+from .dialog import Unbuilt, offering
 from .matrix_questions import (
     AXIS_NAMES,
     ask_header,
@@ -65,7 +65,7 @@ def list_matrices(session: Session) -> None:
             raise MapochoError("the answer must be m for all, or one of mf mo md ms")
         return word.lower()
 
-    prefix = session.dialog.word("Type of matrices", read, "m")
+    prefix = session.dialog.word("Type of matrices", read, "m", offering("m", *DIMENSIONS))
     with session.report() as report:
         report.add(*matrix_lines(session.bank, prefix))
 
@@ -120,7 +120,7 @@ def _source_zones(session: Session, dimension: str, target: Matrix) -> Ints:
     def read(text: str) -> Ints:
         position = find(session.bank.zones, np.array([read_integer(text, "the zone")]))
         if position[0] < 0:
-            raise MapochoError(f"there is no zone {text}")
+            raise AbsentError(f"there is no zone {text}")
         return position
 
     return session.dialog.word(f"{prompt}: one zone", read)

@@ -15,6 +15,7 @@ from .matrix_editor import list_matrices
 from .matrix_questions import AXIS_NAMES, Cells, ask_constraint, optional_matrix, submatrix, united
 from .session import Session
 from .summaries import reduce
+from .vocabulary import ensemble_words
 
 
 def run(session: Session) -> None:
@@ -66,6 +67,7 @@ class _Output:
         )
         if by_zone:
             active, dimensions = active & np.eye(len(active), dtype=bool), "p"
+        active &= not bank.is_dry
         indices = dict(zip("pq", np.nonzero(active), strict=True))
         columns = [
             [AXIS_NAMES[each][:-1].lower(), *map(str, bank.zones[indices[each]])]
@@ -93,7 +95,9 @@ class _Output:
             raise MapochoError(f"{constraint.matrix} varies by zones that {matrix} lacks")
         groupings = {
             each: (
-                dialog.word("Ensemble", ensemble_name),
+                dialog.word(
+                    "Ensemble", ensemble_name, "", lambda: ensemble_words(bank), "ga to gz"
+                ),
                 dialog.select("Operator", "sum", "mean", "minimum", "maximum"),
             )
             for each in matrix.dimensions
@@ -102,6 +106,7 @@ class _Output:
         active = Cells(submatrix(session, matrix.dimensions), constraint).mask(
             bank, matrix.dimensions
         )
+        active &= not bank.is_dry
         grid = np.atleast_2d(bank.matrices.grid(matrix))
         labels = [bank.zones.tolist() if each in matrix.dimensions else ["all"] for each in "pq"]
         for each, (ensemble, operator) in reversed(groupings.items()):

@@ -15,14 +15,16 @@ from ..databank.matrices import Matrix, check_kind
 from ..expressions.arithmetic import finite
 from ..expressions.syntax import Expression, parse
 from ..formats.batch import unquoted
-from .dialog import Question, first_field, positional_fields, without_comment
+from .dialog import Completions, Question, first_field, positional_fields, without_comment
 from .session import Session
+from .vocabulary import function_words, matrix_words
 
 AXIS_NAMES = {"p": "Origins", "k": "Intermediate zones", "q": "Destinations"}
 
 
-def _names(bank: Bank) -> list[str]:
-    return [f'{m.kind}"{m.name}"' if m.name else m.key for m in bank.matrices]
+def _wanted(kinds: tuple[str, ...]) -> str:
+    kind = kinds[0] if kinds else "mf"
+    return f'a matrix{f" of type {kind}" * (len(kinds) == 1)}, as {kind}7, {kind}"name" or its name'
 
 
 def reference(matrix: Matrix | None) -> str:
@@ -33,14 +35,21 @@ def reference(matrix: Matrix | None) -> str:
 def input_matrix(session: Session, prompt: str, *kinds: str) -> Matrix:
     bank = session.bank
     return session.dialog.word(
-        prompt, lambda text: bank.matrices.get(text, *kinds), completions=partial(_names, bank)
+        prompt,
+        lambda text: bank.matrices.get(text, *kinds),
+        "",
+        partial(matrix_words, bank, *kinds),
+        _wanted(kinds),
     )
 
 
 def optional_matrix(session: Session, prompt: str, *kinds: str) -> Matrix | None:
     bank = session.bank
     return session.dialog.optional(
-        prompt, lambda text: bank.matrices.get(text, *kinds), partial(_names, bank)
+        prompt,
+        lambda text: bank.matrices.get(text, *kinds),
+        partial(matrix_words, bank, *kinds),
+        _wanted(kinds),
     )
 
 
@@ -54,7 +63,12 @@ def old_or_new(session: Session, prompt: str, *kinds: str) -> tuple[Matrix, bool
         matrices.check_unprotected(matrix)
         return matrix, found is not None
 
-    return session.dialog.optional(prompt, read, partial(_names, session.bank))
+    return session.dialog.optional(
+        prompt,
+        read,
+        partial(matrix_words, session.bank, *kinds),
+        f"{_wanted(kinds)}; it may be new",
+    )
 
 
 def ask_header(session: Session, matrix: Matrix, exists: bool) -> Matrix:
@@ -80,7 +94,7 @@ def result_matrix(session: Session, prompt: str, *kinds: str) -> Matrix | None:
 
 
 def ask_expression(
-    session: Session, check: Callable[[Expression], object], help: str
+    session: Session, check: Callable[[Expression], object], help: str, operands: Completions
 ) -> Expression | None:
     """Read lines up to an empty one. None if there were none."""
     lines: list[str] = []
@@ -99,7 +113,11 @@ def ask_expression(
             raise
         return True
 
-    question = Question("Expression (an empty line ends it)", help=help)
+    question = Question(
+        "Expression (an empty line ends it)",
+        help=help,
+        completions=lambda: {**operands(), **function_words()},
+    )
     while not session.dialog.ask(question, read):
         pass
     return parse(" ".join(lines)) if lines else None
@@ -127,7 +145,12 @@ def zone_subset(session: Session, prompt: str) -> Mask:
         return False
 
     help = "a zone or a group such as ga1; from,to; a vector, for its non-zero zones; or all"
-    while not session.dialog.ask(Question(f"{prompt} (an empty line ends them)", help=help), read):
+    question = Question(
+        f"{prompt} (an empty line ends them)",
+        help=help,
+        completions=lambda: {"all": "", **matrix_words(bank, "mo", "md")},
+    )
+    while not session.dialog.ask(question, read):
         pass
     assert chosen is not None
     return chosen

@@ -6,8 +6,10 @@ from functools import partial
 from ..common.errors import MapochoError
 from ..databank.scenario import Mode, ModeType, read_speed
 from ..formats.network_export import mode_records
+from .dialog import Completions
 from .network_changes import editing, read_sections
 from .session import Session
+from .vocabulary import mode_words
 
 COEFFICIENTS = ("Cost per time", "Cost per distance", "Energy per time", "Energy per distance")
 _TYPES = [each.name.lower().replace("_", " ") for each in ModeType]
@@ -38,15 +40,19 @@ def _add(session: Session) -> None:
             editor.put_mode(_details(session, Mode(letter, "", kind)))
 
 
+def _letters(session: Session) -> Completions:
+    return partial(mode_words, session.bank.scenario)
+
+
 def _modify(session: Session) -> None:
     with editing(session.bank) as editor:
-        if mode := session.dialog.optional("Letter", editor.mode):
+        if mode := session.dialog.optional("Letter", editor.mode, _letters(session)):
             editor.put_mode(_details(session, mode))
 
 
 def _delete(session: Session) -> None:
     with editing(session.bank) as editor:
-        session.dialog.optional("Letter", editor.delete_mode)
+        session.dialog.optional("Letter", editor.delete_mode, _letters(session))
 
 
 def _clear(session: Session) -> None:

@@ -12,6 +12,7 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.distribution import CutOffError, Distribution, TripClass, distribute
 from .demand import not_negative
+from .dry_work import pretend_written
 from .matrix_questions import input_matrix, optional_matrix, result_matrix
 from .session import Session
 
@@ -51,6 +52,8 @@ def _balance(session: Session) -> None:
     tolerance = dialog.number("Relative error", 1e-6, minimum=0)
     error = result_matrix(session, "Scalar for the error reached", "ms")
     with session.report() as report:
+        if session.bank.is_dry:
+            return pretend_written(session.bank, [xi, error, *(each.trips for each in classes)])
         result = balance(session.bank, Balancing(classes, attractions, xi, iterations, tolerance))
         summary = f"{result.iterations} iterations, relative error {result.error:.3g}"
         report.add(f"{len(classes)} class(es): {summary}")

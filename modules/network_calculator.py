@@ -9,12 +9,14 @@ import numpy as np
 from ..common.arrays import Array, Ints
 from ..databank.attributes import Attribute, NetworkView, is_scalar, keywords, level_of
 from ..databank.bank import Bank
+from ..databank.dry_bank import unknown
 from ..databank.scenario import KINDS, Kind
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import Expression
 from ..formats.attribute_files import punch_columns
 from .attribute_transfer import change_modes, copy_attribute, read_attribute
 from .dialog import Unbuilt
+from .dry_work import pretend_attribute, pretend_calculated
 from .matrix_questions import ask_expression, old_or_new
 from .network_questions import attribute_names, offer_description, select_elements
 from .session import Session
@@ -75,7 +77,7 @@ def _calculate(session: Session, view: NetworkView) -> None:
             return change_modes(session, view)
         offer_description(session, result)
     check = partial(_level, bank, view, result=result)
-    if not (expression := ask_expression(session, check, _HELP)):
+    if not (expression := ask_expression(session, check, _HELP, attribute_names(view))):
         return
     level, combination = check(expression), ""
     if result and level != result.kind:
@@ -92,7 +94,8 @@ def _calculate(session: Session, view: NetworkView) -> None:
 def _finish(session: Session, view: NetworkView, request: Calculation, output: int) -> None:
     with session.calculation() as context:
         operands, values = calculate(session.bank, view, request, context)
-    if output in (1, 3):
+    lines = []
+    if output in (1, 3) and not session.bank.is_dry:
         ids = {word: column[request.elements] for word, column in view.ids(request.level).items()}
         columns = [(name, column) for name, column in operands.items() if column.ndim]
         lines = punch_columns(ids, [*columns, ("result", values)])
@@ -112,6 +115,10 @@ def calculate(
 ) -> tuple[dict[str, Array], Array]:
     """Store the result, if any. Return the operands and the values, by selected element."""
     expression, level, elements, result, combination = request
+    if bank.is_dry:
+        if result:
+            pretend_attribute(bank, result)
+        return {}, pretend_calculated(expression, context)
     operands = {}
     for name in expression.operands:
         if name in _INDEXES:
@@ -162,7 +169,7 @@ def _store_figures(session: Session, figures: dict[str, float]) -> None:
             scalar = answer[0]
             name = dialog.text("Name", scalar.name)
             description = dialog.text("Description", scalar.description)
-            value = figures[_FIGURES[choice - 2]]
+            value = unknown() if session.bank.is_dry else figures[_FIGURES[choice - 2]]
             session.bank.matrices.put(
                 replace(scalar, name=name, description=description, fill=value)
             )

@@ -8,7 +8,6 @@ from ..common.arrays import Ints
 from ..databank.attributes import NetworkView
 from ..databank.scenario import KINDS, Kind
 from ..formats.network_export import link_records, node_records
-from ..formats.text_files import append_lines
 from .dialog import UNKNOWN
 from .network_questions import select_elements
 from .session import Session
@@ -55,4 +54,4 @@ def _export(session: Session) -> None:
     path, view = session.output_file(), session.bank.view()
     nodes, links = _chosen(session, view, "node"), _chosen(session, view, "link")
     records = *node_records(view, nodes), *link_records(view, links)
-    append_lines(path, [*session.heading(of_network=True), *records])
+    session.append(path, [*session.heading(of_network=True), *records])

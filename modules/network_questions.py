@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.arrays import Ints, Mask
-from ..common.errors import MapochoError
-from ..databank.attributes import Attribute, NetworkView, keywords
+from ..common.errors import AbsentError, MapochoError
+from ..databank.attributes import Attribute, NetworkView
 from ..databank.scenario import Kind, ModeType
 from ..databank.selections import apply_clause
 from .dialog import Completions, Question, without_comment
 from .session import Session
+from .vocabulary import attribute_words
 
 _USER_ITEMS = {"node": "ui", "link": "ul", "turn": "up", "line": "ut", "segment": "us"}
 _SELECTION_HELP = "all; or clauses such as mod=c, and type=1,3, and not ci=1, up to an empty line"
 
 
-def attribute_names(view: NetworkView) -> Completions:
-    return lambda: [*view.scenario.extras, *keywords()]
+def attribute_names(view: NetworkView, level: Kind | None = None) -> Completions:
+    return lambda: attribute_words(view.scenario, level)
 
 
 def optional_item(session: Session, prompt: str, level: Kind, by_digit: bool = True) -> str:
@@ -25,7 +26,9 @@ def optional_item(session: Session, prompt: str, level: Kind, by_digit: bool = T
     view = session.bank.view()
     return (
         session.dialog.optional(
-            prompt, lambda word: read_item(view, word, level, by_digit), attribute_names(view)
+            prompt,
+            lambda word: read_item(view, word, level, by_digit),
+            attribute_names(view, level),
         )
         or ""
     )
@@ -57,7 +60,7 @@ def mode_letters(session: Session, text: str, *types: ModeType) -> str:
     if letters == "*":
         return known
     if not letters or any(letter not in known for letter in letters):
-        raise MapochoError(
+        raise AbsentError(
             f"'{letters}' are not modes that can be used here", f"choose from '{known}'"
         )
     return letters
@@ -79,7 +82,13 @@ def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> 
             selected = apply_clause(view, kind, selected, clause)
         return clause.lower() in ("*", "all", "")
 
-    while not session.dialog.ask(Question(prompt, help=_SELECTION_HELP), read):
+    def words() -> dict[str, str]:
+        names = attribute_words(view.scenario, kind) | dict.fromkeys(
+            ["mod", "line"] * (kind != "node"), ""
+        )
+        return {"all": "", **{f"{name}=": about for name, about in names.items()}}
+
+    while not session.dialog.ask(Question(prompt, help=_SELECTION_HELP, completions=words), read):
         pass
     return selected
 

@@ -4,7 +4,7 @@ from ..common.errors import MapochoError
 from ..common.numbers import read_number
 from ..databank.setups import PathRule
 from ..expressions.syntax import OPERATORS
-from .dialog import Question, positional_fields, without_comment
+from .dialog import Question, offering, positional_fields, without_comment
 from .session import Session
 
 
@@ -19,7 +19,9 @@ def ask_operator(session: Session, prompt: str, default: str) -> str:
             )
         return OPERATORS.get(word, "")
 
-    return session.dialog.ask(Question(prompt, default=default), read)
+    return session.dialog.ask(
+        Question(prompt, default=default, completions=offering(*OPERATORS)), read
+    )
 
 
 def ask_bounds(session: Session, op: str) -> PathRule:

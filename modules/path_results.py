@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import NO_PATH
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.roads import Roads
@@ -31,13 +31,15 @@ class ClassAnalysis(NamedTuple):
 
 
 def run(session: Session) -> None:
-    def with_paths(operation: Callable[[Session, AssignedPaths], None]) -> None:
+    def with_paths(operation: Callable[[Session, int, AssignedPaths | None], None]) -> None:
+        """The operation gets the number of classes, and their paths unless the run is dry."""
         bank = session.bank
         if (saved := bank.scenario.paths) is None:
-            raise MapochoError(
+            raise AbsentError(
                 f"scenario {bank.scenario.number} has no saved paths", "assign with module 5.25"
             )
-        operation(session, AssignedPaths(Roads(bank.view()), saved))
+        paths = None if bank.is_dry else AssignedPaths(Roads(bank.view()), saved)
+        operation(session, len(saved.setup.classes), paths)
 
     session.dialog.menu(
         ("least costs", partial(with_paths, _least_costs)),
@@ -48,30 +50,30 @@ def run(session: Session) -> None:
     )
 
 
-def _least_costs(session: Session, paths: AssignedPaths) -> None:
+def _least_costs(session: Session, classes: int, paths: AssignedPaths | None) -> None:
     results = [
         result_matrix(session, f"Matrix for the costs of class {index + 1}", "mf")
-        for index in range(len(paths.classes))
+        for index in range(classes)
     ]
     with session.report() as report:
         for index, matrix in enumerate(results):
-            if matrix:
+            if matrix and paths:
                 session.bank.matrices.write(matrix, paths.least_costs(index))
                 report.add(f"Class {index + 1}: least costs in {matrix}")
 
 
-def _volumes(session: Session, paths: AssignedPaths) -> None:
+def _volumes(session: Session, classes: int, paths: AssignedPaths | None) -> None:
     bank = session.bank
-    results = [ask_volume_attributes(session, index + 1) for index in range(len(paths.classes))]
+    results = [ask_volume_attributes(session, index + 1) for index in range(classes)]
     with session.report() as report:
         for index, names in enumerate(results):
-            if any(names):
+            if paths and any(names):
                 volumes = paths.volumes(index)
                 bank.put_scenario(paths.roads.with_volumes(bank.scenario, names, volumes))
                 report.add(f"Class {index + 1}: volumes in {' '.join(names)}")
 
 
-def _analyse(session: Session, paths: AssignedPaths) -> None:
+def _analyse(session: Session, classes: int, paths: AssignedPaths | None) -> None:
     dialog = session.dialog
     items = [optional_item(session, f"Attribute of {kind}s", kind) for kind in ("link", "turn")]
     rule = replace(
@@ -86,13 +88,13 @@ def _analyse(session: Session, paths: AssignedPaths) -> None:
             result_matrix(session, "Matrix for the selected demand", "mf"),
             ask_volume_attributes(session, number),
         )
-        for number in range(1, len(paths.classes) + 1)
+        for number in range(1, classes + 1)
     ]
     if any(name for request in requests for name in request.volumes):
         session.bank.check_unprotected(session.bank.scenario.number)  # before any matrix is written
     with session.report() as report:
         for index, request in enumerate(requests):
-            if request.attribute or request.selected or any(request.volumes):
+            if paths and (request.attribute or request.selected or any(request.volumes)):
                 trips = analyse(session.bank, paths, index, items, rule, request)
                 report.add(f"Class {index + 1}: {trips:.10g} trips are selected")
 

@@ -41,13 +41,13 @@ MODULES = {
     "3.22": Module("Matrix balancing", "matrix_balancing"),
     "3.23": Module("Triple-index operations", "triple_index"),
     "3.24": Module("Multi-class balancing", "multiclass_balancing"),
-    "3.25": Module("Trips through an intermediate zone", "intermediate_zone"),
+    "3.25": Module("Trips via an intermediate zone", "intermediate_zone"),
     "4.11": Module("Read functions", "function_input"),
     "4.12": Module("Function editor", "function_editor"),
     "5.11": Module("Prepare an assignment", "assignment_setup"),
     "5.21": Module("Auto assignment", "auto_assignment"),
     "5.22": Module("Auto assignment, by processors", "parallel_assignment"),
-    "5.23": Module("Traffic assignment with analyses by class", "class_assignment"),
+    "5.23": Module("Traffic assignment with analyses", "class_assignment"),
     "5.25": Module("Path-based traffic assignment", "path_assignment"),
     "5.29": Module("Auto times and skims", "auto_skims"),
     "5.31": Module("Transit assignment", "transit_assignment"),
@@ -69,7 +69,11 @@ _NOT_BUILT = {
 def find_module(number: str) -> Module:
     if number in MODULES:
         return MODULES[number]
-    hint = f"the modules are {' '.join(MODULES)}"
+    hint = "help lists the modules"
     if number in _NOT_BUILT:
         raise NotBuiltError(f"module {number} ({_NOT_BUILT[number]})", hint)
+    if near := [each for each in MODULES if each.startswith(number[:3])]:
+        hint += "; did you mean " + (
+            f"{near[0]}?" if len(near) == 1 else f"one of {' '.join(near)}?"
+        )
     raise MapochoError(f"there is no module {number}", hint)

@@ -25,7 +25,7 @@ def ask_scenario(session: Session, bank: Bank, prompt: str) -> Scenario | None:
     return session.dialog.optional(
         prompt,
         lambda text: bank.scenario_number(read_integer(text, "the scenario")),
-        lambda: [str(each.number) for each in bank.scenarios],
+        lambda: {str(each.number): each.title for each in bank.scenarios},
     )
 
 

@@ -9,6 +9,14 @@ from ..common.errors import MapochoError
 class Screen(Protocol):
     def write(self, text: str, end: str = "\n") -> None: ...
 
+    def styled(self, spans: Sequence[tuple[str, str]]) -> None:
+        """Write one line. Each piece of text has a style of rich's, or ""."""
+
+    def size(self) -> tuple[int, int]:
+        """Return the columns and the rows."""
+
+    def can_show(self, text: str) -> bool: ...
+
     def warn(self, text: str) -> None: ...
 
     def error(self, error: MapochoError) -> None: ...

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.errors import MapochoError
-from ..databank.bank import Bank
+from ..databank.bank import MARKER, Bank
 from ..expressions.evaluation import STACK_CELLS, Context
 from ..formats.batch import Outcome
 from ..formats.text_files import append_lines, is_discard, locate
@@ -93,17 +93,32 @@ class Session:
             return checked(setting or default)
         return self.dialog.path(prompt, lambda name: checked(setting[:-1] + name), default)
 
+    def append(self, path: Path, lines: Iterable[str]) -> None:
+        append_lines(path, lines)
+
+    def readable(self, path: Path) -> Path:
+        """Return where a file's text is. A dry run keeps those that it writes elsewhere."""
+        return path
+
+    def is_taken(self, path: Path) -> bool:
+        return self.readable(path).exists() and not is_discard(path)
+
     def start_file(self, path: Path) -> None:
         """Make sure that a file can be appended to, before any work is done for it."""
         self.permissions.check_output(path)
-        append_lines(path, ())
+        self.append(path, ())
 
     def input_file(self) -> Path:
-        def check(path: Path) -> None:
-            if not path.is_file():
-                raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
+        return self.readable(self._file("batchin", "Input file", self.check_input))
 
-        return self._file("batchin", "Input file", check)
+    def check_input(self, path: Path) -> None:
+        if not self.readable(path).is_file():
+            raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
+
+    def open_bank(self, name: str) -> Bank:
+        """Open another, for reading, by its folder or its marker."""
+        path = locate(name.strip())
+        return Bank.open(path.parent if path.name.lower() == MARKER else path, write=False)
 
     def output_file(self) -> Path:
         return self._file("batchout", "Output file", self.start_file)
@@ -115,7 +130,7 @@ class Session:
         return lines + [f"c Scenario {scenario.number}: {scenario.title}"] * of_network
 
     def punch(self, lines: Iterable[str]) -> None:
-        append_lines(self.output_file(), lines)
+        self.append(self.output_file(), lines)
 
     @contextmanager
     def report(self, wanted: bool = True) -> Iterator[Report]:
@@ -126,15 +141,15 @@ class Session:
             self.switch(ASK_DEVICE)
             and self.dialog.select("Report to", "terminal", "reports file") == 1
         ):
-            yield (report := Report(wanted=True))
+            yield (report := Report(wanted=not self.bank.is_dry))
             self.screen.write("\n".join(report.lines))
             self.dialog.pause()
         else:
             path = self._report_file = self._report_file or self._file(
                 "reports", "Reports file", self.start_file
             )
-            yield (report := Report(wanted=not is_discard(path)))
-            append_lines(path, [f"Module {self.module}", *report.lines, ""])
+            yield (report := Report(wanted=not (is_discard(path) or self.bank.is_dry)))
+            self.append(path, [f"Module {self.module}", *report.lines, ""])
 
     def read_batch(self, read: Callable[[Path], Outcome]) -> None:
         """A record at fault is reported and skipped, and is no error of the dialog."""

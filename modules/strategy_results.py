@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError
 from ..databank.attributes import NetworkView
 from ..databank.transit import Transit
 from ..engines.strategies import assign
 from .dialog import UNKNOWN
+from .dry_work import pretend_written
 from .matrix_questions import Cells, result_matrix, submatrix
 from .session import Session
 from .summaries import summary_lines
@@ -34,7 +35,7 @@ def run(session: Session) -> None:
 def _matrix(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
     if (saved := bank.scenario.strategies) is None:
-        raise MapochoError(
+        raise AbsentError(
             f"scenario {bank.scenario.number} has no saved strategies", "assign with module 5.32"
         )
     setup, component = saved.setup, _QUANTITIES[dialog.select("Quantity", *_QUANTITIES) - 1]
@@ -48,6 +49,8 @@ def _matrix(session: Session) -> None:
     if component in BY_MODE:
         setup = replace(setup, component_modes=ask_modes(session, "Modes to count"))
     with session.report() as report:
+        if bank.is_dry:
+            return pretend_written(bank, [result])
         view = NetworkView(saved.network, bank.dtype)
         transit = Transit(view, setup, view.doubles("timtr", "segment"))
         skim = transit.skim(component).times(weight)

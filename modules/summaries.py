@@ -8,6 +8,9 @@ from ..common.arrays import Array
 from ..common.errors import MapochoError
 from ..common.numbers import plain
 from ..expressions.arithmetic import finite_number
+from .dialog import offering
+
+AGGREGATIONS = offering("+", ".min.", ".max.")
 
 
 def summarise(values: Array) -> dict[str, float]:
@@ -56,6 +59,6 @@ def table_lines(columns: Mapping[str, Array], totals: Collection[str]) -> list[s
 
 
 def read_aggregation(word: str) -> str:
-    if word.lower() not in ("+", ".min.", ".max."):
+    if word.lower() not in AGGREGATIONS():
         raise MapochoError(f"'{word}' is not one of + .min. .max.")
     return word.lower()

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import NO_PATH, Floats
-from ..common.errors import MapochoError
+from ..common.errors import AbsentError
 from ..databank.bank import Bank
 from ..databank.setups import TransitAnalysis, TransitSetup
 from ..databank.transit import Transit, active_segments, segment_times
 from ..engines.strategies import Skim, Volumes, assign
 from .demand import demand_of
+from .dry_work import pretend_transit
 from .session import Session
 
 
@@ -24,7 +25,7 @@ class Totals(NamedTuple):
 
 def run(session: Session) -> None:
     if (setup := session.bank.scenario.transit_setup) is None:
-        raise MapochoError("no transit assignment is prepared", "prepare it with module 5.11")
+        raise AbsentError("no transit assignment is prepared", "prepare it with module 5.11")
     assign_and_report(session, setup)
 
 
@@ -33,6 +34,9 @@ def assign_and_report(
 ) -> None:
     """`then` runs before the report, at whose pause a macro may leave the module."""
     with session.report() as report:
+        if (bank := session.bank).is_dry:
+            pretend_transit(bank, setup, active_segments(bank.view(), setup.modes))
+            return then()
         totals = assign_transit(session.bank, setup, session.warn)
         then()
         report.add(f"Transit assignment of {setup.demand} on modes {setup.modes}")
@@ -47,8 +51,7 @@ def assign_and_report(
 def assign_transit(bank: Bank, setup: TransitSetup, warn: Callable[[str], None]) -> Totals:
     bank.check_unprotected(bank.scenario.number)  # before any matrix is written
     view = bank.view()
-    if not len(bank.zones):
-        raise MapochoError(f"scenario {view.scenario.number} has no centroids")
+    view.scenario.check_assignable("transit")
     demand = demand_of(bank, setup.demand)
     results = [bank.matrices.get(reference) for reference in setup.results.values()]
     transit = Transit(view, setup, segment_times(bank, active_segments(view, setup.modes), warn))

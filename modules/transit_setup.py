@@ -14,7 +14,8 @@ from .matrix_questions import input_matrix, reference, result_matrix
 from .network_questions import attribute_names, mode_letters, optional_item, read_item
 from .path_questions import ask_bounds, ask_operator
 from .session import Session
-from .summaries import read_aggregation
+from .summaries import AGGREGATIONS, read_aggregation
+from .vocabulary import mode_words
 
 _COMPONENTS = (
     "impedance",
@@ -31,7 +32,12 @@ BOARDING_SOURCES: tuple[tuple[Kind, ...], ...] = (("node",), ("line",), ("node",
 
 def ask_modes(session: Session, prompt: str) -> str:
     types = ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT
-    return session.dialog.enter(prompt, lambda text: mode_letters(session, text, *types))
+    return session.dialog.enter(
+        prompt,
+        lambda text: mode_letters(session, text, *types),
+        help="mode letters, or * for all",
+        completions=lambda: mode_words(session.bank.scenario, *types),
+    )
 
 
 def ask_transit_setup(session: Session) -> TransitSetup:
@@ -70,7 +76,7 @@ def _options(session: Session) -> TransitAnalysis:
     op, combine = ask_operator(session, "Operator along a path", "+"), 3
     if not by_path:
         between = dialog.optional(
-            "Operator between sub-strategies, in place of the mean", read_aggregation
+            "Operator between sub-strategies, in place of the mean", read_aggregation, AGGREGATIONS
         )
         combine = {".min.": 1, ".max.": 2}.get(between or "", 3)
     return TransitAnalysis(
@@ -86,7 +92,7 @@ def _item(session: Session, kind: Kind, what: str) -> str:
     view = session.bank.view()
     prompt = f"{kind.capitalize()} attribute with the {what}"
     return session.dialog.word(
-        prompt, lambda word: read_item(view, word, kind), "", attribute_names(view)
+        prompt, lambda word: read_item(view, word, kind), "", attribute_names(view, kind)
     )
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..common.arrays import Array, Ints
 from ..common.errors import MapochoError
-from ..common.threads import in_parallel, spans
+from ..common.threads import in_parallel, interruptible, spans
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..expressions.arithmetic import Arithmetic, finite
 from ..expressions.evaluation import Context
 from .dialog import Unbuilt
+from .dry_work import pretend_written
 from .matrix_questions import (
     Cells,
     ask_constraint,
@@ -24,7 +25,7 @@ from .matrix_questions import (
 )
 from .path_questions import ask_operator
 from .session import Session
-from .summaries import read_aggregation, reduce, summary_lines
+from .summaries import AGGREGATIONS, read_aggregation, reduce, summary_lines
 
 _TRIPLES_PER_BLOCK = 200_000
 
@@ -57,7 +58,7 @@ def _compute(session: Session) -> None:
     terms = [Term("", first, _indices(first, "pk")), Term(op, second, _indices(second, order))]
     while op := ask_operator(session, "Mask operator (or none)", ""):
         terms.append(_mask(session, op))
-    contraction = dialog.word("Contraction", read_aggregation, "+")
+    contraction = dialog.word("Contraction", read_aggregation, "+", AGGREGATIONS)
     result = result_matrix(session, "Result matrix", "mf")
     best = None if contraction == "+" else result_matrix(session, "Best intermediate zone", "mf")
     if not (result or best):
@@ -65,6 +66,8 @@ def _compute(session: Session) -> None:
     cells = Cells(submatrix(session, "pkq"), ask_constraint(session))
     wanted = dialog.yes("Report a summary")
     with session.report(wanted) as report, session.calculation() as context:
+        if session.bank.is_dry:
+            return pretend_written(session.bank, [result, best])
         values = convolve(
             session.bank, Convolution(terms, contraction, result, best, cells), context
         )
@@ -125,8 +128,8 @@ def _contract(
     if request.contraction == "+" and [term.op for term in request.terms] == ["", "mul"]:
         left = np.broadcast_to(operands[0][:, :, 0], (origins, middles)).astype(np.float64)
         right = np.broadcast_to(operands[1][0], (middles, destinations)).astype(np.float64)
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(left @ right), best
+        product = np.errstate(all="ignore")(lambda: np.nan_to_num(left @ right))
+        return interruptible(product), best
 
     def block(rows: slice) -> int:
         parts = [each[rows] if len(each) > 1 else each for each in operands]

@@ -7,10 +7,11 @@ from ..common.numbers import exact, read_integer, read_number
 from ..databank.editing import ScenarioEditor
 from ..databank.scenario import ModeType, Vehicle
 from ..formats.network_export import vehicle_records
-from .dialog import positional_fields
+from .dialog import Completions, positional_fields
 from .mode_editor import COEFFICIENTS
 from .network_changes import editing, read_sections
 from .session import Session
+from .vocabulary import mode_words
 
 
 def run(session: Session) -> None:
@@ -37,10 +38,14 @@ def _add(session: Session) -> None:
             editor.put_vehicle(_details(session, editor, Vehicle(number, "", "")))
 
 
+def _numbers(editor: ScenarioEditor) -> Completions:
+    return lambda: {str(number): each.description for number, each in editor.vehicles.items()}
+
+
 def _modify(session: Session) -> None:
     with editing(session.bank) as editor:
         old = session.dialog.optional(
-            "Vehicle number", lambda text: editor.vehicle(read_integer(text))
+            "Vehicle number", lambda text: editor.vehicle(read_integer(text)), _numbers(editor)
         )
         if old:
             editor.put_vehicle(_details(session, editor, old))
@@ -49,7 +54,9 @@ def _modify(session: Session) -> None:
 def _delete(session: Session) -> None:
     with editing(session.bank) as editor:
         session.dialog.optional(
-            "Vehicle number", lambda text: editor.delete_vehicle(read_integer(text))
+            "Vehicle number",
+            lambda text: editor.delete_vehicle(read_integer(text)),
+            _numbers(editor),
         )
 
 
@@ -65,7 +72,12 @@ def _details(session: Session, editor: ScenarioEditor, old: Vehicle) -> Vehicle:
         return [read_number(field, "a capacity", 0) if field else kept for field, kept in given]
 
     dialog = session.dialog
-    mode = dialog.word("Mode", lambda letter: editor.mode(letter, ModeType.TRANSIT), old.mode)
+    mode = dialog.word(
+        "Mode",
+        lambda letter: editor.mode(letter, ModeType.TRANSIT),
+        old.mode,
+        partial(mode_words, session.bank.scenario, ModeType.TRANSIT),
+    )
     description = dialog.text("Description", old.description)
     fleet = dialog.number("Fleet size", old.fleet, minimum=0)
     seated, capacity = dialog.enter(

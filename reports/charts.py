@@ -32,17 +32,26 @@ _STYLE: dict[str, Any] = {
 }
 
 
+def rendered(
+    draw: Callable[[Axes], None], format: str, size: tuple[float, float], salt: str = ""
+) -> bytes:
+    """Return a picture as SVG or PNG, with the same bytes each time. `size` is in inches."""
+    image = io.BytesIO()
+    with style.context(["default", _STYLE, {"svg.hashsalt": salt}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a browser has its own fonts
+        figure = Figure(size, layout="constrained")
+        draw(figure.add_subplot())
+        unwanted = ("Creator", "Date", "Format", "Type") if format == "svg" else ("Software",)
+        figure.savefig(image, format=format, dpi=150, metadata=dict.fromkeys(unwanted))
+    return image.getvalue()
+
+
 def _svg(name: str, draw: Callable[[Axes], None]) -> str:
-    text = io.StringIO()
-    with style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the browser has its own fonts
-        figure = Figure((6.2, 3.5), layout="constrained")
-        draw(axes := figure.add_subplot())
+    def with_legend(axes: Axes) -> None:
+        draw(axes)
         axes.legend()
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    svg = text.getvalue()
+
+    svg = rendered(with_legend, "svg", (6.2, 3.5), name).decode()
     # A page needs no namespaces, and the groups' ids would be the same in every chart.
     return re.sub(
         r'(?<=<g) id="\w+(\.\w+)?"| xmlns(:xlink)?="http[^"]*"', "", svg[svg.index("<svg") :]

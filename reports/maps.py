@@ -17,7 +17,7 @@ from .indicators import link_ends, link_keys, riders_on_links
 
 _DELAYS = (1.1, 1.25, 1.5, 2, 3)
 _DELAY_COLOURS = ("#9ecae1", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001f")
-_SHORT = 0.005  # of the map's side
+_SHORT = 0.005
 _MORE, _LESS = "#d55e00", "#0072b2"
 
 
@@ -83,6 +83,14 @@ def _change_layer(name: str, title: str, unit: str, changes: LinkChanges) -> Lay
     return Layer(name, title, unit, legend, keys, np.abs(change), (change > 0).astype(int), figures)
 
 
+def widest_band(widths: Floats, lengths: Floats) -> float:
+    """Return the value that sets a map's scale, which a short link within a station must not.
+
+    The lengths are shares of the map's side.
+    """
+    return float(widths[lengths >= _SHORT].max(initial=widths.max(initial=0) / 4))
+
+
 class Atlas:
     """The nodes of some banks; the first to have a node gives its place."""
 
@@ -113,23 +121,15 @@ class Atlas:
         drawn = {layer.name: self._layer(layer) for layer in layers}
         return {"nodes": self._nodes.tolist(), "x": x, "y": y, "layers": drawn}
 
-    def _widest(self, widths: Floats, tail: Ints, head: Ints) -> float:
-        """Return the value that sets the scale, which a short link within a station must not.
-
-        Less than one trip is noise, and must not be drawn as if it were large.
-        """
-        lengths = np.hypot(self._x[tail] - self._x[head], self._y[tail] - self._y[head])
-        return float(
-            widths[lengths >= _SHORT * self.span].max(initial=max(widths.max(initial=0) / 4, 1))
-        )
-
     def _layer(self, layer: Layer) -> dict[str, Any]:
         shown = np.flatnonzero(self._shown(layer.keys))
         # The widest last, so that they are drawn on top.
         shown = shown[np.argsort(layer.widths[shown], kind="stable")]
         tail, head = self._ends(layer.keys[shown])
+        lengths = np.hypot(self._x[tail] - self._x[head], self._y[tail] - self._y[head])
         return {
-            "widest": self._widest(layer.widths[shown], tail, head),
+            # Less than one trip is noise, and must not be drawn as if it were large.
+            "widest": max(widest_band(layer.widths[shown], lengths / self.span), 1),
             "tail": tail.tolist(),
             "head": head.tolist(),
             "width": np.round(layer.widths[shown], 2).tolist(),

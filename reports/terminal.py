@@ -1,13 +1,17 @@
 """Text, tables and a progress bar, on a terminal or into a log."""
 
+import os
 import re
+import shutil
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, TextIO
 
 from ..common.errors import MapochoError
 from ..common.numbers import NUMBER
 
 if TYPE_CHECKING:
+    from rich.console import Console
     from rich.progress import Progress
 
 # Text from files must not be able to steer the terminal.
@@ -43,6 +47,30 @@ class Terminal:
 
     def write(self, text: str, end: str = "\n") -> None:
         self._print(self._out, text, end)
+
+    def styled(self, spans: Sequence[tuple[str, str]]) -> None:
+        if not self._out.isatty() or os.environ.get("NO_COLOR"):
+            return self.write("".join(text for text, _ in spans).rstrip())
+        from rich.text import Text
+
+        line = Text.assemble(*((_CONTROL.sub("?", text), style) for text, style in spans))
+        line.rstrip()
+        return self._console.print(line, soft_wrap=True)
+
+    @cached_property
+    def _console(self) -> "Console":
+        from rich.console import Console
+
+        return Console(file=self._out, highlight=False)
+
+    def size(self) -> tuple[int, int]:
+        """A log gets the usual size, so that it is the same wherever it is made."""
+        columns, rows = shutil.get_terminal_size() if self._out.isatty() else (80, 24)
+        return columns, rows
+
+    def can_show(self, text: str) -> bool:
+        encoding = getattr(self._out, "encoding", None) or "utf-8"
+        return text.encode(encoding, "ignore").decode(encoding) == text
 
     def warn(self, text: str) -> None:
         self._print(self._err, f"warning: {text}")
@@ -82,7 +110,6 @@ class Terminal:
             bar.update(bar.task_ids[0], completed=fraction, description=_CONTROL.sub("?", text))
 
     def _start_bar(self) -> "Progress":
-        from rich.console import Console
         from rich.progress import (
             BarColumn,
             Progress,
@@ -97,7 +124,7 @@ class Terminal:
             TaskProgressColumn(),
             TimeElapsedColumn(),
             TextColumn("{task.description}", markup=False),
-            console=Console(file=self._out),
+            console=self._console,
             refresh_per_second=4,
             transient=True,
             redirect_stdout=False,

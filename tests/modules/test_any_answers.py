@@ -39,6 +39,9 @@ class Wanderer:
     def __init__(self, seed, module):
         self._random, self._module, self._left = random.Random(f"{module} {seed}"), module, 400
 
+    def attend(self, session):
+        pass
+
     def read(self, question):
         choose, self._left = self._random.choice, self._left - 1
         if self._left < 0:

@@ -1,0 +1,105 @@
+"""What Tab offers: the words that are valid where the cursor is, found by name or by description."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
+from prompt_toolkit.document import Document
+
+from ..common.errors import MapochoError
+from ..databank.bank import Bank
+from ..inspection.verbs import OPTIONS, VERBS
+from ..interpreter.commands import ADDITIONS, CLASSIC
+from ..interpreter.macro_files import macro_names
+from ..modules.dialog import Question
+from ..modules.session import FILE_SETTINGS, Session
+from ..modules.vocabulary import attribute_words, ensemble_words, function_words, matrix_words
+
+_FILE = re.compile(
+    rf"(?:(?:{'|'.join(FILE_SETTINGS)})\s*=|~<<|~>>?|(?:save|record)\s|.*\sinto\s)\s*",
+    re.IGNORECASE,
+)
+_MACRO = re.compile(r"(?:~<|(?:debug|break)\s)\s*(?=\S*$)", re.IGNORECASE)
+
+
+def _last_word(text: str) -> str:
+    """Within an open quote, the word runs from the quote and the type before it."""
+    pattern = r'\w*"[^"]*$' if text.count('"') % 2 else r"[@\w.]*$"
+    return match[0] if (match := re.search(pattern, text)) else ""
+
+
+def _matching(typed: str, words: Mapping[str, str]) -> Iterator[Completion]:
+    """Those that begin so; or, if none does, those that hold it anywhere, or whose description does."""
+    wanted, seen = typed.casefold(), set[str]()
+    found = [word for word in words if word.casefold().startswith(wanted)]
+    if not found and len(wanted := wanted.rpartition('"')[2]) > 1:
+        found = [word for word, about in words.items() if wanted in f"{word} {about}".casefold()]
+    for word in found:
+        about = "".join(each for each in words[word] if each.isprintable())
+        # A matrix has two spellings, and one is enough.
+        if not (about in seen and re.match(r"m[fods]\d+$", word)):
+            seen.add(about)
+            yield Completion(word, -len(typed), display_meta=about.removeprefix(f"{word} "))
+
+
+class Answers(Completer):
+    def __init__(self, question: Question, session: Session | None, takes_commands: bool) -> None:
+        self._question, self._session, self._takes_commands = question, session, takes_commands
+
+    def get_completions(self, document: Document, event: CompleteEvent) -> Iterable[Completion]:
+        text = document.text_before_cursor.lstrip()
+        is_command = self._takes_commands or text.startswith("~")
+        start = _FILE.match(text) if is_command else None
+        if start or (self._question.takes_file and not is_command):
+            return PathCompleter().get_completions(
+                Document(text[start.end() if start else 0 :]), event
+            )
+        with suppress(MapochoError, OSError):
+            typed, words = self._valid(text, is_command)
+            if typed or event.completion_requested:
+                return list(_matching(typed, words))
+        return []
+
+    def _valid(self, text: str, is_command: bool) -> tuple[str, Mapping[str, str]]:
+        if is_command and (start := _MACRO.match(text)):
+            return text[start.end() :], macro_names(Path(f"{text[start.end() :]}x").parent)
+        if re.fullmatch(r"~\S*", text):
+            return text, {name: topic.meaning for name, topic in (CLASSIC | ADDITIONS).items()}
+        # At the main menu, a line that begins with a matrix is a calculation.
+        is_first_word = re.fullmatch(r"(?!m[fods]\d)[\w.]*", text)
+        if not is_command or is_first_word or self._session is None:
+            return _last_word(text), self._question.words()
+        verb, bank = text.split()[0].lower(), self._session.bank
+        if verb in ("help", "?"):
+            from ..interpreter.help import topics
+
+            return text.split(" ")[-1], topics()
+        if re.match(r"s\s*=", text):
+            return _last_word(text), {str(each.number): each.title for each in bank.scenarios}
+        usage = VERBS[verb].usage if verb in VERBS else ""
+        options = {word: "" for word in OPTIONS if re.search(rf"\b{word} ", usage)}
+        return _last_word(text), _operands(bank) | options
+
+
+def _operands(bank: Bank) -> dict[str, str]:
+    matrices = matrix_words(bank)
+    bare = {
+        word[3:-1]: about
+        for word, about in matrices.items()
+        if re.fullmatch(r'm."[a-z_]\w*"', word, re.I)
+    }
+    tables = {name: f"table of {len(table.rows)} rows" for name, table in bank.tables.items()}
+    columns = {
+        f"{name}.{column}": "" for name, table in bank.tables.items() for column in table.columns
+    }
+    return (
+        bare
+        | matrices
+        | attribute_words(bank.scenario)
+        | tables
+        | columns
+        | ensemble_words(bank)
+        | function_words()
+    )

@@ -1,0 +1,52 @@
+"""Colours for the line being typed."""
+
+import re
+from collections.abc import Callable
+
+from prompt_toolkit.document import Document
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.lexers import Lexer
+
+from ..common.numbers import NUMBER
+from ..inspection.verbs import OPTIONS, VERBS
+from ..interpreter import debugger, main_menu
+
+STYLES = {
+    "prompt": "bold ansigreen",
+    "command": "bold ansiblue",
+    "matrix": "ansimagenta",
+    "attribute": "ansiyellow",
+    "number": "ansicyan",
+    "key": "underline",
+    "function": "ansiblue",
+    "comment": "ansibrightblack",
+}
+_TOKEN = re.compile(
+    rf"""(?P<comment>^~\#.*)
+       | (?P<command>^~(?:[a-z]{{2,}}\b|[^\w\s]{{1,2}})?)
+       | (?P<key>%[^%\s]+%)
+       | (?P<matrix>\bm[fods][0-9]+\b|(?:\bm[fods])?"[^"]*"?)
+       | (?P<attribute>@\w+)
+       | (?P<function>\b[a-z]\w*(?=\()|\.[a-z]{{2,3}}\.)
+       | (?P<word>[a-z_]\w*=?)
+       | (?P<number>{NUMBER.pattern.removeprefix("[-+]?")})
+       | .""",
+    re.VERBOSE | re.IGNORECASE | re.DOTALL,
+)
+_FIRST_WORDS = {*main_menu.TOPICS, *VERBS, *debugger.COMMANDS}
+
+
+class Highlighter(Lexer):
+    def __init__(self, takes_commands: bool) -> None:
+        self._takes_commands = takes_commands
+
+    def _style(self, token: re.Match[str]) -> str:
+        if token.lastgroup == "word":
+            known = OPTIONS if token.start() else _FIRST_WORDS
+            return "class:command" * (self._takes_commands and token[0].lower() in known)
+        return f"class:{token.lastgroup}" if token.lastgroup else ""
+
+    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        return lambda row: [
+            (self._style(each), each[0]) for each in _TOKEN.finditer(document.lines[row])
+        ]

@@ -1,0 +1,8 @@
+"""A command as its help, its completion and the manual's reference all know it."""
+
+from typing import NamedTuple
+
+
+class Topic(NamedTuple):
+    usage: str
+    meaning: str

@@ -1,0 +1,96 @@
+"""A bank for a dry run: it has the real one's names, holds no cells, and never stores.
+
+A value that only computing would give is an *unknown*: a number from a range of its own. So it
+passes through registers, arguments and tables like any other, and is recognised where it is used.
+"""
+
+import re
+import sys
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from ..common.arrays import Array
+from .bank import Bank
+from .matrices import Matrices, Matrix
+from .objects import Stored
+from .scenario import Scenario
+from .storage import Record, Storage
+
+# Single precision and the integer registers both hold these exactly.
+_UNKNOWNS = range(13_570_000, 13_580_000)
+UNKNOWN = re.compile(r"(?<![0-9.])1357[0-9]{4}(?![0-9])(?:\.0*)?")
+_unused = deque(_UNKNOWNS)
+
+
+def unknown() -> int:
+    _unused.rotate(-1)
+    return _unused[-1]
+
+
+def start_unknowns_again() -> None:
+    """A second pass then makes the same texts as the first, which need not be parsed again."""
+    _unused.rotate(_unused[0] - _UNKNOWNS[0])
+
+
+def is_unknown(value: float | np.floating) -> bool:
+    return float(value).is_integer() and int(value) in _UNKNOWNS
+
+
+class DryStorage(Storage):
+    def __init__(self, source: Storage) -> None:
+        """Records are immutable, so a copy of the directories is a copy of the bank."""
+        super().__init__(source.path, sys.maxsize)
+        self._sections.update({name: dict(own) for name, own in source._sections.items()})
+
+    def checkpoint(self) -> None:
+        pass
+
+    def commit(self, command: str, outcome: str) -> None:
+        pass
+
+    def adopt(self, record: Record) -> Record:
+        return record
+
+    def touch(self, name: str, stored: Stored | None) -> None:
+        pass
+
+
+class _DryMatrices(Matrices):
+    def __init__(self, storage: Storage, dtype: np.dtype[Any], zones: Callable[[], Stored]) -> None:
+        super().__init__(storage, dtype, zones)
+        self.presumed = False
+
+    def read(self, matrix: Matrix) -> Array:
+        if matrix.kind == "ms":
+            return super().read(matrix)
+        shape = (len(self._zones().array),) * len(matrix.dimensions)
+        return np.broadcast_to(np.asarray(unknown(), self._dtype), shape)
+
+    def write(self, matrix: Matrix, cells: Array | float) -> Matrix:
+        return super().write(matrix, cells if matrix.kind == "ms" else 0.0)
+
+    def get(self, text: str, *kinds: str) -> Matrix:
+        if self.presumed and self.find(text) is None and re.match(r'm[fods][0-9"]', text):
+            self.put(self.new(text).reset(unknown()))
+        return super().get(text, *kinds)
+
+
+class DryBank(Bank):
+    is_dry = True
+
+    def __init__(self, source: Storage) -> None:
+        super().__init__(DryStorage(source))
+        self.matrices: _DryMatrices = _DryMatrices(
+            self.storage, self.dtype, lambda: self.scenario.zones
+        )
+        self.recomputed: set[str] = set()  # attributes whose stored values are out of date
+
+    @classmethod
+    def presumed(cls) -> Self:
+        """Return a stand-in for a bank that was not named. It has whatever matrix is asked for."""
+        bank = cls(Bank.in_memory(Scenario(1)).storage)
+        bank.matrices.presumed = True
+        return bank
