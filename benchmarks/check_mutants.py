@@ -141,9 +141,8 @@ def main(count: int = 400, seed: int = 1) -> None:
     counts = Counter((each.status, each.is_caught) for each in found)
     print("\n| The real run | Mutants | Found by check |\n|---|---|---|")
     for status, outcome in OUTCOMES.items():
-        print(
-            f"| {outcome} | {counts[status, True] + counts[status, False]} | {counts[status, True]} |"
-        )
+        caught = counts[status, True]
+        print(f"| {outcome} | {caught + counts[status, False]} | {caught} |")
 
 
 if __name__ == "__main__":

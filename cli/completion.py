@@ -1,4 +1,4 @@
-"""What Tab offers: the words that are valid where the cursor is, found by name or by description."""
+"""What Tab offers: the words that are valid at the cursor, by name or by description."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -31,7 +31,7 @@ def _last_word(text: str) -> str:
 
 
 def _matching(typed: str, words: Mapping[str, str]) -> Iterator[Completion]:
-    """Those that begin so; or, if none does, those that hold it anywhere, or whose description does."""
+    """Those that begin so; or else those that hold it, or whose description does."""
     wanted, seen = typed.casefold(), set[str]()
     found = [word for word in words if word.casefold().startswith(wanted)]
     if not found and len(wanted := wanted.rpartition('"')[2]) > 1:

@@ -60,7 +60,7 @@ class Console:
             key_bindings=self._paging_keys(),
             style=Style.from_dict(STYLES),
             reserve_space_for_menu=5,
-            # Room for the menu is taken only once there is text, so that a whole page stays in view.
+            # The menu takes no room until there is text, so that a whole page stays in view.
             complete_while_typing=Condition(
                 lambda: self._question.kind == ENTER and self._has_text()
             ),
@@ -98,9 +98,9 @@ class Console:
     def read(self, question: Question) -> str | None:
         if question.kind > YES_NO:
             self._screen.styled([(question.prompt, "bold")])
-            for line, label in zip(question.text().split("\n")[1:], question.choices, strict=False):
+            for row, label in zip(question.text().split("\n")[1:], question.choices, strict=False):
                 self._screen.styled(
-                    [(line[:4], "cyan"), (line[4:], "dim" * isinstance(label, Unbuilt))]
+                    [(row[:4], "cyan"), (row[4:], "dim" * isinstance(label, Unbuilt))]
                 )
         prompt = question.text().rpartition("\n")[2]
         while (line := self._ask(question, prompt)) is not None and line.strip() == "?":

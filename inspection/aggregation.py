@@ -47,6 +47,7 @@ def aggregated(bank: Bank, elements: Elements, text: str, request: Request) -> P
     if (operator := request.options.get("as", "sum").lower()) not in _OPERATORS:
         raise request.misuse(f"there is no operator {operator}")
     values, title = numbers(elements, text), f"The {operator} of {text} by {by}"
+    groups: Ints
     if not isinstance(elements, MatrixCells):
         names, groups = np.unique(elements.values(by), return_inverse=True)
     elif not elements.dimensions or len(ensembles := by.replace(",", " ").split()) > len(
@@ -65,13 +66,13 @@ def aggregated(bank: Bank, elements: Elements, text: str, request: Request) -> P
     else:
         (zones,) = elements.labels(np.arange(elements.count)).values()
         names, groups = _groups(bank, ensembles[0], zones)
-    columns_ = [np.bincount(groups).astype(float), _combined(values, groups, len(names), operator)]
-    totals = np.array([len(values), total_of(columns_[1]) if operator == "sum" else np.nan])
+    figures = [np.bincount(groups).astype(float), _combined(values, groups, len(names), operator)]
+    totals = np.array([len(values), total_of(figures[1]) if operator == "sum" else np.nan])
     return Pager(
         title,
         len(names),
         lambda rows: {by: names[rows]},
         [elements.noun, operator],
-        columns_,
+        figures,
         totals,
     )

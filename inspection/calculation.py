@@ -106,7 +106,7 @@ def _attribute(session: Session, name: str, text: str, request: Request) -> str:
         raise
     voided = [
         of for of in ("auto", "transit") if before.has_results(of) > bank.scenario.has_results(of)
-    ]  # type: ignore[arg-type]
+    ]
     return (
         f"{name}: from {len(elements)} {level}s"
         + f"; this voids the {' and '.join(voided)} results" * bool(voided)

@@ -68,7 +68,7 @@ def show_columns(screen: Screen, columns: Sequence[Column]) -> None:
     for number, row in enumerate(
         zip(*([each.title, *each.cells] for each in columns), strict=True)
     ):
-        spans = []
+        spans: list[tuple[str, str]] = []
         for cell, column, width in zip(row, columns, widths, strict=True):
             style = "bold" if not number else "dim" if cell == NO_PATH_TEXT else column.style
             cell = cell if len(cell) <= width else f"{cell[: width - 3]}..."

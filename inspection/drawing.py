@@ -115,9 +115,15 @@ def _map(elements: NetworkElements, values: Array, axes: Axes) -> None:
         raise MapochoError("the nodes have no coordinates")
     starts, ends = (places[scenario.column("link", end)] for end in ("tail", "head"))
     axes.add_collection(
-        PolyCollection(list(np.stack([starts, ends], 1)), edgecolors="#d5dade", linewidths=0.4)
+        PolyCollection(
+            list(np.stack([starts, ends], 1)),
+            facecolors="none",
+            edgecolors="#d5dade",
+            linewidths=0.4,
+        )
     )
-    kind, owners = "node", elements.positions
+    kind = "node"
+    owners: Ints = elements.positions
     if elements.level != "node":
         kind, owners = "link", view.positions(Attribute("link", ""), elements.level)[owners]
     size = len(places if kind == "node" else starts)
@@ -127,7 +133,9 @@ def _map(elements: NetworkElements, values: Array, axes: Axes) -> None:
     shares = np.minimum(np.abs(totals[shown]) / (widest or 1), 1)
     colours = np.where(totals[shown] > 0, _POSITIVE, _NEGATIVE).tolist()
     if kind == "node":
-        axes.scatter(*places[shown].T, 200 * shares, colours, alpha=0.7, linewidths=0)
+        axes.scatter(
+            places[shown, 0], places[shown, 1], 200 * shares, colours, alpha=0.7, linewidths=0
+        )
     else:
         bands = _bands(starts[shown], ends[shown], _WIDEST_BAND * side * shares)
         axes.add_collection(PolyCollection(list(bands), facecolors=colours, linewidths=0))

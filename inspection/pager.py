@@ -72,7 +72,8 @@ class Pager:
             "left": first,
         }
         if any(ways.values()):
-            where = f"Rows {self.top + 1}-{self.top + len(rows)} of {self.rows}, columns {first + 1}-{last} of {len(self.titles)}."
+            where = f"Rows {self.top + 1}-{self.top + len(rows)} of {self.rows}, "
+            where += f"columns {first + 1}-{last} of {len(self.titles)}."
             screen.styled([(f"{where} More: {', '.join(way for way in ways if ways[way])}", "dim")])
 
     def _spelt(self, rows: Ints, most: int) -> list[Column]:

@@ -1,6 +1,6 @@
 """The way between two zones, leg by leg: by car, and by an optimal transit strategy."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -126,13 +126,13 @@ class _Journey:
 
     def legs(self, start: int) -> Iterator[Leg]:
         """A node comes after all that lead to it, so its share is then complete."""
-        shares: Counter[int] = Counter({start: 1})
+        shares = defaultdict(float, {start: 1.0})
         for node in self.strategy.order[1 : self._reached][::-1].tolist():
             if share := shares[node]:
                 walks = self.strategy.walk_link[node] >= 0
                 for leg, onward in (self._walk if walks else self._board)(node, share):
                     yield leg
-                    shares[onward] += leg.share * (leg.kind != "wait")  # type: ignore[assignment]
+                    shares[onward] += leg.share * (leg.kind != "wait")
 
     def _walk(self, start: int, share: float) -> Iterator[tuple[Leg, int]]:
         node, minutes = start, 0.0
@@ -178,10 +178,11 @@ def show_strategy(session: Session, setup: TransitSetup, origin: int, destinatio
         sum(leg.share * leg.minutes for leg in legs if leg.kind == kind)
         for kind in ("walk", "wait", "ride")
     )
+    impedance = journey.strategy.label[start]
     boardings = sum(leg.share for leg in legs if leg.kind == "ride")
     screen.write(
         f"On average, {walk:.2f} minutes on foot, {wait:.2f} waiting and {ride:.2f} aboard."
     )
     return screen.write(
-        f"With {boardings:.2f} boardings and the weights, the impedance is {journey.strategy.label[start]:.2f}."
+        f"With {boardings:.2f} boardings and the weights, the impedance is {impedance:.2f}."
     )

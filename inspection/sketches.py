@@ -81,9 +81,8 @@ def show_heat_map(
         for span in (look, (f" to {limit:.4g}  ", ""))
     ]
     screen.styled(legend)
-    notes = [
-        f"a block is the mean of up to {-(-len(origins) // len(rows))} x {-(-len(destinations) // len(columns))} cells"
-    ]
+    down, across = (starts[1] if len(starts) > 1 else 1 for starts in (rows, columns))
+    notes = [f"a block is the mean of up to {down} x {across} cells"]
     notes = notes * (means.shape != grid.shape) + [f"blank is {NO_PATH_TEXT}"] * (
         len(real) < means.size
     )

@@ -50,7 +50,7 @@ def _summary(elements: Elements, text: str) -> dict[str, str]:
 
 def show_statistics(screen: Screen, elements: Elements, texts: Sequence[str]) -> None:
     summaries = [_summary(elements, text) for text in texts]
-    names = list(max(summaries, key=len))
+    names = list(dict.fromkeys(name for each in summaries for name in each))
     columns = [
         Column(text, [own.get(name, "") for name in names])
         for text, own in zip(texts, summaries, strict=True)
@@ -130,7 +130,8 @@ def differences(before: Array, after: Array) -> tuple[Floats, dict[str, str]]:
         amounts["root mean square difference"] = np.sqrt(moved @ moved / len(moved))
         if old.std() and new.std():
             amounts["correlation"] = np.corrcoef(old, new)[0, 1]
-    return change, {name: figure(float(value)) for name, value in (counts | amounts).items()}
+    spelt = {name: str(count) for name, count in counts.items()}
+    return change, spelt | {name: figure(float(value)) for name, value in amounts.items()}
 
 
 def show_differences(screen: Screen, elements: Elements, texts: Sequence[str], count: int) -> None:
@@ -151,7 +152,7 @@ def show_differences(screen: Screen, elements: Elements, texts: Sequence[str], c
 def counted(
     request: Request, elements: Elements, texts: Sequence[str]
 ) -> tuple[str, str, Histogram]:
-    """Return a title, what is counted, and the counts: of one expression, or of trips by another."""
+    """Return a title, what is counted, and the counts: of values, or of trips by length."""
     width = read_positive(request.options["by"], "the width") if "by" in request.options else None
     if len(texts) == 1:
         return texts[0], elements.noun, histogram(numbers(elements, texts[0]), None, width)

@@ -21,7 +21,8 @@ from ..modules.matrix_questions import united
 from ..modules.session import Session
 
 _TOKEN = re.compile(
-    rf"""\w*"[^"]*" | \.[a-z]{{2,3}}\. | {NUMBER.pattern.removeprefix("[-+]?")} | (?P<name>[@\w]+)(?P<call>\s*\()?""",
+    rf"""\w*"[^"]*" | \.[a-z]{{2,3}}\. | {NUMBER.pattern.removeprefix("[-+]?")}
+      | (?P<name>[@\w]+)(?P<call>\s*\()?""",
     re.VERBOSE | re.IGNORECASE,
 )
 _NUMBERED = re.compile(r"m[fods][0-9]+", re.IGNORECASE)
@@ -43,7 +44,7 @@ class Elements(Protocol):
 
 def split_list(text: str) -> list[str]:
     """Split at the commas outside brackets and quotes."""
-    parts, depth, start = [], 0, 0
+    parts, depth, start = list[str](), 0, 0
     for mark in re.finditer(r'"[^"]*"|[(),]', text):
         depth += {"(": 1, ")": -1}.get(mark[0], 0)
         if mark[0] == "," and not depth:
@@ -253,16 +254,17 @@ def table_in(bank: Bank, text: str) -> Table | None:
 
 def level_in(bank: Bank, texts: Sequence[str]) -> Kind | None:
     """Return the kind of network element that expressions are about; None if about matrices."""
-    names = [
-        name
-        for text in texts
-        for name in _names(text)
-        if not (
-            name.lower() in OF_ZONES or _NUMBERED.fullmatch(name) or _is_bare_matrix(bank, name)
-        )
+    names = [name for text in texts for name in _names(text)]
+    others = [
+        n
+        for n in names
+        if not (n in ("p", "q") or _NUMBERED.fullmatch(n) or _is_bare_matrix(bank, n))
     ]
+    # Beside a matrix, xi and ui1 are those of its zones.
+    if len(others) < len(names) or any('"' in text for text in texts):
+        others = [name for name in others if name.lower() not in OF_ZONES]
     attributes = []
-    for name in names:
+    for name in others:
         try:
             attributes.append(bank.view().attribute(name))
         except AbsentError as error:

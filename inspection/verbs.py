@@ -57,7 +57,7 @@ VERBS = {
     "plot": Topic(f"plot X[, Y] {_CELLS} into FILE", "Draw X in its order, or Y against X"),
     "calc": Topic(
         f"calc RESULT = X {_CELLS}",
-        "Calculate a matrix, an attribute or a table's column. At the keyboard, `calc` may be left out",
+        "Calculate a matrix, an attribute or a table's column; `calc` may be left out if typed",
     ),
 }
 _ALIASES = {"more": "down"}

@@ -181,8 +181,8 @@ class _Outliner:
                 if answer != given
                 else walk
             )
-            keys = ([_key(asked) for asked, _ in each[start:]] for each in (walk, other))
-            for change, _, end, first, last in SequenceMatcher(None, *keys).get_opcodes():
+            before, after = ([_key(asked) for asked, _ in each[start:]] for each in (walk, other))
+            for change, _, end, first, last in SequenceMatcher(None, before, after).get_opcodes():
                 part = range(start + first, start + last)
                 if change != "equal" and (steps := self.steps(other, part, depth + 1, known)):
                     name = end, *(_key(step.question) for step in steps)

@@ -93,7 +93,7 @@ class DryAddedCommands(AddedCommands):
         self._any_unknown = str(unknown())
 
     def _as_test(self, text: str) -> tuple[tuple[Any, ...], list[int], list[float], Test] | None:
-        """Return an expression's identity, unknowns, other numbers and test; None if it is known."""
+        """Return an expression's identity, unknowns, numbers and test; None if it is known."""
         expression = parse(UNKNOWN.sub(lambda match: f" unknown_{match[0][:8]} ", text))
         operands = {
             name: float(name[8:] if re.fullmatch(r"unknown_\d+", name) else self._operand(name))

@@ -3,23 +3,27 @@
 import io
 import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..common.errors import AbsentError, MapochoError, Place, suggestion
 from ..databank.dry_bank import UNKNOWN, DryBank
 from ..formats.text_files import locate
+from ..inspection.verbs import with_verb
 from ..modules.dialog import LeaveModule, Question, RestartModule
 from ..modules.permissions import Permissions
 from ..modules.registry import MODULES
 from .branches import Branches, Test
+from .commands import addition_in
 from .dry_commands import DryAddedCommands, DryClassicCommands, DryRegisters
 from .dry_session import DrySession, UnknowableError
 from .endings import EndOfRun
 from .keyboard import PipedKeyboard
 from .macro_files import MacroFile, MacroLibrary
-from .main_menu import main_menu
+from .main_menu import COMMANDS, main_menu
 from .processor import Processor
+from .substitution import unreplaced_hint
 
 Severity = Literal["fault", "warning", "note"]
 _MOST_LINES = 1_000_000
@@ -51,7 +55,7 @@ class DryRun(Processor):
         self.findings: list[Finding] = []
         self.data_tests: dict[Place, str] = {}
         self.macros: dict[str, MacroFile] = {}
-        self._is_lost = False  # answers are dropped until one names a module
+        self._is_lost = False  # answers are dropped until one is for the main menu
         self._doubt = ""  # why the bank may lack what a real run would have given it
         self._lines = 0
         self._last_place = Place("")
@@ -138,7 +142,17 @@ class DryRun(Processor):
             raise LeaveModule
         if self.frame.macro and 0 <= self.frame.line < len(self.frame.macro.lines):
             self._last_place = self.place or self._last_place
-        return super()._next_unit(question)
+        text = super()._next_unit(question)
+        if text and addition_in(text) and not (self._is_lost or self._doubt):
+            self._check_keys(text)
+        return text
+
+    def _check_keys(self, text: str) -> None:
+        """In a run a mistyped key stays as written, and may just select no rows."""
+        for key in re.findall(r"%[^%]*%", text):
+            with suppress(MapochoError):  # the command itself will meet that
+                if unreplaced_hint(key) and self.substituted(key) == key:
+                    self._found("fault", MapochoError(unreplaced_hint(key)))
 
     def _typed_line(self, question: Question) -> str:
         if not question.optional:
@@ -152,8 +166,7 @@ class DryRun(Processor):
     def answer(self, question: Question) -> str:
         while True:
             text = super().answer(question)
-            module = _MODULE.match(text)
-            if not self._is_lost or (module and module[1] in MODULES):
+            if not self._is_lost or _is_for_main_menu(text):
                 self._is_lost = False
                 return text
 
@@ -177,10 +190,9 @@ class DryRun(Processor):
         return True
 
     def _judge(self, error: MapochoError) -> None:
-        # An unknown is a number, so an expression is as faulty with it as with any other.
-        is_open = UNKNOWN.search(f"{error.cause} {error.answer}") and not error.cause.startswith(
-            "the expression"
-        )
+        # An unknown is a number, so a command is as garbled with it as with any other.
+        is_garbled = error.cause.startswith(("the expression", "unknown command"))
+        is_open = UNKNOWN.search(f"{error.cause} {error.answer}") and not is_garbled
         if isinstance(error, AbsentError) and not self._has_bank:
             self._found("note", _reworded(error, "the check ends here, for want of a bank"))
             raise EndOfRun
@@ -197,6 +209,13 @@ class DryRun(Processor):
                 )
             self._found("fault", error)
             self._doubt = f"this may follow from the fault at {error.place}"
+
+
+def _is_for_main_menu(answer: str) -> bool:
+    if module := _MODULE.match(answer):
+        return module[1] in MODULES
+    word, equals, _ = answer.strip().partition("=")
+    return f"{word.strip()}{equals}" in COMMANDS or with_verb(answer, is_typed=False) is not None
 
 
 def _reworded(error: MapochoError, outcome: str) -> MapochoError:

@@ -85,7 +85,8 @@ def _overview(width: int) -> Iterator[str]:
             initial_indent=f"{name + ':':<12}",
             subsequent_indent=" " * 12,
         )
-    last = f"~<NAME runs a macro. help takes a module, a command, a function, or one of: {', '.join(_SECTIONS)}."
+    last = "~<NAME runs a macro. help takes a module, a command, a function, or one of: "
+    last += f"{', '.join(_SECTIONS)}."
     yield from ["", *textwrap.wrap(last, width)]
 
 

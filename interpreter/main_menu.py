@@ -196,7 +196,7 @@ COMMANDS = {
     "files": MenuCommand(
         Topic(
             "files",
-            "Show those files, which the bank keeps. ? asks each time; ^ goes back to the name before",
+            "Show those files, which the bank keeps. ? asks each time; ^ goes back to the last",
         ),
         _show_files,
         True,
@@ -204,7 +204,8 @@ COMMANDS = {
     "on=": MenuCommand(
         Topic(
             "on=N",
-            "Set a switch: 0 asks where reports go, 15 echoes commands, 25 gives four-digit years. The others do nothing",
+            "Set a switch: 0 asks where reports go, 15 echoes commands, 25 gives four-digit "
+            "years. The others do nothing",
         ),
         partial(_set_switches, True),
     ),

@@ -1,5 +1,6 @@
 """Module 2.41: the network calculator."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -94,7 +95,7 @@ def _calculate(session: Session, view: NetworkView) -> None:
 def _finish(session: Session, view: NetworkView, request: Calculation, output: int) -> None:
     with session.calculation() as context:
         operands, values = calculate(session.bank, view, request, context)
-    lines = []
+    lines: Iterable[str] = ()
     if output in (1, 3) and not session.bank.is_dry:
         ids = {word: column[request.elements] for word, column in view.ids(request.level).items()}
         columns = [(name, column) for name, column in operands.items() if column.ndim]

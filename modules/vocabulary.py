@@ -18,7 +18,7 @@ _SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
 
 def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
     """A matrix has its name and its number, with one description."""
-    words = {}
+    words: dict[str, str] = {}
     for each in bank.matrices:
         if not kinds or each.kind in kinds:
             about = " ".join(filter(None, (str(each), each.name, each.description)))
@@ -28,7 +28,7 @@ def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
 
 
 def attribute_words(scenario: Scenario, level: Kind | None = None) -> dict[str, str]:
-    words = {}
+    words: dict[str, str] = {}
     for kind in _SEEN_FROM[level]:
         extras = scenario.extras.items()
         words |= {n: f"{kind} {n} {e.description}".strip() for n, e in extras if e.kind == kind}

@@ -107,7 +107,7 @@ class Modeller:
 
     def read(self, module, text, warning=None):
         write("input.in", text)
-        opening = {"2.01": ";1", "2.02": ";1", "2.31": ";2"}.get(module, "")
+        opening = {"2.01": ";1", "2.02": ";1", "3.01": ";1", "2.31": ";2"}.get(module, "")
         self.enter(f"batchin=input.in;{module}{opening};2{';q' * bool(opening)}", warning=warning)
 
     def add_zones(self, zones):

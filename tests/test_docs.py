@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.commands import USAGE
+from mapocho.interpreter.help import reference
 from mapocho.modules.registry import MODULES
 
 from .support import ROOT, TINY_CITY, Modeller, load_case
@@ -39,9 +39,9 @@ def test_the_macro_with_additions(mapocho):
     )
 
 
-def test_every_module_and_added_command_is_in_the_manual():
+def test_every_module_is_in_the_manual_and_the_reference_is_current():
     assert [number for number in MODULES if number not in page("modules.md")] == []
-    assert [word for word in USAGE if f"`~{word}" not in page("macros.md")] == []
+    assert page("reference.md").splitlines() == list(reference()), "run: mapocho help --markdown"
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

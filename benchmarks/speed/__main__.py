@@ -17,11 +17,21 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from mapocho.cli.banks import make_bank
 from mapocho.samples.sizes import SIZES
-from speed import calculator, equilibrium, growth, startup, stgo, traffic
+from speed import calculator, console, equilibrium, growth, startup, stgo, traffic
 from speed.problems import NAMES, Problem
 from speed.timing import QUIET, THREADS, DisagreementError, threads
 
-PARTS = ("tap-b", "bfw", "restart", "stgo", "equilibrium", "calculator", "startup", "growth")
+PARTS = (
+    "tap-b",
+    "bfw",
+    "restart",
+    "stgo",
+    "equilibrium",
+    "calculator",
+    "startup",
+    "console",
+    "growth",
+)
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
 
 
@@ -100,6 +110,10 @@ def main() -> None:
             calculator.measure(scratch, options.rounds)
         if "startup" in options.parts:
             startup.measure(scratch, 3 * options.rounds)
+        if "console" in options.parts and find_spec("IPython") and sys.platform != "win32":
+            console.measure(scratch, 3 * options.rounds)
+        elif "console" in options.parts:
+            _leave_out("console", "it needs a pseudo-terminal, and IPython from the extra 'bench'")
         if "growth" in options.parts and sys.platform == "win32":
             _leave_out("growth", "peak memory is not measured on Windows")
         elif "growth" in options.parts:

@@ -17,11 +17,15 @@ _MACRO = """~silent
 """
 
 
-def measure(scratch: Path, rounds: int) -> None:
-    # pip compiles what it installs, NumPy included, but not a checkout.
+def byte_compile() -> None:
+    """pip compiles what it installs, NumPy included, but not a checkout."""
     for name, module in list(sys.modules.items()):
         if name.startswith("mapocho") and hasattr(module, "__path__"):
             compileall.compile_dir(module.__path__[0], maxlevels=0, quiet=1)
+
+
+def measure(scratch: Path, rounds: int) -> None:
+    byte_compile()
     with patch.dict(os.environ, NUMBA_CACHE_DIR=str(scratch / "kernels")):
         first, second = (command_seconds("-m", "mapocho", "demo", scratch / name) for name in "ab")
     (macro := scratch / "short.mac").write_text('~matrix ms"runs"\n' + _MACRO)

@@ -65,7 +65,8 @@ def test_warm_and_cold_runs_agree_on_a_halved_headway(mapocho):
     "change",
     [
         "t links\nd 12 16\nd 16 12",
-        "t nodes\na* 7 9 9\na 40 1 1\nt links\na 12 40 1 c 1 1 2 1 900 .1\na 40 17 1 c 1 1 2 1 900 .1",
+        "t nodes\na* 7 9 9\na 40 1 1\n"
+        "t links\na 12 40 1 c 1 1 2 1 900 .1\na 40 17 1 c 1 1 2 1 900 .1",
     ],
     ids=["a road closed", "a road and a zone added"],
 )
