@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from pathlib import Path
-from typing import NamedTuple
-
-from lark import Token, Tree, UnexpectedInput, UnexpectedToken
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..common.arrays import NO_PATH, UNREACHABLE
 from ..common.errors import MapochoError, suggestion
-from ..common.grammars import parser_of
+from ..common.grammars import UnreadableError, parse_tree
 from .functions import FUNCTIONS
+
+if TYPE_CHECKING:
+    from lark import ParseTree
 
 _GRAMMAR = Path(__file__).with_name("expression.lark")
 # fmt: off
@@ -119,18 +120,17 @@ def _form(text: str) -> tuple[Expression, list[tuple[int, str, int, str]]]:
 
 def _parse(text: str) -> Expression:
     try:
-        tree = parser_of(_GRAMMAR).parse(text)
-    except UnexpectedInput as error:
-        raise _syntax_error(text, error) from None
+        tree = parse_tree(_GRAMMAR, text)
+    except UnreadableError as error:
+        raise _syntax_error(text, error.position) from None
     return Expression(text.strip(), _Flattener().flatten(tree))
 
 
-def _syntax_error(text: str, error: UnexpectedInput) -> MapochoError:
-    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+def _syntax_error(text: str, position: int | None) -> MapochoError:
+    if position is None:
         unclosed = text.count("(") > text.count(")")
         hint = "close every bracket" if unclosed else "an operand is missing at the end"
         return MapochoError(f"the expression '{text.strip()}' is incomplete", hint)
-    position = error.pos_in_stream or 0
     return MapochoError(
         f"the expression '{text.strip()}' cannot be read from '{text[position : position + 20]}'",
         "look for a missing operator or operand; expressions hold no comments",
@@ -141,16 +141,16 @@ class _Flattener:
     def __init__(self) -> None:
         self.steps: list[Step] = []
 
-    def flatten(self, tree: Tree[Token]) -> tuple[Step, ...]:
+    def flatten(self, tree: "ParseTree") -> tuple[Step, ...]:
         # No recursion: a sum of a thousand terms is a tree a thousand deep.
         order, waiting = [], [tree]
         while waiting:
             order.append(node := waiting.pop())
-            waiting += [child for child in node.children if isinstance(child, Tree)]
+            waiting += [child for child in node.children if not isinstance(child, str)]
         result: dict[int, int] = {}
         for node in reversed(order):
-            word = next(child for child in node.children if isinstance(child, Token))
-            args = [result[id(child)] for child in node.children if isinstance(child, Tree)]
+            word = next(child for child in node.children if isinstance(child, str))
+            args = [result[id(child)] for child in node.children if not isinstance(child, str)]
             result[id(node)] = self._node(str(node.data), word, args)
         return tuple(self.steps)
 

@@ -5,10 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lark import Token, Tree, UnexpectedInput
-
 from ..common.errors import MapochoError, suggestion
-from ..common.grammars import parser_of
+from ..common.grammars import UnreadableError, parse_tree
 from ..common.topics import Topic
 
 _CLASSIC, _ADDITIONS = (Path(__file__).with_name(f"{n}.lark") for n in ("commands", "additions"))
@@ -116,18 +114,18 @@ def addition_in(text: str) -> str | None:
     return match[1] if match and match[0] in ADDITIONS else None
 
 
-def _plain(part: Token | Tree[Token] | None) -> Any:
-    if isinstance(part, Tree):
-        return tuple(map(_plain, part.children))
-    return None if part is None else str(part)
+def _plain(part: Any) -> Any:
+    if part is None or isinstance(part, str):
+        return part and str(part)
+    return tuple(map(_plain, part.children))
 
 
 @lru_cache(maxsize=32_768)
 def parse_command(text: str) -> Command:
     addition = addition_in(text)
     try:
-        tree = parser_of(_ADDITIONS if addition else _CLASSIC).parse(text)
-    except UnexpectedInput:
+        tree = parse_tree(_ADDITIONS if addition else _CLASSIC, text)
+    except UnreadableError:
         if addition:
             hint = f"write {ADDITIONS[f'~{addition}'].usage}"
             raise MapochoError(f"this ~{addition} command cannot be read", hint) from None

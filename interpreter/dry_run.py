@@ -58,6 +58,7 @@ class DryRun(Processor):
         self._is_lost = False  # answers are dropped until one is for the main menu
         self._doubt = ""  # why the bank may lack what a real run would have given it
         self._lines = 0
+        self._seen: set[tuple[MacroFile | None, str]] = set()
         self._last_place = Place("")
 
     def check(self, macro: str, arguments: Sequence[str]) -> None:
@@ -143,8 +144,10 @@ class DryRun(Processor):
         if self.frame.macro and 0 <= self.frame.line < len(self.frame.macro.lines):
             self._last_place = self.place or self._last_place
         text = super()._next_unit(question)
-        if text and addition_in(text) and not (self._is_lost or self._doubt):
-            self._check_keys(text)
+        if text and (line := (self.frame.macro, text)) not in self._seen:
+            self._seen.add(line)
+            if addition_in(text) and not (self._is_lost or self._doubt):
+                self._check_keys(text)
         return text
 
     def _check_keys(self, text: str) -> None:

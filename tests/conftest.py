@@ -1,8 +1,15 @@
+import os
 import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Two processes that compile at once could spoil one cache of kernels.
+if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    kernels = os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1] / "build" / "kernels"
+    os.environ["NUMBA_CACHE_DIR"] = str(Path(kernels, worker))
 
 pytest.register_assert_rewrite("tests.support", "tests.macros.support")
 

@@ -39,6 +39,16 @@ def test_the_macro_with_additions(mapocho):
     )
 
 
+def test_the_consoles_examples(mapocho):
+    mapocho("new", "B", "--from", TINY_CITY)
+    mapocho("run", "stgo", "--bank", "B")
+    lines = "".join(re.findall(r"```text\n(.*?)```", page("console.md"), re.DOTALL)).splitlines()
+    with Bank.open(Path("B")) as bank:
+        modeller = Modeller(bank)
+        assert (modeller.type(*lines), modeller.complaints) == (0, "")
+        assert modeller.matrix("leaving").sum() == pytest.approx(modeller.matrix("trips_ad").sum())
+
+
 def test_every_module_is_in_the_manual_and_the_reference_is_current():
     assert [number for number in MODULES if number not in page("modules.md")] == []
     assert page("reference.md").splitlines() == list(reference()), "run: mapocho help --markdown"
