@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..common.errors import MapochoError, NotBuiltError, Place
+from ..common.journal import keeping
 from ..databank.bank import Bank
-from ..formats.text_files import locate
+from ..formats.text_files import locate, read_bytes
 from ..formats.tntp import TntpFile, read_tntp
 from ..formats.tntp_import import import_tntp
 from ..modules.screen import Screen
@@ -14,18 +15,17 @@ _BINARY = {b"\x89HDF": "an OMX or HDF5 file", b"PK\x03\x04": "a zip archive"}
 
 
 def import_files(bank: Bank, paths: Sequence[Path], name: str | None, screen: Screen) -> None:
-    summaries = import_tntp(bank, [_read(locate(path)) for path in paths], name, screen.warn)
+    how = {"do": "import", "files": [path.as_posix() for path in paths], "name": name}
+    with keeping(bank.storage.begin(how)):
+        summaries = import_tntp(bank, [_read(locate(path)) for path in paths], name, screen.warn)
     bank.commit(" ".join(["import", *map(str, paths), *(["--as", name] if name else [])]))
     screen.write("\n".join(summaries))
 
 
 def _read(path: Path) -> TntpFile:
-    kind = None
-    if path.is_file():
-        with path.open("rb") as raw:
-            kind = _BINARY.get(start := raw.read(4))
-        if not start:
-            raise MapochoError("the file is empty", place=Place(str(path)))
+    kind = _BINARY.get(start := read_bytes(path)[:4])
+    if not start:
+        raise MapochoError("the file is empty", place=Place(str(path)))
     if kind is None and (file := read_tntp(path)):
         return file
     raise NotBuiltError(

@@ -14,43 +14,25 @@ import click
 
 from ..common import VERSION, interrupts
 from ..common.errors import MapochoError, NotBuiltError, suggestion
+from . import record_commands
 from .consent import permission_options, permissions_for
+from .options import (
+    PATH,
+    bank_option,
+    json_option,
+    read_only_option,
+    seconds_option,
+    terminal,
+    tolerance_option,
+)
 
 if TYPE_CHECKING:
     from ..interpreter.keyboard import Keyboard
     from ..reports.terminal import Terminal
 
-_PATH = click.Path(path_type=Path, readable=False)
-_bank_option = click.option(
-    "--bank",
-    type=_PATH,
-    default=".",
-    metavar="DIR",
-    help="The bank's folder; by default, this one.",
-)
-_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
-_tolerance_option = click.option(
-    "--tolerance",
-    type=click.FloatRange(0, 1),
-    metavar="NUMBER",
-    help="The certificate's; by default that of settings.csv, or 0.001.",
-)
-# Kept free for these commands, so that none is ever taken for the name of a bank.
-_RESERVED = (
-    "history",
-    "undo",
-    "diff",
-    "verify",
-    "compact",
-    "replay",
-    "sweep",
-)
-
-
-def _terminal() -> "Terminal":
-    from ..reports.terminal import Terminal
-
-    return Terminal(sys.stdout, sys.stderr)
+# Kept free for this command, so that it is not taken for the name of a bank.
+_RESERVED = ("sweep",)
+_CONSOLE_FLAGS = ("--allow-", "--read-only")
 
 
 def _keyboard(screen: "Terminal") -> "Keyboard":
@@ -66,7 +48,7 @@ def _keyboard(screen: "Terminal") -> "Keyboard":
 class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """What names no command is a bank for the console."""
-        flags = list(takewhile(lambda word: word.startswith("--allow-"), args))
+        flags = list(takewhile(lambda word: word.startswith(_CONSOLE_FLAGS), args))
         args = args[len(flags) :]
         first = args[0] if args else "."
         if first in ("-ng", "-m"):
@@ -80,7 +62,7 @@ class _Commands(click.Group):
         if first in _RESERVED:
             raise NotBuiltError(f"the command '{first}'", "mapocho --help lists the commands")
         if first not in self.commands and (first == "--bank" or not first.startswith("-")):
-            if first != "--bank" and any(not word.startswith("--allow-") for word in args[1:]):
+            if first != "--bank" and any(not word.startswith(_CONSOLE_FLAGS) for word in args[1:]):
                 ctx.fail(f"there is no command '{first}'; {suggestion(first, self.commands)}")
             args = ["console", *args[first == "--bank" :]]
         return super().parse_args(ctx, [*args[:1], *flags, *args[1:]])
@@ -98,27 +80,32 @@ def commands() -> None:
 @commands.command(hidden=True)
 @click.argument("user", default="000")
 @click.option("--set-iks", expose_value=False, help="EMME's licence server; ignored.")
+@seconds_option
 @permission_options
 @click.pass_context
-def ng(context: click.Context, user: str, shell: bool, outside: bool) -> int:
+def ng(
+    context: click.Context, user: str, max_seconds: float | None, shell: bool, outside: bool
+) -> int:
     """Run a macro on the bank in this folder, as EMME's command line spells it."""
     from .drivers import run_driver
 
-    screen, macro = _terminal(), context.meta.get("macro", [])
+    screen, macro = terminal(), context.meta.get("macro", [])
     allowed = permissions_for(shell, outside, macro[1:])
-    return run_driver(user, macro, screen, _keyboard(screen), allowed)
+    with interrupts.time_limit(max_seconds):
+        return run_driver(user, macro, screen, _keyboard(screen), allowed)
 
 
 @commands.command()
-@click.argument("bank", type=_PATH, default=".")
+@click.argument("bank", type=PATH, default=".")
+@read_only_option
 @permission_options
-def console(bank: Path, shell: bool, outside: bool) -> int:
+def console(bank: Path, read_only: bool, shell: bool, outside: bool) -> int:
     """Work on a bank by dialog. Answers may be piped in."""
-    from ..databank.bank import Bank
     from ..interpreter.runs import run_console
+    from .running import open_for_work
 
-    screen = _terminal()
-    with Bank.open(bank) as opened:
+    screen = terminal()
+    with open_for_work(bank, read_only, screen) as opened:
         scenario = opened.scenario
         screen.write(
             f"Mapocho {VERSION}. Bank {bank}, scenario {scenario.number}: {scenario.title}"
@@ -128,18 +115,16 @@ def console(bank: Path, shell: bool, outside: bool) -> int:
 
 
 @commands.command()
-@click.argument("bank", type=_PATH)
-@click.option("--from", "folder", type=_PATH, metavar="FOLDER", help="A model folder to load.")
-@click.option(
-    "--warm", type=_PATH, metavar="BANK2", help="Let STGO start from that bank's results."
-)
+@click.argument("bank", type=PATH)
+@click.option("--from", "folder", type=PATH, metavar="FOLDER", help="A model folder to load.")
+@click.option("--warm", type=PATH, metavar="BANK2", help="Let STGO start from that bank's results.")
 def new(bank: Path, folder: Path | None, warm: Path | None) -> int:
     """Make an empty bank, or load one from a model folder."""
     from .banks import make_bank
 
     if warm and not folder:
         raise click.UsageError("--warm needs --from FOLDER")
-    make_bank(bank, folder, _terminal(), warm)
+    make_bank(bank, folder, terminal(), warm)
     return 0
 
 
@@ -155,11 +140,13 @@ def _macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
 @commands.command(context_settings={"ignore_unknown_options": True})
 @click.argument("macro")
 @click.argument("arguments", nargs=-1, metavar="[ARG]...")
-@_bank_option
+@bank_option
 @click.option("--trace", is_flag=True, help="Print each question with its answer.")
 @click.option("--profile", is_flag=True, help="End with the time spent by macro line.")
 @click.option("--debug", is_flag=True, help="Stop in the debugger before the first line.")
 @click.option("--break", "breakpoints", multiple=True, metavar="FILE:LINE", help="Stop there.")
+@seconds_option
+@read_only_option
 @permission_options
 def run(
     macro: str, arguments: Sequence[str], bank: Path, shell: bool, outside: bool, **watching: Any
@@ -167,7 +154,7 @@ def run(
     """Run a macro from this folder, or a standard one such as stgo."""
     from .running import Watching, run_watched
 
-    line, screen = _macro_line(macro, arguments), _terminal()
+    line, screen = _macro_line(macro, arguments), terminal()
     allowed = permissions_for(shell, outside, arguments)
     return run_watched(bank, line, Watching(**watching), screen, _keyboard(screen), allowed)
 
@@ -175,7 +162,7 @@ def run(
 @commands.command(context_settings={"ignore_unknown_options": True})
 @click.argument("macro")
 @click.argument("arguments", nargs=-1, metavar="[ARG]...")
-@click.option("--bank", type=_PATH, metavar="DIR", help="By default this folder's, if it has one.")
+@click.option("--bank", type=PATH, metavar="DIR", help="By default this folder's, if it has one.")
 @click.option("--verbose", is_flag=True, help="Also list the standard macros' branches on data.")
 @permission_options
 def check(
@@ -190,7 +177,7 @@ def check(
     from . import running
 
     allowed = permissions_for(shell, outside, arguments)
-    return running.check(bank, _macro_line(macro, arguments), verbose, _terminal(), allowed)
+    return running.check(bank, _macro_line(macro, arguments), verbose, terminal(), allowed)
 
 
 @commands.command("help")
@@ -201,7 +188,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> int:
     """Explain a module, a command or a function."""
     from ..interpreter.help import help_text, reference, topics
 
-    screen = _terminal()
+    screen = terminal()
     if command := commands.commands.get(topic):
         screen.write(command.get_help(click.Context(command, context.parent, topic)))
     if not command or topic in topics():
@@ -210,77 +197,81 @@ def help_(context: click.Context, topic: str, markdown: bool) -> int:
 
 
 @commands.command("import")
-@click.argument("files", type=_PATH, nargs=-1, required=True, metavar="FILE...")
+@click.argument("files", type=PATH, nargs=-1, required=True, metavar="FILE...")
 @click.option("--as", "name", metavar="NAME", help="The matrix for the trips; by default, demand.")
-@_bank_option
+@bank_option
 def import_(files: Sequence[Path], name: str | None, bank: Path) -> int:
     """Read TNTP net, trips, node and flow files."""
     from ..databank.bank import Bank
     from .imports import import_files
 
     with Bank.open(bank) as opened:
-        import_files(opened, files, name, _terminal())
+        import_files(opened, files, name, terminal())
     return 0
 
 
 @commands.command()
 @click.argument("name")
-@click.argument("file", type=_PATH)
-@_bank_option
+@click.argument("file", type=PATH)
+@bank_option
 def export(name: str, file: Path, bank: Path) -> int:
     """Write a matrix, a table, nodes, links, turns, lines or segments as CSV; or the model."""
     from .exports import export_named
 
-    export_named(bank, name, file, _terminal())
+    export_named(bank, name, file, terminal())
     return 0
 
 
 @commands.command()
-@_json_option
-@_tolerance_option
-@_bank_option
+@json_option
+@tolerance_option
+@bank_option
 def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
     """Measure how far the stored STGO results are from an equilibrium."""
     from .results import show_certificate
 
-    return show_certificate(bank, tolerance, as_json, _terminal())
+    return show_certificate(bank, tolerance, as_json, terminal())
 
 
 @commands.command()
-@click.option("--against", type=_PATH, required=True, metavar="BASE", help="The base's bank.")
-@click.option("--out", type=_PATH, metavar="DIR", help="Also write the whole tables there as CSV.")
-@_json_option
-@_bank_option
+@click.option("--against", type=PATH, required=True, metavar="BASE", help="The base's bank.")
+@click.option("--out", type=PATH, metavar="DIR", help="Also write the whole tables there as CSV.")
+@json_option
+@bank_option
 def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> int:
     """Show what a project changes: trips, volumes, hours and user benefit."""
     from .results import show_comparison
 
-    show_comparison(bank, against, out, as_json, _terminal())
+    show_comparison(bank, against, out, as_json, terminal())
     return 0
 
 
 @commands.command()
-@click.argument("file", type=_PATH, metavar="FILE.html")
-@click.option("--against", type=_PATH, metavar="BASE", help="A bank to compare with.")
-@_tolerance_option
-@_bank_option
+@click.argument("file", type=PATH, metavar="FILE.html")
+@click.option("--against", type=PATH, metavar="BASE", help="A bank to compare with.")
+@tolerance_option
+@bank_option
 def report(file: Path, against: Path | None, tolerance: float | None, bank: Path) -> int:
     """Write one self-contained page of charts, maps and the certificate."""
     from .results import write_report
 
-    write_report(bank, against, file, tolerance, _terminal())
+    write_report(bank, against, file, tolerance, terminal())
     return 0
 
 
 @commands.command()
-@click.argument("folder", type=_PATH, default="demo", metavar="[DIR]")
+@click.argument("folder", type=PATH, default="demo", metavar="[DIR]")
 @click.option("--size", type=click.Choice(["small", "paper"]), default="small", show_default=True)
 def demo(folder: Path, size: str) -> int:
     """Generate a sample city in DIR/model, load it into DIR/bank and run STGO."""
     from .demo import run_demo
 
-    screen = _terminal()
+    screen = terminal()
     return run_demo(folder, size, screen, _keyboard(screen))
+
+
+for _command in record_commands.COMMANDS:
+    commands.add_command(_command)
 
 
 def invoke(arguments: Sequence[str]) -> int:
@@ -294,13 +285,13 @@ def invoke(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         error.show()
         return 2
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         return 130
     except MapochoError as error:
-        _terminal().error(error)
+        terminal().error(error)
         return error.status
     except OSError as error:
-        _terminal().error(MapochoError(f"{error.filename or 'a file'}: {error.strerror}"))
+        terminal().error(MapochoError(f"{error.filename or 'a file'}: {error.strerror}"))
         return 1
 
 

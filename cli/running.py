@@ -5,7 +5,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
+from ..common.interrupts import time_limit
 from ..databank.bank import Bank
+from ..databank.locks import ReadOnlyError
 from ..interpreter.keyboard import Keyboard
 from ..interpreter.runs import Run
 from ..interpreter.watchers import Profile, Trace
@@ -18,6 +20,20 @@ class Watching(NamedTuple):
     profile: bool
     debug: bool
     breakpoints: Sequence[str]
+    max_seconds: float | None
+    read_only: bool
+
+
+def open_for_work(path: Path, read_only: bool, screen: Screen) -> Bank:
+    """A bank that cannot be written is opened for reading, and refuses each change."""
+    if not read_only:
+        try:
+            return Bank.open(path)
+        except ReadOnlyError as error:
+            screen.warn(f"{error.cause}; it is open for reading")
+    bank = Bank.open(path, write=False)
+    bank.storage.refuses_changes = True
+    return bank
 
 
 def run_watched(
@@ -29,18 +45,16 @@ def run_watched(
     allowed: Permissions,
 ) -> int:
     """`macro` is its name and arguments."""
-    with Bank.open(path) as bank:
+    with open_for_work(path, watching.read_only, screen) as bank:
         run = Run(bank, screen, keyboard, allowed, console=False)
         run.start(macro[0], macro[1:])
         processor = run.processor
         processor.offers_debugger = keyboard.interactive
         processor.watchers += [Trace(processor)] * watching.trace
         processor.watchers += [Profile(processor)] * watching.profile
-        for place in watching.breakpoints:
-            processor.debugger.set_breakpoint(place)
-        if watching.debug:
-            processor.debugger.stop_soon()
-        return run.finish()
+        run.debug(watching.debug, watching.breakpoints)
+        with time_limit(watching.max_seconds):
+            return run.finish()
 
 
 def check(

@@ -1,21 +1,57 @@
 """Ctrl-C: heard at once within a kernel, and put off while the bank is half changed."""
 
+import _thread
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
+
+
+class TimeIsUp(KeyboardInterrupt):
+    """Like Ctrl-C, but it ends the run even at the console."""
 
 
 class _State:
     is_listening = False
     depth = 0  # of blocks that must not be cut
-    is_waiting = False
+    waiting: KeyboardInterrupt | None = None
+    reason = ""
     has_abandoned_work = False
 
 
-def _handle(_: int, __: FrameType | None) -> None:
+def _handle(number: int, _: FrameType | None) -> None:
+    stop = KeyboardInterrupt() if number == signal.SIGINT else TimeIsUp(_State.reason)
     if not _State.depth:
-        raise KeyboardInterrupt
-    _State.is_waiting = True
+        raise stop
+    _State.waiting = stop
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """Raise TimeIsUp in the main thread after so long; also when the system asks us to end."""
+
+    def ring() -> None:
+        _State.reason = f"stopped, since the {seconds:g} seconds allowed are over"
+        if hasattr(signal, "pthread_kill"):  # this also ends a wait for input
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        else:
+            _thread.interrupt_main(signal.SIGTERM)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    alarm, was_listening = threading.Timer(seconds or 0, ring), _State.is_listening
+    _State.reason, handler = "asked by the system to end", signal.signal(signal.SIGTERM, _handle)
+    try:
+        if seconds:
+            _State.is_listening = True
+            alarm.start()
+        yield
+    finally:
+        alarm.cancel()
+        signal.signal(signal.SIGTERM, handler)
+        _State.is_listening = was_listening
 
 
 def listen(at_a_terminal: bool) -> None:
@@ -50,9 +86,9 @@ class _Uninterrupted:
 
     def __exit__(self, *_: object) -> None:
         _State.depth -= 1
-        if _State.is_waiting and not _State.depth:
-            _State.is_waiting = False
-            raise KeyboardInterrupt
+        if (stop := _State.waiting) and not _State.depth:
+            _State.waiting = None
+            raise stop
 
 
 uninterrupted = _Uninterrupted()

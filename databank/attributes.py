@@ -191,6 +191,16 @@ class NetworkView:
             ids[word] = self.values(word, level, rounded=False)
         return ids
 
+    def keys(self, level: Kind) -> Array:
+        """Return one text for each element that is the same in every scenario that has it."""
+        keys = np.full(self.scenario.count(level), "")
+        for column in self.ids(level).values():
+            keys = np.char.add(np.char.add(keys, column.astype(str)), " ")
+        order = np.argsort(keys, kind="stable")
+        repeat = np.empty(len(keys), int)  # a line may use a link several times
+        repeat[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+        return np.char.add(keys, repeat.astype(str))
+
     def describe(self, level: Kind, element: int) -> str:
         ids = self.ids(level)
         nodes = "-".join(str(ids[word][element]) for word in "ijk" if word in ids)

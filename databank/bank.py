@@ -1,28 +1,36 @@
 """A databank: a folder that holds matrices, scenarios, functions, tables and settings."""
 
+import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from ..common import limits
 from ..common.arrays import Array, Floats, Ints, Mask
 from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.interrupts import uninterrupted
+from ..common.journal import Journal, recall_bytes
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
 from .attributes import NetworkView
-from .catalogue import FILE_NAME, Catalogue
+from .catalogue import FILE_NAME, Catalogue, Entry, Key
 from .ensembles import GROUP, Ensemble
+from .locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
 from .matrices import Matrices
+from .objects import ObjectStore
+from .provenance import Origin, changed_columns
 from .scenario import Scenario
-from .storage import LOCK_NAME, OBJECTS_NAME, Storage
+from .storage import OBJECTS_NAME, Storage
 from .tables import Table
 
 # EMME's own file. Drivers test for it and delete it, and macros name it to mean its bank.
 MARKER = "emmebank"
+_OWN_NAMES = (LOCK_NAME, HOLDER_NAME, READERS_NAME, OBJECTS_NAME, MARKER)
 _DEFAULT_BUDGET_MB = "4000"
 # The rest is for the operation in hand, and for a checkpoint that is still being written.
 _SHARE_FOR_MATRICES = 0.4
@@ -36,10 +44,30 @@ def _budget() -> int:
 def is_bank_file(path: Path) -> bool:
     for each in (path, path.parent):
         name = each.name.lower()
-        is_ours = name.startswith(FILE_NAME) or name in (LOCK_NAME, OBJECTS_NAME, MARKER)
+        is_ours = name.startswith(FILE_NAME) or name in _OWN_NAMES
         if is_ours and any((each.parent / own).exists() for own in (LOCK_NAME, FILE_NAME)):
             return True
     return False
+
+
+def open_storage(path: Path, write: bool) -> Storage:
+    """One process may write; any number read the last checkpoint. No entry is decoded yet."""
+    storage = Storage(path, _budget())
+    if not Bank.exists(path):
+        if (marker := path.absolute() / MARKER).exists():
+            raise MapochoError(
+                f"{marker} is in EMME's own format, which Mapocho cannot read",
+                "export batch files from EMME, and read them into a new bank",
+            )
+        raise MapochoError(
+            f"there is no bank in {path.absolute()}",
+            "name its folder, or make one with: mapocho new FOLDER",
+        )
+    with ExitStack() as on_failure:
+        on_failure.enter_context(storage).attach(write)
+        storage.read_catalogue()
+        on_failure.pop_all()
+    return storage
 
 
 class Bank:
@@ -72,9 +100,10 @@ class Bank:
             path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise MapochoError(f"the folder {path} cannot be made: {error.strerror}") from None
-        storage.lock()
+        storage.attach(write=True)
         if replace:
-            storage.load()
+            storage.read_catalogue()
+            storage.load(storage.entries)
             storage.clear()
         storage.put("setting", "precision", "float32" if single_precision else "float64")
         bank = cls(storage)
@@ -92,26 +121,40 @@ class Bank:
 
     @classmethod
     def open(cls, path: Path, write: bool = True) -> Self:
-        """One process may write; any number read the last checkpoint."""
-        storage = Storage(path, _budget())
-        if not cls.exists(path):
-            if (marker := path.absolute() / MARKER).exists():
-                raise MapochoError(
-                    f"{marker} is in EMME's own format, which Mapocho cannot read",
-                    "export batch files from EMME, and read them into a new bank",
-                )
-            raise MapochoError(
-                f"there is no bank in {path.absolute()}",
-                "name its folder, or make one with: mapocho new FOLDER",
-            )
-        try:
-            if write:
-                storage.lock()
-            storage.load()
-        except BaseException:
-            storage.close()
-            raise
+        with ExitStack() as on_failure:
+            storage = on_failure.enter_context(open_storage(path, write))
+            storage.load(storage.entries)
+            on_failure.pop_all()
         return cls(storage)
+
+    @classmethod
+    def of_entries(cls, path: Path, entries: dict[Key, Entry], objects: ObjectStore) -> Self:
+        """Return a bank, for reading, that is in no catalogue."""
+        storage = Storage(path, _budget())
+        storage.objects, storage.entries = objects, entries
+        storage.load(entries)
+        return cls(storage)
+
+    def as_it_was(self, entries: dict[Key, Entry]) -> Self:
+        return self.of_entries(self.storage.path, entries, self.storage.objects)
+
+    @classmethod
+    def open_source(cls, path: Path, journal: Journal, keep: Callable[[Array], None]) -> Self:
+        """Open another bank, to read from. `keep` gets each array read, so that a replay has it."""
+        opened: list[Self] = []
+
+        def directory() -> bytes:
+            opened.append(cls.open(path, write=False))
+            return json.dumps(
+                [[*key, *entry] for key, entry in opened[0].storage.entries.items()]
+            ).encode()
+
+        listed = json.loads(recall_bytes(f"the bank {path}", directory))
+        if not opened:
+            entries = {(section, name): Entry(*entry) for section, name, *entry in listed}
+            opened.append(cls.of_entries(path, entries, ObjectStore(journal.elsewhere.folder)))
+        opened[0].storage.objects.on_read = keep
+        return opened[0]
 
     def __enter__(self) -> Self:
         return self
@@ -153,7 +196,27 @@ class Bank:
     def put_scenario(self, scenario: Scenario) -> None:
         if scenario.protected and str(scenario.number) in self.storage.section("scenario"):
             self.check_unprotected(scenario.number)
-        self.storage.put("scenario", str(scenario.number), scenario)
+        if len(scenario.centroids) > limits.ZONES:
+            raise MapochoError(
+                f"{len(scenario.centroids):,} zones are too many; the limit is {limits.ZONES:,}"
+            )
+        name = str(scenario.number)
+        changed = list(changed_columns(self.storage.section("scenario").get(name), scenario))
+        with uninterrupted:
+            self.storage.put("scenario", name, scenario)
+            if changed:
+                origins = dict.fromkeys(changed, self.matrices.pen.origin())
+                self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
+
+    def origins(self, scenario: int) -> Mapping[str, Origin]:
+        """Return what last changed each attribute, by "KIND NAME"."""
+        origins: Mapping[str, Origin] = self.storage.section("origins").get(str(scenario), {})
+        return origins
+
+    def reload(self, keys: Iterable[Key]) -> None:
+        """Make the records in memory those that are on disk."""
+        self.storage.load({key: self.storage.entries.get(key) for key in keys})
+        self.matrices.index_names()
 
     def check_unprotected(self, number: int) -> None:
         if self.scenario_number(number).protected:
@@ -167,6 +230,7 @@ class Bank:
         if len(self.scenarios) == 1:
             raise MapochoError(f"scenario {number} is the only one", "create another first")
         self.storage.put("scenario", str(number), None)
+        self.storage.put("origins", str(number), None)
         if self.setting("scenario") == number:
             self.select_scenario(self.scenarios[0].number)
 

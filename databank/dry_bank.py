@@ -45,10 +45,13 @@ class DryStorage(Storage):
         super().__init__(source.path, sys.maxsize)
         self._sections.update({name: dict(own) for name, own in source._sections.items()})
 
-    def checkpoint(self) -> None:
+    def checkpoint(self, wait: bool = False) -> None:
         pass
 
-    def commit(self, command: str, outcome: str) -> None:
+    def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
+        pass
+
+    def keep_input(self, array: Array) -> None:
         pass
 
     def adopt(self, record: Record) -> Record:

@@ -22,7 +22,7 @@ def read_array(path: Path) -> Array:
     try:
         with _HDF5, tables.open_file(path) as file:
             array: Array = file.root.values.read()
-    except (tables.HDF5ExtError, tables.NoSuchNodeError) as error:
+    except Exception as error:  # damage can show as nearly any fault within the library
         raise OSError(str(error)) from None
     return array
 

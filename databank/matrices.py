@@ -16,6 +16,7 @@ from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.interrupts import uninterrupted
 from ..expressions.arithmetic import finite, finite_number
 from .objects import Stored
+from .provenance import Origin, Pen
 
 if TYPE_CHECKING:
     from .storage import Storage
@@ -61,6 +62,7 @@ class Matrix:
     cells: Stored | None = None
     zones: Stored | None = None
     protected: bool = False
+    origin: Origin | None = None
 
     @cached_property
     def key(self) -> str:
@@ -84,9 +86,13 @@ class Matrices:
         self._storage = storage
         self._dtype = dtype
         self._zones = zones
+        self.pen = Pen(lambda: storage.step)
         self._by_key = storage.section("matrix")
-        self._by_name: defaultdict[str, set[str]] = defaultdict(set)
         self._scratch_numbers = count(-1, -1)
+        self.index_names()
+
+    def index_names(self) -> None:
+        self._by_name: defaultdict[str, set[str]] = defaultdict(set)
         for matrix in self._by_key.values():
             self._by_name[matrix.name].add(matrix.key)
 
@@ -173,11 +179,16 @@ class Matrices:
         self.check_unprotected(matrix)
         header = matrix.kind, matrix.number, matrix.name, matrix.description, matrix.default
         stamp = datetime.now().isoformat(" ", "seconds")
-        matrix = Matrix(*header, stamp, float(finite_number(fill, self._dtype)), cells, zones)
+        old, fill = self._by_key.get(matrix.key), float(finite_number(fill, self._dtype))
+        origin = None
+        if matrix.number > 0:
+            keeps_values = old and old.cells is cells and old.fill == fill
+            origin = old.origin if old and keeps_values else self.pen.origin()
+        matrix = Matrix(*header, stamp, fill, cells, zones, False, origin)
         with uninterrupted:
-            self._by_name[self.current(matrix).name].discard(matrix.key)
-            self._by_name[matrix.name].add(matrix.key)
             self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
+            self._by_name[(old or matrix).name].discard(matrix.key)
+            self._by_name[matrix.name].add(matrix.key)
         self._storage.touch(matrix.key, matrix.cells)
         return matrix
 
@@ -191,8 +202,9 @@ class Matrices:
         if matrix.number > 0:
             self.check_unprotected(matrix)
         with uninterrupted:
-            self._by_name[self.current(matrix).name].discard(matrix.key)
+            name = self.current(matrix).name
             self._storage.put("matrix", matrix.key, None, lasting=matrix.number > 0)
+            self._by_name[name].discard(matrix.key)
         self._storage.touch(matrix.key, None)
 
     def drop_scratch(self) -> None:
@@ -203,6 +215,7 @@ class Matrices:
         """Return the cells, read-only, over the current scenario's zones, matched by number."""
         matrix, zones = self.current(matrix), self._zones().array
         shape = (len(zones),) * len(matrix.dimensions)
+        self.pen.sources[matrix.name or matrix.key] = None
         if matrix.cells is None or matrix.zones is None:
             return np.broadcast_to(np.asarray(matrix.fill, self._dtype), shape)
         cells = matrix.cells.array

@@ -4,10 +4,11 @@ import hashlib
 import os
 import re
 import threading
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from weakref import WeakSet
 
 import numpy as np
 
@@ -50,12 +51,17 @@ class Stored:
 
 class ObjectStore:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._unsynced: set[str] = set()
         self._writing = [threading.Lock() for _ in range(64)]
+        self._saved: dict[str, WeakSet[Stored]] = {}
+        self.on_read: Callable[[Array], None] | None = None
+
+    def _lock_of(self, digest: str) -> threading.Lock:
+        return self._writing[hash(digest) % len(self._writing)]
 
     def _path(self, digest: str) -> Path:
-        return self._folder / f"{digest}.h5"
+        return self.folder / f"{digest}.h5"
 
     def handle(self, digest: str) -> Stored:
         """Return an object that is read when it is first used."""
@@ -64,8 +70,25 @@ class ObjectStore:
         return stored
 
     def read(self, digest: str) -> Array:
+        array = self._checked(digest)
+        if self.on_read:
+            self.on_read(array)
+        return array
+
+    def fault(self, digest: str) -> str:
+        """Return what is wrong with an object's file; nothing if it is whole."""
+        try:
+            self._checked(digest)
+        except MapochoError as error:
+            return error.cause
+        return ""
+
+    def holds(self, stored: Stored) -> bool:
+        return stored._home is not None and stored._home[0] is self
+
+    def _checked(self, digest: str) -> Array:
         path = self._path(digest)
-        with suppress(OSError, UnicodeError):
+        with suppress(OSError, ValueError):
             if (array := read_array(path)).dtype.kind == "S":
                 array = _as_text(array)
             if digest_of(array) == digest:
@@ -73,7 +96,7 @@ class ObjectStore:
                 return array
         raise MapochoError(
             f"the bank's file {path} is {'damaged' if path.exists() else 'missing'}",
-            "restore it from a copy of the bank, or compute the data again",
+            "mapocho verify says how to restore it",
         )
 
     def save(self, stored: Stored) -> str:
@@ -84,24 +107,19 @@ class ObjectStore:
         if array.dtype.kind == "U":
             array = _as_text(np.char.encode(array, "utf-8"))
         digest = digest_of(array)
-        with self._writing[hash(digest) % len(self._writing)]:  # equal arrays share a file
-            if not self._holds(digest):
+        with self._lock_of(digest):  # equal arrays share a file
+            # A file left by a crash may be there and yet not be whole.
+            if digest not in self._unsynced and (
+                not self._path(digest).exists() or self.fault(digest)
+            ):
                 self._write(digest, array)
+            self._saved.setdefault(digest, WeakSet()).add(stored)
         stored._home = self, digest
         return digest
 
-    def _holds(self, digest: str) -> bool:
-        """A file left by a crash may be there and yet not be whole."""
-        if digest in self._unsynced:
-            return True
-        try:
-            return self._path(digest).exists() and self.read(digest) is not None
-        except MapochoError:
-            return False
-
     def _write(self, digest: str, array: Array) -> None:
         partial = self._path(digest).with_suffix(".part")
-        self._folder.mkdir(exist_ok=True)
+        self.folder.mkdir(exist_ok=True)
         write_array(partial, array)
         partial.replace(self._path(digest))
         self._unsynced.add(digest)
@@ -118,7 +136,7 @@ class ObjectStore:
         with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
             list(pool.map(self._flush, fresh))
         if os.name == "posix":
-            folder = os.open(self._folder, os.O_RDONLY)
+            folder = os.open(self.folder, os.O_RDONLY)
             try:
                 os.fsync(folder)
             finally:
@@ -129,15 +147,32 @@ class ObjectStore:
         with self._path(digest).open("r+b") as file:
             os.fsync(file.fileno())
 
-    def keep_only(self, digests: Collection[str]) -> None:
-        for path in self._folder.glob("*"):
-            match = _OBJECT_FILE.fullmatch(path.name)
-            if match and (match[1] not in digests or match[2] == "part"):
-                self._unsynced.discard(match[1])
-                try:
-                    path.unlink()
-                except PermissionError:  # on Windows, a reader has it open: next time
-                    continue
+    def size(self, digest: str) -> int:
+        with suppress(OSError):
+            return self._path(digest).stat().st_size
+        return 0
+
+    def all_but(self, digests: Collection[str], with_parts: bool) -> list[str]:
+        """Return the names of the other files. A part is what a write has not yet finished."""
+        names = os.listdir(self.folder) if self.folder.is_dir() else ()  # noqa: PTH208
+        return [
+            name
+            for name in names
+            if (with_parts if name.endswith(".part") else name[:-3] not in digests)
+            and _OBJECT_FILE.fullmatch(name)
+        ]
+
+    def delete(self, names: Iterable[str]) -> None:
+        """An array that this process has saved, and still holds, stays."""
+        for name in names:
+            digest, _, suffix = name.partition(".")
+            # On Windows a reader may have it open; it can go next time.
+            with self._lock_of(digest), suppress(PermissionError, FileNotFoundError):
+                if suffix == "part" or not self._saved.get(digest):
+                    (self.folder / name).unlink()
+                if suffix != "part" and not self._saved.get(digest):
+                    self._unsynced.discard(digest)
+                    self._saved.pop(digest, None)
 
 
 def _as_text(encoded: Array) -> Array:

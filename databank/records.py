@@ -1,7 +1,9 @@
 """Records to and from the JSON of the catalogue. Their field names are part of the format."""
 
 import dataclasses
+import hashlib
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +11,7 @@ from .catalogue import Entry
 from .ensembles import Ensemble
 from .matrices import Matrix
 from .objects import ObjectStore, Stored
+from .provenance import Origin
 from .scenario import Extra, Mode, SavedStrategies, Scenario, Vehicle
 from .setups import (
     AutoAnalysis,
@@ -33,6 +36,7 @@ _RECORDS: dict[str, Any] = {
     "extra": Extra,
     "matrix": Matrix,
     "mode": Mode,
+    "origin": Origin,
     "path rule": PathRule,
     "saved paths": SavedPaths,
     "saved strategies": SavedStrategies,
@@ -44,6 +48,8 @@ _RECORDS: dict[str, Any] = {
     "transit setup": TransitSetup,
     "vehicle": Vehicle,
 }
+# Within a JSON text every quote is escaped, so no name can look like this. The origin is last.
+_WHEN_AND_WHO = re.compile(r'"stamp": "[^"]*", |, "origin": .*(?=}$)')
 _TAGS = {record: tag for tag, record in _RECORDS.items()}
 
 
@@ -59,10 +65,26 @@ def encode(record: object, store: ObjectStore) -> Entry:
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return {"$": _TAGS[type(value)], **fields}
 
-    return Entry(json.dumps(record, default=spell, allow_nan=False), objects)
+    return Entry.sealed(json.dumps(record, default=spell, allow_nan=False), objects)
+
+
+def fingerprint(entry: Entry | None) -> str | None:
+    """Return a hash of what an entry holds, whenever and by whom it was written."""
+    if entry is None:
+        return None
+    record = (
+        _WHEN_AND_WHO.sub("", entry.record)
+        if entry.record.startswith('{"$": "matrix"')
+        else entry.record
+    )
+    return hashlib.sha256(record.encode(errors="replace")).hexdigest()[:32]
 
 
 def decode(entry: Entry, store: ObjectStore) -> Any:
+    """Raises ValueError, KeyError or TypeError if the entry is damaged."""
+    if not entry.is_whole:
+        raise ValueError
+
     def revive(fields: dict[str, Any]) -> object:
         if (tag := fields.pop("$", None)) is None:
             return fields

@@ -1,26 +1,40 @@
 """A bank's records in memory, and the checkpoints that put them on disk."""
 
+import json
 import time
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from sqlite3 import Connection
+from typing import Any, NamedTuple, Self, TypeVar
 
+import numpy as np
+
+from ..common import VERSION
+from ..common.arrays import Array
 from ..common.errors import MapochoError
 from ..common.interrupts import uninterrupted
+from ..common.journal import Journal
 from ..common.threads import in_parallel
-from .catalogue import FORMAT, Catalogue, Entry, Key
+from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
+from .locks import ReadOnlyError, WriterLock, start_reading, without_readers
 from .objects import ObjectStore, Stored
-from .records import decode, encode
-
-if TYPE_CHECKING:
-    from filelock import BaseFileLock
+from .records import decode, encode, fingerprint
+from .retention import steps_to_forget
 
 CHECKPOINT_SECONDS = 30.0
-LOCK_NAME, OBJECTS_NAME = "bank.lock", "objects"
+OBJECTS_NAME = "objects"
 Record = TypeVar("Record")
+
+
+class _Snapshot(NamedTuple):
+    records: dict[Key, object | None]  # or entries, as they are to be stored
+    step: Step
+    notes: str
+    inputs: dict[str, Stored]
 
 
 class Storage:
@@ -29,67 +43,82 @@ class Storage:
     def __init__(self, path: Path, budget: int) -> None:
         self.path = path
         self.catalogue = Catalogue(path)
-        self._objects = ObjectStore(path / OBJECTS_NAME)
+        self.objects = ObjectStore(path / OBJECTS_NAME)
+        self.journal = Journal()
+        self.step = 1  # the number of the command under way
+        self.refuses_changes = False
+        self.keeps_all_history = False
+        self.entries: dict[Key, Entry] = {}  # as they are on disk
         self._sections: defaultdict[str, dict[str, Any]] = defaultdict(dict)
-        self._changed: set[Key] = set()
-        self._named: dict[Key, list[str]] = {}  # the objects of each entry on disk
-        self._named_before: set[str] = set()  # those of the command before, which readers may use
-        self._lock: BaseFileLock | None = None
+        self._changed: set[Key] = set()  # since the last checkpoint
+        self._hashes: dict[str, str | None] = {}  # of what this step's checkpoints have changed
+        self._inputs: dict[str, Stored] = {}  # not yet in the catalogue
+        self._began: str | None = None
+        self._is_new = True
+        self._lock: WriterLock | None = None
+        self._reading: Connection | None = None
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="checkpoint")
-        self._writing: tuple[Future[None], set[Key]] | None = None
+        self._writing: tuple[Future[None], _Snapshot] | None = None
         self._last_checkpoint = time.monotonic()
         self._budget = budget
         self._resident: OrderedDict[str, tuple[Stored, int]] = OrderedDict()
         self._resident_bytes = 0
 
-    def lock(self) -> None:
-        from filelock import FileLock, Timeout
+    def attach(self, write: bool) -> None:
+        """Become the one writer, or one of the readers."""
+        if write:
+            self._lock = WriterLock(self.path)
+        else:
+            self._reading = start_reading(self.path)
 
-        lock = FileLock(self.path / LOCK_NAME, timeout=0)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise MapochoError(
-                f"the bank {self.path} is in use by another process",
-                "wait until that one ends; export works meanwhile",
-            ) from None
-        except OSError as error:
-            raise MapochoError(
-                f"the bank {self.path} cannot be changed: {error.strerror}"
-            ) from None
-        self._lock = lock
-
-    def load(self) -> None:
+    def read_catalogue(self) -> None:
+        """Read the entries, but make nothing of them yet: this works on damaged ones too."""
         if (version := self.catalogue.format()) > FORMAT:
             raise MapochoError(
                 f"the bank {self.path} has format {version}; this release reads up to {FORMAT}",
                 "upgrade Mapocho",
             )
-        for (section, name), entry in self.catalogue.entries().items():
+        self.entries, self._is_new = self.catalogue.entries(), False
+        self.step = max((step.number for step in self.catalogue.steps(1)), default=0) + 1
+
+    def load(self, entries: Mapping[Key, Entry | None]) -> None:
+        """Make some entries the records in memory. That is no change to the bank."""
+        for (section, name), entry in entries.items():
+            self._sections[section].pop(name, None)
             try:
-                self._sections[section][name] = decode(entry, self._objects)
+                if entry:
+                    self._sections[section][name] = decode(entry, self.objects)
             except (ValueError, KeyError, TypeError):
                 raise MapochoError(
                     f"the entry '{section} {name}' of {self.catalogue.path} is damaged",
-                    "restore a copy of the bank",
+                    "mapocho verify says how to restore it",
                 ) from None
-            self._named[section, name] = entry.objects
-        self._named_before = self._all_named()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def close(self) -> None:
         """Changes since the last checkpoint are dropped."""
         self._writer.shutdown()
         if self._lock is not None:
             self._lock.release()
-            self._lock = None
+        if self._reading is not None:
+            self._reading.close()
+        self._lock = self._reading = None
 
     def section(self, section: str) -> Mapping[str, Any]:
         return self._sections[section]
 
     def put(self, section: str, name: str, record: object | None, lasting: bool = True) -> None:
         """None deletes. A record that is not lasting stays out of the checkpoints."""
-        if lasting:  # first, so that Ctrl-C cannot leave a change unnoted
-            self._changed.add((section, name))
+        if lasting and self.refuses_changes and section != "setting":
+            raise ReadOnlyError(f"the bank {self.path} is open for reading only")
+        if lasting and not self.refuses_changes:
+            self.journal.count_change()
+            self._changed.add((section, name))  # first, so that Ctrl-C cannot leave it unnoted
         if record is None:
             self._sections[section].pop(name, None)
         else:
@@ -103,19 +132,27 @@ class Storage:
     def adopt(self, record: Record) -> Record:
         """Copy the arrays of another bank's record now, before that bank can drop them."""
         with self._disk():
-            encode(record, self._objects)
+            encode(record, self.objects)
         return record
+
+    def keep_input(self, array: Array) -> None:
+        """Keep a copy of another bank's array, for a replay."""
+        with self._disk():
+            self.objects.release(stored := Stored(array))
+            self._inputs[self.objects.save(stored)] = stored
 
     def unload(self, name: str) -> None:
         if name in self._resident:
             stored, size = self._resident.pop(name)
             self._resident_bytes -= size
-            with self._disk():
-                self._objects.release(stored)
+            if self._lock is not None or self.objects.holds(stored):
+                with self._disk():
+                    self.objects.release(stored)
 
     @property
     def changed(self) -> bool:
-        return bool(self._changed or self._writing)
+        """Whether the command under way has changed anything."""
+        return bool(self._changed or self._writing or self._hashes)
 
     def touch(self, name: str, stored: Stored | None) -> None:
         """Note the use of a large array, and move the longest unused to disk if over budget."""
@@ -130,59 +167,106 @@ class Storage:
         while self._resident_bytes > self._budget and len(self._resident) > 1:
             self.unload(next(iter(self._resident)))
 
+    def begin(self, how: dict[str, Any]) -> Journal:
+        """Start a top-level command."""
+        self.journal.begin(how)
+        self._began = _now()
+        return self.journal
+
     def checkpoint_if_due(self) -> None:
         if self._changed and time.monotonic() - self._last_checkpoint >= CHECKPOINT_SECONDS:
             self.checkpoint()
 
-    def checkpoint(self) -> None:
+    def checkpoint(self, wait: bool = False) -> None:
         """Start one in the background."""
         if self._changed:
             self._finish_writing()
             with uninterrupted:
-                records = self._snapshot()
-                self._writing = self._writer.submit(self._write, records, None), set(records)
-                self._changed = set()
+                snapshot = self._snapshot("\n".join(self.journal.command), UNFINISHED)
+                self._writing = self._writer.submit(self._write, snapshot, False), snapshot
+                self._changed, self._inputs = set(), {}
             self._last_checkpoint = time.monotonic()
+        if wait:
+            self._finish_writing()
 
-    def commit(self, command: str, outcome: str) -> None:
-        """End a top-level command: store all changes, log it and free what nothing names."""
+    def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
+        """End a top-level command: store all changes, log it and free what nothing needs.
+
+        An undo `reverts` a step: the entries that it changed become as they were before it.
+        """
         with suppress(MapochoError):  # a failed checkpoint's records are tried again just below
             self._finish_writing()
-        self._write(self._snapshot(), (command, outcome))
-        self._changed = set()
+        self._write(self._snapshot(*self.journal.logged(command, outcome), reverts), is_last=True)
+        hashes, self._hashes, self._changed, self._inputs = self._hashes, {}, set(), {}
+        self.step, self._began, self._is_new = self.step + 1, None, False
         self._last_checkpoint = time.monotonic()
-        named = self._all_named()
-        with self._disk():
-            self._objects.keep_only(named | self._named_before)
-        self._named_before = named
+        self.journal.end_step(hashes)
 
-    def _all_named(self) -> set[str]:
-        return {digest for digests in self._named.values() for digest in digests}
-
-    def _snapshot(self) -> dict[Key, object | None]:
-        return {key: self._sections[key[0]].get(key[1]) for key in sorted(self._changed)}
+    def _snapshot(self, command: str, outcome: str, reverts: int | None = None) -> _Snapshot:
+        records = {key: self._sections[key[0]].get(key[1]) for key in sorted(self._changed)}
+        records |= self.catalogue.former(reverts) if reverts else {}
+        unstored = self.journal.unstored
+        while unstored:
+            name, data = unstored.popitem()
+            self._inputs[name] = Stored(np.frombuffer(data, np.uint8))
+        self._began = self._began or _now()
+        step = Step(self.step, self._began, VERSION, command, outcome, None, reverts)
+        return _Snapshot(records, step, json.dumps(self.journal.notes()), dict(self._inputs))
 
     def _finish_writing(self) -> None:
         if self._writing is not None:
-            future, keys = self._writing
+            future, snapshot = self._writing
             if future.exception() is not None:
-                self._changed |= keys
+                self._changed |= snapshot.records.keys()
+                self._inputs |= snapshot.inputs
             self._writing = None
             future.result()
 
-    def _write(self, records: Mapping[Key, object | None], logged: tuple[str, str] | None) -> None:
+    def _write(self, snapshot: _Snapshot, is_last: bool) -> None:
         assert self._lock is not None, "the bank was opened for reading"
+        records = snapshot.records
         with self._disk():
             # In the background, the other threads are left to the computation.
-            each = in_parallel if logged else map
+            each = in_parallel if is_last else map
             entries = dict(zip(records, each(self._entry, list(records.values())), strict=True))
-            named = {key: entry.objects if entry else [] for key, entry in entries.items()}
-            self._objects.sync([digest for digests in named.values() for digest in digests])
-        self.catalogue.commit(entries, logged)
-        self._named |= named
+            inputs = {name: self.objects.save(stored) for name, stored in snapshot.inputs.items()}
+            named = [digest for entry in entries.values() if entry for digest in entry.objects]
+            self.objects.sync([*named, *inputs.values()])
+        hashes = self._hashes | {
+            " ".join(key): fingerprint(entry) for key, entry in entries.items()
+        }
+        self.catalogue.commit(
+            entries, Work(snapshot.step, hashes, snapshot.notes, inputs), self._is_new
+        )
+        self._hashes = hashes
+        self.entries = {key: entry for key, entry in (self.entries | entries).items() if entry}
+        with suppress(MapochoError):  # the work is stored, and space can be freed another time
+            self.free_space(is_last)
+
+    def free_space(self, is_between_commands: bool = True) -> bool:
+        """Forget the history that is beyond its bounds, and delete the objects that nothing needs.
+
+        Return False if that must wait, because another process may still read them.
+        """
+        needed = {digest for entry in self.entries.values() for digest in entry.objects}
+        needed |= set(self.catalogue.inputs().values())
+        former = self.catalogue.former_objects()
+        if is_between_commands and not self.keeps_all_history:
+            if old := steps_to_forget(former, needed, self.objects.size):
+                self.catalogue.forget_former(old)
+            former = {step: digests for step, digests in former.items() if step not in old}
+        if not (
+            unneeded := self.objects.all_but(needed.union(*former.values()), is_between_commands)
+        ):
+            return True
+        with without_readers(self.path) as is_alone, self._disk():
+            self.objects.delete(unneeded if is_alone else ())
+        return is_alone
 
     def _entry(self, record: object | None) -> Entry | None:
-        return None if record is None else encode(record, self._objects)
+        return (
+            record if record is None or isinstance(record, Entry) else encode(record, self.objects)
+        )
 
     @contextmanager
     def _disk(self) -> Iterator[None]:
@@ -193,3 +277,7 @@ class Storage:
                 f"the bank {self.path} cannot be written: {error.strerror}",
                 "it is still as at its last checkpoint; check the disk's space and permissions",
             ) from None
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

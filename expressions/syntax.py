@@ -4,9 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..common import limits
 from ..common.arrays import NO_PATH, UNREACHABLE
 from ..common.errors import MapochoError, suggestion
 from ..common.grammars import UnreadableError, parse_tree
@@ -91,6 +93,10 @@ class Expression:
 @lru_cache(maxsize=8192)
 def parse(text: str) -> Expression:
     """A macro repeats one formula with other matrices and coefficients, so that is parsed once."""
+    limits.check_length(text, "the expression")
+    depths = accumulate({"(": 1, ")": -1}.get(mark, 0) for mark in text)
+    if text.count("(") > limits.NESTING and max(depths) > limits.NESTING:
+        raise MapochoError(f"the expression's brackets are over {limits.NESTING} deep")
     found: dict[str, str] = {}
     pieces = _INTERCHANGEABLE.split(text)
     pieces[1::2] = [found.setdefault(piece, f'"{len(found)}"') for piece in pieces[1::2]]

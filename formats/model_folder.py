@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.errors import FaultsError, MapochoError, Place
+from ..common.journal import recall
 from ..databank.attributes import NetworkView
 from ..databank.bank import Bank
 from ..databank.editing import ScenarioEditor
@@ -19,7 +20,7 @@ from .model_reach import check_reach
 from .model_tables import LAYOUTS, REQUIRED, Sheet, read_sheet
 from .model_times import TimeChecks
 from .network_batch import network_sections
-from .text_files import locate
+from .text_files import exists, locate
 
 # In the order of reading, each with the files that it rests on.
 _BATCH_FILES = {
@@ -54,7 +55,7 @@ class Model:
 
 def read_model(folder: Path) -> Model:
     """Raise FaultsError with every fault of the folder, if it has any."""
-    if not folder.is_dir():
+    if not recall("folder", folder.is_dir):
         raise MapochoError(f"there is no folder {folder}")
     faults: list[MapochoError] = []
     warnings: list[MapochoError] = []
@@ -92,11 +93,11 @@ def read_model(folder: Path) -> Model:
 
 def _title(tables: Mapping[str, Table], folder: Path) -> str:
     rows = tables["settings"].select({"name": ["title"]})
-    return rows[0]["value"] if rows else folder.resolve().name
+    return rows[0]["value"] if rows else recall("title", lambda: folder.resolve().name)
 
 
 def _existing(folder: Path, name: str) -> Path:
-    if not (path := locate(name, folder)).exists():
+    if not exists(path := locate(name, folder)):
         raise MapochoError("the file is missing", place=Place(str(path)))
     return path
 
@@ -109,7 +110,7 @@ def _read_batch_files(
     read: set[str] = set()
     for name, needs in _BATCH_FILES.items():
         try:
-            if name in _OPTIONAL and not locate(name, folder).exists():
+            if name in _OPTIONAL and not exists(locate(name, folder)):
                 continue
             path = _existing(folder, name)
             if read.issuperset(needs):
@@ -126,11 +127,12 @@ def _read_sheets(
     sheets = {}
     for name in LAYOUTS:
         try:
-            if name in REQUIRED or locate(f"{name}.csv", folder).exists():
+            if name in REQUIRED or exists(locate(f"{name}.csv", folder)):
                 sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults)
         except MapochoError as fault:
             faults.append(fault.at(Place(str(folder / f"{name}.csv"))))
-    for path in sorted(folder.iterdir()):
+    for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
+        path = folder / file
         name = path.stem.lower()
         if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
             try:

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..common.errors import MapochoError
+from ..common import limits
+from ..common.errors import MapochoError, Place
+from ..common.journal import affect, recall, recall_bytes
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
@@ -15,6 +17,18 @@ _LINE_END = re.compile(r"\r\n|\r|\n")
 def locate(name: str | Path, folder: Path = Path()) -> Path:
     """Return the path that a name means: with either slash, and in any case if none is exact."""
     path = folder / str(name).replace("\\", "/")
+    return Path(recall(f"path {path.as_posix()}", lambda: _spelling(path, name).as_posix()))
+
+
+def is_file(path: Path) -> bool:
+    return recall(f"file {path.as_posix()}", path.is_file)
+
+
+def exists(path: Path) -> bool:
+    return recall(f"exists {path.as_posix()}", path.exists)
+
+
+def _spelling(path: Path, name: str | Path) -> Path:
     try:
         if path.exists():
             return path
@@ -50,17 +64,27 @@ def decode(data: bytes) -> str:
     return data.decode("latin-1")
 
 
-def read_lines(path: Path) -> list[str]:
+def read_bytes(path: Path) -> bytes:
+    def read() -> bytes:
+        try:
+            return path.read_bytes()
+        except FileNotFoundError:
+            raise MapochoError(f"the file {path} does not exist") from None
+        except OSError as error:
+            raise MapochoError(f"the file {path} cannot be read: {_reason(error)}") from None
+
+    return recall_bytes(path.as_posix(), read)
+
+
+def read_lines(path: Path, longest: int = limits.DATA_LINE) -> list[str]:
     """Return a file's lines, up to any Ctrl-Z. A final line ending adds no line."""
-    try:
-        text = decode(path.read_bytes()).partition("\x1a")[0]
-    except FileNotFoundError:
-        raise MapochoError(f"the file {path} does not exist") from None
-    except OSError as error:
-        raise MapochoError(f"the file {path} cannot be read: {_reason(error)}") from None
+    text = decode(read_bytes(path)).partition("\x1a")[0]
     if "\0" in text:
         raise MapochoError(f"{path} is not a text file", "save it as plain text")
     lines = _LINE_END.split(text)
+    if len(text) > longest and len(worst := max(lines, key=len)) > longest:
+        place = Place(str(path), lines.index(worst) + 1)
+        raise MapochoError(f"the line has over {longest:,} characters", "is it a text file?", place)
     return lines if lines[-1] else lines[:-1]
 
 
@@ -77,13 +101,20 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def append_lines(path: Path, lines: Iterable[str]) -> None:
-    if not is_discard(path):
+    def append() -> None:
         with _writing(path), path.open("a", encoding="utf-8", errors="replace") as file:
             file.writelines(f"{line}\n" for line in lines)
+
+    if not is_discard(path):
+        affect(append)
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     """Replace a file; if that fails, the old one is left whole."""
+    affect(lambda: _replace_lines(path, lines))
+
+
+def _replace_lines(path: Path, lines: Iterable[str]) -> None:
     with _writing(path):
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
             append_lines(path, lines)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import cast
 
 from ..common.errors import MapochoError
+from ..common.journal import affect
 from ..common.numbers import read_integer
 from ..databank.scenario import KINDS, Kind
 from ..formats.text_files import locate
@@ -82,7 +83,7 @@ class Inspector:
         if file:
             from .drawing import draw
 
-            draw(bank, request, elements, texts, file)
+            affect(lambda: draw(bank, request, elements, texts, file))
             self._screen.write(f"Wrote {file}")
         if not file or request.verb == "compare":
             self._show(request, elements, texts)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array, find
 from ..common.errors import MapochoError
+from ..common.journal import recall
 from ..common.numbers import exact, read_integer, read_number
 from ..databank.matrices import Matrix, check_kind, parse_id
 from ..databank.tables import Table
@@ -101,7 +102,7 @@ class AddedCommands:
         if isinstance(value := self._processor.frame.variable(name), str):
             return np.array(read_number(value, name))
         if name == "clock":
-            return np.array(time.perf_counter())
+            return np.array(recall("clock", time.perf_counter))
         if name in ("last_gap", "last_objective"):
             if (paths := self._bank.scenario.paths) is None:
                 raise MapochoError(f"{name} needs the results of an auto assignment")

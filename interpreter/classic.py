@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..common.errors import MapochoError
+from ..common.journal import affect
 from ..formats.text_files import locate, read_lines
 from .macro_files import label_of
 from .registers import BARE_COMMENTS, SINGLE_STEP
@@ -139,4 +140,4 @@ class ClassicCommands:
 
     def shell(self, line: str | None) -> None:
         self._processor.library.forget()
-        Shell(self._processor.session).run(line or "")
+        affect(lambda: Shell(self._processor.session).run(line or ""))

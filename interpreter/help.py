@@ -95,7 +95,10 @@ def _entry(topic: Topic, width: int) -> list[str]:
     meaning = textwrap.wrap(
         f"{topic.meaning.replace('`', '')}.", width, initial_indent=indent, subsequent_indent=indent
     )
-    return [f"  {topic.usage}", *meaning]
+    return [
+        *textwrap.wrap(topic.usage, width, initial_indent="  ", subsequent_indent="    "),
+        *meaning,
+    ]
 
 
 def _questions(module: str, width: int) -> Iterator[str]:

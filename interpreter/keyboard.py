@@ -2,9 +2,12 @@
 
 from typing import Protocol, TextIO
 
+from ..common.journal import recall
 from ..modules.dialog import Question
 from ..modules.screen import Screen
 from ..modules.session import Session
+
+TYPED = "typed"
 
 
 class Keyboard(Protocol):
@@ -18,6 +21,22 @@ class Keyboard(Protocol):
 
     def read_text(self, prompt: str) -> str | None:
         """The same for a macro's own prompt."""
+
+
+class NotedKeyboard:
+    """Another keyboard, whose lines go into the journal; or, in a replay, come from it."""
+
+    def __init__(self, keyboard: Keyboard) -> None:
+        self._keyboard, self.interactive = keyboard, keyboard.interactive
+
+    def attend(self, session: Session) -> None:
+        self._keyboard.attend(session)
+
+    def read(self, question: Question) -> str | None:
+        return recall(TYPED, lambda: self._keyboard.read(question))
+
+    def read_text(self, prompt: str) -> str | None:
+        return recall(TYPED, lambda: self._keyboard.read_text(prompt))
 
 
 class PipedKeyboard:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import macros
+from ..common import limits
 from ..common.errors import MapochoError, suggestion
+from ..common.journal import recall
 from ..formats.text_files import locate, read_lines
 from .commands import addition_in
 
@@ -82,8 +84,13 @@ class MacroLibrary:
 
     def find(self, name: str, caller: MacroFile | None = None) -> MacroFile:
         if (name, caller) not in self._found:
-            path = _search(name, caller.path.parent if caller else None, self._readable)
-            self._found[name, caller] = MacroFile(path, read_lines(self._readable(path)))
+            beside = caller.path.parent if caller else None
+            path = Path(
+                recall(f"macro {name}", lambda: _search(name, beside, self._readable).as_posix())
+            )
+            self._found[name, caller] = MacroFile(
+                path, read_lines(self._readable(path), limits.TEXT)
+            )
         return self._found[name, caller]
 
 

@@ -19,7 +19,7 @@ from .endings import EndOfRun
 from .processor import Processor
 
 PROMPT = "Module"
-_SETTINGS_REMEMBERED = 10
+_SETTINGS_REMEMBERED, _STEPS_SHOWN = 10, 20
 
 
 class MenuCommand(NamedTuple):
@@ -150,6 +150,42 @@ def _help(processor: Processor, topic: str) -> None:
     screen.write(help_text(topic, screen.size()[0]))
 
 
+def _history(processor: Processor, subject: str) -> None:
+    from ..reports.history import history_lines, origin_lines, step_lines
+
+    bank = processor.session.bank
+    if subject and not subject.isdecimal():
+        lines = origin_lines(bank, subject)
+    else:
+        catalogue = bank.storage.catalogue
+        lines = (
+            step_lines(catalogue, int(subject))
+            if subject
+            else history_lines(catalogue, _STEPS_SHOWN)
+        )
+    if not bank.is_dry:
+        processor.session.screen.write("\n".join(lines))
+
+
+def _undo(redo: bool, processor: Processor, text: str) -> None:
+    from ..databank.history import take_back
+    from ..reports.history import one_line
+
+    bank, storage = processor.session.bank, processor.session.bank.storage
+    if storage.refuses_changes:
+        raise MapochoError(f"the bank {storage.path} is open for reading only")
+    if text or storage.changed:
+        raise MapochoError("this takes back one stored command at a time", "use: mapocho undo [N]")
+    before = storage.entries
+    (step,) = take_back(storage, 1, redo)
+    bank.reload(
+        key for key in {*before, *storage.entries} if before.get(key) != storage.entries.get(key)
+    )
+    processor.session.screen.write(
+        f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}"
+    )
+
+
 def _at_keyboard(obey: Callable[[Processor, str], None]) -> Callable[[Processor, str], None]:
     def checked(processor: Processor, text: str) -> None:
         if processor.frame.macro:
@@ -217,6 +253,21 @@ COMMANDS = {
     "status": MenuCommand(Topic("status", "Show the scenarios"), _show_status, True),
     "help": MenuCommand(
         Topic("help [TOPIC]", "Explain a module, a command or a function; also `?`"), _help, True
+    ),
+    "history": MenuCommand(
+        Topic(
+            "history [STEP|NAME]",
+            "List the last commands; or show one; or what last wrote a matrix or attribute",
+        ),
+        _history,
+        True,
+    ),
+    "undo": MenuCommand(
+        Topic("undo", "Take back the last command that changed the bank"),
+        _at_keyboard(partial(_undo, False)),
+    ),
+    "redo": MenuCommand(
+        Topic("redo", "Take back the last undo"), _at_keyboard(partial(_undo, True))
     ),
     "save": MenuCommand(
         Topic("save FILE", "Write all that was typed as a macro"),

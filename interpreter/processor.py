@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..common import limits
 from ..common.errors import MapochoError, Place
 from ..modules.dialog import YES_NO, Dialog, Question
 from ..modules.session import ECHO_COMMANDS, Session
@@ -24,10 +25,10 @@ if TYPE_CHECKING:
     from ..inspection.inspector import Inspector
     from .debugger import Debugger
 
-_DEEPEST_CALL = 1000
 _CALLERS_SHOWN = 8
 # These may stand between a failing line and the ~?e that handles it.
 _TRANSPARENT = ("show", "show_inline", "comment", "label", "compound")
+_WRITING = ("calc", "vector", "matrix")
 
 
 class _Answer(NamedTuple):
@@ -44,8 +45,11 @@ class Processor:
         self.session, self.keyboard, self._console = session, keyboard, console
         self.frame = Frame()
         self.status = 0  # of the last failure that was left to the keyboard
-        self.typed: list[str] = []  # since the last commit
-        self.stores = console  # whether work is committed before each typed line
+        self._journal, self._pen = session.bank.storage.journal, session.bank.matrices.pen
+        self._pen.place = lambda: ", called from ".join(
+            map(str, self.frame.places()[:_CALLERS_SHOWN])
+        )
+        self.stores = console  # whether work is stored before each typed line
         self.offers_debugger = False  # at an error within a macro
         self.watchers: list[Watcher] = []
         self.recording = Recording(session)
@@ -92,18 +96,20 @@ class Processor:
         return Place(self.frame.macro.name, self.frame.line + 1) if self.frame.macro else None
 
     def call(self, name: str, arguments: Sequence[str], text: str) -> None:
-        if self.frame.depth >= _DEEPEST_CALL:
+        if self.frame.depth >= limits.CALL_DEPTH:
             raise MapochoError(
-                f"macros call one another {_DEEPEST_CALL} deep", "does one call itself?"
+                f"macros call one another {limits.CALL_DEPTH} deep", "does one call itself?"
             )
         self.frame = self.frame.call(self.library.find(name, self.frame.macro), arguments, text)
 
     def answer(self, question: Question) -> str:
         if question.optional:
             self.session.bank.storage.checkpoint_if_due()
+            self._pen.start(*filter(None, [self.session.module]))
         self.registers.shared["q"] = question.kind
         self._pending = question
         while True:
+            self._journal.count_line()
             if (written := self._next_unit(question)) is None:
                 continue
             if self.watchers and not self._may_run(question, written):
@@ -120,6 +126,7 @@ class Processor:
             if answer is not None and not self._abort_if_unhandled():
                 self._last = _Answer(question, answer, written)
                 self.registers.shared["e"] = 0
+                self._pen.answers.append(answer.strip())
                 self._echo(question, answer)
                 return answer
 
@@ -236,11 +243,14 @@ class Processor:
 
     def _typed_line(self, question: Question) -> str:
         bank = self.session.bank
-        if self.stores and self.keyboard.interactive and bank.storage.changed:
+        if self.stores and bank.storage.changed:
             try:
-                bank.commit("\n".join(self.typed))
-                self.typed.clear()
+                if not self.session.module:
+                    bank.commit("\n".join(self._journal.command))
+                elif self.keyboard.interactive:
+                    bank.storage.checkpoint(wait=True)
             except MapochoError as error:  # the work is still in memory, for the next attempt
+                self.status = error.status
                 self.session.screen.error(error)
         self.recording.before_question(question)
         line, self._typed_ahead = self._typed_ahead, None
@@ -252,7 +262,9 @@ class Processor:
                     f"the input ended at '{question.prompt}'; that operation was not done"
                 )
             raise EndOfRun
-        self.typed.append(line)
+        if not self.session.module and not bank.storage.changed:
+            self._journal.command.clear()  # what came before changed nothing
+        self._journal.command.append(line)
         self.recording.add(question, line)
         if not line.startswith(("~>", '~"')):
             self._classic.save_text(line)
@@ -266,7 +278,14 @@ class Processor:
             self.session.screen.write(text)
         commands = self._added if command.is_addition else self._classic
         method: Callable[..., str | None] = getattr(commands, command.name)
-        return method(*command.parts)
+        if command.name not in _WRITING:
+            return method(*command.parts)
+        operation = self._pen.answers, self._pen.sources
+        self._pen.start(text)
+        try:
+            return method(*command.parts)
+        finally:
+            self._pen.answers, self._pen.sources = operation
 
     def _handle(self, command: Command) -> bool:
         """After an error, a macro lives on only if it tests e next."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..common.errors import MapochoError
-from ..formats.text_files import locate, write_lines
+from ..formats.text_files import exists, locate, write_lines
 from ..modules.dialog import YES_NO, Question
 from ..modules.session import Session
 
@@ -62,7 +62,7 @@ class Recording:
 
     def _new_file(self, name: str) -> Path:
         path = locate(name if Path(name).suffix else f"{name}.mac")
-        if path.exists():
+        if exists(path):
             raise MapochoError(f"the file {path} already exists", "choose another name")
         self._session.permissions.check_output(path)
         return path
@@ -101,6 +101,11 @@ class Recording:
             if not (line.startswith("~") or lines[-1].startswith("~?")):
                 meant = question.words().get(line.strip()) if question.kind > YES_NO else ""
                 lines.append(f"~# {question.prompt}{f': {meant}' * bool(meant)}")
+            if line.strip().lower() in ("undo", "redo") and question.optional and not question.kind:
+                entry.was_cut, line = (
+                    True,
+                    f"~# {line}",
+                )  # a macro is one command, and has no such past
             lines.append(line)
             if entry.was_cut:
                 lines.append("~# That did not finish when it was typed.")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import MapochoError
+from ..common.journal import recall
 from ..common.numbers import NUMBER
 from ..databank.scenario import KINDS
 from ..expressions.arithmetic import finite, finite_number
@@ -85,23 +86,25 @@ class Registers:
         session = self._session
         if name == "c":
             session.warn("the meaning of register c is unknown; it reads 0")
+        if name == "d":
+            return int(session.today())
         values: dict[str, Value] = {
             "i": session.switches,
             "s": session.bank.scenario.number,
             "m": int(session.module.replace(".", "") or 0),
             "f": session.bank.scenario.status,
-            "d": int(session.today()),
             "u": session.initials,
             "v": _RELEASE,
         }
         return values.get(name, 0)
 
     def _parameter(self, address: int) -> int:
-        bank, now = self._session.bank, datetime.now()
+        if 2005 <= address <= 2011:
+            return recall(f"parameter {address}", lambda: _clock()[address - 2005])
+        bank = self._session.bank
         scenario = bank.scenario
         sizes = bank.setting("sizes", {})
         counts = len(scenario.centroids), *map(scenario.count, KINDS)
-        clock = now.year % 100, now.month, now.day, now.hour, now.minute, now.second
         values = {
             **dict.fromkeys((*range(1, 81), *range(101, 201)), 0),
             **{address: sizes.get(size) or _UNLIMITED for address, size in _SIZES.items()},
@@ -113,8 +116,6 @@ class Registers:
             2001: 1,
             2002: 0,
             2004: 2,  # DOS, whose commands ~! has built in
-            2005: int(10 * time.process_time()),
-            **dict(enumerate(clock, 2006)),
         }
         if address not in values:
             self._session.warn(f"parameter {address} is unknown; it reads 0")
@@ -167,6 +168,12 @@ class Registers:
         if isinstance(value, int):
             return bool(TESTS[test](value, other))
         return bool(TESTS[test](finite(float(value), _SINGLE), finite(other, _SINGLE)))
+
+
+def _clock() -> list[int]:
+    """Return the processor's time in tenths of a second, then the date and the time of day."""
+    year, *rest = datetime.now().timetuple()[:6]
+    return [int(10 * time.process_time()), year % 100, *rest]
 
 
 def _wrapped(value: float) -> int:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from ..common.errors import MapochoError
+from ..common.interrupts import TimeIsUp
+from ..common.journal import keeping
 from ..databank.bank import Bank
 from ..modules.dialog import LeaveModule, RestartModule
 from ..modules.permissions import Permissions
 from ..modules.screen import Screen
 from ..modules.session import Session
 from .endings import EndOfRun
-from .keyboard import Keyboard
+from .keyboard import Keyboard, NotedKeyboard
 from .main_menu import main_menu
 from .processor import Processor
 
@@ -46,7 +49,10 @@ class Run:
     ) -> None:
         self.session = Session(bank, screen, allowed)
         self._console = console
-        self.processor = Processor(self.session, keyboard, console)
+        self._how: dict[str, Any] = {"do": "run", "console": console, "macro": None}
+        self._how |= {"interactive": keyboard.interactive, "debug": False, "breakpoints": []}
+        self._journal = bank.storage.begin(self._how)
+        self.processor = Processor(self.session, NotedKeyboard(keyboard), console)
         self.processor.offers_debugger = console and keyboard.interactive
         keyboard.attend(self.session)
         # A dialog before the main menu. Until it is through, nothing is stored.
@@ -54,15 +60,28 @@ class Run:
         self.error: MapochoError | None = None
 
     def start(self, macro: str, arguments: Sequence[str]) -> None:
-        self.processor.call(macro, arguments, " ".join(arguments))
-        self.processor.typed.append(" ".join(["run", macro, *arguments]))
+        with keeping(self._journal):
+            self.processor.call(macro, arguments, " ".join(arguments))
+        self._how["macro"] = [macro, *arguments]
+        self._journal.command.append(" ".join(["run", macro, *arguments]))
+
+    def debug(self, from_the_start: bool, breakpoints: Sequence[str]) -> None:
+        self._how |= {"debug": from_the_start, "breakpoints": list(breakpoints)}
+        with keeping(self._journal):
+            for place in breakpoints:
+                self.processor.debugger.set_breakpoint(place)
+        if from_the_start:
+            self.processor.debugger.stop_soon()
 
     def finish(self) -> int:
         processor, session, status = self.processor, self.session, 1
+        self._how |= {"initials": session.initials, "newbank": self.opening is not None}
+        self._how["offers debugger"] = processor.offers_debugger
         try:
-            ending = self._until_ended()
-            with suppress(MapochoError):  # it was whole before the last line
-                processor.recording.stop()
+            with keeping(self._journal):
+                ending = self._until_ended()
+                with suppress(MapochoError):  # it was whole before the last line
+                    processor.recording.stop()
             if self.opening and not ending.status:
                 ending = EndOfRun(1, MapochoError("no bank was made: its questions were left open"))
             status = ending.status or (0 if processor.keyboard.interactive else processor.status)
@@ -74,8 +93,13 @@ class Run:
             self.error = ending.error
         finally:  # even after a fault of our own, finished work is kept
             session.screen.progress(None)
-            if not self.opening:
-                session.bank.commit("\n".join(processor.typed), _OUTCOMES.get(status, "failed"))
+            storage = session.bank.storage
+            if not (self.opening or storage.refuses_changes) and (
+                storage.changed or not self._console
+            ):
+                session.bank.commit(
+                    "\n".join(self._journal.command), _OUTCOMES.get(status, "failed")
+                )
         return status
 
     def _until_ended(self) -> EndOfRun:
@@ -96,12 +120,16 @@ class Run:
                 return EndOfRun()
             except RestartModule:
                 continue
+            except TimeIsUp as limit:
+                return EndOfRun(1, self._here(str(limit)))
             except KeyboardInterrupt:
+                self._journal.note_cut()
                 stop = EndOfRun(INTERRUPTED, self._here("interrupted"))
                 self.processor.recording.note_cut()
                 if not self.processor.keyboard.interactive:
                     return stop
             except MemoryError:
+                self._journal.note_cut()
                 stop = EndOfRun(1, self._here("out of memory"))
             except MapochoError as error:  # no question is pending, so no macro can handle it
                 stop = EndOfRun(error.status, error)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common import limits
 from ..common.errors import MapochoError, suggestion
+from ..common.journal import recall
 from ..common.numbers import NUMBER, fixed, plain
 from ..modules.session import UNITS, Session
 from .frames import Frame
@@ -79,12 +81,14 @@ class Substitution:
                 if (value := self._shown(frame, key)) is None:
                     break
                 filled += value + following
+                if len(filled) > limits.TEXT:
+                    break
             else:
                 return filled
         return self._scan(frame, text)
 
     def _scan(self, frame: Frame, text: str) -> str:
-        pieces, done = [], 0
+        pieces, done, size = [], 0, 0
         while (start := text.find("%", done)) >= 0:
             pieces.append(text[done:start])
             end = text.find("%", start + 1)
@@ -95,7 +99,14 @@ class Substitution:
             else:
                 value, done = "%", start + 1
             pieces.append(value)
-        return "".join(pieces) + text[done:]
+            if (size := size + len(value)) > limits.TEXT:
+                break
+        limits.check_length(
+            filled := "".join(pieces) + text[done:],
+            "with its keys replaced, the line",
+            "does a text keep growing?",
+        )
+        return filled
 
     def _text(self, frame: Frame, text: str) -> str | None:
         """Return None if the text is no key."""
@@ -138,7 +149,8 @@ class Substitution:
             id = f"{id[:2]}{self._registers.read(frame, id[2])}"
         matrix = bank.matrices.get(id)
         if part:
-            return {"n": matrix.name, "d": matrix.description, "t": matrix.stamp}[part]
+            header = {"n": matrix.name, "d": matrix.description}
+            return header[part] if part in header else recall("stamp", lambda: matrix.stamp)
         return bank.matrices.value(matrix)
 
 

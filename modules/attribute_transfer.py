@@ -65,17 +65,6 @@ def _store(
     session.bank.put_scenario(view.stored_in(session.bank.scenario, target, rows, values))
 
 
-def _keys(view: NetworkView, kind: Kind) -> Array:
-    """Return one text for each element that is the same in every scenario that has it."""
-    keys = np.full(view.scenario.count(kind), "")
-    for column in view.ids(kind).values():
-        keys = np.char.add(np.char.add(keys, column.astype(str)), " ")
-    order = np.argsort(keys, kind="stable")
-    repeat = np.empty(len(keys), int)  # a line may use a link several times
-    repeat[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
-    return np.char.add(keys, repeat.astype(str))
-
-
 def copy_attribute(session: Session, view: NetworkView) -> None:
     dialog, bank = session.dialog, session.bank
     if (scenario := ask_scenario(session, bank, "Source scenario")) is None:
@@ -86,7 +75,7 @@ def copy_attribute(session: Session, view: NetworkView) -> None:
     )
     if target := _target(session, view, "Attribute here", source.kind):
         elements = select_elements(session, view, source.kind)
-        keys = _keys(view, source.kind)[elements], _keys(there, source.kind)
+        keys = view.keys(source.kind)[elements], there.keys(source.kind)
         _, here, found = np.intersect1d(*keys, assume_unique=True, return_indices=True)
         _store(session, view, target, elements[here], there.values(source, source.kind)[found])
 

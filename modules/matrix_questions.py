@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common import limits
 from ..common.arrays import Mask
 from ..common.errors import MapochoError
 from ..common.numbers import read_number
@@ -104,6 +105,9 @@ def ask_expression(
             check(parse("q"))  # if it is no operand here, it leaves the module
         if text.strip():
             lines.append(text.strip())
+            if len(whole := " ".join(lines)) > limits.TEXT:
+                lines.clear()
+                limits.check_length(whole, "the expression")
             return False
         try:
             if lines:

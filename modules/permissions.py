@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..common.errors import MapochoError
+from ..common.journal import affect
 from ..databank.bank import is_bank_file
 from ..formats.text_files import is_discard
 
@@ -18,7 +19,7 @@ class Permissions:
     def check_output(self, path: Path) -> None:
         """Output to NUL is thrown away, and so changes nothing."""
         if not is_discard(path):
-            self.check_change(path)
+            affect(lambda: self.check_change(path))
 
     def check_change(self, path: Path) -> None:
         """Refuse to write or delete a file, unless that is allowed. Links are followed."""

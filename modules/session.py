@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ..common.errors import MapochoError
+from ..common.journal import recall
 from ..databank.bank import MARKER, Bank
 from ..expressions.evaluation import STACK_CELLS, Context
 from ..formats.batch import Outcome
-from ..formats.text_files import append_lines, is_discard, locate
+from ..formats.text_files import append_lines, exists, is_discard, is_file, locate
 from .dialog import Dialog
 from .permissions import Permissions
 from .screen import Screen
@@ -60,7 +61,8 @@ class Session:
         return bool(self.switches >> number & 1)
 
     def today(self) -> str:
-        return date.today().strftime("%Y%m%d" if self.switch(LONG_YEARS) else "%y%m%d")
+        today = recall("date", lambda: date.today().strftime("%Y%m%d"))
+        return today if self.switch(LONG_YEARS) else today[2:]
 
     def warn(self, text: str) -> None:
         """A silent macro, which may loop for long, gives each warning once."""
@@ -101,7 +103,7 @@ class Session:
         return path
 
     def is_taken(self, path: Path) -> bool:
-        return self.readable(path).exists() and not is_discard(path)
+        return exists(self.readable(path)) and not is_discard(path)
 
     def start_file(self, path: Path) -> None:
         """Make sure that a file can be appended to, before any work is done for it."""
@@ -112,13 +114,14 @@ class Session:
         return self.readable(self._file("batchin", "Input file", self.check_input))
 
     def check_input(self, path: Path) -> None:
-        if not self.readable(path).is_file():
+        if not is_file(self.readable(path)):
             raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
 
     def open_bank(self, name: str) -> Bank:
         """Open another, for reading, by its folder or its marker."""
         path = locate(name.strip())
-        return Bank.open(path.parent if path.name.lower() == MARKER else path, write=False)
+        folder, storage = path.parent if path.name.lower() == MARKER else path, self.bank.storage
+        return Bank.open_source(folder, storage.journal, storage.keep_input)
 
     def output_file(self) -> Path:
         return self._file("batchout", "Output file", self.start_file)

@@ -32,7 +32,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("E2MACROS", "MAPOCHO_MEMORY_MB", "MAPOCHO_THREADS", "NO_COLOR"):
+    for name in ("E2MACROS", "MAPOCHO_MEMORY_MB", "MAPOCHO_THREADS", "NO_COLOR", "MAPOCHO_UNDO_MB"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("MAPOCHO_HISTORY", str(tmp_path / "history"))
     for name in ("SHELL", "OUTSIDE"):

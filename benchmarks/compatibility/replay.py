@@ -37,6 +37,9 @@ class Memory(Storage):
     def checkpoint_if_due(self) -> None:
         pass
 
+    def keep_input(self, array: Any) -> None:
+        pass
+
     def copy(self) -> "Memory":
         copy = Memory()
         copy._sections.update({name: dict(records) for name, records in self._sections.items()})

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from mapocho.cli.banks import make_bank
 from mapocho.samples.sizes import SIZES
-from speed import calculator, console, equilibrium, growth, startup, stgo, traffic
+from speed import calculator, console, equilibrium, growth, scale, startup, stgo, traffic
 from speed.problems import NAMES, Problem
 from speed.timing import QUIET, THREADS, DisagreementError, threads
 
@@ -30,6 +30,7 @@ PARTS = (
     "calculator",
     "startup",
     "console",
+    "scale",
     "growth",
 )
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
@@ -110,6 +111,8 @@ def main() -> None:
             calculator.measure(scratch, options.rounds)
         if "startup" in options.parts:
             startup.measure(scratch, 3 * options.rounds)
+        if "scale" in options.parts:
+            scale.measure(scratch, 3 * options.rounds)
         if "console" in options.parts and find_spec("IPython") and sys.platform != "win32":
             console.measure(scratch, 3 * options.rounds)
         elif "console" in options.parts:

@@ -68,10 +68,10 @@ def _stopwatches(spent: Counter[str]) -> Iterator[None]:
 
         return call
 
-    def write(storage: Storage, records: Any, logged: tuple[str, str] | None) -> None:
+    def write(storage: Storage, snapshot: Any, is_last: bool) -> None:
         began = time.thread_time_ns()
-        write_records(storage, records, logged)
-        if logged is None:  # in the background, where it takes processor time from the computation
+        write_records(storage, snapshot, is_last)
+        if not is_last:  # in the background, where it takes processor time from the computation
             spent[_BEHIND] += (time.thread_time_ns() - began) // THREADS
 
     write_records = Storage._write

@@ -21,7 +21,9 @@ class Terminal:
         self._process = pexpect.spawn(
             sys.executable,
             ["-m", "mapocho", *map(str, arguments)],
-            env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"} | settings,
+            env=os.environ
+            | {"TERM": "xterm", "PYTHONUTF8": "1", "COLUMNS": "", "LINES": ""}
+            | settings,
             encoding="utf-8",
             dimensions=size[::-1],
             # A test run in the background would hand on its deafness to Ctrl-C.

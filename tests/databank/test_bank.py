@@ -1,6 +1,7 @@
 """What is stored comes back whole, whatever happens meanwhile."""
 
 import errno
+import os
 import shutil
 import sqlite3
 import subprocess
@@ -76,10 +77,11 @@ def test_equal_arrays_are_stored_once(three_zones):
     assert objects() == before
 
 
-def test_what_nothing_names_is_freed(three_zones):
+def test_what_nothing_names_is_freed(three_zones, monkeypatch):
+    monkeypatch.setenv("MAPOCHO_UNDO_MB", "0")
     counts = []
     for value in range(5):
-        three_zones.enter(f"3.21;1;y;mf3;n;mf1+{value}.5;;;n;2;q")
+        three_zones.run("mf3 = mf1 + %1%.5", arguments=[str(value)])
         counts.append(len(objects()))
     assert len(set(counts[1:])) == 1
 
@@ -103,9 +105,42 @@ def test_a_run_over_its_memory_budget_gives_the_same_results(mapocho, monkeypatc
 def test_one_writer_and_many_readers(three_zones):
     three_zones.bank.commit("first")
     three_zones.put("mf1", 0)
-    with pytest.raises(MapochoError, match="in use by another process"):
+    with pytest.raises(MapochoError, match=f"in use by another process: number {os.getpid()} of "):
         Bank.open(BANK)
     assert stored("mf1").sum() == 45
+
+
+def test_a_bank_that_is_held_or_cannot_be_written_opens_for_reading(
+    three_zones, mapocho, monkeypatch
+):
+    three_zones.bank.commit("first")
+    write("look.mac", 'batchin=x\n~calc ms"_sum" = mf1\n~/%ms"_sum"%\nmf1 = 0\n')
+    held = mapocho("run", "look", "--read-only", "--bank", BANK)
+    three_zones.bank.storage.close()
+
+    def forbidden(*_):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr("filelock.FileLock.acquire", forbidden)
+    for ending in (held, mapocho("run", "look", "--bank", BANK)):
+        assert (
+            "~/45" in ending.out and "look.mac:4: the bank bank is open for reading" in ending.err
+        )
+    assert stored("mf1").sum() == 45 and mapocho("verify", "--bank", BANK).status == 0
+
+
+def test_a_bank_without_the_tables_of_history_gets_them(three_zones, mapocho):
+    three_zones.bank.commit("first")
+    three_zones.bank.storage.close()
+    with closing(sqlite3.connect(BANK / "bank.sqlite")) as database:
+        for table in ("steps", "former", "inputs"):
+            database.execute(f"DROP TABLE {table}")
+        database.execute("ALTER TABLE entries DROP COLUMN checksum")
+    write("zero.mac", "mf1 = 0\n")
+    for command in ("verify", "history", "run zero", "undo", "verify"):
+        assert mapocho(*command.split(), "--bank", BANK).status == 0
+    assert stored("mf1").sum() == 45 and "nothing to undo" in mapocho("undo", "--bank", BANK).err
+    assert "cannot be replayed" in mapocho("replay", "new", "--bank", BANK).err
 
 
 def test_a_full_disk_leaves_the_last_checkpoint(three_zones, monkeypatch):

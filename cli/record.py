@@ -1,0 +1,106 @@
+"""The commands on a bank's own record: history, undo, redo, diff, verify and compact."""
+
+import json
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from ..databank.bank import Bank, open_storage
+from ..databank.catalogue import CatalogueError
+from ..databank.history import entries_after, take_back
+from ..databank.verification import verify
+from ..modules.screen import Screen
+from ..reports.differences import Differences
+from ..reports.history import history_lines, one_line, origin_lines, step_lines
+
+
+def show_history(path: Path, subject: str, last: int | None, as_json: bool, screen: Screen) -> None:
+    if subject and not subject.isdecimal():
+        with Bank.open(path, write=False) as bank:
+            return screen.write("\n".join(origin_lines(bank, subject)))
+    with open_storage(path, write=False) as storage:
+        catalogue = storage.catalogue
+        if as_json:
+            steps = [
+                step for step in catalogue.steps(last or -1) if subject in ("", str(step.number))
+            ]
+            files = [catalogue.work(step.number)[1].get("files") or {} for step in steps]
+            records = [
+                step._asdict() | {"files": own} for step, own in zip(steps, files, strict=True)
+            ]
+            return screen.write(json.dumps(records, indent=2))
+        lines = step_lines(catalogue, int(subject)) if subject else history_lines(catalogue, last)
+        return screen.write("\n".join(lines))
+
+
+def undo(path: Path, count: int, redo: bool, screen: Screen) -> None:
+    with open_storage(path, write=True) as storage:
+        for step in take_back(storage, count, redo):
+            screen.write(f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}")
+
+
+def show_differences(
+    path: Path, points: Sequence[str], against: Path | None, tolerance: float, screen: Screen
+) -> int:
+    """A point is a step of this bank, or another bank. One that is left out is this bank now."""
+    points = [*([str(against.absolute())] if against else []), *points]
+    if len(points) > 2:
+        raise click.UsageError("diff takes two steps or banks at most")
+    with ExitStack() as opened:
+
+        def state(point: str) -> Bank:
+            bank = opened.enter_context(
+                Bank.open(path if point.isdecimal() else Path(point), write=False)
+            )
+            return (
+                bank.as_it_was(entries_after(bank.storage.catalogue, int(point)))
+                if point.isdecimal()
+                else bank
+            )
+
+        if not points:
+            with open_storage(path, write=False) as storage:
+                changing = [step.number for step in storage.catalogue.steps() if step.changed != 0]
+            points = [str(max(changing[-1] - 1, 1))]
+        first, second = map(state, [*points, str(path.absolute())][:2])
+        count = 0
+        for count, line in enumerate(Differences(first, second, tolerance), 1):  # noqa: B007
+            screen.write(line)
+    screen.write(f"{count} difference(s)." if count else "No differences.")
+    return 3 if count else 0
+
+
+def show_verdict(path: Path, screen: Screen) -> int:
+    try:
+        with open_storage(path, write=False) as storage:
+            objects, entries, damage, advice = verify(storage)
+    except CatalogueError as error:
+        screen.write(f"damaged: {error}")
+        return 3
+    if not damage:
+        screen.write(f"The bank is whole: {entries} entries and {objects} objects were checked.")
+        return 0
+    screen.write("\n".join([*(f"damaged: {text}" for text in damage), *advice]))
+    return 3
+
+
+def compact(path: Path, keep: int, inputs: bool, screen: Screen) -> None:
+    def size() -> int:
+        return sum(
+            each.stat().st_size for each in (*storage.objects.folder.glob("*"), catalogue.path)
+        )
+
+    with open_storage(path, write=True) as storage:
+        catalogue = storage.catalogue
+        before, steps = size(), list(catalogue.former_objects())
+        catalogue.forget_former(old := steps[: max(len(steps) - keep, 0)])
+        if inputs:
+            catalogue.forget_inputs()
+        is_freed = storage.free_space()
+        catalogue.shrink()
+        freed = max(before - size(), 0) / 1e6
+        screen.write(f"Dropped what undoes {len(old)} step(s), and freed {freed:,.1f} MB.")
+    if not is_freed:
+        screen.warn("another process is reading the bank, so the next command will free the rest")

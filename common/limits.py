@@ -1,0 +1,14 @@
+"""Sizes far above what models need, beyond which input is refused at once."""
+
+from .errors import MapochoError
+
+ZONES = 30_000  # a full matrix then takes 7 GB
+CALL_DEPTH = 1000
+NESTING = 200  # brackets within brackets
+TEXT = 100_000  # characters of an expression, or of a macro's line before and after substitution
+DATA_LINE = 5_000_000  # characters of a line of any other file
+
+
+def check_length(text: str, what: str, hint: str = "") -> None:
+    if len(text) > TEXT:
+        raise MapochoError(f"{what} has over {TEXT:,} characters", hint)

@@ -1,0 +1,54 @@
+"""Which line last wrote a matrix or an attribute, and from what."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .objects import Stored
+from .scenario import Scenario
+
+_LONGEST_TEXT = 400
+
+
+@dataclass(frozen=True)
+class Origin:
+    step: int
+    place: str = ""  # a macro's line, then those of its callers
+    text: str = ""  # the command, or the module and its answers
+    sources: str = ""  # the matrices that were read
+
+
+class Pen:
+    """Knows of the operation under way. Whoever supplies the answers says where they come from."""
+
+    def __init__(self, step: Callable[[], int]) -> None:
+        self._step = step
+        self.place: Callable[[], str] = str
+        self.answers: list[str] = []
+        self.sources: dict[str, None] = {}
+
+    def start(self, *answers: str) -> None:
+        self.answers, self.sources = list(answers), {}
+
+    def origin(self) -> Origin:
+        text, sources = ";".join(self.answers), ", ".join(self.sources)
+        return Origin(self._step(), self.place(), _cut(text), _cut(sources))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
+
+
+def changed_columns(old: Scenario | None, new: Scenario) -> Iterator[str]:
+    """Yield "KIND NAME" for each column that is new, or has other values."""
+    for kind, columns in new.columns.items():
+        before = old.columns[kind] if old else {}
+        if before is not columns:
+            for name, column in columns.items():
+                if not _is_same(before.get(name), column):
+                    yield f"{kind} {name}"
+
+
+def _is_same(old: Stored | None, new: Stored) -> bool:
+    return old is new or (old is not None and np.array_equal(old.array, new.array))

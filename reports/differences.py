@@ -1,0 +1,158 @@
+"""What differs between two banks, or two states of one."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array, Ints, Mask, find
+from ..common.numbers import NUMBER, exact
+from ..databank.attributes import NetworkView
+from ..databank.bank import Bank
+from ..databank.matrices import Matrix
+from ..databank.objects import Stored
+from ..databank.records import fingerprint
+from ..databank.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
+from ..databank.tables import Table
+
+_EXAMPLES = 3
+_ARRAYS = "columns", "paths", "strategies"  # of a scenario
+
+
+class Differences:
+    """A number differs by more than the tolerance: relatively, or absolutely below 1."""
+
+    def __init__(self, first: Bank, second: Bank, tolerance: float) -> None:
+        self._banks, self._tolerance = (first, second), tolerance
+
+    def __iter__(self) -> Iterator[str]:
+        first, second = (bank.storage for bank in self._banks)
+        for key in sorted({*first.entries, *second.entries}, key=lambda k: (k[0], len(k[1]), k[1])):
+            if (
+                fingerprint(first.entries.get(key)) == fingerprint(second.entries.get(key))
+                or key[0] == "origins"
+            ):
+                continue
+            old, new = (storage.section(key[0]).get(key[1]) for storage in (first, second))
+            name = " ".join(key)
+            if isinstance(record := new or old, Matrix):
+                name = f"{name} {record.name}".strip()
+            if old is None or new is None:
+                yield f"{name}: only in the {'second' if old is None else 'first'}"
+            else:
+                yield from (f"{name}: {text}" for text in self._of_records(key[1], old, new))
+
+    def _of_records(self, name: str, old: Any, new: Any) -> Iterator[str]:
+        if isinstance(old, Matrix):
+            yield from _of_fields(old, new, "name", "description", "default", "protected")
+            yield from self._of_matrices(old, new)
+            for bank in self._banks:
+                bank.storage.unload(name)
+        elif isinstance(old, Scenario):
+            plain = [each.name for each in fields(old) if each.name not in _ARRAYS]
+            yield from _of_fields(old, new, *plain)
+            for kind in KINDS:
+                yield from self._of_elements(kind, old, new)
+        elif isinstance(old, Table):
+            yield from self._of_tables(old, new)
+        else:
+            yield f"{old}, then {new}" if isinstance(old, str | int | float) else "it differs"
+
+    def _differing(self, old: Array, new: Array) -> tuple[Mask, int]:
+        """Return where values differ, and the flat position of the largest difference."""
+        if old.dtype.kind == "U":
+            return old != new, int((old != new).argmax())
+        with np.errstate(over="ignore"):
+            apart = np.abs(new.astype(np.float64) - old)
+        differ: Mask = apart > self._tolerance * np.maximum(np.maximum(np.abs(old), np.abs(new)), 1)
+        return differ, int(np.where(differ, apart, -1).argmax())
+
+    def _of_matrices(self, old: Matrix, new: Matrix) -> Iterator[str]:
+        own = [matrix.zones.array for matrix in (old, new) if matrix.zones]
+        zones = own[0] if own else np.zeros(1, int)
+        if own and not np.array_equal(own[0], own[-1]):
+            zones = np.intersect1d(own[0], own[1])
+            yield f"{len(own[0])} zones, then {len(own[1])}; {len(zones)} are in both"
+        before, after = np.broadcast_arrays(*(_cells(matrix, zones) for matrix in (old, new)))
+        if before.size and (found := self._differing(before, after))[0].any():
+            cell = np.unravel_index(found[1], before.shape)
+            pair = "-".join(map(str, zones[list(cell)]))
+            where = f"{found[0].sum()} of {before.size} cells, most at {pair}: "
+            yield f"{where * bool(own)}{exact(before[cell])}, then {exact(after[cell])}"
+
+    def _of_elements(self, kind: Kind, old: Scenario, new: Scenario) -> Iterator[str]:
+        views = [NetworkView(each, np.dtype(np.float64)) for each in (old, new)]
+        keys = [view.keys(kind) for view in views]
+        _, *shared = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
+        for view, rows, which in zip(views, shared, ("first", "second"), strict=True):
+            if len(alone := np.setdiff1d(np.arange(view.scenario.count(kind)), rows)):
+                names = ", ".join(view.describe(kind, row) for row in alone[:_EXAMPLES].tolist())
+                more = ", ..." * (len(alone) > _EXAMPLES)
+                yield f"{len(alone)} {kind}(s) only in the {which}: {names}{more}"
+        columns: list[Mapping[str, Stored]] = [old.columns[kind], new.columns[kind]]
+        for name in dict.fromkeys([*columns[0], *columns[1]]):
+            if name not in columns[0] or name not in columns[1]:
+                which = "first" if name in columns[0] else "second"
+                yield f"{name} of {kind}s is only in the {which}"
+            elif name not in (*IDS[kind], *POSITIONS[kind]) and len(shared[0]):
+                before, after = (
+                    _column(view.scenario, kind, name)[rows]
+                    for view, rows in zip(views, shared, strict=True)
+                )
+                differ, worst = self._differing(before, after)
+                if differ.any():
+                    where = views[0].describe(kind, shared[0][worst])
+                    yield (
+                        f"{name} on {differ.sum()} of {len(differ)} {kind}s, most on {where}: "
+                        f"{_spelt(before[worst])}, then {_spelt(after[worst])}"
+                    )
+
+    def _of_tables(self, old: Table, new: Table) -> Iterator[str]:
+        if list(old.columns) != list(new.columns):
+            yield f"the columns {', '.join(old.columns)}, then {', '.join(new.columns)}"
+        if len(old.rows) != len(new.rows):
+            yield f"{len(old.rows)} rows, then {len(new.rows)}"
+        rows = min(len(old.rows), len(new.rows))
+        for column in (each for each in old.columns if each in new.columns and rows):
+            cells = [[row[t.position(column)] for row in t.rows[:rows]] for t in (old, new)]
+            is_numeric = all(NUMBER.fullmatch(cell) for own in cells for cell in own)
+            differ, worst = self._differing(
+                *(np.array(own, float if is_numeric else str) for own in cells)
+            )
+            if differ.any():
+                yield (
+                    f"{column} in {differ.sum()} of {rows} rows, most in row {worst + 1}: "
+                    f"{cells[0][worst]}, then {cells[1][worst]}"
+                )
+
+
+def _of_fields(old: object, new: object, *names: str) -> Iterator[str]:
+    for name in names:
+        before, after = getattr(old, name), getattr(new, name)
+        if before != after:
+            is_plain = isinstance(before, str | int | float)
+            yield (
+                f"{name} {before!r}, then {after!r}"
+                if is_plain
+                else f"{name.replace('_', ' ')}: not the same"
+            )
+
+
+def _cells(matrix: Matrix, zones: Ints) -> Array:
+    if matrix.cells is None or matrix.zones is None:
+        return np.array(matrix.fill)
+    if len(matrix.zones.array) == len(zones):
+        return matrix.cells.array
+    return np.asarray(
+        matrix.cells.array[np.ix_(*[find(matrix.zones.array, zones)] * len(matrix.dimensions))]
+    )
+
+
+def _column(scenario: Scenario, kind: Kind, name: str) -> Array:
+    values = scenario.column(kind, name)
+    return values[scenario.segments] if kind == "segment" else values
+
+
+def _spelt(value: Any) -> str:
+    return f"'{value}'" if isinstance(value, str) else exact(value)

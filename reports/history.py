@@ -1,0 +1,79 @@
+"""A bank's history, and where its data come from, as text."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from ..common.errors import AbsentError, MapochoError
+from ..databank.bank import Bank
+from ..databank.catalogue import Catalogue, Step
+from ..databank.history import original, stacks
+from ..databank.provenance import Origin
+
+
+def _local(time: str) -> str:
+    return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def one_line(step: Step, width: int = 60) -> str:
+    text = ";".join(step.command.splitlines())
+    return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def history_lines(catalogue: Catalogue, last: int | None) -> Iterator[str]:
+    steps, kept = catalogue.steps(), catalogue.former_objects()
+    done, undone = ([step for step in stack if step.number in kept] for stack in stacks(steps))
+    yield f"{'step':>5}  {'began':<19}  {'version':<7}  {'outcome':<13}  {'changed':>7}  command"
+    for step in steps[-last if last else 0 :]:
+        changed = "" if step.changed is None else step.changed
+        yield (
+            f"{step.number:>5}  {_local(step.time)}  {step.version:<7}  {step.outcome:<13}  "
+            f"{changed:>7}  {one_line(step)}"
+        )
+    for word, stack in (("undo", done), ("redo", undone)):
+        if stack:
+            first = original(steps, stack[-1]).number
+            yield f"{word} can go {len(stack)} command(s), starting with step {first}."
+
+
+def step_named(catalogue: Catalogue, number: int) -> Step:
+    if not (found := [step for step in catalogue.steps() if step.number == number]):
+        raise MapochoError(f"there is no step {number}", "history lists them")
+    return found[0]
+
+
+def step_lines(catalogue: Catalogue, number: int) -> Iterator[str]:
+    step, (hashes, notes) = step_named(catalogue, number), catalogue.work(number)
+    yield f"Step {number}, begun {_local(step.time)} by Mapocho {step.version}: {step.outcome}"
+    yield from (f"  {line}" for line in step.command.splitlines())
+    if files := notes.get("files"):
+        yield "It read, by SHA-256:"
+        yield from (f"  {digest}  {name}" for name, digests in files.items() for digest in digests)
+    if changed := [name for name in hashes if not name.startswith("origins")]:
+        yield f"It changed: {', '.join(changed)}"
+
+
+def origin_lines(bank: Bank, name: str) -> Iterator[str]:
+    origin: Origin | None
+    if not name.startswith("@") and (matrix := bank.matrices.find(name)):
+        title, origin = f"{matrix} {matrix.name}".strip(), matrix.origin
+    else:
+        try:
+            kind, column, _ = bank.view().attribute(name)
+        except AbsentError as error:
+            error.cause = error.cause.replace("no attribute", "no matrix or attribute")
+            raise
+        title = f"{column} of scenario {bank.scenario.number}"
+        origin = bank.origins(bank.scenario.number).get(f"{kind} {column}")
+    if origin is None:
+        yield f"There is no record of what wrote {title}."
+        return
+    found = [step for step in bank.storage.catalogue.steps() if step.number == origin.step]
+    command = (
+        f", begun {_local(found[0].time)}: {one_line(found[0])}"
+        if found
+        else ", which is under way"
+    )
+    yield f"{title} was last written by step {origin.step}{command}"
+    for label, text in (("at", origin.place), ("by", origin.text), ("from", origin.sources)):
+        if text:
+            yield f"  {label + ':':<6}{text}"
