@@ -128,11 +128,9 @@ class Generator:
         if symbol in ("EXPRESSION", "FORMULA"):
             return self.expression()
         if symbol == "TEXT":
-            return self.chance.choice(
-                [self.expression, self._answer, lambda: f";{self._line()};{self._line()}"][
-                    : 2 + (self.chance.random() < 0.3)
-                ]
-            )()
+            if self.chance.random() < 0.1:
+                return f";{self._line()};{self._line()}"
+            return self.expression() if self.chance.randrange(2) else self._answer()
         return (
             self._one_of(_TERMINALS[symbol])
             if symbol in _TERMINALS

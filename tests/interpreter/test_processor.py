@@ -30,7 +30,7 @@ def test_an_error_keeps_finished_work_and_drops_the_operation_in_hand(three_zone
     three_zones.refused("3.21;1;y;mf3;n;mf1*2;;;n;2", "1;y;mf1;n;0;;;maybe")
     assert_close(three_zones.matrix("mf3"), 2 * grid("1 2 3; 4 5 6; 7 8 9"))
     assert_close(three_zones.matrix("mf1"), grid("1 2 3; 4 5 6; 7 8 9"))
-    assert three_zones.bank.storage.catalogue.log()[-1][1:] == ("run test.mac", "failed")
+    assert three_zones.bank.storage.catalogue.steps()[-1][3:5] == ("run test.mac", "failed")
 
 
 def test_comments_and_labels_may_come_before_the_test_of_e(modeller):
