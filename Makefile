@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-LAYERS := certificate cli common databank engines expressions formats inspection interpreter macros modules reports samples
+LAYERS := certificate cli common databank engines exchange expressions formats inspection interpreter macros modules reports samples
 
 .PHONY: demo test lint bench
 

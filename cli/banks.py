@@ -20,13 +20,13 @@ def make_bank(
     screen: Screen,
     warm: Path | None = None,
     journal: Journal | None = None,
+    decimal_mark: str | None = None,
 ) -> None:
     """A folder at fault leaves nothing behind."""
     Bank.check_free(path)
     journal, read = journal or Journal(), list[Array]()
-    journal.begin(
-        {"do": "new", "folder": folder and folder.as_posix(), "warm": warm and warm.as_posix()}
-    )
+    how = {"do": "new", "folder": folder and folder.as_posix(), "warm": warm and warm.as_posix()}
+    journal.begin(how | {"decimal mark": decimal_mark})
     if folder is None:
         with Bank.create(path) as bank:
             bank.storage.journal = journal
@@ -36,7 +36,7 @@ def make_bank(
     from ..formats.model_folder import read_model
 
     with keeping(journal):
-        model = read_model(folder)
+        model = read_model(folder, decimal_mark)
         start = _last_equilibrium(Bank.open_source(warm, journal, read.append)) if warm else []
     for warning in model.warnings:
         screen.warn(str(warning))

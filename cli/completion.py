@@ -18,7 +18,7 @@ from ..modules.session import FILE_SETTINGS, Session
 from ..modules.vocabulary import attribute_words, ensemble_words, function_words, matrix_words
 
 _FILE = re.compile(
-    rf"(?:(?:{'|'.join(FILE_SETTINGS)})\s*=|~<<|~>>?|(?:save|record)\s|.*\sinto\s)\s*",
+    rf"(?:(?:{'|'.join(FILE_SETTINGS)})\s*=|~<<|~>>?|(?:save|record|import|export\s+\S+)\s|.*\sinto\s)\s*",
     re.IGNORECASE,
 )
 _MACRO = re.compile(r"(?:~<|(?:debug|break)\s)\s*(?=\S*$)", re.IGNORECASE)

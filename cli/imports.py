@@ -1,34 +1,24 @@
-"""Importing files, all or none."""
+"""An import as a step of the bank's history."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import asdict
 
-from ..common.errors import MapochoError, NotBuiltError, Place
 from ..common.journal import keeping
 from ..databank.bank import Bank
-from ..formats.text_files import locate, read_bytes
-from ..formats.tntp import TntpFile, read_tntp
-from ..formats.tntp_import import import_tntp
+from ..exchange.importing import import_files
+from ..exchange.options import ImportOptions
+from ..formats.text_files import locate
 from ..modules.screen import Screen
 
-_BINARY = {b"\x89HDF": "an OMX or HDF5 file", b"PK\x03\x04": "a zip archive"}
 
-
-def import_files(bank: Bank, paths: Sequence[Path], name: str | None, screen: Screen) -> None:
-    how = {"do": "import", "files": [path.as_posix() for path in paths], "name": name}
-    with keeping(bank.storage.begin(how)):
-        summaries = import_tntp(bank, [_read(locate(path)) for path in paths], name, screen.warn)
-    bank.commit(" ".join(["import", *map(str, paths), *(["--as", name] if name else [])]))
+def import_step(bank: Bank, files: Sequence[str], options: ImportOptions, screen: Screen) -> None:
+    usual = asdict(ImportOptions())
+    given = {key: value for key, value in asdict(options).items() if value != usual[key]}
+    with keeping(bank.storage.begin({"do": "import", "files": list(files), "options": given})):
+        summaries = import_files(bank, list(map(locate, files)), options, screen.warn)
+    flags = [
+        f"--{'as' if key == 'name' else key.replace('_', '-')}" + f" {value}" * (value is not True)
+        for key, value in given.items()
+    ]
+    bank.commit(" ".join(["import", *files, *flags]))
     screen.write("\n".join(summaries))
-
-
-def _read(path: Path) -> TntpFile:
-    kind = _BINARY.get(start := read_bytes(path)[:4])
-    if not start:
-        raise MapochoError("the file is empty", place=Place(str(path)))
-    if kind is None and (file := read_tntp(path)):
-        return file
-    raise NotBuiltError(
-        f"importing {kind or 'a file that is not TNTP'}",
-        "modules 2.11, 2.21, 3.11 and 4.11 read EMME's batch files",
-    ).at(Place(str(path)))

@@ -14,6 +14,14 @@ import click
 
 from ..common import VERSION, interrupts
 from ..common.errors import MapochoError, NotBuiltError, suggestion
+from ..exchange.options import (
+    DECIMAL_MARKS,
+    ExportOptions,
+    ImportOptions,
+    decimal_option,
+    export_parameters,
+    import_parameters,
+)
 from . import record_commands
 from .consent import permission_options, permissions_for
 from .options import (
@@ -118,13 +126,14 @@ def console(bank: Path, read_only: bool, shell: bool, outside: bool) -> int:
 @click.argument("bank", type=PATH)
 @click.option("--from", "folder", type=PATH, metavar="FOLDER", help="A model folder to load.")
 @click.option("--warm", type=PATH, metavar="BANK2", help="Let STGO start from that bank's results.")
-def new(bank: Path, folder: Path | None, warm: Path | None) -> int:
+@decimal_option
+def new(bank: Path, folder: Path | None, warm: Path | None, decimal: str | None) -> int:
     """Make an empty bank, or load one from a model folder."""
     from .banks import make_bank
 
     if warm and not folder:
         raise click.UsageError("--warm needs --from FOLDER")
-    make_bank(bank, folder, terminal(), warm)
+    make_bank(bank, folder, terminal(), warm, decimal_mark=DECIMAL_MARKS.get(decimal or ""))
     return 0
 
 
@@ -197,28 +206,36 @@ def help_(context: click.Context, topic: str, markdown: bool) -> int:
 
 
 @commands.command("import")
-@click.argument("files", type=PATH, nargs=-1, required=True, metavar="FILE...")
-@click.option("--as", "name", metavar="NAME", help="The matrix for the trips; by default, demand.")
+@import_parameters
 @bank_option
-def import_(files: Sequence[Path], name: str | None, bank: Path) -> int:
-    """Read TNTP net, trips, node and flow files."""
+def import_(files: Sequence[str], bank: Path, **options: Any) -> int:
+    """Read batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP or GTFS: all or none."""
     from ..databank.bank import Bank
-    from .imports import import_files
+    from .imports import import_step
 
     with Bank.open(bank) as opened:
-        import_files(opened, files, name, terminal())
+        import_step(opened, files, ImportOptions(**options), terminal())
     return 0
 
 
 @commands.command()
-@click.argument("name")
-@click.argument("file", type=PATH)
+@export_parameters
 @bank_option
-def export(name: str, file: Path, bank: Path) -> int:
-    """Write a matrix, a table, nodes, links, turns, lines or segments as CSV; or the model."""
-    from .exports import export_named
+def export(name: str, file: str, bank: Path, **options: Any) -> int:
+    """Write matrices, a table, the network or a part of it, in the format of FILE's extension.
 
-    export_named(bank, name, file, terminal())
+    NAME is a matrix, a list of them with commas, a table, or one of: matrices, network, nodes,
+    links, turns, lines, segments, modes, vehicles, functions, groups, flows. FILE ends in .csv,
+    .xlsx, .in, .nwp, .omx, .mtx, .emx, .tntp or .geojson. For model and gmns it is a folder.
+    """
+    from ..databank.bank import Bank
+    from ..exchange.exporting import plan_export
+
+    screen = terminal()
+    with Bank.open(bank, write=False) as opened:
+        planned = plan_export(opened, name, Path(file), ExportOptions(**options), screen.warn)
+        planned.write()
+    screen.write(planned.summary)
     return 0
 
 

@@ -14,6 +14,7 @@ from ..databank.history import take_back
 from ..databank.records import fingerprint
 from ..databank.storage import Storage
 from ..databank.verification import describe
+from ..exchange.options import ImportOptions
 from ..interpreter.keyboard import TYPED, PipedKeyboard
 from ..interpreter.runs import Run
 from ..modules import bank_creation
@@ -22,7 +23,7 @@ from ..modules.screen import Screen
 from ..reports.history import one_line
 from ..reports.terminal import Terminal
 from .banks import make_bank
-from .imports import import_files
+from .imports import import_step
 
 
 class _Divergence(Exception):
@@ -152,14 +153,14 @@ def _do_again(target: Path, playback: _Playback) -> None:
     how, quiet = playback.how, Terminal(_Nowhere(), _Nowhere())
     if how["do"] == "new":
         paths = [Path(how[name]) if how[name] else None for name in ("folder", "warm")]
-        return make_bank(target, paths[0], quiet, paths[1], playback)
+        return make_bank(target, paths[0], quiet, paths[1], playback, how.get("decimal mark"))
     is_new = how.get("newbank")
     with Bank.create(target, True, Bank.exists(target)) if is_new else Bank.open(target) as bank:
         bank.storage.journal, bank.storage.keeps_all_history = playback, True
         if how["do"] == "run":
             _run_again(bank, how, quiet)
         elif how["do"] == "import":
-            import_files(bank, list(map(Path, how["files"])), how["name"], quiet)
+            import_step(bank, how["files"], ImportOptions(**how["options"]), quiet)
         else:
             playback.begin(how)
             take_back(bank.storage, 1, how["do"] == "redo")

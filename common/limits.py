@@ -7,6 +7,7 @@ CALL_DEPTH = 1000
 NESTING = 200  # brackets within brackets
 TEXT = 100_000  # characters of an expression, or of a macro's line before and after substitution
 DATA_LINE = 5_000_000  # characters of a line of any other file
+ARCHIVE_BYTES = 8_000_000_000  # unpacked
 
 
 def check_length(text: str, what: str, hint: str = "") -> None:

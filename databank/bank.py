@@ -3,8 +3,9 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -167,6 +168,22 @@ class Bank:
             self.matrices.drop_scratch()
             self.storage.commit(command, outcome)
 
+    @contextmanager
+    def all_or_nothing(self) -> Iterator["Bank"]:
+        """Yield a draft of the bank. Its changes are made here only if the block ends well."""
+        draft = Bank(self.storage.draft())
+        draft.matrices.pen = self.matrices.pen
+        yield draft
+        changes = self.storage.differences_from(draft.storage)
+        with uninterrupted:
+            for (section, name), record in changes.items():
+                is_scratch = section == "matrix" and "-" in name
+                self.storage.put(section, name, record, lasting=not is_scratch)
+            self.matrices.index_names()
+        for (section, name), record in changes.items():
+            if section == "matrix":
+                self.storage.touch(name, record and record.cells)
+
     def setting(self, name: str, default: Any = None) -> Any:
         return self._settings.get(name, default)
 
@@ -189,6 +206,12 @@ class Bank:
             known = ", ".join(str(each.number) for each in self.scenarios)
             raise AbsentError(f"there is no scenario {number}", f"the bank has {known}")
         return scenario
+
+    def free_scenario_number(self) -> int:
+        """Return the current scenario's if that is empty, or else a new one."""
+        current = self.scenario
+        is_used = current.rows("node") or current.modes or current.extras or current.protected
+        return self.scenarios[-1].number + 1 if is_used else current.number
 
     def select_scenario(self, number: int) -> None:
         self.set_setting("scenario", self.scenario_number(number).number)
@@ -270,6 +293,12 @@ class Bank:
 
     def put_function(self, name: str, text: str | None) -> None:
         self.storage.put("function", name, text)
+
+    def add_function(self, family: str, text: str) -> int:
+        """Return the first number that has this text or is free, and give it the text."""
+        number = next(n for n in count(1) if self.functions.get(f"{family}{n}", text) == text)
+        self.put_function(f"{family}{number}", text)
+        return number
 
     @property
     def tables(self) -> Mapping[str, Table]:

@@ -41,9 +41,8 @@ def is_unknown(value: float | np.floating) -> bool:
 
 class DryStorage(Storage):
     def __init__(self, source: Storage) -> None:
-        """Records are immutable, so a copy of the directories is a copy of the bank."""
         super().__init__(source.path, sys.maxsize)
-        self._sections.update({name: dict(own) for name, own in source._sections.items()})
+        self._sections.update(source.draft()._sections)
 
     def checkpoint(self, wait: bool = False) -> None:
         pass

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Array
 
 # HDF5 is not thread-safe, and checkpoints are written behind the computation.
-_HDF5 = threading.Lock()
+HDF5_LOCK = threading.Lock()
 _COMPRESS_FROM_BYTES = 16_384
 _PROBE = 0xA5
 
@@ -20,7 +20,7 @@ def read_array(path: Path) -> Array:
     import tables
 
     try:
-        with _HDF5, tables.open_file(path) as file:
+        with HDF5_LOCK, tables.open_file(path) as file:
             array: Array = file.root.values.read()
     except Exception as error:  # damage can show as nearly any fault within the library
         raise OSError(str(error)) from None
@@ -69,7 +69,7 @@ def _image(array: Array, compress: bool) -> bytes:
     import tables
 
     in_memory = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
-    with _HDF5, tables.open_file("mapocho-image.h5", "w", **in_memory) as file:
+    with HDF5_LOCK, tables.open_file("mapocho-image.h5", "w", **in_memory) as file:
         if compress:
             filters = tables.Filters(1, "blosc:lz4")
             file.create_carray("/", "values", obj=array, filters=filters, track_times=False)

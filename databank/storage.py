@@ -1,6 +1,7 @@
 """A bank's records in memory, and the checkpoints that put them on disk."""
 
 import json
+import sys
 import time
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterator, Mapping
@@ -123,6 +124,22 @@ class Storage:
             self._sections[section].pop(name, None)
         else:
             self._sections[section][name] = record
+
+    def draft(self) -> "Storage":
+        """Return a copy in memory. Records are immutable, so only the directories are copied."""
+        draft = Storage(self.path, sys.maxsize)
+        draft.step = self.step
+        draft._sections.update({name: dict(own) for name, own in self._sections.items()})
+        return draft
+
+    def differences_from(self, draft: "Storage") -> dict[Key, Any]:
+        """Return the records that a draft has otherwise; None for one that it lacks."""
+        return {
+            (section, name): records.get(name)
+            for section, records in draft._sections.items()
+            for name in {**self._sections[section], **records}
+            if records.get(name) is not self._sections[section].get(name)
+        }
 
     def clear(self) -> None:
         for section, records in self._sections.items():

@@ -4,11 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place
-from .text_files import read_lines
+from .text_files import Readable, read_lines
 
 # A quoted text ends at a quote before a separator, so that it may hold an apostrophe.
 _FIELD = re.compile(r"(?:\w+=)?'.*?'(?=[\s,]|$)|[^\s,]+")
@@ -31,6 +30,7 @@ class Outcome:
 
     counts: Counter[str] = field(default_factory=Counter)
     faults: list[MapochoError] = field(default_factory=list)
+    ensembles: set[str] = field(default_factory=set)  # whose groups its data name
 
     def summary(self) -> str:
         done = [f"{what}: {count}" for what, count in self.counts.items()]
@@ -42,9 +42,10 @@ class Section(NamedTuple):
     clear: Callable[[], None]
     continued: bool = False  # whether a record may have further lines
     bare: bool = False  # whether a record that adds may lack its a
+    removes: bool = False  # whether r may stand for d
 
 
-def _records(path: Path) -> Iterator[Record]:
+def _records(path: Readable) -> Iterator[Record]:
     record: Record | None = None
     for number, line in enumerate(read_lines(path), 1):
         if not line.strip() or line[0] in "cC":
@@ -62,7 +63,7 @@ def _records(path: Path) -> Iterator[Record]:
 
 
 def read_batch(
-    path: Path, sections: Mapping[str, Section], outcome: Outcome | None = None
+    path: Readable, sections: Mapping[str, Section], outcome: Outcome | None = None
 ) -> Outcome:
     outcome = outcome or Outcome()
     name: str | None = None
@@ -96,6 +97,8 @@ def _apply(section: Section, record: Record, outcome: Outcome) -> None:
         outcome.faults += [MapochoError("this is no record", hint, at) for at, _ in record.more]
     if record.code == " " and section.bare:
         record.code = "a"
+    if record.code == "r" and section.removes:
+        record.code = "d"
     if record.code not in _DONE:
         raise MapochoError("this is no record", hint)
     section.apply(record)

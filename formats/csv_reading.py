@@ -2,25 +2,33 @@
 
 import csv
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place
 from ..common.numbers import read_number
-from .text_files import read_lines
+from .text_files import Readable, read_lines
 
-_SEPARATORS = ",;\t|"
-_ROWS_TO_FIND_HEADER = 20
-_NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
+SEPARATORS = ",;\t|"
+ROWS_TO_FIND_HEADER = 20
+NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
 # 1,234 and 1.234 may each be a fraction or a thousand and more.
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # What an export puts before text that a spreadsheet would run as a formula.
-_GUARD = re.compile(r"^'(?=[-=+@])")
+_GUARD = re.compile(r"^'(?='*[-=+@])")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}([, \u00a0\u202f][0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}([. \u00a0\u202f][0-9]{3})+(,[0-9]*)?"),
 }
+
+
+class Header(NamedTuple):
+    line: int  # from 0
+    separator: str
+    columns: list[str]
 
 
 @dataclass
@@ -39,7 +47,7 @@ class CsvFile:
             whole, fraction = re.split("[.,]", text)
             raise MapochoError(
                 f"{what} '{text}' is ambiguous: its mark may be for decimals or for thousands",
-                f"write {whole}{fraction} or {whole}.{fraction}0",
+                f"give --decimal point or comma, or write {whole}{fraction} or {whole}.{fraction}0",
             )
         mark = self.decimal_mark or "."
         if _GROUPED[mark].fullmatch(text):
@@ -47,14 +55,19 @@ class CsvFile:
         return read_number(text.replace(mark, "."), what)
 
 
-def read_csv(path: Path, expected: Collection[str] = ()) -> CsvFile:
-    """The header is the early row with the most expected columns, or else the first widest."""
+def read_csv(
+    path: Readable, expected: Collection[str] = (), decimal_mark: str | None = None
+) -> CsvFile:
     lines = read_lines(path)
-    start, separator, columns = _find_header(lines, expected)
-    header = Place(str(path), start + 1)
+    return read_rows(str(path), lines, find_header(lines, expected), decimal_mark)
+
+
+def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str | None) -> CsvFile:
+    start, separator, columns = found
+    header = Place(file, start + 1)
     if not any(columns):
         raise MapochoError("the file is empty", "its first row names the columns", header)
-    if repeated := sorted({name for name in columns if name and columns.count(name) > 1}):
+    if repeated := [name for name, times in Counter(columns).items() if name and times > 1]:
         raise MapochoError(f"there are two columns named {repeated[0]}", place=header)
     rows, faults = [], []
     reader = csv.reader(
@@ -66,7 +79,7 @@ def read_csv(path: Path, expected: Collection[str] = ()) -> CsvFile:
     line = start + 2
     try:
         for cells in reader:
-            place, line = Place(str(path), line), start + 2 + reader.line_num
+            place, line = Place(file, line), start + 2 + reader.line_num
             cells = [_GUARD.sub("", cell.strip()) for cell in cells]
             if any(cells[len(columns) :]):
                 hint = "quote any text or number that holds the separator"
@@ -75,34 +88,44 @@ def read_csv(path: Path, expected: Collection[str] = ()) -> CsvFile:
                 padded = zip(columns, cells + [""] * len(columns), strict=False)
                 rows.append((place, {name: cell for name, cell in padded if name}))
     except csv.Error as error:
-        raise MapochoError(
-            f"the row cannot be read: {error}", place=Place(str(path), line)
-        ) from None
-    mark = _decimal_mark({cell for _, row in rows for cell in row.values()})
+        raise MapochoError(f"the row cannot be read: {error}", place=Place(file, line)) from None
+    mark = decimal_mark or _decimal_mark({cell for _, row in rows for cell in row.values()})
     return CsvFile(header, [name for name in columns if name], rows, faults, separator, mark)
 
 
-def _find_header(lines: list[str], expected: Collection[str]) -> tuple[int, str, list[str]]:
-    def names(line: str, separator: str) -> list[str]:
-        cells = line.split(separator)
-        return [re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower()) for cell in cells]
+def column_names(line: str, separator: str) -> list[str]:
+    cells = line.split(separator)
+    return [re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower()) for cell in cells]
 
+
+def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
+    """Return the early row with the most expected columns, or else the first widest."""
     candidates = [
-        (number, separator, names(line, separator))
-        for number, line in enumerate(lines[:_ROWS_TO_FIND_HEADER] or [""])
-        for separator in _SEPARATORS
+        Header(number, separator, column_names(line, separator))
+        for number, line in enumerate(lines[:ROWS_TO_FIND_HEADER] or [""])
+        for separator in SEPARATORS
     ]
-    return max(
-        candidates,
-        key=lambda each: sum(name in expected if expected else bool(name) for name in each[2]),
-    )
+
+    def merit(header: Header) -> int:
+        if expected:
+            return sum(name in expected for name in header.columns)
+        # A quoted separator, or a decimal comma, must not make a row of data look wider.
+        with suppress(csv.Error):
+            line = lines[header.line] if lines else ""
+            (cells,) = csv.reader([line], delimiter=header.separator, skipinitialspace=True)
+            has_other = header.separator == "," and any(mark in line for mark in ";\t")
+            is_data = has_other and any(char.isdigit() for char in line)
+            return min(sum(map(bool, map(str.strip, cells))), 1 if is_data else len(cells))
+        return 0
+
+    return max(candidates, key=merit)
 
 
 def _decimal_mark(cells: Collection[str]) -> str | None:
     marks = set()
     for cell in cells:
         used = [mark for mark in cell if mark in ".,"]
-        if used and _NUMERIC.fullmatch(cell) and not _EITHER.fullmatch(cell):
+        if used and NUMERIC.fullmatch(cell) and not _EITHER.fullmatch(cell):
             last = used[-1]
             marks.add(last if used.count(last) == 1 else {".": ",", ",": "."}[last])
     return marks.pop() if len(marks) == 1 else None

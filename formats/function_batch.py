@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 
 from ..common.errors import MapochoError
+from ..databank.bank import Bank
 from ..databank.functions import function_name, function_order, parse_function
-from .batch import Record, Section, check_code
+from .batch import Outcome, Record, Section, check_code, read_batch
+from .text_files import Readable
 
 _DEFINITION = re.compile(r"\s*([^\s=]*)\s*=?(.*)")
 
@@ -31,3 +33,11 @@ def function_section(functions: dict[str, str]) -> dict[str, Section]:
         functions[name] = parse_function(name, text).text
 
     return {"functions": Section(apply, functions.clear, continued=True)}
+
+
+def read_functions(bank: Bank, path: Readable) -> Outcome:
+    functions = dict(bank.functions)
+    outcome = read_batch(path, function_section(functions))
+    for name in [*bank.functions, *functions]:
+        bank.put_function(name, functions.get(name))
+    return outcome

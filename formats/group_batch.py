@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -12,11 +11,12 @@ from ..common.numbers import read_integer
 from ..databank.bank import Bank
 from ..databank.ensembles import Ensemble, ensemble_name
 from .batch import Outcome, Record, Section, read_batch
+from .text_files import Readable
 
 _RECORD = re.compile(r"\s*(g[a-z])([0-9]{0,9})\s*(?::(.*))?", re.IGNORECASE)
 
 
-def read_groups(path: Path, bank: Bank) -> Outcome:
+def read_groups(path: Readable, bank: Bank) -> Outcome:
     reader = _Reader(bank)
     section = Section(reader.apply, reader.clear, continued=True, bare=True)
     read_batch(path, {"groups": section}, reader.outcome)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ..databank.ensembles import GROUP
 from ..databank.matrices import Matrix, parse_id
 from ..expressions.arithmetic import finite
 from .batch import Outcome, Record, Section, check_code, read_batch, unquoted
+from .text_files import Readable
 
 _HEADER = re.compile(r'\s*(?:matrix\s*=\s*)?([^\s",]*"[^"]*"|[^\s,]+)[\s,]*(.*)', re.IGNORECASE)
 _NAME = re.compile(r"('.*?'(?=\s|$)|\S+)\s*(.*)")
@@ -26,16 +26,17 @@ _LINES_AT_ONCE = 20_000
 _DATA = re.compile(r"\s*(\w+)((?:\s+\w+\s*:\s*[^\s:]+)+)\s*")
 
 
-def read_matrices(path: Path, bank: Bank) -> Outcome:
-    reader = _Reader(bank)
+def read_matrices(path: Readable, bank: Bank, creates: bool = False) -> Outcome:
+    """`creates` lets an m record make a matrix that is not there."""
+    reader = _Reader(bank, creates)
     return read_batch(
         path, {"matrices": Section(reader.apply, bank.matrices.delete_all, True)}, reader.outcome
     )
 
 
 class _Reader:
-    def __init__(self, bank: Bank) -> None:
-        self._bank, self._matrices = bank, bank.matrices
+    def __init__(self, bank: Bank, creates: bool) -> None:
+        self._bank, self._matrices, self._creates = bank, bank.matrices, creates
         self._members: dict[str, Ints] = {}
         self._zones = {str(zone): position for position, zone in enumerate(bank.zones.tolist())}
         self.outcome = Outcome()
@@ -50,6 +51,8 @@ class _Reader:
             if matrix is not None:
                 self._matrices.delete(matrix)
             return
+        if matrix is None and self._creates:
+            record.code = "a"
         check_code(record, matrix is not None, f"matrix {header[1]}")
         matrix, adding = _with_header(matrix or self._matrices.new(header[1]), header[1], header[2])
         matrix = self._matrices.put(matrix.reset(matrix.default) if record.code == "a" else matrix)
@@ -110,6 +113,7 @@ class _Reader:
             return slice(None)
         if applies and GROUP.fullmatch(word):
             if word not in self._members:
+                self.outcome.ensembles.add(word[:2].lower())
                 self._members[word] = np.flatnonzero(self._bank.zones_between(word, word))
             return self._members[word]
         zone = read_integer(word, "a zone")

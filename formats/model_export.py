@@ -1,14 +1,10 @@
-"""Writing a bank's model as a folder, whole or not at all."""
+"""A bank's model as the files of a folder."""
 
-import os
-import shutil
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 
-from ..common.errors import MapochoError
 from ..databank.attributes import is_scalar
 from ..databank.bank import Bank
 from ..databank.function_values import PARAMETER
@@ -18,33 +14,10 @@ from .csv_export import table_lines
 from .function_batch import function_records
 from .model_folder import OWN_TABLES
 from .model_tables import LAYOUTS, REQUIRED
-from .text_files import write_lines
 
 
-def write_model(bank: Bank, folder: Path) -> list[str]:
-    """Write the current scenario, the functions and the model's tables. Return the files' names."""
-    files = _files(bank)
-    target = folder.resolve()
-    if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise MapochoError(f"{folder} already exists, and is left alone", "name a new folder")
-    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        partial.mkdir(parents=True)
-        for name, lines in files.items():
-            write_lines(partial / name, lines)
-        if target.exists():  # it may be someone's working folder, which must stay the same one
-            for name in files:
-                (partial / name).rename(target / name)
-        else:
-            partial.rename(target)
-    except OSError as error:
-        raise MapochoError(f"the folder {folder} cannot be written: {error.strerror}") from None
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
-    return list(files)
-
-
-def _files(bank: Bank) -> dict[str, Iterable[str]]:
+def model_files(bank: Bank) -> dict[str, Iterable[str]]:
+    """Return the current scenario, the functions and the model's tables, by file."""
     for name in sorted(REQUIRED):
         bank.table(name)
     view, scenario = bank.view(), bank.scenario

@@ -53,7 +53,7 @@ class Model:
             bank.put_table(table)
 
 
-def read_model(folder: Path) -> Model:
+def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
     """Raise FaultsError with every fault of the folder, if it has any."""
     if not recall("folder", folder.is_dir):
         raise MapochoError(f"there is no folder {folder}")
@@ -62,7 +62,7 @@ def read_model(folder: Path) -> Model:
     dtype = np.dtype(np.float64)
     editor, functions = ScenarioEditor(Scenario(1), dtype), dict[str, str]()
     read = _read_batch_files(folder, editor, functions, faults)
-    sheets = _read_sheets(folder, faults, warnings)
+    sheets = _read_sheets(folder, faults, warnings, decimal_mark)
     scenario = editor.finish()
 
     checks = ModelChecks(sheets, faults, warnings)
@@ -122,13 +122,13 @@ def _read_batch_files(
 
 
 def _read_sheets(
-    folder: Path, faults: list[MapochoError], warnings: list[MapochoError]
+    folder: Path, faults: list[MapochoError], warnings: list[MapochoError], mark: str | None
 ) -> dict[str, Sheet]:
     sheets = {}
     for name in LAYOUTS:
         try:
             if name in REQUIRED or exists(locate(f"{name}.csv", folder)):
-                sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults)
+                sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults, mark)
         except MapochoError as fault:
             faults.append(fault.at(Place(str(folder / f"{name}.csv"))))
     for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
@@ -136,7 +136,7 @@ def _read_sheets(
         name = path.stem.lower()
         if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
             try:
-                sheets[name] = read_sheet(path, name, warnings)
+                sheets[name] = read_sheet(path, name, warnings, mark)
             except MapochoError as fault:
                 warnings.append(MapochoError(f"left out: {fault.cause}", place=Place(str(path))))
     return sheets

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place, suggestion
 from ..common.numbers import exact, read_integer
 from ..databank.tables import Table
 from .csv_reading import CsvFile, read_csv
+from .text_files import Readable
 
 # Takes the file, the cell and the column's name; returns the cell as the table will hold it.
 Reader = Callable[[CsvFile, str, str], str]
@@ -188,10 +188,12 @@ class Sheet:
         return Table(self.name, self.columns, rows)
 
 
-def read_sheet(path: Path, table: str, faults: list[MapochoError]) -> Sheet:
+def read_sheet(
+    path: Readable, table: str, faults: list[MapochoError], decimal_mark: str | None = None
+) -> Sheet:
     """Add the cells' faults to `faults`. Columns and files without a layout are kept as text."""
     known = LAYOUTS[table].columns if table in LAYOUTS else {}
-    file = read_csv(path, known)
+    file = read_csv(path, known, decimal_mark)
     faults += file.faults
     for column in [column for column in known if column not in file.columns]:
         hint = f"the header has: {', '.join(file.columns)}"

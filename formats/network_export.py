@@ -12,7 +12,7 @@ from ..databank.attributes import NetworkView
 from ..databank.scenario import Kind, ModeType, Scenario
 
 _spelt = partial(terse, whole=True)
-_MARKS = {(0, 0): "+", (0, 1): "<", (1, 0): ">", (1, 1): "#"}  # by noboa and noali
+MARKS = {(0, 0): "+", (0, 1): "<", (1, 0): ">", (1, 1): "#"}  # by noboa and noali
 
 
 def _columns(view: NetworkView, kind: Kind, rows: Ints, words: str) -> list[list[str]]:
@@ -78,7 +78,7 @@ def line_records(view: NetworkView, lines: Ints) -> Iterator[str]:
         yield "  path=no"
         rows = np.arange(*np.searchsorted(owner, [line, line + 1]))
         closed = (view.scenario.column("segment", word)[rows] != 0 for word in ("noboa", "noali"))
-        marks = [_MARKS[stop] for stop in zip(*closed, strict=True)]
+        marks = [MARKS[stop] for stop in zip(*closed, strict=True)]
         columns = _columns(view, "segment", rows, "i lay dwt dwfac ttf us1 us2 us3")
         for mark, node, lay, dwt, factor, *rest in zip([*marks[1:], ""], *columns, strict=True):
             settings = [f"lay={lay}"] * (lay != "0" or not mark)

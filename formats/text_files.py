@@ -3,15 +3,37 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..common import limits
 from ..common.errors import MapochoError, Place
 from ..common.journal import affect, recall, recall_bytes
 
-_LINE_END = re.compile(r"\r\n|\r|\n")
+
+@dataclass(frozen=True)
+class Content:
+    """A file that is already in memory, such as a member of an archive."""
+
+    name: str
+    data: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def path(self) -> Path:
+        return Path(self.name)
+
+    @property
+    def stem(self) -> str:
+        return Path(re.sub(r"(?i)\.gz$", "", self.name)).stem
+
+
+Readable = Path | Content
 
 
 def locate(name: str | Path, folder: Path = Path()) -> Path:
@@ -64,7 +86,10 @@ def decode(data: bytes) -> str:
     return data.decode("latin-1")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Readable) -> bytes:
+    if isinstance(path, Content):
+        return path.data
+
     def read() -> bytes:
         try:
             return path.read_bytes()
@@ -76,12 +101,12 @@ def read_bytes(path: Path) -> bytes:
     return recall_bytes(path.as_posix(), read)
 
 
-def read_lines(path: Path, longest: int = limits.DATA_LINE) -> list[str]:
+def read_lines(path: Readable, longest: int = limits.DATA_LINE) -> list[str]:
     """Return a file's lines, up to any Ctrl-Z. A final line ending adds no line."""
     text = decode(read_bytes(path)).partition("\x1a")[0]
     if "\0" in text:
         raise MapochoError(f"{path} is not a text file", "save it as plain text")
-    lines = _LINE_END.split(text)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if len(text) > longest and len(worst := max(lines, key=len)) > longest:
         place = Place(str(path), lines.index(worst) + 1)
         raise MapochoError(f"the line has over {longest:,} characters", "is it a text file?", place)
@@ -134,3 +159,24 @@ def replacing(path: Path) -> Iterator[Path]:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def write_folder(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
+    """Write a new or empty folder, whole or not at all."""
+    target = folder.resolve()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise MapochoError(f"{folder} already exists, and is left alone", "name a new folder")
+    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        partial.mkdir(parents=True)
+        for name, lines in files.items():
+            write_lines(partial / name, lines)
+        if target.exists():  # it may be someone's working folder, which must stay the same one
+            for name in files:
+                (partial / name).rename(target / name)
+        else:
+            partial.rename(target)
+    except OSError as error:
+        raise MapochoError(f"the folder {folder} cannot be written: {error.strerror}") from None
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)

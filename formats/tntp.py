@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 from ..common.errors import MapochoError, Place
 from ..common.numbers import LARGEST_ID, LARGEST_MODERATE, read_integer, read_moderate
-from .text_files import read_lines
+from .text_files import Readable, read_lines
 
 Content = Literal["net", "node", "flow", "trips"]
 COLUMNS: dict[Content, tuple[str, ...]] = {
@@ -148,7 +147,7 @@ def _number(text: str, what: str) -> float:
     return read_moderate(text.replace(",", ".") if is_decimal_comma else text, what)
 
 
-def read_tntp(path: Path) -> TntpFile | None:
+def read_tntp(path: Readable) -> TntpFile | None:
     """Tell the four kinds apart by their content. None if the file is none of them."""
     metadata: dict[str, tuple[int, str]] = {}
     body: list[tuple[int, str]] = []

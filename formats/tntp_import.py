@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -32,8 +31,6 @@ def import_tntp(
                 "import them one at a time",
             )
         by_content[file.content] = file
-    if name is not None and "trips" not in by_content:
-        raise MapochoError("--as names a matrix, and none of the files holds trips")
     readers: dict[str, Callable[[TntpFile], str]] = {
         "net": lambda file: _network(bank, file, warn),
         "node": lambda file: _coordinates(bank, file),
@@ -46,12 +43,8 @@ def import_tntp(
 
 def _network(bank: Bank, file: TntpFile, warn: Callable[[str], None]) -> str:
     """A scenario that holds anything is left alone, and a new one becomes the current one."""
-    current = bank.scenario
-    is_empty = not (current.rows("node") or current.modes or current.extras or current.protected)
-    number = current.number if is_empty else bank.scenarios[-1].number + 1
-    vdf = next(each for each in count(1) if bank.functions.get(f"fd{each}", DELAY) == DELAY)
-    scenario = scenario_of(file, number, vdf, bank.dtype)
-    bank.put_function(f"fd{vdf}", DELAY)
+    number = bank.free_scenario_number()
+    scenario = scenario_of(file, number, bank.add_function("fd", DELAY), bank.dtype)
     bank.put_scenario(replace(scenario, title=Path(file.name).stem))
     bank.select_scenario(number)
     for key, option in _WEIGHTS.items():

@@ -62,6 +62,14 @@ class DrySession(Session):
     def readable(self, path: Path) -> Path:
         return self._copies.get(path.resolve(), path)
 
+    def write_file(self, path: Path, write: Callable[[], None]) -> None:
+        self._computed.add(path.resolve())
+
+    def file_to_import(self, path: Path) -> Path:
+        if self.is_unknown(path):
+            raise UnknowableError(f"only a real run would make {path}")
+        return self.readable(path)
+
     def is_taken(self, path: Path) -> bool:
         return super().is_taken(path) and not self.shell_may_change(path)
 

@@ -17,8 +17,10 @@ from ..modules.scenario_editor import scenario_lines
 from ..modules.session import FILE_SETTINGS, Session
 from .endings import EndOfRun
 from .processor import Processor
+from .transfers import obey_export, obey_import, set_crs
 
 PROMPT = "Module"
+_TRANSFER = re.compile(r"(im|ex)port(\s|$)", re.IGNORECASE)
 _SETTINGS_REMEMBERED, _STEPS_SHOWN = 10, 20
 
 
@@ -63,6 +65,8 @@ def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
         if is_typed:
             processor.recording.respell(None)
         raise EndOfRun
+    if _TRANSFER.match(text):
+        text = answer.strip()  # a path may look like a comment
     if found := _command_in(text):
         if is_typed and found[0].only_looks:
             processor.recording.respell(None)
@@ -94,7 +98,8 @@ def _command_in(text: str) -> tuple[MenuCommand, str] | None:
     word, *rest = text.split(maxsplit=1)
     word = "status" if len(word) >= 3 and "status".startswith(word.lower()) else word.lower()
     word = "help" if word == "?" else word
-    return (COMMANDS[word], "".join(rest)) if word in COMMANDS else None
+    is_command = word in COMMANDS and not "".join(rest).startswith("=")  # a matrix may be so named
+    return (COMMANDS[word], "".join(rest)) if is_command else None
 
 
 def _set_scenario(processor: Processor, value: str) -> None:
@@ -248,6 +253,17 @@ COMMANDS = {
     "off=": MenuCommand(Topic("off=N", "Clear a switch"), partial(_set_switches, False)),
     "el1=": MenuCommand(
         Topic("el1=@NAME", "Say what el1 to el9, or ep1 to ep3, stand for in functions"), _bind
+    ),
+    "crs=": MenuCommand(
+        Topic("crs=[CODE]", "Name the nodes' coordinate system, such as EPSG:32719, or show it"),
+        set_crs,
+    ),
+    "import": MenuCommand(
+        Topic("import FILE... [OPTION...]", "Read files, all or none, as `mapocho import` does"),
+        obey_import,
+    ),
+    "export": MenuCommand(
+        Topic("export NAME FILE [OPTION...]", "Write a file, as `mapocho export` does"), obey_export
     ),
     "c=": MenuCommand(Topic("c='TEXT'", "Add to the log book"), _note),
     "status": MenuCommand(Topic("status", "Show the scenarios"), _show_status, True),

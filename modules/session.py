@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.errors import MapochoError
-from ..common.journal import recall
+from ..common.journal import affect, recall
 from ..databank.bank import MARKER, Bank
 from ..expressions.evaluation import STACK_CELLS, Context
 from ..formats.batch import Outcome
@@ -100,6 +100,12 @@ class Session:
 
     def readable(self, path: Path) -> Path:
         """Return where a file's text is. A dry run keeps those that it writes elsewhere."""
+        return path
+
+    def write_file(self, path: Path, write: Callable[[], None]) -> None:
+        affect(write)
+
+    def file_to_import(self, path: Path) -> Path:
         return path
 
     def is_taken(self, path: Path) -> bool:

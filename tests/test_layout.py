@@ -7,8 +7,8 @@ import pytest
 
 from .support import ROOT
 
-LAYERS = ["api", "cli", "samples", "interpreter", "inspection", "reports", "certificate"]
-LAYERS += ["macros", "modules", "formats", "databank", "engines", "expressions", "common"]
+LAYERS = ["api", "cli", "samples", "interpreter", "inspection", "reports", "certificate", "macros"]
+LAYERS += ["modules", "exchange", "formats", "databank", "engines", "expressions", "common"]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from mapocho.cli.banks import make_bank
 from mapocho.samples.sizes import SIZES
-from speed import calculator, console, equilibrium, growth, scale, startup, stgo, traffic
+from speed import calculator, console, equilibrium, growth, reading, scale, startup, stgo, traffic
 from speed.problems import NAMES, Problem
 from speed.timing import QUIET, THREADS, DisagreementError, threads
 
@@ -31,6 +31,7 @@ PARTS = (
     "startup",
     "console",
     "scale",
+    "reading",
     "growth",
 )
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
@@ -113,6 +114,11 @@ def main() -> None:
             startup.measure(scratch, 3 * options.rounds)
         if "scale" in options.parts:
             scale.measure(scratch, 3 * options.rounds)
+        if "reading" in options.parts:
+            if (psrc := options.data / "emme" / "psrc").is_dir() and sys.platform != "win32":
+                reading.measure(psrc, scratch, options.rounds)
+            else:
+                _leave_out("reading", f"it needs the folder {psrc}, and not Windows")
         if "console" in options.parts and find_spec("IPython") and sys.platform != "win32":
             console.measure(scratch, 3 * options.rounds)
         elif "console" in options.parts:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mapocho.cli.imports import import_files
+from mapocho.cli.imports import import_step
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
+from mapocho.exchange.options import ImportOptions
 from mapocho.formats.tntp import TntpFile, read_tntp
 
 from .timing import QUIET
@@ -42,7 +43,7 @@ class Problem:
 
     def new_bank(self, path: Path) -> Bank:
         bank = Bank.create(path)
-        import_files(bank, [self.net, self.trips], None, QUIET)
+        import_step(bank, [str(self.net), str(self.trips)], ImportOptions(), QUIET)
         return bank
 
     def volumes_in(self, bank: Bank) -> Floats:

@@ -20,7 +20,7 @@ from ..support import TINY_CITY, read_rows, write
         ("run", 2, "Missing argument"),
         ("rnu stgo", 2, "did you mean run?"),
         ("export mf1 out.csv --bank B", 1, "no matrix or table named mf1"),
-        ("export links out.omx --bank B", 1, "the format '.omx' is not supported"),
+        ("export links out.shp --bank B", 1, "the format '.shp' is not supported"),
         ("export links no/out.csv --bank B", 1, "cannot be written"),
         ("sweep --bank B", 1, "the command 'sweep' is not supported"),
         ("certify --bank B", 1, "the bank has no table settings"),

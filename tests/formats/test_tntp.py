@@ -138,7 +138,7 @@ def test_an_import_replaces_nothing_unless_told(bring, mapocho):
 
 def test_what_is_missing_or_not_built(bring):
     assert "import the net file with it" in bring(write("trips", TRIPS)).err
-    assert "not TNTP is not supported" in bring(write("d211.in", "t nodes\n")).err
+    assert "this kind of file is not supported" in bring(write("notes.doc", "Dear Sir\n")).err
     assert bring(write("blank", "")).err == "blank: the file is empty\n"
     assert "does not exist" in bring("nothing").err
 

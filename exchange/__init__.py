@@ -1,0 +1,1 @@
+"""Import and export: modellers' own files, whole or not at all."""

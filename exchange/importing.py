@@ -1,0 +1,208 @@
+"""Importing files of any format, which are told apart by their content: all of them, or none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
+from ..common.journal import recall
+from ..databank.bank import Bank
+from ..formats.csv_reading import CsvFile
+from ..formats.text_files import Content, exists, locate, read_bytes, read_lines
+from ..formats.tntp import TntpFile, read_tntp
+from ..formats.tntp_import import import_tntp
+from .archives import Archive, gunzip
+from .attribute_sheets import attribute_kind, import_attributes
+from .batch_import import SECTIONS, batch_sections, import_batch
+from .binary_matrices import MTX_MAGIC, import_emx, import_mtx
+from .coordinates import SETTING, checked_crs
+from .geojson import import_points
+from .gmns_files import Part, gmns_file
+from .gmns_import import import_gmns
+from .job import Import
+from .matrix_sheets import import_matrix_sheet, matrix_layout
+from .options import ImportOptions
+from .packages import import_package
+from .table_sheets import import_table
+
+# Files are read in this order, so that each finds what it rests on.
+_ORDER = ("scenario", *SECTIONS[:-2], "points", "feed", "attributes", *SECTIONS[-2:], "tables")
+_FAULTS_SHOWN = 30
+_SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
+
+
+class _Step(NamedTuple):
+    stage: str
+    file: str  # empty if the summaries name their files
+    read: Callable[[], list[str]]
+
+
+class _Plan:
+    def __init__(self, job: Import) -> None:
+        self._job = job
+        self._steps: list[_Step] = []
+        self._tntp: list[TntpFile] = []
+        self._gmns: dict[Part, CsvFile] = {}
+
+    def _add(
+        self, stage: str, source: Content, read: Callable[..., list[str]], *more: object
+    ) -> None:
+        self._steps.append(_Step(stage, source.name, partial(read, self._job, source, *more)))
+
+    def add_path(self, path: Path) -> None:
+        def member(name: str) -> Content | None:
+            return _content(found) if exists(found := locate(name, path)) else None
+
+        if not recall(f"folder {path.as_posix()}", path.is_dir):
+            self._add_file(_content(path))
+        elif exists(locate("stop_times.txt", path)):
+            self._add_feed(str(path), member)
+        elif exists(locate("link.csv", path)):
+            for source in filter(None, map(member, ("node.csv", "link.csv", "config.csv"))):
+                self._add_sheet(source, read_lines(source))
+        else:
+            hint = "name its files; a model folder is loaded by: mapocho new BANK --from FOLDER"
+            raise MapochoError("the folder holds neither GTFS nor GMNS", hint)
+
+    def _add_feed(self, name: str, member: Callable[[str], Content | None]) -> None:
+        from .gtfs_import import import_gtfs
+
+        self._steps.append(_Step("feed", name, partial(import_gtfs, self._job, name, member)))
+
+    def _add_file(self, source: Content) -> None:
+        if source.path.suffix.lower() == ".emx":  # it has no header to know it by
+            return self._add("matrices", source, import_emx)
+        source = gunzip(source) if source.data.startswith(b"\x1f\x8b") else source
+        if not source.data:
+            raise MapochoError("the file is empty")
+        if source.data.startswith(b"\x89HDF"):
+            from .omx import import_omx
+
+            return self._add("matrices", source, import_omx)
+        if source.data.startswith(MTX_MAGIC):
+            return self._add("matrices", source, import_mtx)
+        if source.data.startswith(b"PK\x03\x04"):
+            return self._add_archive(Archive(source))
+        if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise NotBuiltError("Excel's old .xls format", "save it as .xlsx or .csv")
+        return self._add_text(source, read_lines(source))
+
+    def _add_archive(self, archive: Archive) -> None:
+        name = archive.source.name
+        if "base.211" in archive:
+            self._steps.append(_Step("scenario", name, partial(import_package, self._job, archive)))
+        elif "stop_times.txt" in archive or "stops.txt" in archive:
+            self._add_feed(name, archive.get)
+        elif "workbook.xml" in archive:
+            from .workbooks import read_sheets
+
+            for sheet in read_sheets(archive.source, self._job.options.only):
+                self._add_sheet(sheet, read_lines(sheet))
+        else:
+            raise NotBuiltError("a zip archive that is no .nwp, .xlsx or GTFS feed", "unpack it")
+
+    def _add_text(self, source: Content, lines: Sequence[str]) -> None:
+        suffixes = [suffix.lower() for suffix in source.path.suffixes]
+        if sections := batch_sections(lines):
+            stage = next((name for name in SECTIONS if name in sections), "tables")
+            self._add(stage, source, import_batch, sections)
+        elif "".join(lines[:9]).lstrip().startswith("{"):
+            self._add("points", source, import_points)
+        elif not self._job.options.table and (file := self._as_tntp(source, lines)):
+            self._tntp.append(file)
+        elif self._job.options.table or set(suffixes) & set(_SHEETS):
+            self._add_sheet(source, lines)
+        else:
+            raise NotBuiltError("this kind of file", f"import reads {_FORMATS}")
+
+    def _as_tntp(self, source: Content, lines: Sequence[str]) -> TntpFile | None:
+        """A .csv file without a header is TNTP's only beside a TNTP network."""
+        file = read_tntp(source)
+        if file and not file.metadata and source.path.suffix.lower() == ".csv":
+            has_roads = self._tntp or "@tntp_i" in self._job.bank.scenario.extras
+            is_matrix = file.content != "node" and matrix_layout(lines)
+            is_flow = bool(file.body) and len(file.body[0][1].replace(";", ",").split(",")) == 4
+            if is_matrix and not (has_roads and is_flow and file.content == "flow"):
+                return None
+        return file
+
+    def _add_sheet(self, source: Content, lines: Sequence[str]) -> None:
+        if self._job.options.table:
+            self._add("tables", source, import_table)
+        elif found := gmns_file(self._job, source, lines):
+            if (other := self._gmns.setdefault(*found)) is not found[1]:
+                raise MapochoError(f"{other.header.file} is a GMNS {found[0]} file too")
+        elif kind := attribute_kind(lines):
+            self._add("attributes", source, import_attributes, lines, kind)
+        elif layout := matrix_layout(lines):
+            self._add("matrices", source, import_matrix_sheet, lines, layout)
+        else:
+            self._add("tables", source, import_table)
+
+    def _read_tntp(self) -> list[str]:
+        job = self._job
+        has_trips = any(file.content == "trips" for file in self._tntp)
+        name = job.name_for("demand" * job.options.replace) if has_trips else None
+        return import_tntp(job.bank, self._tntp, name or None, job.warnings.append)
+
+    def __iter__(self) -> Iterator[_Step]:
+        steps = list(self._steps)
+        if self._gmns:
+            file = (self._gmns.get("link") or next(iter(self._gmns.values()))).header.file
+            steps.append(_Step("scenario", file, partial(import_gmns, self._job, self._gmns)))
+        if self._tntp:
+            has_net = any(file.content == "net" for file in self._tntp)
+            steps.append(_Step("scenario" if has_net else "matrices", "", self._read_tntp))
+        return iter(sorted(steps, key=lambda step: _ORDER.index(step.stage)))
+
+
+def _content(path: Path) -> Content:
+    return Content(str(path), read_bytes(path))
+
+
+def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:
+    return list({str(fault): fault for fault in faults}.values())
+
+
+def _read_all(job: Import, paths: Sequence[Path]) -> list[str]:
+    plan, summaries, spoilt = _Plan(job), [], []
+    for path in paths:
+        try:
+            plan.add_path(path)
+        except MapochoError as fault:
+            spoilt.append(fault.at(Place(str(path))))
+    for step in () if spoilt else plan:
+        try:
+            summaries += [f"{step.file}: " * bool(step.file) + line for line in step.read()]
+        except MapochoError as fault:
+            spoilt.append(fault.at(Place(step.file)) if step.file else fault)
+        has_failed = spoilt or (job.faults and not job.options.skip_faults)
+        if has_failed and step.stage not in ("attributes", "matrices", "tables"):
+            break  # the files that rest on this one would be all faults
+    faults = _distinct([*spoilt, *(() if job.options.skip_faults else job.faults)])
+    if spoilt and len(faults) == 1:
+        raise faults[0]
+    if faults:
+        shown = f", of which {_FAULTS_SHOWN} are shown" * (len(faults) > _FAULTS_SHOWN)
+        way_on = "" if spoilt else "; --skip-faults takes the rest"
+        summary = f"{len(faults):,} fault(s){shown}; nothing was imported{way_on}"
+        raise FaultsError(summary, faults[:_FAULTS_SHOWN])
+    return summaries
+
+
+def import_files(
+    bank: Bank, paths: Sequence[Path], options: ImportOptions, warn: Callable[[str], None]
+) -> list[str]:
+    """Return what was read, with its counts and totals."""
+    with bank.all_or_nothing() as draft:
+        if options.crs:
+            draft.set_setting(SETTING, checked_crs(options.crs))
+        summaries = _read_all(job := Import(draft, options), paths)
+        if options.name and not job.is_name_used:
+            raise MapochoError("--as names a matrix or table, and none of the files needs a name")
+    skipped = _distinct(job.faults)
+    for text in (*dict.fromkeys(job.warnings), *(f"skipped {f}" for f in skipped[:_FAULTS_SHOWN])):
+        warn(text)
+    return summaries + [f"Skipped {len(skipped):,} fault(s)."] * bool(skipped)

@@ -1,0 +1,90 @@
+"""The options of import and export. The command line, the console and macros share them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """The field names are part of the bank's format: a replay reads them."""
+
+    name: str | None = None
+    only: str | None = None
+    replace: bool = False
+    skip_faults: bool = False
+    add_zones: bool = False
+    lookup: str | None = None
+    decimal: str | None = None
+    table: bool = False
+    crs: str | None = None
+    length_unit: str | None = None
+    walk: bool = False
+    date: str | None = None
+    period: str = "07:00-09:00"
+    onto: str | None = None
+    own_links: bool = False
+    reach: float = 300.0
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    square: bool = False
+    side: int | None = None
+    crs: str | None = None
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+decimal_option = click.option(
+    "--decimal",
+    type=click.Choice(list(DECIMAL_MARKS), case_sensitive=False),
+    help="The decimal mark, where a file leaves it open.",
+)
+_crs = click.option("--crs", metavar="CODE", help="The bank's coordinates, such as EPSG:32719.")
+import_parameters = _together(
+    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    click.option("--as", "name", metavar="NAME", help="The matrix or table; GTFS lines' prefix."),
+    click.option("--only", metavar="NAME", help="One matrix, column or sheet of several."),
+    click.option("--replace", is_flag=True, help="Replace what has the same name."),
+    click.option("--skip-faults", is_flag=True, help="Report bad records, and take the rest."),
+    click.option("--add-zones", is_flag=True, help="Make a centroid for each new zone."),
+    click.option("--lookup", metavar="NAME", help="The OMX lookup with the zone numbers."),
+    decimal_option,
+    click.option("--table", is_flag=True, help="Take a CSV file or sheet as a table."),
+    _crs,
+    click.option("--length-unit", type=click.Choice(list(KILOMETRES)), help="Of GMNS links."),
+    click.option("--walk", is_flag=True, help="Allow walking both ways on all GMNS links."),
+    click.option("--date", metavar="YYYY-MM-DD", help="GTFS: by default, the busiest day."),
+    click.option(
+        "--period", default=ImportOptions.period, metavar="FROM-TO", help="GTFS: [07:00-09:00]."
+    ),
+    click.option("--onto", metavar="MODES", help="GTFS: the buses' roads; by default, the cars'."),
+    click.option("--own-links", is_flag=True, help="GTFS: keep buses off the roads too."),
+    click.option(
+        "--reach",
+        type=click.FloatRange(0, 1e5),
+        default=ImportOptions.reach,
+        metavar="METRES",
+        help="GTFS: from a stop to its node [300].",
+    ),
+)
+export_parameters = _together(
+    click.argument("name"),
+    click.argument("file"),
+    click.option("--square", is_flag=True, help="A row for each origin, in .csv or .xlsx."),
+    click.option("--side", type=click.IntRange(1), metavar="N", help="Of an .emx file's square."),
+    _crs,
+)

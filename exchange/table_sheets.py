@@ -1,0 +1,51 @@
+"""Any other CSV file or sheet, as a table."""
+
+import re
+
+from ..common.errors import MapochoError
+from ..common.numbers import NUMBER, exact
+from ..databank.tables import Table
+from ..formats.csv_reading import NUMERIC, CsvFile, read_csv
+from ..formats.model_tables import LAYOUTS, read_sheet
+from ..formats.text_files import Content
+from .job import Import
+
+
+def import_table(job: Import, source: Content) -> list[str]:
+    name = job.name_for(re.sub(r"\W+", "_", source.stem.lower()))
+    if not re.fullmatch(r"[\w+-]+", name):
+        raise MapochoError(f"'{name}' cannot name a table", "use letters, digits and _")
+    if name in job.bank.tables:
+        job.check_replaceable(f"a table {name}")
+    if name in LAYOUTS and "settings" in job.bank.tables:  # STGO will read it
+        sheet = read_sheet(source, name, job.faults, job.decimal_mark)
+        sheet.lines = [line for line in sheet.lines if len(line.cells) == len(sheet.columns)]
+        table = sheet.table()
+    else:
+        table = _table(job, name, read_csv(source, decimal_mark=job.decimal_mark))
+    job.bank.put_table(table)
+    return [f"table {name}: {len(table.rows):,} rows of {', '.join(table.columns)}"]
+
+
+def _table(job: Import, name: str, file: CsvFile) -> Table:
+    """In a column of numbers, those that a macro could not read are spelt anew."""
+    job.faults += file.faults
+    numeric = {
+        column
+        for column in file.columns
+        if all(NUMERIC.fullmatch(row[column] or "0") for _, row in file.rows)
+    }
+
+    def cell(text: str, column: str) -> str:
+        if column not in numeric or not text:
+            return text
+        value = file.number(text, column)
+        return text if NUMBER.fullmatch(text) and float(text) == value else exact(value)
+
+    rows = []
+    for place, row in file.rows:
+        try:
+            rows.append([cell(row[column], column) for column in file.columns])
+        except MapochoError as fault:
+            job.faults.append(fault.at(place))
+    return Table(name, file.columns, rows)
