@@ -29,6 +29,8 @@ def read_moderate(text: str, what: str = "the value", minimum: float = -math.inf
 
 
 def read_integer(text: str, what: str = "the value", minimum: float = -math.inf) -> int:
+    if len(text) < 10 and text.isascii() and text.isdigit() and (whole := int(text)) >= minimum:
+        return whole
     value = read_number(text, what, minimum)
     if not value.is_integer() or abs(value) > LARGEST_ID:
         raise MapochoError(f"{what} must be a whole number up to {LARGEST_ID}, not '{text}'")

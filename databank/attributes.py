@@ -222,7 +222,7 @@ class NetworkView:
 
 
 # The least value, whether that value is itself allowed, and whether only whole numbers are.
-_LIMITS = {
+LIMITS = {
     "length": (0, True, False),
     "lanes": (0, True, False),
     "dwt": (0, True, False),
@@ -236,9 +236,9 @@ _LIMITS = {
 
 def check_values(column: str, values: Array | float) -> None:
     """Refuse what an assignment could not use."""
-    if column not in _LIMITS:
+    if column not in LIMITS:
         return
-    least, inclusive, whole = _LIMITS[column]
+    least, inclusive, whole = LIMITS[column]
     wrong = (values < least if inclusive else values <= least) | (whole and values % 1 != 0)
     if wrong.any() if isinstance(wrong, np.ndarray) else wrong:
         wanted = "a whole number, " * whole + ("at least" if inclusive else "above")

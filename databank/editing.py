@@ -12,7 +12,7 @@ import numpy as np
 from ..common.arrays import Array, find
 from ..common.errors import MapochoError
 from ..expressions.arithmetic import finite
-from .attributes import check_values
+from .attributes import LIMITS, check_values
 from .objects import Stored
 from .scenario import (
     DATA,
@@ -233,8 +233,9 @@ class ScenarioEditor:
             self.__dict__.pop(derived, None)
 
     def _put(self, table: dict[Any, Row], key: object, values: Row) -> None:
-        for column, value in values.items():
-            check_values(column, value)
+        for column in LIMITS:
+            if column in values:
+                check_values(column, values[column])
         table[key] = table.get(key, {}) | values
         self._elements_changed = True
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import accumulate
 
 from ..common.arrays import NO_PATH
 from ..common.errors import AbsentError, NotBuiltError, Place
@@ -48,9 +47,10 @@ def _section_of(line: str) -> str | None:
 
 def _part(source: Content, wanted: Sequence[str]) -> Content:
     """Return a file with its other sections blank, so that the lines keep their numbers."""
-    lines = read_lines(source)
-    sections = accumulate(map(_section_of, lines), lambda last, new: new or last)
-    kept = (line * (section in wanted) for line, section in zip(lines, sections, strict=True))
+    kept, section = [], None
+    for line in read_lines(source):
+        section = _section_of(line) or section
+        kept.append(line if section in wanted else "")
     return Content(source.name, "\n".join(kept).encode(errors="replace"))
 
 
@@ -61,7 +61,10 @@ def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[
         raise NotBuiltError(f"the section 't {unknown[0]}'", hint).at(Place(source.name, line))
     readers: list[tuple[Sequence[str], Callable[[Content], list[str]]]] = [
         (list(_NETWORK), lambda part: _network(job, part, sections)),
-        (["functions"], lambda part: _told(job, read_functions(job.bank, part))),
+        (
+            ["functions"],
+            lambda part: _told(job, read_functions(job.bank, part, job.options.replace)),
+        ),
         (["groups"], lambda part: _groups(job, part)),
         (["matrices"], lambda part: _matrices(job, part)),
     ]
@@ -94,11 +97,13 @@ def _network(job: Import, source: Content, sections: Sequence[str]) -> list[str]
     if "linkvertices" in sections:
         store_bends(job, bends)
     (summary,) = _told(job, outcome)
-    if "nodes" in sections:
-        summary += f"; the scenario has {len(after.centroids):,} zones"
-    if "lines" in sections:
-        summary += f"; the scenario has {after.count('segment'):,} segments"
-    return [summary]
+    totals = {
+        "nodes": f"{len(after.centroids):,} zones",
+        "links": f"{after.count('link'):,} one-way links",  # an a= record makes two
+        "lines": f"{after.count('segment'):,} segments",
+    }
+    now = " and ".join(total for name, total in totals.items() if name in sections)
+    return [summary + f"; the scenario has {now}" * bool(now)]
 
 
 def _line_ends(editor: ScenarioEditor, lines: Sequence[str]) -> None:
@@ -124,7 +129,7 @@ def _matrices(job: Import, source: Content) -> list[str]:
     """Agencies' files modify matrices that another macro makes. Here they are made if need be."""
     matrices = job.bank.matrices
     before = {matrix.key: matrix for matrix in matrices}
-    outcome = read_matrices(source, job.bank, creates=True)
+    outcome = read_matrices(source, job.bank, creates=True, replaces=job.options.replace)
     changed = [matrix for matrix in matrices if matrix is not before.get(matrix.key)]
     if any(matrix.dimensions for matrix in changed) and outcome.faults:
         job.require({"zones": len(job.bank.zones)})

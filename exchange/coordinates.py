@@ -36,7 +36,8 @@ def convert(points: Array, source: str, target: str) -> Floats:
             transformer = Transformer.from_crs(source, target, always_xy=True)
         except ProjError as error:
             raise MapochoError(f"{source} cannot be converted to {target}: {error}") from None
-        result = np.column_stack(transformer.transform(*points.T.tolist())).reshape(-1, 2)
+        xs, ys = points.T.tolist()
+        result = np.column_stack(transformer.transform(xs, ys))
     in_degrees = result if target == DEGREES else points if source == DEGREES else 0 * points
     if (wrong := ~(np.isfinite(result) & (np.abs(in_degrees) <= (180, 90))).all(axis=1)).any():
         x, y = points[wrong.argmax()]

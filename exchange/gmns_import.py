@@ -100,7 +100,7 @@ def _in_kilometres(
 
 
 def _usable(job: Import, file: str, links: Sequence[Link], known: Mapping[str, int]) -> list[Link]:
-    usable, loops = [], []
+    usable, loops = list[Link](), list[Link]()
     for link in links:
         if missing := [end for end in link.ends if end not in known]:
             job.faults.append(MapochoError(f"there is no node '{missing[0]}'", place=link.place))

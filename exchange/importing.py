@@ -1,6 +1,8 @@
 """Importing files of any format, which are told apart by their content: all of them, or none."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -110,23 +112,12 @@ class _Plan:
             self._add(stage, source, import_batch, sections)
         elif "".join(lines[:9]).lstrip().startswith("{"):
             self._add("points", source, import_points)
-        elif not self._job.options.table and (file := self._as_tntp(source, lines)):
+        elif not self._job.options.table and (file := _as_tntp(source, lines)):
             self._tntp.append(file)
         elif self._job.options.table or set(suffixes) & set(_SHEETS):
             self._add_sheet(source, lines)
         else:
             raise NotBuiltError("this kind of file", f"import reads {_FORMATS}")
-
-    def _as_tntp(self, source: Content, lines: Sequence[str]) -> TntpFile | None:
-        """A .csv file without a header is TNTP's only beside a TNTP network."""
-        file = read_tntp(source)
-        if file and not file.metadata and source.path.suffix.lower() == ".csv":
-            has_roads = self._tntp or "@tntp_i" in self._job.bank.scenario.extras
-            is_matrix = file.content != "node" and matrix_layout(lines)
-            is_flow = bool(file.body) and len(file.body[0][1].replace(";", ",").split(",")) == 4
-            if is_matrix and not (has_roads and is_flow and file.content == "flow"):
-                return None
-        return file
 
     def _add_sheet(self, source: Content, lines: Sequence[str]) -> None:
         if self._job.options.table:
@@ -156,6 +147,15 @@ class _Plan:
             has_net = any(file.content == "net" for file in self._tntp)
             steps.append(_Step("scenario" if has_net else "matrices", "", self._read_tntp))
         return iter(sorted(steps, key=lambda step: _ORDER.index(step.stage)))
+
+
+def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
+    """A matrix as CSV may begin as TNTP's trips or flows do."""
+    file = read_tntp(source)
+    if file and not file.metadata and (layout := matrix_layout(lines)):
+        is_flow = file.content == "flow" and {"volume", "cost"} <= set(layout.header.columns)
+        return file if is_flow or source.path.suffix.lower() not in _SHEETS else None
+    return file
 
 
 def _content(path: Path) -> Content:
@@ -192,11 +192,23 @@ def _read_all(job: Import, paths: Sequence[Path]) -> list[str]:
     return summaries
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python would search the records read so far for cycles, again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def import_files(
     bank: Bank, paths: Sequence[Path], options: ImportOptions, warn: Callable[[str], None]
 ) -> list[str]:
     """Return what was read, with its counts and totals."""
-    with bank.all_or_nothing() as draft:
+    with bank.all_or_nothing() as draft, _without_collection():
         if options.crs:
             draft.set_setting(SETTING, checked_crs(options.crs))
         summaries = _read_all(job := Import(draft, options), paths)

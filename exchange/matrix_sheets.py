@@ -52,7 +52,11 @@ def matrix_layout(lines: Sequence[str]) -> Layout | None:
     for number, line in enumerate(lines[:ROWS_TO_FIND_HEADER]):
         for separator in SEPARATORS:
             corner, *zones = column_names(line.rstrip(f" {separator}"), separator)
-            if zones and all(map(str.isdecimal, zones)) and _CORNER.fullmatch(corner):
+            zones = [re.sub(r"[.,]0+$", "", zone) for zone in zones]
+            if not zones or not all(map(str.isdecimal, zones)) or NUMERIC.fullmatch(corner):
+                continue
+            origins = {row.partition(separator)[0].strip('" ') for row in lines[number + 1 :]}
+            if _CORNER.fullmatch(corner) or origins.issuperset(zones):
                 return Layout("mf", Header(number, separator, ["origin", *zones]), ["origin"], True)
     return None
 

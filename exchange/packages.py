@@ -47,11 +47,11 @@ def import_package(job: Import, archive: Archive) -> list[str]:
     lines = [*(read_lines(info) if info else ()), "", "", ""]
     title = re.sub(r"^\s*[0-9]+ - ?", "", lines[2]).strip() or archive.source.stem
     job.put_current(job.new_scenario(title))
-    for member in filter(None, map(archive.get, _BATCHES)):
-        if sections := batch_sections(read_lines(member)):
-            import_batch(job, member, sections)
-        elif member.data.strip():
-            raise MapochoError("it is no batch file", place=Place(member.name))
+    for batch in filter(None, map(archive.get, _BATCHES)):
+        if sections := batch_sections(read_lines(batch)):
+            import_batch(job, batch, sections)
+        elif batch.data.strip():
+            raise MapochoError("it is no batch file", place=Place(batch.name))
     functions = _functions(job, member) if (member := archive.get("functions.411")) else 0
     if member := archive.get("exatts.241"):
         _declare_extras(job, member)
@@ -59,7 +59,7 @@ def import_package(job: Import, archive: Archive) -> list[str]:
         if member := archive.get(name):
             file = read_keyed(job, member, read_lines(member))
             set_attributes(job, file, kind, {c: c for c in file.columns if c.startswith("@")})
-    summary, results = f"{counts(job.bank.scenario)}, {functions} functions", []
+    summary, results = f"{counts(job.bank.scenario)}, {functions} functions", list[str]()
     for name, (_, kind, columns, words) in _RESULTS.items():
         if member := archive.get(name):
             file = read_keyed(job, member, read_lines(member))

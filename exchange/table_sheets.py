@@ -10,6 +10,8 @@ from ..formats.model_tables import LAYOUTS, read_sheet
 from ..formats.text_files import Content
 from .job import Import
 
+_THOUSANDS_GAP = re.compile("[\u00a0\u202f]")
+
 
 def import_table(job: Import, source: Content) -> list[str]:
     name = job.name_for(re.sub(r"\W+", "_", source.stem.lower()))
@@ -33,7 +35,9 @@ def _table(job: Import, name: str, file: CsvFile) -> Table:
     numeric = {
         column
         for column in file.columns
-        if all(NUMERIC.fullmatch(row[column] or "0") for _, row in file.rows)
+        if all(
+            NUMERIC.fullmatch(_THOUSANDS_GAP.sub("", row[column]) or "0") for _, row in file.rows
+        )
     }
 
     def cell(text: str, column: str) -> str:

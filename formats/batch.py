@@ -12,6 +12,7 @@ from .text_files import Readable, read_lines
 # A quoted text ends at a quote before a separator, so that it may hold an apostrophe.
 _FIELD = re.compile(r"(?:\w+=)?'.*?'(?=[\s,]|$)|[^\s,]+")
 _KEYWORD = re.compile(r"([a-z]\w*)=(.*)", re.IGNORECASE)
+_UNUSUAL = re.compile("[=']")
 _MATRIX_DATA = re.compile(r"[0-9]|all\b|g[a-z][0-9]", re.IGNORECASE)
 _DONE = {"a": "added", "m": "modified", "d": "deleted"}
 
@@ -47,10 +48,11 @@ class Section(NamedTuple):
 
 def _records(path: Readable) -> Iterator[Record]:
     record: Record | None = None
+    file = str(path)
     for number, line in enumerate(read_lines(path), 1):
         if not line.strip() or line[0] in "cC":
             continue
-        place = Place(str(path), number)
+        place = Place(file, number)
         is_data = line[0].isspace() or _MATRIX_DATA.match(line)
         if is_data and record is not None and record.code != "t":
             record.more.append((place, line))
@@ -93,7 +95,7 @@ def read_batch(
 
 def _apply(section: Section, record: Record, outcome: Outcome) -> None:
     hint = "start it in column 1 with a, m, d or c"
-    if not section.continued:
+    if record.more and not section.continued:
         outcome.faults += [MapochoError("this is no record", hint, at) for at, _ in record.more]
     if record.code == " " and section.bare:
         record.code = "a"
@@ -115,6 +117,8 @@ def unquoted(text: str) -> str:
 
 def by_name(given: Sequence[str], names: Sequence[str]) -> dict[str, str]:
     """Match fields to names, by position or as keyword=value. Three letters name a field."""
+    if len(given) <= len(names) and not _UNUSUAL.search("".join(given)):
+        return dict(zip(names, given, strict=False))
     values, position = {}, 0
     for text in given:
         if "=" in text and (keyword := _KEYWORD.fullmatch(text)):

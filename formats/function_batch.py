@@ -16,14 +16,15 @@ def function_records(functions: Mapping[str, str]) -> list[str]:
     return [f"a {name} = {functions[name]}" for name in sorted(functions, key=function_order)]
 
 
-def function_section(functions: dict[str, str]) -> dict[str, Section]:
+def function_section(functions: dict[str, str], replaces: bool = False) -> dict[str, Section]:
     """Records change `functions`, which maps names to expressions."""
 
     def apply(record: Record) -> None:
         definition = _DEFINITION.fullmatch(record.text)
         assert definition is not None  # every part is optional
         name = function_name(definition[1])
-        check_code(record, name in functions, f"function {name}")
+        if not (replaces and record.code == "a"):
+            check_code(record, name in functions, f"function {name}")
         if record.code == "d":
             del functions[name]
             return
@@ -35,9 +36,10 @@ def function_section(functions: dict[str, str]) -> dict[str, Section]:
     return {"functions": Section(apply, functions.clear, continued=True)}
 
 
-def read_functions(bank: Bank, path: Readable) -> Outcome:
+def read_functions(bank: Bank, path: Readable, replaces: bool = False) -> Outcome:
+    """`replaces` lets an a record take the place of a function."""
     functions = dict(bank.functions)
-    outcome = read_batch(path, function_section(functions))
+    outcome = read_batch(path, function_section(functions, replaces))
     for name in [*bank.functions, *functions]:
         bank.put_function(name, functions.get(name))
     return outcome

@@ -1,6 +1,7 @@
 """Batch records of transit lines and their itineraries."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,14 +49,17 @@ class LineReader:
         segments: list[Row] = []
         for place, line in record.more:
             try:
-                for word in re.sub(r"\s*=\s*", "=", line).replace(",", " ").split():
-                    if word.lower().startswith("lay=") and segments:
-                        segments[-1]["lay"] = read_number(word[4:], "lay", minimum=0)
-                    elif "=" in word:
-                        _read_setting(word.lower(), lasting, once)
-                    else:
+                if " =" in line or "= " in line or "\t" in line:
+                    line = re.sub(r"\s*=\s*", "=", line)
+                for word in line.replace(",", " ").split():
+                    if "=" not in word:
                         self._extend(segments, read_integer(word, "a node"), letter, lasting | once)
                         once.clear()
+                    elif word[0] in "lL" and word.lower().startswith("lay=") and segments:
+                        segments[-1]["lay"] = read_number(word[4:], "lay", minimum=0)
+                    else:
+                        is_once, setting = _read_setting(word)
+                        (once if is_once else lasting).update(setting)
             except MapochoError as fault:
                 raise MapochoError(f"line {name}: {fault.cause}", fault.hint, place) from None
         return segments
@@ -121,11 +125,13 @@ def _header_fields(text: str) -> list[str]:
     return [*words[:4], f"'{' '.join(words[4:end])}'", *words[end:]]
 
 
-def _read_setting(word: str, lasting: Row, once: Row) -> None:
-    key, _, text = word.partition("=")
-    settings = lasting
-    if key in ("tdwt", "tus1", "tus2", "tus3"):
-        key, settings = key[1:], once
+@lru_cache(maxsize=4096)
+def _read_setting(word: str) -> tuple[bool, Row]:
+    """Return whether it holds for one segment only, and its values."""
+    key, _, text = word.lower().partition("=")
+    settings: Row = {}
+    if is_once := key in ("tdwt", "tus1", "tus2", "tus3"):
+        key = key[1:]
     if key == "path" and text in ("yes", "y", "no", "n"):
         settings["path"] = text.startswith("y")
     elif key == "dwt" and (dwell := _DWELL.fullmatch(text)):
@@ -139,3 +145,4 @@ def _read_setting(word: str, lasting: Row, once: Row) -> None:
             f"'{word}' is no setting here",
             "use dwt, ttf, us1-us3, tdwt, tus1-tus3, path=yes or no, or lay after a node",
         )
+    return is_once, settings

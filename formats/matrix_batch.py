@@ -26,17 +26,20 @@ _LINES_AT_ONCE = 20_000
 _DATA = re.compile(r"\s*(\w+)((?:\s+\w+\s*:\s*[^\s:]+)+)\s*")
 
 
-def read_matrices(path: Readable, bank: Bank, creates: bool = False) -> Outcome:
-    """`creates` lets an m record make a matrix that is not there."""
-    reader = _Reader(bank, creates)
+def read_matrices(
+    path: Readable, bank: Bank, creates: bool = False, replaces: bool = False
+) -> Outcome:
+    """`creates` lets an m record make a matrix, and `replaces` an a record take one's place."""
+    reader = _Reader(bank, creates, replaces)
     return read_batch(
         path, {"matrices": Section(reader.apply, bank.matrices.delete_all, True)}, reader.outcome
     )
 
 
 class _Reader:
-    def __init__(self, bank: Bank, creates: bool) -> None:
-        self._bank, self._matrices, self._creates = bank, bank.matrices, creates
+    def __init__(self, bank: Bank, creates: bool, replaces: bool) -> None:
+        self._bank, self._matrices = bank, bank.matrices
+        self._creates, self._replaces = creates, replaces
         self._members: dict[str, Ints] = {}
         self._zones = {str(zone): position for position, zone in enumerate(bank.zones.tolist())}
         self.outcome = Outcome()
@@ -53,7 +56,8 @@ class _Reader:
             return
         if matrix is None and self._creates:
             record.code = "a"
-        check_code(record, matrix is not None, f"matrix {header[1]}")
+        if not (self._replaces and record.code == "a"):
+            check_code(record, matrix is not None, f"matrix {header[1]}")
         matrix, adding = _with_header(matrix or self._matrices.new(header[1]), header[1], header[2])
         matrix = self._matrices.put(matrix.reset(matrix.default) if record.code == "a" else matrix)
         if record.more:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from ..common.errors import MapochoError
 from ..common.numbers import read_integer, read_number
@@ -19,6 +19,7 @@ _VEHICLE = ("vehicle", "description", "mode", *_SIZES, *_COEFFICIENTS, "auto_equ
 _NODE = ("i", "xi", "yi", "ui1", "ui2", "ui3", "label")
 _LINK = ("i", "j", "length", "modes", "type", "lanes", "vdf", "ul1", "ul2", "ul3")
 _TURN = ("at", "from", "to", "tpf", "up1", "up2", "up3")
+_number = lru_cache(maxsize=4096)(read_number)  # most fields of a network repeat
 
 
 def network_sections(editor: ScenarioEditor) -> dict[str, Section]:
@@ -38,9 +39,7 @@ def _ids(values: dict[str, str], *names: str) -> list[int]:
 
 
 def _typed(values: Mapping[str, str], *texts: str) -> Row:
-    return {
-        name: text if name in texts else read_number(text, name) for name, text in values.items()
-    }
+    return {name: text if name in texts else _number(text, name) for name, text in values.items()}
 
 
 def _with_coefficients(values: Row, old: Mode | Vehicle) -> Row:

@@ -20,8 +20,10 @@ _APART = 1_000_000  # the node numbers of two copies
 
 
 def _write_copies(source: Path, folder: Path, copies: int) -> list[Path]:
-    """The published links are a skeleton: they get their reverses and the transit modes."""
-    _, nodes, links = re.split(r"(?m)^t (?:nodes|links)(?: init)?\s*$", (source / "am_network.in").read_text())[-3:]
+    """So that the lines fit, every link is written in both directions, with the transit modes."""
+    _, nodes, links = re.split(
+        r"(?m)^t (?:nodes|links)(?: init)?\s*$", (source / "am_network.in").read_text()
+    )[-3:]
     node_rows = [line.split() for line in nodes.splitlines() if line.startswith("a")]
     link_rows = [line.split() for line in links.splitlines() if line.startswith("a")]
     rest = {
@@ -34,7 +36,8 @@ def _write_copies(source: Path, folder: Path, copies: int) -> list[Path]:
     for offset in range(0, copies * _APART, _APART):
         moved = partial(_NODE.sub, lambda node, by=offset: str(int(node[0]) + by))
         records["nodes"] += [
-            " ".join(["a" if offset else code, moved(node), *data]) for code, node, *data in node_rows
+            " ".join(["a" if offset else code, moved(node), *data])
+            for code, node, *data in node_rows
         ]
         records["links"] += [f"a {i + offset} {j + offset} {data}" for (i, j), data in rest.items()]
         records["lines"] += [

@@ -26,7 +26,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("text", [LONG, SQUARE], ids=["long", "square"])
+@pytest.mark.parametrize("text", [LONG, SQUARE, f"Zona{SQUARE}"], ids=["long", "square", "named"])
 def test_csv_as_people_save_it(zoned, text, form):
     Path("Trips.CSV").write_bytes(FORMS[form](text))
     assert "3 zones, total 1,260.75" in (bank := zoned())("import", "trips.csv")
@@ -70,6 +70,8 @@ def test_a_matrix_reads_back_to_the_last_bit(zoned, target):
     first.run('mf"m" = 1e20 * (p == 2) + (p - q) / 3 + .1 + .2')
     first("export", "m", *target.split())
     second("import", target.split()[0])
+    assert "already" in second.refuses("import", target.split()[0])
+    second("import", target.split()[0], "--replace")
     assert second.matrix("m") == first.matrix("m") and second.matrix("m")[1][0] == NO_PATH
 
 

@@ -19,7 +19,9 @@ def test_psrc(desk):
     files = "am_network.in transit_modes.in transit_vehicles.in am_vdfs.in ev_transit.in"
     told = bank("import", *(folder / name for name in files.split()), "--skip-faults")
     assert "link 85855-85773 already exists" in bank.warnings and "Skipped 1 fault" in told
-    for count in ("24,501 nodes", "34,796 links", "3,850 zones", "15 modes", "30 veh", "20 func"):
+    # Of 34,796 link records, 31,026 are two-way; the one skipped is among those.
+    assert "34,795 links added" in told and f"{34_795 + 31_025:,} one-way links" in told
+    for count in ("24,501 nodes", "3,850 zones", "15 modes", "30 vehicles", "20 functions"):
         assert count in told
     assert "1,000 fault(s)" in bank.refuses("import", folder / "am_transit.in")
     assert "groups of gt" in bank.refuses("import", folder / "am_fares_farebox.in")
