@@ -13,7 +13,7 @@ from ..databank.history import entries_after, take_back
 from ..databank.verification import verify
 from ..modules.screen import Screen
 from ..reports.differences import Differences
-from ..reports.history import history_lines, one_line, origin_lines, step_lines
+from ..reports.history import history_lines, origin_lines, step_lines, taken_back
 
 
 def show_history(path: Path, subject: str, last: int | None, as_json: bool, screen: Screen) -> None:
@@ -38,7 +38,7 @@ def show_history(path: Path, subject: str, last: int | None, as_json: bool, scre
 def undo(path: Path, count: int, redo: bool, screen: Screen) -> None:
     with open_storage(path, write=True) as storage:
         for step in take_back(storage, count, redo):
-            screen.write(f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}")
+            screen.write(taken_back(step, redo))
 
 
 def show_differences(

@@ -24,6 +24,14 @@ def find(keys: Array, wanted: Array) -> Ints:
     return np.where(keys[position] == wanted, position, -1)
 
 
+def repeats(keys: Array) -> Ints:
+    """Return, for each key, how many equal ones come before it."""
+    order = np.argsort(keys, kind="stable")
+    before = np.empty(len(keys), np.int64)
+    before[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return before
+
+
 def spread(keys: Array, values: Array, over: Array, absent: float = 0.0) -> Floats:
     """Return the values in the places of their keys among more keys, which ascend."""
     result = np.full(len(over), absent)

@@ -13,3 +13,8 @@ ARCHIVE_BYTES = 8_000_000_000  # unpacked
 def check_length(text: str, what: str, hint: str = "") -> None:
     if len(text) > TEXT:
         raise MapochoError(f"{what} has over {TEXT:,} characters", hint)
+
+
+def check_zones(*counts: int) -> None:
+    if max(counts, default=0) > ZONES:
+        raise MapochoError(f"{max(counts):,} zones are too many; the limit is {ZONES:,}")

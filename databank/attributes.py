@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ints, find
+from ..common.arrays import Array, Ints, find, repeats
 from ..common.errors import AbsentError, MapochoError, suggestion
 from ..expressions.arithmetic import finite
 from .scenario import DATA, KINDS, RESULTS, Kind, Scenario
@@ -196,10 +196,7 @@ class NetworkView:
         keys = np.full(self.scenario.count(level), "")
         for column in self.ids(level).values():
             keys = np.char.add(np.char.add(keys, column.astype(str)), " ")
-        order = np.argsort(keys, kind="stable")
-        repeat = np.empty(len(keys), int)  # a line may use a link several times
-        repeat[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
-        return np.char.add(keys, repeat.astype(str))
+        return np.char.add(keys, repeats(keys).astype(str))  # a line may use a link several times
 
     def describe(self, level: Kind, element: int) -> str:
         ids = self.ids(level)

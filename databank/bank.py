@@ -219,10 +219,7 @@ class Bank:
     def put_scenario(self, scenario: Scenario) -> None:
         if scenario.protected and str(scenario.number) in self.storage.section("scenario"):
             self.check_unprotected(scenario.number)
-        if len(scenario.centroids) > limits.ZONES:
-            raise MapochoError(
-                f"{len(scenario.centroids):,} zones are too many; the limit is {limits.ZONES:,}"
-            )
+        limits.check_zones(len(scenario.centroids))
         name = str(scenario.number)
         changed = list(changed_columns(self.storage.section("scenario").get(name), scenario))
         with uninterrupted:

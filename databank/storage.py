@@ -128,7 +128,6 @@ class Storage:
     def draft(self) -> "Storage":
         """Return a copy in memory. Records are immutable, so only the directories are copied."""
         draft = Storage(self.path, sys.maxsize)
-        draft.step = self.step
         draft._sections.update({name: dict(own) for name, own in self._sections.items()})
         return draft
 

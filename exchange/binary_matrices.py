@@ -8,10 +8,11 @@ import numpy as np
 
 from ..common.arrays import Array, Ints
 from ..common.errors import MapochoError
+from ..common.limits import check_zones
 from ..expressions.arithmetic import finite
 from ..formats.text_files import Content, replacing
 from .job import Import
-from .zoned import Zoned, check_side, store_matrix
+from .zoned import Zoned, store_matrix
 
 MTX_MAGIC = (0xC4D4F1B2).to_bytes(4, "little")
 _TYPES = {1: "<f4", 2: "<f8", 3: "<i4", 4: "<u4"}
@@ -22,7 +23,7 @@ def import_mtx(job: Import, source: Content) -> list[str]:
     version, code, dimensions, *sides = np.frombuffer(data[:24].ljust(24), "<u4")[1:].tolist()
     if version != 1 or code not in _TYPES or dimensions not in (1, 2):
         raise MapochoError("its header is not that of a .mtx matrix of version 1")
-    check_side(*(sides := sides[:dimensions]))
+    check_zones(*(sides := sides[:dimensions]))
     start = 16 + 4 * dimensions
     values_at = start + 4 * sum(sides)
     expected = values_at + math.prod(sides) * np.dtype(_TYPES[code]).itemsize

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, NotBuiltError, suggestion
+from ..common.limits import check_zones
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix, check_kind
 from ..formats import listings
@@ -22,7 +23,6 @@ from .gmns_export import gmns_files
 from .job import counts
 from .options import ExportOptions
 from .packages import package_members
-from .zoned import check_side
 
 
 class Export(NamedTuple):
@@ -136,7 +136,7 @@ def _mtx(request: _Request) -> Export:
 
 def _emx(request: _Request) -> Export:
     cells = request.bank.matrices.read(request.matrix("mf"))
-    check_side(side := request.options.side or len(cells))
+    check_zones(side := request.options.side or len(cells))
     if side < len(cells):
         raise MapochoError(f"--side {side} is less than the {len(cells)} zones")
     return request.wrote(request.name, write_emx, cells, side)

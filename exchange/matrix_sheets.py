@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, find
+from ..common.arrays import Floats, Ints, Mask, find, repeats
 from ..common.errors import MapochoError, Place, suggestion
+from ..common.limits import check_zones
 from ..common.numbers import LARGEST_ID
 from ..formats.csv_reading import (
     NUMERIC,
@@ -21,9 +22,8 @@ from ..formats.csv_reading import (
     read_rows,
 )
 from ..formats.text_files import Content
-from ..formats.tntp_network import repeats
 from .job import Import
-from .zoned import Zoned, check_side, provide_zones, store_matrix
+from .zoned import Zoned, provide_zones, store_matrix
 
 _ORIGINS = ("origin", "orig", "o", "from", "p", "o_zone_id", "from_zone", "origin_zone")
 _DESTINATIONS = ("destination", "dest", "d", "to", "q", "d_zone_id", "to_zone", "destination_zone")
@@ -90,10 +90,9 @@ def _numbers(
         or name in (*layout.zones, "value")
         or ("value" not in file.columns and any(NUMERIC.fullmatch(r[name]) for _, r in file.rows))
     ]
-    places, rows = [], []
+    places, rows, blank = [], [], dict.fromkeys(layout.zones, "")
     for place, row in file.rows:
         try:
-            blank = dict.fromkeys(layout.zones, "")
             rows.append([file.number(row[name] or blank.get(name, "0"), name) for name in names])
             places.append(place.line)
         except MapochoError as fault:
@@ -128,7 +127,7 @@ def import_matrix_sheet(
     job: Import, source: Content, lines: Sequence[str], layout: Layout
 ) -> list[str]:
     if layout.is_square:
-        check_side(len(layout.header.columns) - 1)
+        check_zones(len(layout.header.columns) - 1)
     places, columns = _numbers(job, source, lines, layout)
     ends = [columns.pop(name) for name in layout.zones]
     if not ends and len(places) != 1:

@@ -11,10 +11,11 @@ import numpy as np
 
 from ..common.arrays import Array, Ints
 from ..common.errors import MapochoError, suggestion
+from ..common.limits import check_zones
 from ..databank.hdf5 import HDF5_LOCK
 from ..formats.text_files import Content, replacing
 from .job import Import
-from .zoned import Zoned, check_side, store_matrix
+from .zoned import Zoned, store_matrix
 
 
 @contextmanager
@@ -40,7 +41,7 @@ def _arrays(file: Any, name: str) -> dict[str, Any]:
     for key, array in arrays.items():
         if array.external or array.is_virtual:
             raise MapochoError(f"/{name}/{key} keeps its values in another file")
-        check_side(*array.shape)
+        check_zones(*array.shape)
     return arrays
 
 

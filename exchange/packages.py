@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from ..common.arrays import repeats
 from ..common.errors import MapochoError, Place
 from ..common.numbers import exact, read_number
 from ..databank.bank import Bank
@@ -14,7 +15,6 @@ from ..formats.batch import read_batch, unquoted
 from ..formats.function_batch import function_section
 from ..formats.listings import spelt
 from ..formats.text_files import Content, read_lines
-from ..formats.tntp_network import repeats
 from .archives import Archive
 from .attribute_sheets import element_keys, read_keyed, set_attributes
 from .batch_export import PARTS
@@ -107,9 +107,8 @@ def _declare_extras(job: Import, member: Content) -> None:
 def _rows(bank: Bank, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
     keys = element_keys(bank.scenario, kind)
     columns = [spelt(bank.scenario.column(kind, word)) for word in words]
-    if of_results and kind == "segment":  # the how-manyth use of its link
-        uses = np.unique(np.array(keys, str).reshape(-1, 3), axis=0, return_inverse=True)[1]
-        columns.insert(0, spelt(repeats(uses.ravel()) + 1))
+    if of_results and kind == "segment":  # which use of its link it is
+        columns.insert(0, spelt(repeats(np.array(list(map(str, keys)))) + 1))
     for key, *values in zip(keys, *columns, strict=True):
         if not of_results:
             key = tuple(f"'{each}'" if isinstance(each, str) else each or "None" for each in key)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common import limits
 from ..common.arrays import NO_PATH, Array, Ints, find
 from ..common.errors import MapochoError, Place
+from ..common.limits import check_zones
 from ..common.numbers import LARGEST_ID
 from ..databank.editing import ScenarioEditor
 from ..databank.matrices import Matrix, check_kind, parse_id
@@ -25,16 +25,11 @@ class Zoned(NamedTuple):
     description: str = ""
 
 
-def check_side(*sides: int) -> None:
-    if max(sides, default=0) > limits.ZONES:
-        raise MapochoError(f"{max(sides):,} zones are too many; the limit is {limits.ZONES:,}")
-
-
 def provide_zones(job: Import, wanted: Ints) -> Ints:
     """Return the bank's zones, after adding the wanted ones if that was asked for."""
     bank = job.bank
     if job.options.add_zones and len(new := np.setdiff1d(wanted, bank.zones)):
-        check_side(len(new))
+        check_zones(len(new))
         editor = ScenarioEditor(bank.scenario.without_results("auto", "transit"), bank.dtype)
         for zone in new.tolist():
             if zone in editor.nodes or not 1 <= zone <= LARGEST_ID:

@@ -15,6 +15,7 @@ from .batch import Record, by_name, check_code, fields, require
 _HEADER = ("mode", "veh", "hdwy", "speed", "description", "ut1", "ut2", "ut3")
 _NAME = re.compile(r"\s*(?:'([^']*)'|([^\s,']+))(.*)")
 _DWELL = re.compile(r"([+<>#]?)(\*?)(.*)")
+_SPACED_EQUALS = re.compile(r"=(?:\s|(?<=\s=))")
 _SEGMENT_NUMBERS = ("ttf", "us1", "us2", "us3")
 
 
@@ -49,7 +50,7 @@ class LineReader:
         segments: list[Row] = []
         for place, line in record.more:
             try:
-                if " =" in line or "= " in line or "\t" in line:
+                if _SPACED_EQUALS.search(line):  # seldom, and quicker than replacing
                     line = re.sub(r"\s*=\s*", "=", line)
                 for word in line.replace(",", " ").split():
                     if "=" not in word:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.arrays import find
+from ..common.arrays import find, repeats
 from ..common.errors import MapochoError, Place
 from ..common.numbers import exact
 from ..databank.bank import Bank
 from ..databank.matrices import check_kind, parse_id
 from ..databank.scenario import Extra, Scenario
 from .tntp import TntpFile
-from .tntp_network import DELAY, repeats, scenario_of
+from .tntp_network import DELAY, scenario_of
 
 _DEMAND = "demand"
 _WEIGHTS = {"DISTANCE FACTOR": "length_weight", "TOLL FACTOR": "toll_weight"}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, Ints, find
+from ..common.arrays import Array, Ints, find, repeats
 from ..common.errors import MapochoError, NotBuiltError
 from ..databank.scenario import DATA, Extra, Kind, Mode, ModeType, Scenario
 from ..expressions.arithmetic import finite
@@ -73,14 +73,6 @@ def _junction_zones(file: TntpFile, zones: int, tail: Ints, head: Ints) -> Ints:
     pairs = np.unique(np.concatenate([tail << 32 | head, head << 32 | tail]))
     nodes, neighbours = np.unique(pairs >> 32, return_counts=True)
     return np.asarray(nodes[(neighbours > 1) & (nodes >= first_through) & (nodes <= zones)])
-
-
-def repeats(keys: Ints) -> Ints:
-    """Return, for each key, how many equal ones come before it."""
-    order = np.argsort(keys, kind="stable")
-    before = np.empty(len(keys), np.int64)
-    before[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
-    return before
 
 
 def scenario_of(file: TntpFile, number: int, vdf: int, dtype: np.dtype[Any]) -> Scenario:

@@ -174,7 +174,7 @@ def _history(processor: Processor, subject: str) -> None:
 
 def _undo(redo: bool, processor: Processor, text: str) -> None:
     from ..databank.history import take_back
-    from ..reports.history import one_line
+    from ..reports.history import taken_back
 
     bank, storage = processor.session.bank, processor.session.bank.storage
     if storage.refuses_changes:
@@ -186,9 +186,7 @@ def _undo(redo: bool, processor: Processor, text: str) -> None:
     bank.reload(
         key for key in {*before, *storage.entries} if before.get(key) != storage.entries.get(key)
     )
-    processor.session.screen.write(
-        f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}"
-    )
+    processor.session.screen.write(taken_back(step, redo))
 
 
 def _at_keyboard(obey: Callable[[Processor, str], None]) -> Callable[[Processor, str], None]:

@@ -19,6 +19,10 @@ def one_line(step: Step, width: int = 60) -> str:
     return text if len(text) <= width else f"{text[: width - 3]}..."
 
 
+def taken_back(step: Step, redo: bool) -> str:
+    return f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}"
+
+
 def history_lines(catalogue: Catalogue, last: int | None) -> Iterator[str]:
     steps, kept = catalogue.steps(), catalogue.former_objects()
     done, undone = ([step for step in stack if step.number in kept] for stack in stacks(steps))
