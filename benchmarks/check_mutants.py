@@ -18,7 +18,6 @@ from contextlib import chdir
 from pathlib import Path
 from typing import NamedTuple
 
-from mapocho.cli.banks import make_bank
 from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
 from mapocho.interpreter.checker import check_macro
@@ -30,6 +29,7 @@ from mapocho.interpreter.watchers import Watcher
 from mapocho.modules.dialog import Question
 from mapocho.modules.permissions import Permissions
 from mapocho.reports.terminal import Terminal
+from mapocho.steps.making import make_bank
 
 _CITY = Path(__file__).parents[1] / "tests" / "cases" / "tiny-city"
 _OBSERVED = {

@@ -1,12 +1,9 @@
 """The flags by which a user widens what macros may do."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, TypeVar
 
 import click
-
-from ..common.errors import MapochoError
 
 if TYPE_CHECKING:
     from ..modules.permissions import Permissions
@@ -29,13 +26,6 @@ def permission_options(command: _Command) -> _Command:
 
 
 def permissions_for(shell: bool, outside: bool, arguments: Sequence[str] = ()) -> "Permissions":
-    """A folder that the user names as an argument, or as NAME=FOLDER, is open to the macro."""
-    from ..formats.text_files import locate
     from ..modules.permissions import Permissions
 
-    folders = []
-    for word in {word for each in arguments for word in (each, each.partition("=")[2]) if word}:
-        with suppress(MapochoError):  # most arguments are no file names
-            if word not in ("/", "\\") and (path := locate(word)).is_dir():
-                folders.append(path)
-    return Permissions(shell, outside, folders)
+    return Permissions.for_arguments(shell, outside, arguments)

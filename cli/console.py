@@ -16,7 +16,7 @@ from prompt_toolkit.styles import Style
 
 from ..interpreter import debugger, main_menu
 from ..modules.dialog import ENTER, YES_NO, Question, Unbuilt
-from ..modules.registry import MODULES
+from ..modules.registry import find_module
 from ..modules.screen import Screen
 from ..modules.session import Session
 from .completion import Answers
@@ -91,7 +91,7 @@ class Console:
             return []
         scenario, module = session.bank.scenario, session.module
         name = session.bank.storage.path.resolve().name
-        where = f"{module} {MODULES[module].title}" if module else "main menu"
+        where = f"{module} {find_module(module).title}" if module else "main menu"
         text = f" {name} | scenario {scenario.number} {scenario.title[:24]} | {where} | ? help"
         return [("", "".join(each if each.isprintable() else "?" for each in text))]
 

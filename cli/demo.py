@@ -10,7 +10,7 @@ from ..interpreter.runs import run_macro
 from ..modules.screen import Screen
 from ..samples.city import city_files, write_city
 from ..samples.sizes import SIZES
-from .banks import make_bank
+from ..steps.making import make_bank
 
 
 def run_demo(folder: Path, size: str, screen: Screen, keyboard: Keyboard) -> int:

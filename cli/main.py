@@ -5,7 +5,6 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from difflib import get_close_matches
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..common import VERSION, interrupts
-from ..common.errors import MapochoError, NotBuiltError, suggestion
+from ..common.errors import MapochoError, suggestion
 from ..exchange.options import (
-    DECIMAL_MARKS,
     ExportOptions,
     ImportOptions,
+    decimal_mark,
     decimal_option,
     export_parameters,
     import_parameters,
@@ -28,18 +27,20 @@ from .options import (
     PATH,
     bank_option,
     json_option,
+    macro_argument,
+    macro_line,
     read_only_option,
     seconds_option,
     terminal,
     tolerance_option,
 )
+from .shell_completion import VARIABLE, completion
+from .sweep_command import sweep
 
 if TYPE_CHECKING:
     from ..interpreter.keyboard import Keyboard
     from ..reports.terminal import Terminal
 
-# Kept free for this command, so that it is not taken for the name of a bank.
-_RESERVED = ("sweep",)
 _CONSOLE_FLAGS = ("--allow-", "--read-only")
 
 
@@ -56,6 +57,8 @@ def _keyboard(screen: "Terminal") -> "Keyboard":
 class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """What names no command is a bank for the console."""
+        if ctx.resilient_parsing:  # for Tab
+            return super().parse_args(ctx, args)
         flags = list(takewhile(lambda word: word.startswith(_CONSOLE_FLAGS), args))
         args = args[len(flags) :]
         first = args[0] if args else "."
@@ -67,8 +70,6 @@ class _Commands(click.Group):
             if end == len(args) - 1:
                 ctx.fail("-m needs a macro")
             return super().parse_args(ctx, ["ng", *flags, *options])
-        if first in _RESERVED:
-            raise NotBuiltError(f"the command '{first}'", "mapocho --help lists the commands")
         if first not in self.commands and (first == "--bank" or not first.startswith("-")):
             if first != "--bank" and any(not word.startswith(_CONSOLE_FLAGS) for word in args[1:]):
                 ctx.fail(f"there is no command '{first}'; {suggestion(first, self.commands)}")
@@ -129,25 +130,16 @@ def console(bank: Path, read_only: bool, shell: bool, outside: bool) -> int:
 @decimal_option
 def new(bank: Path, folder: Path | None, warm: Path | None, decimal: str | None) -> int:
     """Make an empty bank, or load one from a model folder."""
-    from .banks import make_bank
+    from ..steps.making import make_bank
 
     if warm and not folder:
         raise click.UsageError("--warm needs --from FOLDER")
-    make_bank(bank, folder, terminal(), warm, decimal_mark=DECIMAL_MARKS.get(decimal or ""))
+    make_bank(bank, folder, terminal(), warm, decimal_mark=decimal_mark(decimal))
     return 0
 
 
-def _macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
-    """An argument may be a negative number, but a mistyped option must not become one."""
-    if options := [argument for argument in arguments if argument.startswith("--")]:
-        known = [name for each in click.get_current_context().command.params for name in each.opts]
-        close = get_close_matches(options[0], known, n=1)
-        raise click.NoSuchOption(options[0], possibilities=close)
-    return [macro, *arguments]
-
-
 @commands.command(context_settings={"ignore_unknown_options": True})
-@click.argument("macro")
+@macro_argument
 @click.argument("arguments", nargs=-1, metavar="[ARG]...")
 @bank_option
 @click.option("--trace", is_flag=True, help="Print each question with its answer.")
@@ -163,13 +155,13 @@ def run(
     """Run a macro from this folder, or a standard one such as stgo."""
     from .running import Watching, run_watched
 
-    line, screen = _macro_line(macro, arguments), terminal()
+    line, screen = macro_line(macro, arguments), terminal()
     allowed = permissions_for(shell, outside, arguments)
     return run_watched(bank, line, Watching(**watching), screen, _keyboard(screen), allowed)
 
 
 @commands.command(context_settings={"ignore_unknown_options": True})
-@click.argument("macro")
+@macro_argument
 @click.argument("arguments", nargs=-1, metavar="[ARG]...")
 @click.option("--bank", type=PATH, metavar="DIR", help="By default this folder's, if it has one.")
 @click.option("--verbose", is_flag=True, help="Also list the standard macros' branches on data.")
@@ -186,7 +178,7 @@ def check(
     from . import running
 
     allowed = permissions_for(shell, outside, arguments)
-    return running.check(bank, _macro_line(macro, arguments), verbose, terminal(), allowed)
+    return running.check(bank, macro_line(macro, arguments), verbose, terminal(), allowed)
 
 
 @commands.command("help")
@@ -211,7 +203,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> int:
 def import_(files: Sequence[str], bank: Path, **options: Any) -> int:
     """Read batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP or GTFS: all or none."""
     from ..databank.bank import Bank
-    from .imports import import_step
+    from ..steps.imports import import_step
 
     with Bank.open(bank) as opened:
         import_step(opened, files, ImportOptions(**options), terminal())
@@ -287,7 +279,7 @@ def demo(folder: Path, size: str) -> int:
     return run_demo(folder, size, screen, _keyboard(screen))
 
 
-for _command in record_commands.COMMANDS:
+for _command in (*record_commands.COMMANDS, sweep, completion):
     commands.add_command(_command)
 
 
@@ -296,7 +288,11 @@ def invoke(arguments: Sequence[str]) -> int:
     try:
         return int(
             commands.main(
-                list(arguments), "mapocho", standalone_mode=False, windows_expand_args=False
+                list(arguments),
+                "mapocho",
+                VARIABLE,
+                standalone_mode=False,
+                windows_expand_args=False,
             )
         )
     except click.ClickException as error:

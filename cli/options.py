@@ -1,10 +1,14 @@
 """What the commands share: their options, and the screen."""
 
 import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+
+from .shell_completion import macros_beginning
 
 if TYPE_CHECKING:
     from ..reports.terminal import Terminal
@@ -35,6 +39,16 @@ tolerance_option = click.option(
     metavar="NUMBER",
     help="The certificate's; by default that of settings.csv, or 0.001.",
 )
+macro_argument = click.argument("macro", shell_complete=macros_beginning)
+
+
+def macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
+    """An argument may be a negative number, but a mistyped option must not become one."""
+    if options := [argument for argument in arguments if argument.startswith("--")]:
+        known = [name for each in click.get_current_context().command.params for name in each.opts]
+        close = get_close_matches(options[0], known, n=1)
+        raise click.NoSuchOption(options[0], possibilities=close)
+    return [macro, *arguments]
 
 
 def terminal() -> "Terminal":

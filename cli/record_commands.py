@@ -86,7 +86,7 @@ def compact(keep: int, inputs: bool, bank: Path) -> int:
 @bank_option
 def replay(new: Path, until: int | None, bank: Path) -> int:
     """Rebuild the bank in the folder NEW, and compare every hash."""
-    from . import replay
+    from ..steps import replay
 
     return replay.replay(bank, new, until, terminal())
 

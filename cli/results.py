@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ..certificate.verdict import certify
-from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..formats.csv_export import table_lines
 from ..formats.text_files import write_lines
@@ -79,16 +78,13 @@ def _show(listing: Listing, screen: Terminal) -> None:
 def write_report(
     path: Path, against: Path | None, file: Path, tolerance: float | None, screen: Terminal
 ) -> None:
-    from ..reports.page import report_page
+    from ..reports import page
 
-    if file.suffix.lower() not in (".html", ".htm"):
-        raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
     with (
         Bank.open(path, write=False) as bank,
         Bank.open(against, write=False) if against else nullcontext() as base,
     ):
-        page = report_page(bank, base, tolerance)
-    write_lines(file, [page.html])
+        warnings = page.write_report(file, bank, base, tolerance)
     screen.write(f"Wrote {file}")
-    if page.certificate and not page.certificate.ok:
-        screen.warn(" ".join([page.certificate.verdict, *page.certificate.notes]))
+    for warning in warnings:
+        screen.warn(warning)

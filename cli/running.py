@@ -5,9 +5,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
+from ..common.errors import ReadOnlyError
 from ..common.interrupts import time_limit
 from ..databank.bank import Bank
-from ..databank.locks import ReadOnlyError
 from ..interpreter.keyboard import Keyboard
 from ..interpreter.runs import Run
 from ..interpreter.watchers import Profile, Trace

@@ -33,6 +33,10 @@ class MapochoError(Exception):
         self.answer: str | None = None
         self.details: list[tuple[str, str]] = []  # any further labelled lines
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """The kinds take different arguments, so one that crosses to another process skips them."""
+        return Exception.__new__, (type(self), *self.args), vars(self)
+
     def at(self, place: Place) -> "MapochoError":
         """Give the error a place, unless it has one."""
         self.place = self.place or place
@@ -61,6 +65,20 @@ class NotBuiltError(MapochoError):
 
 class AbsentError(MapochoError):
     """Something that this bank lacks, and another might hold."""
+
+
+class BankInUseError(MapochoError):
+    """Another process is writing to the bank."""
+
+
+class ReadOnlyError(MapochoError):
+    """A change to a bank that cannot be written, or was opened for reading."""
+
+
+class NotConvergedError(MapochoError):
+    """A macro stopped short of its tolerance. Its results are kept."""
+
+    status = 3
 
 
 class FaultsError(MapochoError):

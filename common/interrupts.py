@@ -61,6 +61,20 @@ def listen(at_a_terminal: bool) -> None:
     _State.is_listening = at_a_terminal
 
 
+@contextmanager
+def deferring() -> Iterator[None]:
+    """Let `uninterrupted` blocks work within another program, whose handler then comes back."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def must_stay_free() -> bool:
     """Whether this thread is the one that hears Ctrl-C, which it could not within a kernel."""
     return (

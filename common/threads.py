@@ -6,7 +6,7 @@ threads never changes a bit of an answer.
 
 import os
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
@@ -21,12 +21,16 @@ Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
 
+def usable_cores() -> Collection[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return range(os.cpu_count() or 1)
+
+
 def thread_count() -> int:
     if setting := os.environ.get("MAPOCHO_THREADS"):
         return read_integer(setting, "MAPOCHO_THREADS", minimum=1)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return len(usable_cores())
 
 
 @cache
@@ -41,6 +45,10 @@ def _helpers(count: int) -> SimpleQueue[Callable[[], None]]:
     for _ in range(count):
         Thread(target=serve, name="mapocho", daemon=True).start()
     return jobs
+
+
+if hasattr(os, "register_at_fork"):  # a forked process has none of its parent's threads
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
 
 
 def spans(count: int, size: int) -> list[slice]:

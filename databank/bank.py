@@ -37,9 +37,14 @@ _DEFAULT_BUDGET_MB = "4000"
 _SHARE_FOR_MATRICES = 0.4
 
 
-def _budget() -> int:
+def memory_budget() -> float:
+    """In bytes."""
     megabytes = os.environ.get("MAPOCHO_MEMORY_MB") or _DEFAULT_BUDGET_MB
-    return int(read_number(megabytes, "MAPOCHO_MEMORY_MB", minimum=0) * 1e6 * _SHARE_FOR_MATRICES)
+    return read_number(megabytes, "MAPOCHO_MEMORY_MB", minimum=0) * 1e6
+
+
+def _budget() -> int:
+    return int(memory_budget() * _SHARE_FOR_MATRICES)
 
 
 def is_bank_file(path: Path) -> bool:
@@ -140,7 +145,7 @@ class Bank:
         return self.of_entries(self.storage.path, entries, self.storage.objects)
 
     @classmethod
-    def open_source(cls, path: Path, journal: Journal, keep: Callable[[Array], None]) -> Self:
+    def open_source(cls, path: Path, journal: Journal, keep: Callable[[Array], object]) -> Self:
         """Open another bank, to read from. `keep` gets each array read, so that a replay has it."""
         opened: list[Self] = []
 

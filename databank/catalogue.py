@@ -200,6 +200,10 @@ class Catalogue:
                 "UPDATE steps SET notes = json_object('files', json_extract(notes, '$.files'))"
             )
 
+    def copy_to(self, other: "Catalogue") -> None:
+        with self._connection() as database, other._connection() as copy:
+            database.backup(copy)
+
     def shrink(self) -> None:
         with self._connection() as database:
             database.execute("VACUUM")

@@ -50,8 +50,8 @@ class DryStorage(Storage):
     def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
         pass
 
-    def keep_input(self, array: Array) -> None:
-        pass
+    def keep_input(self, array: Array) -> str:
+        return ""
 
     def adopt(self, record: Record) -> Record:
         return record

@@ -3,19 +3,16 @@
 import getpass
 import os
 import platform
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from ..common.errors import MapochoError
+from ..common.errors import BankInUseError, ReadOnlyError
 
 LOCK_NAME, HOLDER_NAME, READERS_NAME = "bank.lock", "bank.holder", "bank.readers"
-
-
-class ReadOnlyError(MapochoError):
-    pass
 
 
 class WriterLock:
@@ -28,7 +25,7 @@ class WriterLock:
         try:
             self._lock.acquire()
         except Timeout:
-            raise MapochoError(
+            raise BankInUseError(
                 f"the bank {bank} is in use by {self._who_holds()}",
                 "wait until it ends; export, report and --read-only work meanwhile",
             ) from None
@@ -62,7 +59,9 @@ def _this_process() -> str:
 
 def _readers(bank: Path, mode: str, seconds: float) -> sqlite3.Connection:
     """An empty database is a shared lock on every system, even where nothing may be written."""
-    address = f"{(bank / READERS_NAME).absolute().as_uri()}?mode={mode}"
+    uri = (bank / READERS_NAME).absolute().as_uri()
+    # SQLite takes the server of a Windows share as part of the path, and not as a host.
+    address = f"{re.sub('^file://(?!/)', 'file:////', uri)}?mode={mode}"
     return sqlite3.connect(
         address, seconds, uri=True, isolation_level=None, check_same_thread=False
     )

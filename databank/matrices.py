@@ -154,6 +154,17 @@ class Matrices:
         free = (number for number in numbers if f"{wanted.kind}{number}" not in self._by_key)
         return Matrix(wanted.kind, wanted.number or next(free), wanted.name or "")
 
+    def for_result(self, text: str, *kinds: str) -> Matrix:
+        """Return a matrix to write to, made if need be. A bare name is of one of the kinds."""
+        is_bare = '"' not in text and not re.fullmatch(r"(?i)m[fods][0-9]+", text)
+        ids = [f'{kind}"{text}"' for kind in kinds] if is_bare else [text]
+        found = [matrix for id in ids if (matrix := self.find(id, any_case=False))]
+        if len(found or ids) > 1:
+            raise MapochoError(f"{text} may be of several types", f"write {' or '.join(ids)}")
+        check_kind(matrix := found[0] if found else self.new(ids[0]), kinds)
+        self.check_unprotected(matrix)
+        return matrix if found else self.put(matrix)
+
     def current(self, matrix: Matrix) -> Matrix:
         """Return a matrix as it now stands in the bank."""
         latest: Matrix = self._by_key.get(matrix.key, matrix)

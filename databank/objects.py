@@ -55,12 +55,12 @@ class ObjectStore:
         self._unsynced: set[str] = set()
         self._writing = [threading.Lock() for _ in range(64)]
         self._saved: dict[str, WeakSet[Stored]] = {}
-        self.on_read: Callable[[Array], None] | None = None
+        self.on_read: Callable[[Array], object] | None = None
 
     def _lock_of(self, digest: str) -> threading.Lock:
         return self._writing[hash(digest) % len(self._writing)]
 
-    def _path(self, digest: str) -> Path:
+    def file_of(self, digest: str) -> Path:
         return self.folder / f"{digest}.h5"
 
     def handle(self, digest: str) -> Stored:
@@ -87,7 +87,7 @@ class ObjectStore:
         return stored._home is not None and stored._home[0] is self
 
     def _checked(self, digest: str) -> Array:
-        path = self._path(digest)
+        path = self.file_of(digest)
         with suppress(OSError, ValueError):
             if (array := read_array(path)).dtype.kind == "S":
                 array = _as_text(array)
@@ -110,7 +110,7 @@ class ObjectStore:
         with self._lock_of(digest):  # equal arrays share a file
             # A file left by a crash may be there and yet not be whole.
             if digest not in self._unsynced and (
-                not self._path(digest).exists() or self.fault(digest)
+                not self.file_of(digest).exists() or self.fault(digest)
             ):
                 self._write(digest, array)
             self._saved.setdefault(digest, WeakSet()).add(stored)
@@ -118,10 +118,10 @@ class ObjectStore:
         return digest
 
     def _write(self, digest: str, array: Array) -> None:
-        partial = self._path(digest).with_suffix(".part")
+        partial = self.file_of(digest).with_suffix(".part")
         self.folder.mkdir(exist_ok=True)
         write_array(partial, array)
-        partial.replace(self._path(digest))
+        partial.replace(self.file_of(digest))
         self._unsynced.add(digest)
 
     def release(self, stored: Stored) -> None:
@@ -144,12 +144,12 @@ class ObjectStore:
         self._unsynced -= fresh
 
     def _flush(self, digest: str) -> None:
-        with self._path(digest).open("r+b") as file:
+        with self.file_of(digest).open("r+b") as file:
             os.fsync(file.fileno())
 
     def size(self, digest: str) -> int:
         with suppress(OSError):
-            return self._path(digest).stat().st_size
+            return self.file_of(digest).stat().st_size
         return 0
 
     def all_but(self, digests: Collection[str], with_parts: bool) -> list[str]:

@@ -16,12 +16,12 @@ import numpy as np
 
 from ..common import VERSION
 from ..common.arrays import Array
-from ..common.errors import MapochoError
+from ..common.errors import MapochoError, ReadOnlyError
 from ..common.interrupts import uninterrupted
 from ..common.journal import Journal
 from ..common.threads import in_parallel
 from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
-from .locks import ReadOnlyError, WriterLock, start_reading, without_readers
+from .locks import WriterLock, start_reading, without_readers
 from .objects import ObjectStore, Stored
 from .records import decode, encode, fingerprint
 from .retention import steps_to_forget
@@ -151,11 +151,12 @@ class Storage:
             encode(record, self.objects)
         return record
 
-    def keep_input(self, array: Array) -> None:
-        """Keep a copy of another bank's array, for a replay."""
+    def keep_input(self, array: Array) -> str:
+        """Keep an array that came from outside, for a replay. Return its name."""
         with self._disk():
             self.objects.release(stored := Stored(array))
-            self._inputs[self.objects.save(stored)] = stored
+            self._inputs[digest := self.objects.save(stored)] = stored
+        return digest
 
     def unload(self, name: str) -> None:
         if name in self._resident:

@@ -11,7 +11,7 @@ from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
 from ..common.journal import recall
 from ..databank.bank import Bank
 from ..formats.csv_reading import CsvFile
-from ..formats.text_files import Content, exists, locate, read_bytes, read_lines
+from ..formats.text_files import Content, Readable, exists, locate, read_bytes, read_lines
 from ..formats.tntp import TntpFile, read_tntp
 from ..formats.tntp_import import import_tntp
 from .archives import Archive, gunzip
@@ -53,7 +53,10 @@ class _Plan:
     ) -> None:
         self._steps.append(_Step(stage, source.name, partial(read, self._job, source, *more)))
 
-    def add_path(self, path: Path) -> None:
+    def add(self, file: Readable) -> None:
+        self._add_file(file) if isinstance(file, Content) else self._add_path(file)
+
+    def _add_path(self, path: Path) -> None:
         def member(name: str) -> Content | None:
             return _content(found) if exists(found := locate(name, path)) else None
 
@@ -166,11 +169,11 @@ def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:
     return list({str(fault): fault for fault in faults}.values())
 
 
-def _read_all(job: Import, paths: Sequence[Path]) -> list[str]:
+def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
     plan, summaries, spoilt = _Plan(job), [], []
     for path in paths:
         try:
-            plan.add_path(path)
+            plan.add(path)
         except MapochoError as fault:
             spoilt.append(fault.at(Place(str(path))))
     for step in () if spoilt else plan:
@@ -205,7 +208,7 @@ def _without_collection() -> Iterator[None]:
 
 
 def import_files(
-    bank: Bank, paths: Sequence[Path], options: ImportOptions, warn: Callable[[str], None]
+    bank: Bank, paths: Sequence[Readable], options: ImportOptions, warn: Callable[[str], None]
 ) -> list[str]:
     """Return what was read, with its counts and totals."""
     with bank.all_or_nothing() as draft, _without_collection():

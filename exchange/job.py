@@ -7,7 +7,7 @@ from ..common.errors import AbsentError, MapochoError
 from ..databank.bank import Bank
 from ..databank.scenario import Scenario
 from ..databank.tables import Table
-from .options import DECIMAL_MARKS, ImportOptions
+from .options import ImportOptions, decimal_mark
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Import:
 
     @property
     def decimal_mark(self) -> str | None:
-        return DECIMAL_MARKS.get(self.options.decimal or "")
+        return decimal_mark(self.options.decimal)
 
     def name_for(self, own: str) -> str:
         """Return the name given with --as, or else a matrix's or table's own."""

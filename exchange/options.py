@@ -6,8 +6,16 @@ from typing import Any
 
 import click
 
+from ..common.errors import MapochoError
+
 KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+def decimal_mark(word: str | None) -> str | None:
+    if word and word not in _DECIMAL_MARKS:
+        raise MapochoError(f"the decimal mark is 'point' or 'comma', not '{word}'")
+    return _DECIMAL_MARKS.get(word or "")
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,10 @@ class ImportOptions:
     own_links: bool = False
     reach: float = 300.0
 
+    def __post_init__(self) -> None:
+        if self.length_unit not in (None, *KILOMETRES):
+            raise MapochoError(f"the unit of length is one of {', '.join(KILOMETRES)}")
+
 
 @dataclass(frozen=True)
 class ExportOptions:
@@ -50,12 +62,13 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 decimal_option = click.option(
     "--decimal",
-    type=click.Choice(list(DECIMAL_MARKS), case_sensitive=False),
+    type=click.Choice(list(_DECIMAL_MARKS), case_sensitive=False),
     help="The decimal mark, where a file leaves it open.",
 )
+_FILE = click.Path(readable=False)
 _crs = click.option("--crs", metavar="CODE", help="The bank's coordinates, such as EPSG:32719.")
 import_parameters = _together(
-    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    click.argument("files", nargs=-1, required=True, type=_FILE, metavar="FILE..."),
     click.option("--as", "name", metavar="NAME", help="The matrix or table; GTFS lines' prefix."),
     click.option("--only", metavar="NAME", help="One matrix, column or sheet of several."),
     click.option("--replace", is_flag=True, help="Replace what has the same name."),
@@ -83,7 +96,7 @@ import_parameters = _together(
 )
 export_parameters = _together(
     click.argument("name"),
-    click.argument("file"),
+    click.argument("file", type=_FILE),
     click.option("--square", is_flag=True, help="A row for each origin, in .csv or .xlsx."),
     click.option("--side", type=click.IntRange(1), metavar="N", help="Of an .emx file's square."),
     _crs,

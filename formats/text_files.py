@@ -13,6 +13,9 @@ from ..common import limits
 from ..common.errors import MapochoError, Place
 from ..common.journal import affect, recall, recall_bytes
 
+# A backslash is a folder's separator, and the quotes of mf"name" are part of the word.
+_WORD = re.compile(r"""'([^']*)'(?=\s|$)|"([^"]*)"(?=\s|$)|((?:"[^"]*"|\S)+)""")
+
 
 @dataclass(frozen=True)
 class Content:
@@ -40,6 +43,11 @@ def locate(name: str | Path, folder: Path = Path()) -> Path:
     """Return the path that a name means: with either slash, and in any case if none is exact."""
     path = folder / str(name).replace("\\", "/")
     return Path(recall(f"path {path.as_posix()}", lambda: _spelling(path, name).as_posix()))
+
+
+def split_words(text: str) -> list[str]:
+    """Split at the blanks outside quotes, as in a list of files."""
+    return ["".join(word) for word in _WORD.findall(text)]
 
 
 def is_file(path: Path) -> bool:

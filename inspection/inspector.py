@@ -38,7 +38,7 @@ class Inspector:
         if verb == "calc":
             done = calculate(session, request)
             if not session.dialog.source.silent:
-                self._screen.write(done)
+                self._screen.write(done.text)
         elif verb in _LISTS:
             _LISTS[verb](session, request.subject)
         elif verb in ("path", "strategy"):

@@ -56,8 +56,9 @@ VERBS = {
     ),
     "plot": Topic(f"plot X[, Y] {_CELLS} into FILE", "Draw X in its order, or Y against X"),
     "calc": Topic(
-        f"calc RESULT = X {_CELLS}",
-        "Calculate a matrix, an attribute or a table's column; `calc` may be left out if typed",
+        f"calc RESULT = X {_CELLS} [as sum|mean|min|max]",
+        "Calculate a matrix, an attribute or a table's column, which also takes `'text'`; `calc` "
+        "may be left out if typed",
     ),
 }
 _ALIASES = {"more": "down"}

@@ -23,7 +23,7 @@ from ..formats.network_batch import network_sections
 from ..modules.dialog import ENTER, YES_NO, Dialog, LeaveModule, Question
 from ..modules.dry_work import pretend_traffic, pretend_transit
 from ..modules.permissions import Permissions
-from ..modules.registry import MODULES
+from ..modules.registry import find_module
 from .dry_session import DrySession
 
 _NETWORK = """t modes
@@ -147,7 +147,7 @@ class _Outliner:
         session.dialog = Dialog(walker := _Walker(plan, matrix))
         session.enter_module(self._module)
         with suppress(_Enough, LeaveModule, MapochoError):
-            MODULES[self._module].dialog()(session)
+            find_module(self._module).dialog()(session)
         return walker
 
     def steps(self, walk: Walk, part: range, depth: int, above: set[object]) -> list[Step]:

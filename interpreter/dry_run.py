@@ -13,7 +13,7 @@ from ..formats.text_files import locate
 from ..inspection.verbs import with_verb
 from ..modules.dialog import LeaveModule, Question, RestartModule
 from ..modules.permissions import Permissions
-from ..modules.registry import MODULES
+from ..modules.registry import all_modules
 from .branches import Branches, Test
 from .commands import addition_in
 from .dry_commands import DryAddedCommands, DryClassicCommands, DryRegisters
@@ -216,7 +216,7 @@ class DryRun(Processor):
 
 def _is_for_main_menu(answer: str) -> bool:
     if module := _MODULE.match(answer):
-        return module[1] in MODULES
+        return module[1] in all_modules()
     word, equals, _ = answer.strip().partition("=")
     return f"{word.strip()}{equals}" in COMMANDS or with_verb(answer, is_typed=False) is not None
 

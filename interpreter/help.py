@@ -9,7 +9,7 @@ from ..common.topics import Topic
 from ..expressions.functions import FUNCTIONS
 from ..inspection.verbs import VERBS
 from ..modules.dialog import YES_NO
-from ..modules.registry import MODULES, find_module
+from ..modules.registry import MODULES, all_modules, find_module
 from . import debugger, main_menu
 from .commands import ADDITIONS, CLASSIC
 
@@ -39,7 +39,7 @@ _ABOUT_QUESTIONS = (
 
 def topics() -> dict[str, str]:
     found = {name: title for name, (title, _) in _SECTIONS.items()}
-    found |= {number: module.title for number, module in MODULES.items()}
+    found |= {number: module.title for number, module in all_modules().items()}
     return found | {n: each.meaning for _, own in _SECTIONS.values() for n, each in own.items()}
 
 
@@ -51,9 +51,12 @@ def help_text(topic: str, width: int) -> str:
         title, own = _SECTIONS[word]
         return "\n".join([title, *(line for each in own.values() for line in _entry(each, width))])
     if word[0].isdigit():
+        module = find_module(word)
+        module.dialog()  # a user's module may fail to load, and this says why
         return "\n".join(
             [
-                f"{word}  {find_module(word).title}",
+                f"{word}  {module.title}",
+                *module.about.splitlines(),
                 *_questions(word, width),
                 "",
                 *textwrap.wrap(_ABOUT_QUESTIONS, width),
@@ -64,7 +67,7 @@ def help_text(topic: str, width: int) -> str:
         for name in own.keys() & {word, f"{word}=", f"~{word}"}:
             lines += [title, *_entry(own[name], width)]
     if titled := [
-        f"  {n}  {each.title}" for n, each in MODULES.items() if word in each.title.lower()
+        f"  {n}  {each.title}" for n, each in all_modules().items() if word in each.title.lower()
     ]:
         lines += ["Modules", *titled] * (len(word) > 3)
     if not lines:
@@ -73,7 +76,7 @@ def help_text(topic: str, width: int) -> str:
 
 
 def _overview(width: int) -> Iterator[str]:
-    entries = [f"{number}  {module.title}" for number, module in MODULES.items()]
+    entries = [f"{number}  {module.title}" for number, module in all_modules().items()]
     half, column = -(-len(entries) // 2), max(width // 2, 20)
     for row in zip_longest(entries[:half], entries[half:], fillvalue=""):
         yield "".join(f"{entry[: column - 1]:<{column}}" for entry in row).rstrip()

@@ -28,6 +28,11 @@ def label_of(text: str) -> str:
     return re.sub(r"\s/.*", "", text).strip()
 
 
+def parts_of(line: str) -> list[str]:
+    """Return those of a compound line, or else the line."""
+    return line[3:].split(line[2]) if line.startswith("~+") and line[2:] else [line]
+
+
 class MacroFile:
     def __init__(self, path: Path, lines: Sequence[str]) -> None:
         self.path = path
@@ -95,7 +100,7 @@ class MacroLibrary:
 
 
 def _search(name: str, beside: Path | None, readable: Callable[[Path], Path]) -> Path:
-    for folder, pattern in _places(beside):
+    for folder, pattern in macro_folders(beside):
         for spelling in (name, f"{name}.mac"):
             if readable(path := locate(pattern.replace("?", spelling), folder)).is_file():
                 return path
@@ -110,12 +115,12 @@ def macro_names(within: Path, beside: Path | None = None) -> dict[str, str]:
     """Return the macros of one subfolder of all the places searched, each with its place."""
     return {
         (within / path.stem).as_posix(): "standard" if folder == STANDARD_MACROS else str(path)
-        for folder, _ in reversed(list(_places(beside)))
+        for folder, _ in reversed(list(macro_folders(beside)))
         for path in sorted((folder / within).glob("*.[mM][aA][cC]"))
     }
 
 
-def _places(beside: Path | None) -> Iterator[tuple[Path, str]]:
+def macro_folders(beside: Path | None) -> Iterator[tuple[Path, str]]:
     """Yield each folder to look in, with a pattern in which ? stands for the name."""
     yield Path(), "?"
     for entry in filter(None, os.environ.get("E2MACROS", "").split(";")):

@@ -12,7 +12,7 @@ from ..databank.function_values import PARAMETER
 from ..formats.batch import fields, unquoted
 from ..inspection.verbs import VERBS, read_request, with_verb
 from ..modules.dialog import LeaveModule, Question, RestartModule, first_field, without_comment
-from ..modules.registry import MODULES, Module, find_module
+from ..modules.registry import Module, all_modules, find_module
 from ..modules.scenario_editor import scenario_lines
 from ..modules.session import FILE_SETTINGS, Session
 from .endings import EndOfRun
@@ -307,7 +307,7 @@ TOPICS["q"] = Topic("q", "End; also 9")
 
 
 def _words() -> dict[str, str]:
-    modules = {number: module.title for number, module in MODULES.items()}
+    modules = {number: module.title for number, module in all_modules().items()}
     return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()}
 
 

@@ -1,7 +1,7 @@
 """A macro's options: given as NAME=VALUE arguments, or else found in the table `settings`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from ..common.errors import AbsentError, MapochoError, suggestion
@@ -18,10 +18,13 @@ _NUMBERS: dict[str, Callable[[str, str], float]] = {
 }
 
 
+def declared_options(lines: Iterable[str]) -> list[str]:
+    return [match[1] for line in lines if (match := _DECLARATION.match(line))]
+
+
 def _arguments(frame: Frame) -> dict[str, str]:
     """Every argument must be one of the macro's options, so that a typo is never ignored."""
-    lines = frame.macro.lines if frame.macro else ()
-    declared = [match[1] for line in lines if (match := _DECLARATION.match(line))]
+    declared = declared_options(frame.macro.lines if frame.macro else ())
     given = {}
     for argument in frame.arguments:
         name, equals, value = argument.partition("=")

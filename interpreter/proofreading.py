@@ -7,7 +7,7 @@ from pathlib import Path
 from ..common.errors import MapochoError, Place, suggestion
 from ..expressions.syntax import parse
 from .commands import parse_command
-from .macro_files import MacroFile, MacroLibrary, label_of
+from .macro_files import MacroFile, MacroLibrary, label_of, parts_of
 
 # Where each command has an expression among its parts.
 _EXPRESSION_AT = {"if_true": 0, "let": 1, "calc": 1, "update": 2}
@@ -35,8 +35,7 @@ def faults_of_text(macros: Iterable[MacroFile]) -> Iterator[MapochoError]:
 
 def _commands(macro: MacroFile) -> Iterator[tuple[int, str]]:
     for index, line in enumerate(macro.lines):
-        parts = line[3:].split(line[2]) if line.startswith("~+") and line[2:] else [line]
-        yield from ((index, part) for part in parts if part.startswith("~"))
+        yield from ((index, part) for part in parts_of(line) if part.startswith("~"))
 
 
 def _may_be_made(name: str, macros: Iterable[MacroFile]) -> bool:

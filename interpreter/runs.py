@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from ..common.errors import MapochoError
@@ -14,6 +15,7 @@ from ..modules.screen import Screen
 from ..modules.session import Session
 from .endings import EndOfRun
 from .keyboard import Keyboard, NotedKeyboard
+from .macro_files import MacroFile
 from .main_menu import main_menu
 from .processor import Processor
 
@@ -65,6 +67,12 @@ class Run:
         self._how["macro"] = [macro, *arguments]
         self._journal.command.append(" ".join(["run", macro, *arguments]))
 
+    def start_lines(self, lines: Sequence[str]) -> None:
+        """Start a macro that is in no file."""
+        self.processor.frame = self.processor.frame.call(MacroFile(Path("lines"), lines), (), "")
+        self._how["lines"] = list(lines)
+        self._journal.command += lines
+
     def debug(self, from_the_start: bool, breakpoints: Sequence[str]) -> None:
         self._how |= {"debug": from_the_start, "breakpoints": list(breakpoints)}
         with keeping(self._journal):
@@ -95,7 +103,7 @@ class Run:
             session.screen.progress(None)
             storage = session.bank.storage
             if not (self.opening or storage.refuses_changes) and (
-                storage.changed or not self._console
+                storage.changed or self._how["macro"]
             ):
                 session.bank.commit(
                     "\n".join(self._journal.command), _OUTCOMES.get(status, "failed")

@@ -8,16 +8,13 @@ import click
 
 from ..common.errors import MapochoError
 from ..exchange.options import ExportOptions, ImportOptions, export_parameters, import_parameters
-from ..formats.text_files import locate
+from ..formats.text_files import locate, split_words
 from .processor import Processor
-
-# A backslash is a folder's separator, and the quotes of mf"name" are part of the word.
-_WORD = re.compile(r"""'([^']*)'(?=\s|$)|"([^"]*)"(?=\s|$)|((?:"[^"]*"|\S)+)""")
 
 
 def _parsed(verb: str, parameters: Callable[[Any], Any], text: str) -> dict[str, Any]:
     """A path may begin with a slash, so only one that stands alone starts a comment."""
-    words = ["".join(word) for word in _WORD.findall(re.split(r"(?:^|\s)~?/(?:\s|$)", text)[0])]
+    words = split_words(re.split(r"(?:^|\s)~?/(?:\s|$)", text)[0])
     command = click.command(verb, add_help_option=False)(parameters(lambda: None))
     try:
         return dict(command.make_context(verb, words).params)

@@ -39,10 +39,11 @@ def assign_and_report(session: Session, setup: AutoSetup, counted: int = 0) -> N
                 f"{relative:>13.6g} {best:>12.6g} {normalised:>15.6g}"
             )
         if result.unassigned:
-            report.add(
-                message := f"{result.unassigned:.6g} vehicles have no path, and were not assigned"
-            )
-            session.warn(message)
+            report.add(_unassigned(result))
+
+
+def _unassigned(result: Equilibrium) -> str:
+    return f"{result.unassigned:.6g} vehicles have no path, and were not assigned"
 
 
 @contextmanager
@@ -104,6 +105,8 @@ def assign_traffic(
     for index, each in enumerate(setup.classes):
         for analysis in each.analyses:
             _analyse(bank, paths, index, analysis)
+    if result.unassigned:
+        warn(_unassigned(result))
     return result
 
 

@@ -1,6 +1,7 @@
 """The questions that the auto assignments share."""
 
 from dataclasses import replace
+from functools import partial
 
 from ..common.errors import AbsentError, MapochoError, NotBuiltError
 from ..databank.scenario import Kind, ModeType
@@ -46,21 +47,21 @@ def background_from(session: Session, choice: int) -> Background:
     )
 
 
+def read_class_mode(session: Session, word: str) -> str:
+    if word == "*":
+        if not (word := session.bank.scenario.letters(ModeType.AUTO)):
+            raise AbsentError(f"scenario {session.bank.scenario.number} has no auto mode")
+    elif len(word) > 1:
+        raise MapochoError(f"a class has one mode letter, not '{word}'")
+    return mode_letters(session, word, ModeType.AUTO, ModeType.AUXILIARY_AUTO)
+
+
 def ask_class_mode(session: Session, number: int) -> str | None:
     """The first class must have a mode; after it, an empty answer ends the list."""
-
-    def read(word: str) -> str:
-        if word == "*":
-            if not (word := session.bank.scenario.letters(ModeType.AUTO)):
-                raise AbsentError(f"scenario {session.bank.scenario.number} has no auto mode")
-        elif len(word) > 1:
-            raise MapochoError(f"a class has one mode letter, not '{word}'")
-        return mode_letters(session, word, ModeType.AUTO, ModeType.AUXILIARY_AUTO)
-
     ask = session.dialog.word if number == 1 else session.dialog.optional
     return ask(
         f"Mode of class {number}",
-        read,
+        partial(read_class_mode, session),
         completions=lambda: mode_words(
             session.bank.scenario, ModeType.AUTO, ModeType.AUXILIARY_AUTO
         ),

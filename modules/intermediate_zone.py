@@ -1,5 +1,6 @@
 """Module 3.25: trips in two legs through a choice of intermediate zones, as in park-and-ride."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -67,10 +68,8 @@ def _split(session: Session) -> None:
     with session.report() as report:
         if session.bank.is_dry:
             return pretend_written(session.bank, results)
-        total, placed = split(session.bank, legs, trips, *results)
+        total, placed = split(session.bank, legs, trips, results, session.warn)
         report.add(f"{placed:.10g} of {total:.10g} trips go through {legs.zones.sum()} zone(s)")
-        if abs(total - placed) > 1e-9 * abs(total):
-            session.warn(f"{total - placed:.6g} trips of {trips} have no route, and are left out")
 
 
 def combine(bank: Bank, legs: Legs, result: Matrix) -> Floats:
@@ -80,17 +79,24 @@ def combine(bank: Bank, legs: Legs, result: Matrix) -> Floats:
 
 
 def split(
-    bank: Bank, legs: Legs, trips: Matrix, first: Matrix | None = None, second: Matrix | None = None
+    bank: Bank,
+    legs: Legs,
+    trips: Matrix,
+    results: Sequence[Matrix | None],
+    warn: Callable[[str], None],
 ) -> tuple[float, float]:
     """Store the trips of each leg. Return the total of all trips, and of those with a route."""
     demand = bank.matrices.full(trips)
     to_zone, from_zone = split_legs(*legs.costs(bank), legs.scale, demand)
     for matrix, part, values in (
-        (first, np.s_[:, legs.zones], to_zone),
-        (second, np.s_[legs.zones, :], from_zone),
+        (results[0], np.s_[:, legs.zones], to_zone),
+        (results[1], np.s_[legs.zones, :], from_zone),
     ):
         if matrix:
             cells = np.zeros(demand.shape)
             cells[part] = values
             bank.matrices.write(matrix, cells)
-    return float(demand.sum()), float(to_zone.sum())
+    total, placed = float(demand.sum()), float(to_zone.sum())
+    if abs(total - placed) > 1e-9 * abs(total):
+        warn(f"{total - placed:.6g} trips of {trips} have no route, and are left out")
+    return total, placed

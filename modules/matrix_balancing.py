@@ -1,6 +1,6 @@
 """Module 3.22: balance a matrix in two or three dimensions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,21 +65,21 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
     )
     zones = submatrix(session, "pq")
     totals = [not_negative(bank, each, zones.get(each.dimensions, True)) for each in vectors]
-    sums = [float(each.sum()) for each in totals]
     holds: int | None = None
     if bank.is_dry:  # the question may or may not come, so the macro may or may not answer it
         with session.dialog.unless_answered(lambda word: word != "q"):
             if (holds := _which_holds(session, "The totals differ")) == 1:
                 return
-    elif abs(sums[0] - sums[1]) > _TOTALS_AGREE * max(sums):
-        found = f"Origins add up to {sums[0]:.8g} and destinations to {sums[1]:.8g}"
+    elif found := disagreement(totals):
         with session.dialog.unless_answered(lambda word: by_class and word != "q") as unexpected:
             if (holds := _which_holds(session, found)) == 1:
                 return
         if holds == 0 or unexpected:
-            session.warn(f"the destination totals, {sums[1]:.8g}, were scaled to {sums[0]:.8g}")
-        scaled = 0 if holds == 3 else 1
-        totals[scaled] *= sums[1 - scaled] / (sums[scaled] or 1)
+            origins, destinations = (each.sum() for each in totals)
+            session.warn(
+                f"the destination totals, {destinations:.8g}, were scaled to {origins:.8g}"
+            )
+        hold(totals, 1 if holds == 3 else 0)
     classes, class_totals, is_free = None, None, holds == 0
     if by_class:
         # An empty answer here says early that there is no constraint.
@@ -96,13 +96,9 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
 
 
 def _reported(session: Session, request: Balancing, report: Report) -> Balanced:
-    result = balanced(session.bank, request)
+    result = balanced(session.bank, request, session.warn)
     report.add("iteration  relative error")
     report.add(*(f"{number:>9}  {error:.6g}" for number, error in enumerate(result.errors, 1)))
-    if result.unmet:
-        session.warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
-    if (error := result.errors[-1]) > request.tolerance:
-        session.warn(f"stopped after {request.iterations} iterations, at an error of {error:.3g}")
     return result
 
 
@@ -129,7 +125,20 @@ def _class_totals(session: Session) -> dict[float, float]:
     return totals
 
 
-def balanced(bank: Bank, request: Balancing) -> Balanced:
+def disagreement(totals: Sequence[Floats]) -> str:
+    """Return how the origin and the destination totals differ; nothing if they agree."""
+    origins, destinations = (float(each.sum()) for each in totals)
+    if abs(origins - destinations) <= _TOTALS_AGREE * max(origins, destinations):
+        return ""
+    return f"Origins add up to {origins:.8g} and destinations to {destinations:.8g}"
+
+
+def hold(totals: list[Floats], which: int) -> None:
+    """Scale the other totals to the sum of these."""
+    totals[1 - which] *= totals[which].sum() / (totals[1 - which].sum() or 1)
+
+
+def balanced(bank: Bank, request: Balancing, warn: Callable[[str], None]) -> Balanced:
     classes = None
     if request.classes and request.class_totals:
         numbers, totals = np.array(sorted(request.class_totals.items())).T
@@ -141,6 +150,10 @@ def balanced(bank: Bank, request: Balancing) -> Balanced:
         result = balance(seed, *totals_by_zone, request.iterations, request.tolerance, classes)
     if not np.isfinite(result.matrix).all():
         raise MapochoError("the multipliers overflow", "check that the totals can be met")
+    if result.unmet:
+        warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
+    if (error := result.errors[-1]) > request.tolerance:
+        warn(f"stopped after {request.iterations} iterations, at an error of {error:.3g}")
     return result
 
 

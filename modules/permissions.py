@@ -1,13 +1,22 @@
 """What a macro may do outside the bank."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..common.errors import MapochoError
 from ..common.journal import affect
 from ..databank.bank import is_bank_file
-from ..formats.text_files import is_discard
+from ..formats.text_files import is_discard, locate
+
+
+def paths_in(arguments: Sequence[str]) -> Iterator[Path]:
+    """Yield what a macro's arguments would mean as names of files."""
+    for word in {word for each in arguments for word in (each, each.partition("=")[2])}:
+        with suppress(MapochoError):  # most arguments are no file names
+            if word not in ("", "/", "\\"):
+                yield locate(word)
 
 
 @dataclass(frozen=True)
@@ -15,6 +24,11 @@ class Permissions:
     shell: bool = False
     outside: bool = False
     folders: Sequence[Path] = ()  # open to writing, besides the working folder
+
+    @classmethod
+    def for_arguments(cls, shell: bool, outside: bool, arguments: Sequence[str]) -> "Permissions":
+        """A folder that the user names as an argument, or as NAME=FOLDER, is open to the macro."""
+        return cls(shell, outside, [path for path in paths_in(arguments) if path.is_dir()])
 
     def check_output(self, path: Path) -> None:
         """Output to NUL is thrown away, and so changes nothing."""

@@ -2,15 +2,26 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..common.errors import MapochoError, NotBuiltError
 from .session import Session
 
 
-class Module(NamedTuple):
+class Module(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def about(self) -> str: ...
+
+    def dialog(self) -> Callable[[Session], None]: ...
+
+
+class _Own(NamedTuple):
     title: str
     file: str
+    about: str = ""
 
     def dialog(self) -> Callable[[Session], None]:
         run: Callable[[Session], None] = import_module(f".{self.file}", __package__).run
@@ -18,44 +29,44 @@ class Module(NamedTuple):
 
 
 MODULES = {
-    "1.21": Module("Log book", "log_book"),
-    "1.22": Module("Scenarios", "scenario_editor"),
-    "1.23": Module("Titles and units", "titles"),
-    "1.31": Module("Import from another bank", "bank_import"),
-    "2.01": Module("Modes", "mode_editor"),
-    "2.02": Module("Vehicles", "vehicle_editor"),
-    "2.11": Module("Read nodes and links", "network_input"),
-    "2.12": Module("Delete the network", "network_editor"),
-    "2.14": Module("List and export the network", "network_output"),
-    "2.21": Module("Read transit lines", "line_input"),
-    "2.22": Module("Line editor", "line_editor"),
-    "2.24": Module("List and export lines", "line_output"),
-    "2.31": Module("Turns", "turn_editor"),
-    "2.41": Module("Network calculator", "network_calculator"),
-    "2.42": Module("Extra attributes", "extra_attributes"),
-    "3.01": Module("Zone ensembles", "zone_ensembles"),
-    "3.11": Module("Read matrices", "matrix_input"),
-    "3.12": Module("Matrix editor", "matrix_editor"),
-    "3.14": Module("Print and punch matrices", "matrix_output"),
-    "3.21": Module("Matrix calculator", "matrix_calculator"),
-    "3.22": Module("Matrix balancing", "matrix_balancing"),
-    "3.23": Module("Triple-index operations", "triple_index"),
-    "3.24": Module("Multi-class balancing", "multiclass_balancing"),
-    "3.25": Module("Trips via an intermediate zone", "intermediate_zone"),
-    "4.11": Module("Read functions", "function_input"),
-    "4.12": Module("Function editor", "function_editor"),
-    "5.11": Module("Prepare an assignment", "assignment_setup"),
-    "5.21": Module("Auto assignment", "auto_assignment"),
-    "5.22": Module("Auto assignment, by processors", "parallel_assignment"),
-    "5.23": Module("Traffic assignment with analyses", "class_assignment"),
-    "5.25": Module("Path-based traffic assignment", "path_assignment"),
-    "5.29": Module("Auto times and skims", "auto_skims"),
-    "5.31": Module("Transit assignment", "transit_assignment"),
-    "5.32": Module("Extended transit assignment", "extended_transit"),
-    "6.11": Module("Auto results by link", "auto_results"),
-    "6.16": Module("Analysis of saved paths", "path_results"),
-    "6.21": Module("Transit results by line", "transit_results"),
-    "6.27": Module("Matrices of saved strategies", "strategy_results"),
+    "1.21": _Own("Log book", "log_book"),
+    "1.22": _Own("Scenarios", "scenario_editor"),
+    "1.23": _Own("Titles and units", "titles"),
+    "1.31": _Own("Import from another bank", "bank_import"),
+    "2.01": _Own("Modes", "mode_editor"),
+    "2.02": _Own("Vehicles", "vehicle_editor"),
+    "2.11": _Own("Read nodes and links", "network_input"),
+    "2.12": _Own("Delete the network", "network_editor"),
+    "2.14": _Own("List and export the network", "network_output"),
+    "2.21": _Own("Read transit lines", "line_input"),
+    "2.22": _Own("Line editor", "line_editor"),
+    "2.24": _Own("List and export lines", "line_output"),
+    "2.31": _Own("Turns", "turn_editor"),
+    "2.41": _Own("Network calculator", "network_calculator"),
+    "2.42": _Own("Extra attributes", "extra_attributes"),
+    "3.01": _Own("Zone ensembles", "zone_ensembles"),
+    "3.11": _Own("Read matrices", "matrix_input"),
+    "3.12": _Own("Matrix editor", "matrix_editor"),
+    "3.14": _Own("Print and punch matrices", "matrix_output"),
+    "3.21": _Own("Matrix calculator", "matrix_calculator"),
+    "3.22": _Own("Matrix balancing", "matrix_balancing"),
+    "3.23": _Own("Triple-index operations", "triple_index"),
+    "3.24": _Own("Multi-class balancing", "multiclass_balancing"),
+    "3.25": _Own("Trips via an intermediate zone", "intermediate_zone"),
+    "4.11": _Own("Read functions", "function_input"),
+    "4.12": _Own("Function editor", "function_editor"),
+    "5.11": _Own("Prepare an assignment", "assignment_setup"),
+    "5.21": _Own("Auto assignment", "auto_assignment"),
+    "5.22": _Own("Auto assignment, by processors", "parallel_assignment"),
+    "5.23": _Own("Traffic assignment with analyses", "class_assignment"),
+    "5.25": _Own("Path-based traffic assignment", "path_assignment"),
+    "5.29": _Own("Auto times and skims", "auto_skims"),
+    "5.31": _Own("Transit assignment", "transit_assignment"),
+    "5.32": _Own("Extended transit assignment", "extended_transit"),
+    "6.11": _Own("Auto results by link", "auto_results"),
+    "6.16": _Own("Analysis of saved paths", "path_results"),
+    "6.21": _Own("Transit results by line", "transit_results"),
+    "6.27": _Own("Matrices of saved strategies", "strategy_results"),
 }
 _NOT_BUILT = {
     "1.11": "system utilities",
@@ -66,13 +77,21 @@ _NOT_BUILT = {
 }
 
 
+def all_modules() -> dict[str, Module]:
+    """Return ours, and those that other packages add. Looking for these takes a moment."""
+    from .user_modules import installed
+
+    modules: dict[str, Module] = {**installed(), **MODULES}
+    return dict(sorted(modules.items()))
+
+
 def find_module(number: str) -> Module:
-    if number in MODULES:
-        return MODULES[number]
+    if module := MODULES.get(number) or all_modules().get(number):
+        return module
     hint = "help lists the modules"
     if number in _NOT_BUILT:
         raise NotBuiltError(f"module {number} ({_NOT_BUILT[number]})", hint)
-    if near := [each for each in MODULES if each.startswith(number[:3])]:
+    if near := [each for each in all_modules() if each.startswith(number[:3])]:
         hint += "; did you mean " + (
             f"{near[0]}?" if len(near) == 1 else f"one of {' '.join(near)}?"
         )

@@ -17,6 +17,8 @@ from .session import Session
 
 
 class Totals(NamedTuple):
+    """The trips of a transit assignment, and their boardings."""
+
     assigned: float
     intrazonal: float
     without_path: float
@@ -44,8 +46,6 @@ def assign_and_report(
         report.add(
             *(f"{label:<16}{value:.10g}" for label, value in zip(labels, totals, strict=True))
         )
-        if totals.without_path:
-            session.warn(f"{totals.without_path:.6g} trips have no path, and were not assigned")
 
 
 def assign_transit(bank: Bank, setup: TransitSetup, warn: Callable[[str], None]) -> Totals:
@@ -64,6 +64,8 @@ def assign_transit(bank: Bank, setup: TransitSetup, warn: Callable[[str], None])
     for matrix, cells in zip(results, values, strict=False):
         bank.matrices.write(matrix, cells)
     bank.put_scenario(transit.with_results(volumes))
+    if without_path:
+        warn(f"{without_path:.6g} trips have no path, and were not assigned")
     assigned = float(demand.sum()) - intrazonal - without_path
     return Totals(assigned, intrazonal, without_path, float(volumes.boardings.sum()))
 

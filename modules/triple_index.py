@@ -35,6 +35,11 @@ class Term(NamedTuple):
     value: Matrix | float
     indices: str  # which of p, k and q index the matrix, in its own order
 
+    @classmethod
+    def of(cls, op: str, matrix: Matrix, pair: str) -> "Term":
+        """`pair` says what stands for the matrix's origins, and for its destinations."""
+        return cls(op, matrix, "".join(pair["pq".index(each)] for each in matrix.dimensions))
+
 
 class Convolution(NamedTuple):
     terms: Sequence[Term]
@@ -55,7 +60,7 @@ def _compute(session: Session) -> None:
     op = ask_operator(session, "Operator", "*")
     second = input_matrix(session, "Second matrix, by intermediate zone and destination")
     order = "qk" if dialog.yes("Transpose it") else "kq"
-    terms = [Term("", first, _indices(first, "pk")), Term(op, second, _indices(second, order))]
+    terms = [Term.of("", first, "pk"), Term.of(op, second, order)]
     while op := ask_operator(session, "Mask operator (or none)", ""):
         terms.append(_mask(session, op))
     contraction = dialog.word("Contraction", read_aggregation, "+", AGGREGATIONS)
@@ -74,16 +79,12 @@ def _compute(session: Session) -> None:
         report.add(f"{result or best}: {cells.describe()}", *summary_lines(values))
 
 
-def _indices(matrix: Matrix, pair: str) -> str:
-    return "".join(pair["pq".index(each)] for each in matrix.dimensions)
-
-
 def _mask(session: Session, op: str) -> Term:
     if session.dialog.yes("One value for every intermediate zone"):
         return Term(op, session.dialog.number("Value"), "")
     matrix = input_matrix(session, "Mask matrix")
     if matrix.kind != "mf":
-        return Term(op, matrix, "k" * len(matrix.dimensions))
+        return Term.of(op, matrix, "kk")
     choice = session.dialog.select("It is indexed by", "(p,q)", "(p,k)", "(k,q)")
     return Term(op, matrix, ("pq", "pk", "kq")[choice - 1])
 

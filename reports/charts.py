@@ -35,12 +35,17 @@ _STYLE: dict[str, Any] = {
 def rendered(
     draw: Callable[[Axes], None], format: str, size: tuple[float, float], salt: str = ""
 ) -> bytes:
+    return figure_rendered(lambda figure: draw(figure.add_subplot()), format, size, salt)
+
+
+def figure_rendered(
+    draw: Callable[[Figure], None], format: str, size: tuple[float, float], salt: str = ""
+) -> bytes:
     """Return a picture as SVG or PNG, with the same bytes each time. `size` is in inches."""
     image = io.BytesIO()
     with style.context(["default", _STYLE, {"svg.hashsalt": salt}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a browser has its own fonts
-        figure = Figure(size, layout="constrained")
-        draw(figure.add_subplot())
+        draw(figure := Figure(size, layout="constrained"))
         unwanted = ("Creator", "Date", "Format", "Type") if format == "svg" else ("Software",)
         figure.savefig(image, format=format, dpi=150, metadata=dict.fromkeys(unwanted))
     return image.getvalue()

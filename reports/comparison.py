@@ -64,7 +64,7 @@ def compare(project: Bank, base: Bank) -> Comparison:
         modes = _changes("modes", "Trips by mode", "mode", mode_totals(before), mode_totals(after))
         benefits, notes = user_benefits(after, before)
         summaries += [modes, benefits]
-        notes += _noise(before) + _noise(after)
+        notes += noise(before) + noise(after)
     for assignment, (title, volumes) in _VOLUMES.items():
         if all(bank.scenario.has_results(assignment) for bank in banks):
             keys = np.union1d(*map(link_keys, banks))
@@ -82,7 +82,7 @@ def compare(project: Bank, base: Bank) -> Comparison:
     return Comparison(summaries, details, links, notes)
 
 
-def _noise(solution: Solution) -> list[str]:
+def noise(solution: Solution) -> list[str]:
     if (residual := solution.last_residual) <= _QUIET_RESIDUAL:
         return []
     return [

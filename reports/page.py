@@ -10,7 +10,9 @@ import jinja2
 from ..certificate.solution import Solution, is_solved, number
 from ..certificate.verdict import Certificate, certify
 from ..common import VERSION
+from ..common.errors import MapochoError
 from ..databank.bank import Bank
+from ..formats.text_files import write_lines
 from . import charts
 from .comparison import Comparison, compare
 from .indicators import (
@@ -38,6 +40,17 @@ class _Section(NamedTuple):
     chart: str
     listing: Listing
     note: str = ""
+
+
+def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | None) -> list[str]:
+    """Return a warning if the results are not certified."""
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
+    html, certificate = report_page(bank, base, tolerance)
+    write_lines(file, [html])
+    if certificate and not certificate.ok:
+        return [" ".join([certificate.verdict, *certificate.notes])]
+    return []
 
 
 def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:

@@ -7,8 +7,9 @@ import pytest
 
 from .support import ROOT
 
-LAYERS = ["api", "cli", "samples", "interpreter", "inspection", "reports", "certificate", "macros"]
-LAYERS += ["modules", "exchange", "formats", "databank", "engines", "expressions", "common"]
+LAYERS = ["api", "cli", "sweeps", "steps", "samples", "interpreter", "operations", "inspection"]
+LAYERS += ["reports", "certificate", "macros", "modules", "exchange", "formats", "databank"]
+LAYERS += ["engines", "expressions", "common"]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 

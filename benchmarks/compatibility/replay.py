@@ -37,8 +37,8 @@ class Memory(Storage):
     def checkpoint_if_due(self) -> None:
         pass
 
-    def keep_input(self, array: Any) -> None:
-        pass
+    def keep_input(self, array: Any) -> str:
+        return ""
 
     def copy(self) -> "Memory":
         copy = Memory()

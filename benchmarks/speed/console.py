@@ -13,9 +13,9 @@ from typing import Any
 
 import pexpect
 
-from mapocho.cli.banks import make_bank
 from mapocho.databank.bank import Bank
 from mapocho.samples.sizes import SIZES
+from mapocho.steps.making import make_bank
 
 from .growth import TENFOLD, generated_bank
 from .startup import byte_compile

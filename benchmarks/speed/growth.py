@@ -5,10 +5,10 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from mapocho.cli.banks import make_bank
 from mapocho.databank.bank import Bank
 from mapocho.samples.city import write_city
 from mapocho.samples.sizes import SIZES, FirstNodes, Size
+from mapocho.steps.making import make_bank
 
 from .stgo import Profile, profile
 from .timing import QUIET, show

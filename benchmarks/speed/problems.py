@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mapocho.cli.imports import import_step
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
 from mapocho.exchange.options import ImportOptions
 from mapocho.formats.tntp import TntpFile, read_tntp
+from mapocho.steps.imports import import_step
 
 from .timing import QUIET
 

@@ -3,9 +3,11 @@
 import io
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..common.arrays import Array
 from ..common.errors import MapochoError
 from ..common.journal import Journal, error_from
 from ..databank.bank import Bank, open_storage
@@ -22,8 +24,9 @@ from ..modules.permissions import Permissions
 from ..modules.screen import Screen
 from ..reports.history import one_line
 from ..reports.terminal import Terminal
-from .banks import make_bank
+from .calls import call, revived
 from .imports import import_step
+from .making import make_bank
 
 
 class _Divergence(Exception):
@@ -103,6 +106,12 @@ class _Playback(Journal):
         self.unstored[digest] = data
         return data
 
+    def array(self, digest: str) -> Array:
+        try:
+            return self._source.objects.read(digest)
+        except MapochoError:
+            raise self._diverges("the stored copy of an array is damaged or missing") from None
+
     def effect(self, act: Callable[[], None]) -> None:
         self._effects += 1
         if failure := self._notes.get("failures", {}).get(str(self._effects)):
@@ -143,6 +152,8 @@ def _run_again(bank: Bank, how: dict[str, Any], screen: Screen) -> None:
     run = Run(bank, screen, keyboard, Permissions(), how["console"])
     if how["macro"]:
         run.start(how["macro"][0], how["macro"][1:])
+    elif "lines" in how:
+        run.start_lines(how["lines"])
     run.session.initials, run.processor.offers_debugger = how["initials"], how["offers debugger"]
     run.opening = bank_creation.run if how["newbank"] else None
     run.debug(how["debug"], how["breakpoints"])
@@ -161,6 +172,9 @@ def _do_again(target: Path, playback: _Playback) -> None:
             _run_again(bank, how, quiet)
         elif how["do"] == "import":
             import_step(bank, how["files"], ImportOptions(**how["options"]), quiet)
+        elif how["do"] == "call":
+            with suppress(MapochoError):  # it then stores nothing, which is the difference
+                call(bank, how["name"], revived(how["arguments"], playback.array), quiet)
         else:
             playback.begin(how)
             take_back(bank.storage, 1, how["do"] == "redo")

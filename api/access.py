@@ -1,0 +1,109 @@
+"""How one call from Python reaches a bank.
+
+It opens the bank, works and closes it. So no lock outlives a call, a notebook always sees what the
+command line has done meanwhile, and a call that fails leaves nothing behind in memory.
+"""
+
+import inspect
+import io
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from .common import interrupts
+from .common.errors import MapochoError, ReadOnlyError
+from .databank import bank as databank
+from .reports.terminal import Terminal
+
+StrPath = str | PathLike[str]
+# A command's journal is kept for the whole process.
+_ONE_AT_A_TIME = threading.RLock()
+
+
+class MapochoWarning(UserWarning):
+    """What the command line would print after `warning:`."""
+
+
+class _Output(io.StringIO):
+    def __init__(self, is_shown: bool) -> None:
+        super().__init__()
+        self._shown = sys.stdout if is_shown else None
+
+    def write(self, text: str) -> int:
+        if self._shown:
+            encoding = getattr(self._shown, "encoding", None) or "utf-8"
+            self._shown.write(text.encode(encoding, "replace").decode(encoding))
+        return super().write(text)
+
+    def flush(self) -> None:
+        if self._shown:
+            self._shown.flush()
+
+
+class PythonScreen(Terminal):
+    """It keeps the text, and holds warnings back: as exceptions, they must not cut a step short."""
+
+    def __init__(self, is_shown: bool) -> None:
+        self.output, self.warnings = _Output(is_shown), list[str]()
+        super().__init__(self.output, self.output)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+    def error(self, error: MapochoError) -> None:
+        """It is raised instead."""
+
+
+def _callers_level() -> int:
+    """Return the depth of the user's own line, which is where a warning should point."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("mapocho", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    return level
+
+
+@contextmanager
+def one_call(is_shown: bool) -> Iterator[PythonScreen]:
+    screen = PythonScreen(is_shown)
+    try:
+        with _ONE_AT_A_TIME, interrupts.deferring():
+            yield screen
+    except MapochoError as error:
+        raise error.with_traceback(None) from error.__cause__  # our own frames explain nothing
+    finally:
+        for text in screen.warnings:
+            warnings.warn(text, MapochoWarning, stacklevel=_callers_level())
+
+
+class Access:
+    def __init__(
+        self,
+        path: StrPath,
+        *,
+        read_only: bool = False,
+        quiet: bool = False,
+        allow_shell: bool = False,
+        allow_outside: bool = False,
+    ) -> None:
+        self.path = Path(path).expanduser().absolute()
+        self.read_only, self.quiet = read_only, quiet
+        self.allow_shell, self.allow_outside = allow_shell, allow_outside
+
+    @contextmanager
+    def _reading(self, scenario: int | None = None) -> Iterator[databank.Bank]:
+        with one_call(False), databank.Bank.open(self.path, write=False) as bank:
+            bank.storage.refuses_changes = True
+            if scenario is not None:
+                bank.select_scenario(scenario)
+            yield bank
+
+    @contextmanager
+    def _writing(self) -> Iterator[tuple[databank.Bank, PythonScreen]]:
+        if self.read_only:
+            raise ReadOnlyError(f"the bank {self.path} is open for reading only")
+        with one_call(not self.quiet) as screen, databank.Bank.open(self.path) as bank:
+            yield bank, screen

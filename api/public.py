@@ -1,0 +1,38 @@
+"""Every name that `mapocho` offers."""
+
+from .access import MapochoWarning
+from .bank import Bank, RunResult, create, open
+from .certificate.verdict import Certificate
+from .common.arrays import NO_PATH
+from .common.errors import (
+    AbsentError,
+    BankInUseError,
+    FaultsError,
+    MapochoError,
+    NotBuiltError,
+    NotConvergedError,
+    ReadOnlyError,
+)
+from .modules.signatures import (
+    DestinationVector,
+    FullMatrix,
+    LineValues,
+    LinkValues,
+    NodeValues,
+    OriginVector,
+    Scalar,
+    SegmentValues,
+    TurnValues,
+    ZoneNumbers,
+)
+from .operations.arguments import Convergence
+from .operations.assignments import StrategyAnalysis, TrafficClass
+from .operations.demand import DemandClass
+
+__all__ = [
+    "NO_PATH", "AbsentError", "Bank", "BankInUseError", "Certificate", "Convergence", "DemandClass",
+    "DestinationVector", "FaultsError", "FullMatrix", "LineValues", "LinkValues", "MapochoError",
+    "MapochoWarning", "NodeValues", "NotBuiltError", "NotConvergedError", "OriginVector",
+    "ReadOnlyError", "RunResult", "Scalar", "SegmentValues", "StrategyAnalysis", "TrafficClass",
+    "TurnValues", "ZoneNumbers", "create", "open",
+]  # fmt: skip

@@ -1,0 +1,144 @@
+"""The methods of a bank that only read it."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .access import Access, StrPath, one_call
+from .certificate.verdict import Certificate, certify
+from .common.arrays import Floats, Ints
+from .databank.ensembles import ensemble_name
+from .databank.scenario import KINDS, Kind
+from .exchange.options import ExportOptions
+from .formats.listings import element_columns
+from .frames import Frame, frame_of, frame_of_rows, table_frame
+from .modules.transit_results import by_line
+
+
+class Reading(Access):
+    @property
+    def zones(self) -> Ints:
+        """The zones' numbers, in the order of every matrix."""
+        with self._reading() as bank:
+            return bank.zones.copy()
+
+    @property
+    def scenario(self) -> int:
+        """The current scenario's number."""
+        with self._reading() as bank:
+            return bank.scenario.number
+
+    def matrix(self, name: str, scenario: int | None = None) -> Floats:
+        """Return a copy of a matrix, as doubles: by name, as `mf7` or as `mo"name"`.
+
+        A full matrix is by origin and destination; a scalar has no dimensions. `NO_PATH` marks the
+        pairs that a skim cannot join.
+        """
+        with self._reading(scenario) as bank:
+            return np.array(bank.matrices.read(bank.matrices.get(name)), np.float64)
+
+    def matrices(self) -> Frame:
+        """List the matrices."""
+        with self._reading() as bank:
+            rows = [(m.key, m.name, m.description, m.stamp, m.protected) for m in bank.matrices]
+        return frame_of_rows(("matrix", "name", "description", "written", "protected"), rows)
+
+    def scenarios(self) -> Frame:
+        """List the scenarios, with their sizes."""
+        with self._reading() as bank:
+            rows = [
+                (s.number, s.title, len(s.centroids), *map(s.count, KINDS)) for s in bank.scenarios
+            ]
+        return frame_of_rows(("scenario", "title", "zones", *(f"{k}s" for k in KINDS)), rows)
+
+    def _elements(self, kind: Kind, scenario: int | None) -> Frame:
+        with self._reading(scenario) as bank:
+            return frame_of(element_columns(bank, kind))
+
+    def nodes(self, scenario: int | None = None) -> Frame:
+        """Return the nodes `i`, with their attributes and results."""
+        return self._elements("node", scenario)
+
+    def links(self, scenario: int | None = None) -> Frame:
+        """Return the links `i`, `j`, with their attributes and results."""
+        return self._elements("link", scenario)
+
+    def turns(self, scenario: int | None = None) -> Frame:
+        """Return the turns from `i` through `j` to `k`, with their attributes and results."""
+        return self._elements("turn", scenario)
+
+    def lines(self, scenario: int | None = None) -> Frame:
+        """Return the transit lines, with their attributes."""
+        return self._elements("line", scenario)
+
+    def segments(self, scenario: int | None = None) -> Frame:
+        """Return each line's segments, from 1, with their attributes and results."""
+        return self._elements("segment", scenario)
+
+    def line_results(self, scenario: int | None = None) -> Frame:
+        """Return each line's boardings, peak load and the like (module 6.21)."""
+        with self._reading(scenario) as bank:
+            return frame_of(by_line(bank.view()))
+
+    def functions(self) -> dict[str, str]:
+        """Return each function's expression."""
+        with self._reading() as bank:
+            return dict(bank.functions)
+
+    def ensemble(self, name: str) -> Ints:
+        """Return each zone's group in one of ga to gz."""
+        with self._reading() as bank:
+            return bank.groups(ensemble_name(name))
+
+    def tables(self) -> list[str]:
+        """List the tables."""
+        with self._reading() as bank:
+            return sorted(bank.tables)
+
+    def table(self, name: str) -> Frame:
+        """Return a table. Columns that hold only numbers are numeric, with NaN for a blank."""
+        with self._reading() as bank:
+            return table_frame(bank.table(name))
+
+    def history(self) -> Frame:
+        """List the steps that made the bank (module 1.21)."""
+        with self._reading() as bank:
+            rows = [step[:5] for step in bank.storage.catalogue.steps()]
+        return frame_of_rows(("step", "time", "version", "command", "outcome"), rows)
+
+    def export(self, name: str, file: StrPath, **options: Any) -> None:
+        """Write a file, as `mapocho export` does (modules 2.14, 2.24 and 3.14)."""
+        from .exchange.exporting import plan_export
+
+        with one_call(False) as screen, self._reading() as bank:
+            plan_export(bank, name, Path(file), ExportOptions(**options), screen.warn).write()
+
+    def certify(self, tolerance: float | None = None) -> Certificate:
+        """Measure how far STGO's results are from an equilibrium. See `ok` and `findings`."""
+        with self._reading() as bank:
+            return certify(bank, tolerance)
+
+    def compare(self, base: StrPath) -> dict[str, Frame]:
+        """Return the tables of `mapocho compare`, with this bank as the project."""
+        from .reports.comparison import compare
+
+        with one_call(False) as screen, self._reading() as bank, Access(base)._reading() as other:
+            comparison = compare(bank, other)
+            screen.warnings += comparison.notes
+        listings = [*comparison.summaries, *comparison.details]
+        return {each.name: frame_of_rows(each.columns, each.rows) for each in listings}
+
+    def report(
+        self, file: StrPath, against: StrPath | None = None, tolerance: float | None = None
+    ) -> None:
+        """Write one self-contained page of charts and maps."""
+        from .reports.page import write_report
+
+        with (
+            one_call(False) as screen,
+            self._reading() as bank,
+            nullcontext() if against is None else Access(against)._reading() as base,
+        ):
+            screen.warnings += write_report(Path(file), bank, base, tolerance)

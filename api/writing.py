@@ -1,0 +1,99 @@
+"""The methods that do a module's work. Each is one step, done whole or not at all."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .access import Access
+from .frames import Frame, columns_of, labels_of
+from .modules.session import Session
+from .operations import assignments, demand, matrices, networks
+from .steps.calls import call
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Elements = Literal["nodes", "links", "turns", "lines", "segments"]
+
+
+def _step(bank: Access, name: str, /, **arguments: Any) -> Any:
+    with bank._writing() as (opened, screen):
+        return call(opened, name, arguments, screen)
+
+
+def _method(
+    operation: Callable[Concatenate[Session, Arguments], Result],
+) -> Callable[Concatenate[Access, Arguments], Result]:
+    """Return an operation as a method, with its signature and its docstring."""
+    signature = inspect.signature(operation)
+    _, *parameters = signature.parameters.values()
+
+    @wraps(operation)
+    def method(self: Access, /, *values: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        given = signature.replace(parameters=parameters).bind(*values, **keywords)
+        result: Result = _step(self, operation.__name__, **given.arguments)
+        return result
+
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    method.__signature__ = signature.replace(parameters=[own, *parameters])  # type: ignore[attr-defined]
+    return method
+
+
+class Writing(Access):
+    def set_matrix(self, name: str, values: ArrayLike, description: str | None = None) -> None:
+        """Store a matrix, old or new (module 3.12).
+
+        Its type follows from the shape, but a new vector needs `mo"name"` or `md"name"`. Arrays
+        are in the order of `zones`; a frame or a series may be labelled by zone instead. One
+        number fills a matrix. Infinity becomes `NO_PATH`, and NaN is refused.
+        """
+        more = {"description": description, "labels": labels_of(values) or None}
+        given = {key: value for key, value in more.items() if value is not None}
+        _step(self, "set_matrix", name=name, values=values, **given)
+
+    def set_attributes(
+        self, elements: Elements, columns: "Frame | Mapping[str, ArrayLike]"
+    ) -> None:
+        """Store network attributes from a frame such as `links()` gives (module 2.41).
+
+        Rows are matched by `i`, `j`, `k`, `line` and `segment`, and may be any of the elements;
+        without those columns they are all, in order. A new `@name` is created, and results are
+        passed over.
+        """
+        _step(self, "set_attributes", elements=elements, columns=columns_of(columns))
+
+    def set_table(self, name: str, columns: "Frame | Mapping[str, Any]") -> None:
+        """Store a table, old or new. Its columns' names become lower case, with _ for blanks."""
+        _step(self, "set_table", name=name, columns=columns_of(columns))
+
+    def run_module(self, number: str, /, **answers: Any) -> None:
+        """Run a module that another package adds, with its parameters and results by keyword."""
+        _step(self, "run_module", number=number, answers=answers)
+
+    calculate = _method(matrices.calculate)
+    delete_matrix = _method(matrices.delete_matrix)
+    protect_matrix = _method(matrices.protect_matrix)
+    set_ensemble = _method(matrices.set_ensemble)
+    copy_from = _method(matrices.copy_from)
+
+    create_scenario = _method(networks.create_scenario)
+    select_scenario = _method(networks.select_scenario)
+    change_scenario = _method(networks.change_scenario)
+    delete_scenario = _method(networks.delete_scenario)
+    edit = _method(networks.edit)
+    create_attribute = _method(networks.create_attribute)
+    delete_attribute = _method(networks.delete_attribute)
+    set_function = _method(networks.set_function)
+
+    balance = _method(demand.balance)
+    convolve = _method(demand.convolve)
+    distribute = _method(demand.distribute)
+    route_via = _method(demand.route_via)
+
+    assign_traffic = _method(assignments.assign_traffic)
+    set_volumes = _method(assignments.set_volumes)
+    skim_roads = _method(assignments.skim_roads)
+    analyse_paths = _method(assignments.analyse_paths)
+    assign_transit = _method(assignments.assign_transit)
