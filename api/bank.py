@@ -49,7 +49,11 @@ class Bank(Reading, Writing):
 
     def enter(self, *lines: str) -> RunResult:
         """Run lines as a macro: answers to any dialog, `~` commands, or the console's commands."""
-        text = [line for each in lines for line in textwrap.dedent(each).strip("\n").split("\n")]
+        text = [
+            line
+            for each in lines
+            for line in textwrap.dedent(each).removeprefix("\n").removesuffix("\n").split("\n")
+        ]
         return self._run(lambda run: run.start_lines(text), ())
 
     def _run(self, start: Callable[[Run], None], arguments: Sequence[str]) -> RunResult:

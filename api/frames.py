@@ -1,5 +1,6 @@
 """Columns to and from pandas, which need not be installed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from .common.arrays import Array
 from .common.errors import MapochoError
-from .common.numbers import NUMBER, exact
+from .common.numbers import NUMBER
 from .databank.tables import Table
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 # Without pandas, a dictionary of arrays.
 Frame: TypeAlias = "pandas.DataFrame"
+_CODE = re.compile(r"0[0-9]+|[0-9]{19,}")
 
 
 def frame_of(columns: Mapping[str, Array | Sequence[Any]]) -> Frame:
@@ -32,15 +34,11 @@ def frame_of_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Fram
 
 def _typed(cells: Sequence[str]) -> Array:
     """A column is of numbers if all its cells are, or are blank. A code such as 007 is text."""
-
-    def is_number(cell: str) -> bool:
-        is_code = cell.isdigit() and exact(float(cell)) != cell
-        return bool(NUMBER.fullmatch(cell)) and not is_code
-
-    if not all(is_number(cell) for cell in set(cells) - {""}):
+    if any(_CODE.fullmatch(cell) or not NUMBER.fullmatch(cell) for cell in set(cells) - {""}):
         return np.array(cells, str)
-    is_whole = all(cell.lstrip("-").isdigit() for cell in cells)
-    return np.array([float(cell or "nan") for cell in cells], np.int64 if is_whole else np.float64)
+    if all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells):
+        return np.array(list(map(int, cells)), np.int64)
+    return np.array([float(cell or "nan") for cell in cells])
 
 
 def table_frame(table: Table) -> Frame:

@@ -6,16 +6,22 @@ from ..common.arrays import NO_PATH, Floats
 from ..common.errors import MapochoError
 
 
-def storable(values: object, shape: tuple[int, ...], what: str) -> Floats:
-    """Return a copy as doubles. One number fills the shape, and infinity becomes "no path"."""
+def check_shape(values: Floats, shape: tuple[int, ...], what: str) -> None:
+    """One number fills any shape."""
+    if values.ndim and values.shape != shape:
+        raise MapochoError(f"{what} must have the shape {shape}, not {values.shape}")
+
+
+def storable(values: object, shape: tuple[int, ...] | None, what: str) -> Floats:
+    """Return a copy as doubles. Infinity becomes "no path"."""
     try:
         if np.iscomplexobj(values):  # type: ignore[arg-type]
             raise TypeError
         doubles = np.array(values, np.float64)
     except (TypeError, ValueError):
         raise MapochoError(f"{what} must be real numbers") from None
-    if doubles.ndim and doubles.shape != shape:
-        raise MapochoError(f"{what} must have the shape {shape}, not {doubles.shape}")
+    if shape is not None:
+        check_shape(doubles, shape, what)
     if not np.isfinite(doubles).all():
         if undefined := np.count_nonzero(np.isnan(doubles)):
             raise MapochoError(

@@ -16,7 +16,7 @@ from ..databank.tables import Table
 from ..inspection import calculation
 from ..inspection.verbs import Request
 from ..modules.bank_import import import_matrix, import_scenario
-from ..modules.given_values import storable
+from ..modules.given_values import check_shape, storable
 from ..modules.scenario_editor import free_number
 from ..modules.session import Session
 from ..modules.user_modules import installed
@@ -33,14 +33,15 @@ def set_matrix(
     labels: Sequence[ArrayLike] = (),
 ) -> None:
     """`labels` are the zones along each axis, if they may be in another order than the bank's."""
-    bank, dimensions = session.bank, np.ndim(values)
+    bank, cells = session.bank, storable(values, None, f"the values of {name}")
+    dimensions = cells.ndim
     if dimensions > 2:
         raise MapochoError(f"a matrix has two dimensions at most, and these have {dimensions}")
     # One number fills a matrix of any type.
     fills = not dimensions and (re.match(r'(?i)m[fod][0-9"]', name) or bank.matrices.find(name))
     kinds = ("ms", "mo", "md", "mf") if fills else _KINDS_BY_DIMENSIONS[dimensions]
     matrix = bank.matrices.for_result(name, *kinds)
-    cells = storable(values, (len(bank.zones),) * dimensions, f"the values of {name}")
+    check_shape(cells, (len(bank.zones),) * dimensions, f"the values of {name}")
     for axis, zones in enumerate(map(np.asarray, labels)):
         if zones.dtype.kind == "U" or not np.array_equal(np.sort(zones), bank.zones):
             raise MapochoError(

@@ -148,6 +148,8 @@ def _rows(kind: Kind, given: Mapping[str, Array], present: Mapping[str, Array]) 
         raise MapochoError(
             f"the column {missing[0]} is missing", f"{', '.join(words)} name a {kind}"
         )
+    if len({given[word].shape for word in words}) > 1:
+        raise MapochoError(f"the columns {', '.join(words)} must have one length")
     known, wanted = keys(present), np.atleast_1d(keys(given))
     order = np.argsort(known)
     positions = find(known[order], wanted)

@@ -108,12 +108,11 @@ def remove(folder: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _threads_for_a_case(worker: Any, cases: int) -> int:
-    """Share this machine's cores among the cases that its workers may run at once."""
-    host = get_address_host(worker.address)
-    slots = sum(n for at, n in get_client().nthreads().items() if get_address_host(at) == host)
-    cores = min(len(usable_cores()), CPU_COUNT)
-    return max(1, min(thread_count(), cores // max(min(slots, cases), 1)))
+def share_of_cores(cores: int, address: str, threads: Mapping[str, int], cases: int) -> int:
+    """Divide a machine's cores among the cases that its workers may run at once."""
+    host = get_address_host(address)
+    slots = sum(count for other, count in threads.items() if get_address_host(other) == host)
+    return max(1, cores // max(min(slots, cases), 1))
 
 
 @contextmanager
@@ -135,7 +134,8 @@ def run_case(sweep: str, job: Job, cases: int) -> Finished:
     home = _home(sweep, worker)
     if not ((stage := home / STAGE) / READY).exists():
         return Finished(worker.address)
-    threads = dict.fromkeys(_THREAD_SETTINGS, str(_threads_for_a_case(worker, cases)))
+    share = share_of_cores(CPU_COUNT, worker.address, get_client().nthreads(), cases)
+    threads = dict.fromkeys(_THREAD_SETTINGS, str(min(share, thread_count())))
     job.write(folder := new_folder(home))
     command = [sys.executable, "-P", "-u", "-X", "utf8", "-m", f"{__package__}.case_process"]
     with _one_core(worker, stage), (folder / LOG).open("wb") as log:

@@ -14,8 +14,9 @@ if worker := os.environ.get("PYTEST_XDIST_WORKER"):
 pytest.register_assert_rewrite("tests.support", "tests.macros.support")
 
 from mapocho.cli.main import invoke  # noqa: E402
+from mapocho.modules import user_modules  # noqa: E402
 
-from .support import TINY_CITY, Modeller  # noqa: E402
+from .support import TINY_CITY, Modeller, write  # noqa: E402
 
 # The same examples on every run; a kernel's first call compiles it, so there is no deadline.
 settings.register_profile(
@@ -68,6 +69,22 @@ def three_zones(modeller):
 def tiny_folder(tmp_path):
     """A copy of the tiny city, to edit."""
     return shutil.copytree(TINY_CITY, tmp_path / "city")
+
+
+@pytest.fixture
+def install(monkeypatch):
+    """Makes a folder a package with entry points, as pip would."""
+
+    def installed(folder, points):
+        about = Path(folder, f"{Path(folder).name}-1.dist-info")
+        write(about / "METADATA", f"Name: {Path(folder).name}\nVersion: 1\n")
+        lines = [f"{number} = {function}" for number, function in points.items()]
+        write(about / "entry_points.txt", "\n".join([f"[{user_modules.GROUP}]", *lines]))
+        monkeypatch.syspath_prepend(Path(folder).absolute())
+        user_modules.installed.cache_clear()
+
+    yield installed
+    user_modules.installed.cache_clear()
 
 
 class Ending(NamedTuple):

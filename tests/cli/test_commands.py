@@ -22,7 +22,9 @@ from ..support import TINY_CITY, read_rows, write
         ("export mf1 out.csv --bank B", 1, "no matrix or table named mf1"),
         ("export links out.shp --bank B", 1, "the format '.shp' is not supported"),
         ("export links no/out.csv --bank B", 1, "cannot be written"),
-        ("sweep --bank B", 1, "the command 'sweep' is not supported"),
+        ("sweep no.csv stgo --bank B", 2, "--out"),
+        ("sweep no.csv stgo --bank B --out S", 1, "the file no.csv does not exist"),
+        ("sweep no.csv stgo --bank B --out S --with no", 1, "no such file or folder"),
         ("certify --bank B", 1, "the bank has no table settings"),
         ("certify --tolerance -1 --bank B", 2, "--tolerance"),
         ("compare --bank B", 2, "--against"),
@@ -46,6 +48,20 @@ def test_the_bank_is_the_current_folder_and_arguments_reach_the_macro(mapocho):
     mapocho("new", ".")
     write("echo.mac", "~o=2\n~/%0%: %2% %1%\n")
     assert mapocho("run", "echo", "-5", "a=b") == (0, "2: a=b -5\n", "")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("sw", "sweep"), ("run st", "stgo"), ("run stgo/4", "stgo/4_test"), ("demo --s", "--size")],
+)
+def test_tab_at_the_shell(mapocho, monkeypatch, capsys, typed, offered):
+    assert "_MAPOCHO_COMPLETE=zsh_complete" in mapocho("completion", "zsh").out
+    monkeypatch.setenv("_MAPOCHO_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", f"mapocho {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    with pytest.raises(SystemExit):
+        mapocho()
+    assert capsys.readouterr().out == f"plain,{offered}\n"
 
 
 def test_answers_can_be_piped_in(mapocho):
