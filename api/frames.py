@@ -8,7 +8,7 @@ import numpy as np
 
 from .common.arrays import Array
 from .common.errors import MapochoError
-from .common.numbers import NUMBER
+from .common.numbers import is_quantity
 from .databank.tables import Table
 
 if TYPE_CHECKING:
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 # Without pandas, a dictionary of arrays.
 Frame: TypeAlias = "pandas.DataFrame"
-_CODE = re.compile(r"0[0-9]+|[0-9]{19,}")
 
 
 def frame_of(columns: Mapping[str, Array | Sequence[Any]]) -> Frame:
@@ -34,9 +33,9 @@ def frame_of_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Fram
 
 def _typed(cells: Sequence[str]) -> Array:
     """A column is of numbers if all its cells are, or are blank. A code such as 007 is text."""
-    if any(_CODE.fullmatch(cell) or not NUMBER.fullmatch(cell) for cell in set(cells) - {""}):
+    if not all(map(is_quantity, set(cells) - {""})):
         return np.array(cells, str)
-    if all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells):
+    if all(re.fullmatch(r"-?[0-9]{1,15}", cell) for cell in cells):
         return np.array(list(map(int, cells)), np.int64)
     return np.array([float(cell or "nan") for cell in cells])
 

@@ -9,7 +9,7 @@ from prompt_toolkit.lexers import Lexer
 
 from ..common.numbers import NUMBER
 from ..inspection.verbs import OPTIONS, VERBS
-from ..interpreter import debugger, main_menu
+from ..interpreter import debugger, menu_commands
 
 STYLES = {
     "prompt": "bold ansigreen",
@@ -33,7 +33,7 @@ _TOKEN = re.compile(
        | .""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
-_FIRST_WORDS = {*main_menu.TOPICS, *VERBS, *debugger.COMMANDS}
+_FIRST_WORDS = {*menu_commands.TOPICS, *VERBS, *debugger.COMMANDS}
 
 
 class Highlighter(Lexer):

@@ -186,7 +186,7 @@ def check(
 @click.option("--markdown", is_flag=True, help="Print the whole reference instead.")
 @click.pass_context
 def help_(context: click.Context, topic: str, markdown: bool) -> int:
-    """Explain a module, a command or a function."""
+    """Explain a module, a command, a function or a macro."""
     from ..interpreter.help import help_text, reference, topics
 
     screen = terminal()

@@ -50,7 +50,8 @@ def sweep(
     A column is `case`, an option of the macro, `files` to import, or a change such as
     `modes.money_per_trip where mode=bs` or `hdwy where line=L1`. Finished cases are not run again.
     """
-    from ..sweeps.sweep import Settings, sweep
+    from ..sweeps.plans import Settings
+    from ..sweeps.sweep import sweep
 
     if options["scheduler"] and options["workers"]:
         raise click.UsageError("--workers is for this machine; a scheduler has its own")

@@ -14,6 +14,19 @@ Mask = NDArray[np.bool_]
 NO_PATH = 1e20
 # A cost from here up is NO_PATH times some coefficient.
 UNREACHABLE = 1e10
+# From here up, a value of unknown meaning is shown as "no path".
+_NO_PATH_FROM = 1e15
+
+
+def has_path(values: Array) -> Mask:
+    """NaN, which stands for a cell that was not selected, has none."""
+    reachable: Mask = (values < _NO_PATH_FROM) & (values > -_NO_PATH_FROM)
+    return reachable
+
+
+def total_of(values: Array, axis: int | None = None) -> Floats:
+    """Leave out the values that have no path."""
+    return np.asarray(values.sum(axis, np.float64, where=has_path(values)))
 
 
 def find(keys: Array, wanted: Array) -> Ints:

@@ -14,6 +14,11 @@ LARGEST_ID = 2**31 - 1
 LARGEST_MODERATE = 1e39
 
 
+def is_quantity(text: str) -> bool:
+    """Whether a cell is a number, and no code that would lose its zeros or its last digits."""
+    return bool(NUMBER.fullmatch(text)) and not re.fullmatch(r"0[0-9]+|[0-9]{16,}", text)
+
+
 def read_number(text: str, what: str = "the value", minimum: float = -math.inf) -> float:
     if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
         raise MapochoError(f"{what} must be a number, not '{text}'")

@@ -25,7 +25,7 @@ from .locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
 from .matrices import Matrices
 from .objects import ObjectStore
 from .provenance import Origin, changed_columns
-from .scenario import Scenario
+from .scenario import Extra, Kind, Scenario
 from .storage import OBJECTS_NAME, Storage
 from .tables import Table
 
@@ -232,6 +232,13 @@ class Bank:
             if changed:
                 origins = dict.fromkeys(changed, self.matrices.pen.origin())
                 self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
+
+    def provide_extra(self, name: str, kind: Kind) -> None:
+        """Create an attribute on first use, if the name is an extra one's."""
+        scenario = self.scenario
+        if name.startswith("@") and name.lower() not in scenario.extras:
+            name = scenario.new_extra_name(name)
+            self.put_scenario(scenario.with_extra(name, Extra(kind), self.dtype))
 
     def origins(self, scenario: int) -> Mapping[str, Origin]:
         """Return what last changed each attribute, by "KIND NAME"."""

@@ -48,6 +48,12 @@ def parse_id(text: str) -> MatrixId:
     return MatrixId(text, kind, int(match[2]), None)
 
 
+def typed_id(text: str, kind: str) -> str:
+    """Give a bare name a type. Without its quotes, "mode" would be the vector mo"de"."""
+    is_bare = '"' not in text and not re.fullmatch(r"(?i)m[fods][0-9]+", text)
+    return f'{kind}"{text}"' if is_bare else text
+
+
 @dataclass(frozen=True)
 class Matrix:
     """A scratch matrix has a negative number: it is reached by name, and never stored."""
@@ -71,6 +77,10 @@ class Matrix:
     @property
     def dimensions(self) -> str:
         return DIMENSIONS[self.kind]
+
+    @property
+    def label(self) -> str:
+        return f"{self} {self.name}".strip()
 
     def __str__(self) -> str:
         return f'{self.kind}"{self.name}"' if self.number < 0 else self.key
@@ -156,8 +166,7 @@ class Matrices:
 
     def for_result(self, text: str, *kinds: str) -> Matrix:
         """Return a matrix to write to, made if need be. A bare name is of one of the kinds."""
-        is_bare = '"' not in text and not re.fullmatch(r"(?i)m[fods][0-9]+", text)
-        ids = [f'{kind}"{text}"' for kind in kinds] if is_bare else [text]
+        ids = list(dict.fromkeys(typed_id(text, kind) for kind in kinds))
         found = [matrix for id in ids if (matrix := self.find(id, any_case=False))]
         if len(found or ids) > 1:
             raise MapochoError(f"{text} may be of several types", f"write {' or '.join(ids)}")

@@ -1,10 +1,21 @@
 """Named tables. Cells are text, so that a number reaches a macro digit for digit."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..common.errors import MapochoError, suggestion
+
+
+def check_table_name(name: str) -> None:
+    if not re.fullmatch(r"[\w+-]+", name):
+        raise MapochoError(f"'{name}' cannot name a table", "use letters, digits and _")
+
+
+def check_columns(names: Sequence[str]) -> None:
+    if not names or "" in names or len({*names}) < len(names):
+        raise MapochoError("each column needs a name of its own")
 
 
 @dataclass(frozen=True)

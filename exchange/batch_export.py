@@ -1,18 +1,17 @@
 """Any part of a bank as a batch file, with every digit."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 import numpy as np
 
-from ..common.numbers import exact
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..formats import network_export as records
 from ..formats.function_batch import function_records
 from ..formats.group_batch import punch_groups
 from ..formats.listings import spelt
+from ..formats.matrix_punch import header_record
 from .vertices import stored_bends, vertex_records
 
 _CELLS_ON_A_LINE = 3
@@ -58,9 +57,7 @@ def matrix_records(bank: Bank, matrices: Iterable[Matrix]) -> Iterator[str]:
     yield "t matrices"
     zones, everywhere = bank.zones.astype(str), np.array(["all"])
     for matrix in matrices:
-        name = matrix.name if re.fullmatch(r"[^\s']+", matrix.name) else f"'{matrix.name}'"
-        header = f"{matrix.key} {name}" if matrix.number > 0 else str(matrix)
-        yield f"a matrix={header} {exact(matrix.default)} '{matrix.description}'"
+        yield header_record(matrix, matrix.default)
         origins, destinations = (zones if end in matrix.dimensions else everywhere for end in "pq")
         for origin, row in zip(origins, np.atleast_2d(bank.matrices.grid(matrix)), strict=True):
             given = row != matrix.default

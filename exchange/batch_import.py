@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from ..common.arrays import NO_PATH
+from ..common.arrays import total_of
 from ..common.errors import AbsentError, NotBuiltError, Place
 from ..common.numbers import NUMBER
 from ..databank.editing import ScenarioEditor
@@ -135,10 +135,6 @@ def _matrices(job: Import, source: Content) -> list[str]:
         job.require({"zones": len(job.bank.zones)})
     for name in sorted(outcome.ensembles - job.bank.ensembles.keys()):
         raise AbsentError(f"it uses the groups of {name}, which is empty", "import them first")
-    summaries = []
-    for matrix in changed:
-        cells = matrices.read(matrix)
-        total = cells.sum(dtype=float, where=cells < NO_PATH / 2)
-        summaries.append(f"{f'{matrix} {matrix.name}'.strip()}: total {total:,.13g}")
+    summaries = [f"{each.label}: total {total_of(matrices.read(each)):,.13g}" for each in changed]
     told = _told(job, outcome)
     return summaries or told

@@ -126,7 +126,12 @@ def _omx(request: _Request) -> Export:
         )
         for name, each in zip(names, matrices, strict=True)
     )
-    return request.wrote(f"{len(matrices)} matrix(es)", write_omx, bank.zones, contents)
+    return request.wrote(
+        f"{len(matrices)} {'matrix' if len(matrices) == 1 else 'matrices'}",
+        write_omx,
+        bank.zones,
+        contents,
+    )
 
 
 def _mtx(request: _Request) -> Export:

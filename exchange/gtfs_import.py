@@ -25,7 +25,7 @@ from .coordinates import (
 from .gtfs_service import Pattern, Runs, Service, read_service
 from .gtfs_tables import Member, read_tables
 from .job import Import, some
-from .road_matching import Point, Roads
+from .road_matching import Point, Streets
 
 # Each family's usual letter, and its route types: the basic ones, then hundreds of the extended.
 _FAMILIES = {
@@ -64,11 +64,11 @@ class _Builder:
         self._row_of = {number: row for row, number in enumerate(self._numbers)}
         self._free = count(max(self._numbers, default=10_000) + 1)
 
-        def network(letters: str) -> Roads | None:
+        def network(letters: str) -> Streets | None:
             tail, head = (scenario.column("link", end) for end in ("tail", "head"))
             is_centroid = scenario.column("node", "ci") != 0
             links = scenario.links_with(letters) & ~is_centroid[tail] & ~is_centroid[head]
-            return Roads(points, tail[links], head[links], options.reach) if links.any() else None
+            return Streets(points, tail[links], head[links], options.reach) if links.any() else None
 
         for letter in options.onto or "":
             self.editor.mode(letter)
@@ -117,7 +117,7 @@ class _Builder:
                 self.cut_off.append(stop)
         return self._own_nodes[stop]
 
-    def _nodes(self, stops: Sequence[str], roads: Roads | None) -> list[int]:
+    def _nodes(self, stops: Sequence[str], roads: Streets | None) -> list[int]:
         rows = roads.match([self._stop_at[s] for s in stops]) if roads else [None] * len(stops)
         nodes = []
         for stop, row in zip(stops, rows, strict=True):
@@ -126,7 +126,7 @@ class _Builder:
             self.stops[stop, node] = math.dist(self._stop_at[stop], self._node_at[node])
         return nodes
 
-    def _leg(self, start: int, end: int, roads: Roads | None) -> list[int]:
+    def _leg(self, start: int, end: int, roads: Streets | None) -> list[int]:
         if roads and start in self._row_of and end in self._row_of:
             if path := roads.path(self._row_of[start], self._row_of[end]):
                 return [start, *(self._numbers[row] for row in path)]

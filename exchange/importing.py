@@ -31,6 +31,7 @@ from .table_sheets import import_table
 # Files are read in this order, so that each finds what it rests on.
 _ORDER = ("scenario", *SECTIONS[:-2], "points", "feed", "attributes", *SECTIONS[-2:], "tables")
 _FAULTS_SHOWN = 30
+_TNTP_HEAD = 1000  # lines, within which its header and comments end
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
 _FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
 
@@ -154,11 +155,12 @@ class _Plan:
 
 def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
     """A matrix as CSV may begin as TNTP's trips or flows do."""
-    file = read_tntp(source)
-    if file and not file.metadata and (layout := matrix_layout(lines)):
-        is_flow = file.content == "flow" and {"volume", "cost"} <= set(layout.header.columns)
-        return file if is_flow or source.path.suffix.lower() not in _SHEETS else None
-    return file
+    head = read_tntp(source.name, lines[:_TNTP_HEAD])
+    if head and not head.metadata and (layout := matrix_layout(lines)):
+        is_flow = head.content == "flow" and {"volume", "cost"} <= set(layout.header.columns)
+        if not is_flow and source.path.suffix.lower() in _SHEETS:
+            return None
+    return head and read_tntp(source.name, lines)
 
 
 def _content(path: Path) -> Content:

@@ -17,7 +17,7 @@ _CANDIDATES = 8
 _OFFSET_WEIGHT = 3.0
 
 
-class Roads:
+class Streets:
     """Nodes are rows of `points`, which are in metres. A link is as long as its straight line."""
 
     def __init__(self, points: Floats, tail: Ints, head: Ints, reach: float) -> None:

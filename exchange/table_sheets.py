@@ -3,8 +3,7 @@
 import re
 
 from ..common.errors import MapochoError
-from ..common.numbers import NUMBER, exact
-from ..databank.tables import Table
+from ..databank.tables import Table, check_table_name
 from ..formats.csv_reading import NUMERIC, CsvFile, read_csv
 from ..formats.model_tables import LAYOUTS, read_sheet
 from ..formats.text_files import Content
@@ -14,9 +13,7 @@ _THOUSANDS_GAP = re.compile("[\u00a0\u202f]")
 
 
 def import_table(job: Import, source: Content) -> list[str]:
-    name = job.name_for(re.sub(r"\W+", "_", source.stem.lower()))
-    if not re.fullmatch(r"[\w+-]+", name):
-        raise MapochoError(f"'{name}' cannot name a table", "use letters, digits and _")
+    check_table_name(name := job.name_for(re.sub(r"\W+", "_", source.stem.lower())))
     if name in job.bank.tables:
         job.check_replaceable(f"a table {name}")
     if name in LAYOUTS and "settings" in job.bank.tables:  # STGO will read it
@@ -41,10 +38,7 @@ def _table(job: Import, name: str, file: CsvFile) -> Table:
     }
 
     def cell(text: str, column: str) -> str:
-        if column not in numeric or not text:
-            return text
-        value = file.number(text, column)
-        return text if NUMBER.fullmatch(text) and float(text) == value else exact(value)
+        return file.plain_number(text, column) if text and column in numeric else text
 
     rows = []
     for place, row in file.rows:

@@ -14,14 +14,12 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from ..common.errors import MapochoError, Place, suggestion
-from ..common.numbers import NUMBER, exact
+from ..common.numbers import exact, is_quantity
 from ..formats.csv_export import guarded
-from ..formats.listings import Listing
+from ..formats.listings import SpeltRows
 from ..formats.text_files import Content, replacing
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
-# As numbers, these would lose their zeros or their last digits.
-_CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
 
 
 def _values(source: Content, computed: bool) -> dict[str, list[tuple[Any, ...]]]:
@@ -63,7 +61,7 @@ def read_sheets(source: Content, only: str | None) -> Iterator[Content]:
         yield Content(name, text.getvalue().encode(errors="replace"))
 
 
-def check_fits(listing: Listing) -> None:
+def check_fits(listing: SpeltRows) -> None:
     if listing.size >= _MOST_ROWS or len(listing.columns) > _MOST_COLUMNS:
         raise MapochoError(
             f"{listing.size:,} rows of {len(listing.columns):,} columns do not fit a sheet",
@@ -71,14 +69,12 @@ def check_fits(listing: Listing) -> None:
         )
 
 
-def write_workbook(path: Path, title: str, listing: Listing) -> None:
+def write_workbook(path: Path, title: str, listing: SpeltRows) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet(re.sub(r"\W", "_", title)[:31])
 
     def cell(text: str, content: str) -> object:
-        is_number = content == "number" or (
-            content == "either" and NUMBER.fullmatch(text) and not _CODE.fullmatch(text)
-        )
+        is_number = content == "number" or (content == "either" and is_quantity(text))
         made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text) or None)
         # Stated outright: the library takes =... for a formula, and cuts numbers to 16 digits.
         made.data_type = "n" if is_number else "s"

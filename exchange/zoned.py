@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NO_PATH, Array, Ints, find
+from ..common.arrays import NO_PATH, Array, Ints, find, total_of
 from ..common.errors import MapochoError, Place
 from ..common.limits import check_zones
 from ..common.numbers import LARGEST_ID
 from ..databank.editing import ScenarioEditor
-from ..databank.matrices import Matrix, check_kind, parse_id
+from ..databank.matrices import Matrix, check_kind, typed_id
 from ..formats.text_files import Content
 from .job import Import, some
 
@@ -62,8 +62,7 @@ def _positions(job: Import, source: Content, own: Ints | None, size: int) -> Int
 
 def _target(job: Import, given: Zoned) -> Matrix:
     name, matrices = job.name_for(re.sub(r'["\s]+', "_", given.name)), job.bank.matrices
-    is_id = job.options.name and ('"' in name or parse_id(name).number)
-    id = name if is_id else f'{given.kinds[0]}"{name}"'
+    id = typed_id(name, given.kinds[0]) if job.options.name else f'{given.kinds[0]}"{name}"'
     if matrix := matrices.find(id, any_case=False):
         job.check_replaceable(f"a matrix {name}")
     check_kind(matrix := matrix or matrices.new(id), given.kinds)
@@ -87,12 +86,11 @@ def store_matrix(job: Import, source: Content, given: Zoned) -> str:
         kept, cells = cells[np.ix_(*(side >= 0 for side in sides))], np.zeros([count] * len(sides))
         cells[np.ix_(*(side[side >= 0] for side in sides))] = kept
     matrices, description = job.bank.matrices, given.description or source.path.name
-    total = cells.sum(where=cells < NO_PATH / 2)
+    total = total_of(cells)
     matrix = matrices.put(replace(_target(job, given), description=description))
     matrices.write(matrix, cells)
-    label = f"{matrix} {matrix.name}".strip()
     if not sides:
-        return f"{label} = {total:,.13g}"
+        return f"{matrix.label} = {total:,.13g}"
     fewest = min(int((side >= 0).sum()) for side in sides)
     share = f"{fewest:,} of " * (fewest < count)
-    return f"{label}: {share}{count:,} zones, total {total:,.13g}"
+    return f"{matrix.label}: {share}{count:,} zones, total {total:,.13g}"

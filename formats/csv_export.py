@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..common.numbers import NUMBER
 from ..databank.tables import Table
-from .listings import Listing, table_listing
+from .listings import SpeltRows, table_listing
 
 # Text that has apostrophes there already gets one more, so that reading can take one off.
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
@@ -24,7 +24,7 @@ def _text(cell: str) -> str:
     return _quoted(guarded(cell))
 
 
-def csv_lines(listing: Listing) -> Iterator[str]:
+def csv_lines(listing: SpeltRows) -> Iterator[str]:
     yield ",".join(map(_quoted, listing.columns))
     is_numeric = set(listing.contents) == {"number"}
     yield from map(",".join, listing.rows if is_numeric else (map(_text, r) for r in listing.rows))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place
-from ..common.numbers import read_number
+from ..common.numbers import NUMBER, exact, read_number
 from .text_files import Readable, read_lines
 
 SEPARATORS = ",;\t|"
@@ -54,6 +54,11 @@ class CsvFile:
             text = re.sub(rf"[^-+0-9{mark}]", "", text)
         return read_number(text.replace(mark, "."), what)
 
+    def plain_number(self, text: str, what: str) -> str:
+        """Return a number as it is written, unless a macro could not read that."""
+        value = self.number(text, what)
+        return text if NUMBER.fullmatch(text) and float(text) == value else exact(value)
+
 
 def read_csv(
     path: Readable, expected: Collection[str] = (), decimal_mark: str | None = None
@@ -93,9 +98,12 @@ def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str 
     return CsvFile(header, [name for name in columns if name], rows, faults, separator, mark)
 
 
+def column_name(title: str) -> str:
+    return re.sub(r"[\s-]+", "_", title.strip().strip('"').strip().lower())
+
+
 def column_names(line: str, separator: str) -> list[str]:
-    cells = line.split(separator)
-    return [re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower()) for cell in cells]
+    return list(map(column_name, line.split(separator)))
 
 
 def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:

@@ -15,7 +15,7 @@ from ..databank.tables import Table
 ELEMENTS: dict[str, Kind] = {f"{kind}s": kind for kind in KINDS}
 
 
-class Listing(NamedTuple):
+class SpeltRows(NamedTuple):
     columns: Sequence[str]
     contents: Sequence[Literal["number", "text", "either"]]  # of each column
     size: int
@@ -29,10 +29,10 @@ def spelt(values: Array) -> Iterable[str]:
     return map(plain, values) if values.dtype.itemsize == 4 else map(exact, values.tolist())
 
 
-def listing_of(columns: Mapping[str, Array]) -> Listing:
+def listing_of(columns: Mapping[str, Array]) -> SpeltRows:
     arrays = list(columns.values())
     rows = zip(*map(spelt, arrays), strict=True)
-    return Listing(
+    return SpeltRows(
         list(columns),
         ["text" if each.dtype.kind == "U" else "number" for each in arrays],
         len(arrays[0]),
@@ -40,11 +40,11 @@ def listing_of(columns: Mapping[str, Array]) -> Listing:
     )
 
 
-def table_listing(table: Table) -> Listing:
-    return Listing(table.columns, ["either"] * len(table.columns), len(table.rows), table.rows)
+def table_listing(table: Table) -> SpeltRows:
+    return SpeltRows(table.columns, ["either"] * len(table.columns), len(table.rows), table.rows)
 
 
-def matrix_listing(bank: Bank, matrix: Matrix) -> Listing:
+def matrix_listing(bank: Bank, matrix: Matrix) -> SpeltRows:
     cells, zones = bank.matrices.read(matrix), list(spelt(bank.zones))
     columns = [*({"p": "origin", "q": "destination"}[each] for each in matrix.dimensions), "value"]
     rows: Iterable[Iterable[str]]
@@ -54,13 +54,13 @@ def matrix_listing(bank: Bank, matrix: Matrix) -> Listing:
         )
     else:
         rows = zip(*[zones] * cells.ndim, spelt(cells.reshape(-1)), strict=True)
-    return Listing(columns, ["number"] * len(columns), cells.size, rows)
+    return SpeltRows(columns, ["number"] * len(columns), cells.size, rows)
 
 
-def square_listing(bank: Bank, matrix: Matrix) -> Listing:
+def square_listing(bank: Bank, matrix: Matrix) -> SpeltRows:
     cells, zones = bank.matrices.read(matrix), list(spelt(bank.zones))
     rows = ([origin, *spelt(row)] for origin, row in zip(zones, cells, strict=True))
-    return Listing(["origin", *zones], ["number"] * (len(zones) + 1), len(zones), rows)
+    return SpeltRows(["origin", *zones], ["number"] * (len(zones) + 1), len(zones), rows)
 
 
 def element_columns(bank: Bank, kind: Kind) -> dict[str, Array]:

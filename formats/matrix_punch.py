@@ -42,6 +42,12 @@ def _interleaved(first: Sequence[object], second: Sequence[object]) -> tuple[obj
     return tuple(chain.from_iterable(zip(first, second, strict=True)))
 
 
+def header_record(matrix: Matrix, default: float) -> str:
+    name = matrix.name if re.fullmatch(r"[^\s']+", matrix.name) else f"'{matrix.name}'"
+    header = f"{matrix.key} {name}" if matrix.number > 0 else str(matrix)
+    return f"a matrix={header} {exact(default)} '{matrix.description}'"
+
+
 def punch(
     matrix: Matrix, grid: Array, labels: Sequence[Sequence[object]], active: Mask, form: PunchFormat
 ) -> Iterator[str]:
@@ -56,10 +62,8 @@ def punch(
         if np.array_equal(written, np.broadcast_to(active, written.shape))
         else form.omitted
     )
-    name = matrix.name if re.fullmatch(r"[^\s']+", matrix.name) else f"'{matrix.name}'"
-    header = f"{matrix.key} {name}" if matrix.number > 0 else str(matrix)
     yield "t matrices"
-    yield f"a matrix={header} {exact(default)} '{matrix.description}'"
+    yield header_record(matrix, default)
     origins, destinations = labels
     per_line = max(1, (_LINE_LENGTH - 7) // (8 + form.width))
     cell = " %s:%s" if form.compact else f" %6s:%{form.width}s"

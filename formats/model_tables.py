@@ -166,6 +166,8 @@ SETTINGS: dict[str, Reader] = {
     "auto_gap": amount,
     "balance_tolerance": amount,
     "step": one_of("fast", "msa"),
+    "start": one_of("warm", "zero"),
+    "auto_iterations": whole,
 }
 
 

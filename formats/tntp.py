@@ -11,10 +11,9 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 from ..common.errors import MapochoError, Place
 from ..common.numbers import LARGEST_ID, LARGEST_MODERATE, read_integer, read_moderate
-from .text_files import Readable, read_lines
 
-Content = Literal["net", "node", "flow", "trips"]
-COLUMNS: dict[Content, tuple[str, ...]] = {
+TntpKind = Literal["net", "node", "flow", "trips"]
+COLUMNS: dict[TntpKind, tuple[str, ...]] = {
     "net": ("from", "to", "capacity", "length", "time", "B", "power", "speed", "toll", "type"),
     "node": ("node", "x", "y"),
     "flow": ("from", "to", "volume", "cost"),
@@ -23,7 +22,7 @@ _KEY = re.compile(r"\s*<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
 _CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
 _DIGITS = re.compile(r"[-+.0-9eE ]*")
-_TITLES: dict[str, Content] = {"node": "node", "from": "flow", "tail": "flow"}
+_TITLES: dict[str, TntpKind] = {"node": "node", "from": "flow", "tail": "flow"}
 
 
 class Rows(NamedTuple):
@@ -51,7 +50,7 @@ class Rows(NamedTuple):
 @dataclass(frozen=True)
 class TntpFile:
     name: str
-    content: Content
+    content: TntpKind
     metadata: dict[str, tuple[int, str]]  # each key's line and value
     body: list[tuple[int, str]]  # each line's number and text
 
@@ -147,11 +146,11 @@ def _number(text: str, what: str) -> float:
     return read_moderate(text.replace(",", ".") if is_decimal_comma else text, what)
 
 
-def read_tntp(path: Readable) -> TntpFile | None:
+def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
     """Tell the four kinds apart by their content. None if the file is none of them."""
     metadata: dict[str, tuple[int, str]] = {}
     body: list[tuple[int, str]] = []
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(lines, 1):
         line = line.replace('"', "")  # as a spreadsheet saves it
         if not body and (key := _KEY.match(line)):
             value = key[2].partition("~")[0].strip(" \t;,")
@@ -159,7 +158,7 @@ def read_tntp(path: Readable) -> TntpFile | None:
         elif text := line.partition("~")[0].strip(" \t;,"):
             body.append((number, text))
     first = body[0][1].lower() if body else ""
-    content: Content
+    content: TntpKind
     if first.startswith("origin") and ("NUMBER OF ZONES" in metadata or "," not in first):
         content = "trips"
     elif (word := re.split(r"[\s,;]", first)[0]) in _TITLES and "NUMBER OF LINKS" not in metadata:
@@ -172,4 +171,4 @@ def read_tntp(path: Readable) -> TntpFile | None:
     else:
         return None
     has_title = content != "trips" and first[:1].isalpha()
-    return TntpFile(str(path), content, metadata, body[has_title:])
+    return TntpFile(name, content, metadata, body[has_title:])

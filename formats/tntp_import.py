@@ -10,7 +10,7 @@ from ..common.arrays import find, repeats
 from ..common.errors import MapochoError, Place
 from ..common.numbers import exact
 from ..databank.bank import Bank
-from ..databank.matrices import check_kind, parse_id
+from ..databank.matrices import check_kind, typed_id
 from ..databank.scenario import Extra, Scenario
 from .tntp import TntpFile
 from .tntp_network import DELAY, scenario_of
@@ -123,9 +123,7 @@ def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], N
     if abs((stated := file.number("TOTAL OD FLOW", total)) - total) > 1e-4 * total + 0.5:
         warn(f"{file.place('TOTAL OD FLOW')}: the trips add up to {total:.10g}, not {stated:.10g}")
 
-    wanted = name or _DEMAND
-    if parse_id(wanted).number is None and '"' not in wanted:
-        wanted = f'mf"{wanted}"'
+    wanted = typed_id(name or _DEMAND, "mf")
     if (matrix := matrices.find(wanted)) and not name:
         raise MapochoError(
             f"the bank already has a matrix {_DEMAND}",
@@ -133,5 +131,4 @@ def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], N
         )
     check_kind(matrix := matrix or matrices.new(wanted), ("mf",))
     matrix = matrices.write(matrices.put(replace(matrix, description=Path(file.name).name)), cells)
-    label = f"{matrix} {matrix.name}".strip()
-    return f"{total:,.10g} trips, of which {np.trace(cells):,.10g} intrazonal; in {label}"
+    return f"{total:,.10g} trips, of which {np.trace(cells):,.10g} intrazonal; in {matrix.label}"

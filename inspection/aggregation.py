@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..common.arrays import NO_PATH, Array, Floats, Ints, find
+from ..common.arrays import NO_PATH, Array, Floats, Ints, find, has_path, total_of
 from ..common.errors import AbsentError, suggestion
 from ..databank.bank import Bank
 from ..databank.ensembles import ensemble_name
-from .display import has_path
 from .listing import grid_pager
-from .pager import Pager, total_of
+from .pager import Pager
 from .statistics import numbers
 from .subjects import Elements, MatrixCells
 from .verbs import Request

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..common.arrays import NO_PATH
+from ..common.arrays import NO_PATH, has_path, total_of
 from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.numbers import exact
 from ..databank.attributes import Attribute, is_scalar, keyword, level_of
@@ -15,10 +15,9 @@ from ..databank.scenario import Extra
 from ..databank.tables import Table
 from ..expressions.syntax import parse
 from ..modules import matrix_calculator, network_calculator
-from ..modules.matrix_questions import Cells
+from ..modules.cells import Cells
 from ..modules.session import Session
-from .display import figure, has_path
-from .pager import total_of
+from .display import figure
 from .statistics import numbers
 from .subjects import NetworkElements, TableRows, as_expression, table_in, with_quotes, zones_in
 from .verbs import Request
@@ -80,7 +79,7 @@ def _matrix(session: Session, result: Matrix, text: str, request: Request) -> Do
     with session.calculation() as context:
         calculation = matrix_calculator.Calculation(parse(text), result, Cells(zones), sums)
         values = matrix_calculator.calculate(bank, calculation, context).aggregated
-    name = f"{result} {result.name}".strip()
+    name = result.label
     if result.kind == "ms":
         return Done(f"{name} = {figure(float(values[0, 0]))}")
     missing = values.size - np.count_nonzero(has_path(values))

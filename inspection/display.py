@@ -4,19 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..common.arrays import Array, Mask
+from ..common.arrays import Array, has_path
 from ..modules.screen import Screen
 
 NO_PATH_TEXT = "no path"
-# From here up, a value is 1e20 times some coefficient.
-_NO_PATH_FROM = 1e15
 _DIGITS = 5
-
-
-def has_path(values: Array) -> Mask:
-    """NaN, which stands for a cell that was not selected, has none."""
-    reachable: Mask = (values < _NO_PATH_FROM) & (values > -_NO_PATH_FROM)
-    return reachable
 
 
 def figures(values: Array) -> list[str]:

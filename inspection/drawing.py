@@ -11,14 +11,13 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..common.arrays import Array, Floats, Ints
+from ..common.arrays import Array, Floats, Ints, has_path
 from ..common.errors import MapochoError
 from ..databank.attributes import Attribute
 from ..databank.bank import Bank
 from ..formats.text_files import replacing
 from ..reports.charts import COLOURS, rendered
 from ..reports.maps import widest_band
-from .display import has_path
 from .listing import title_of
 from .sketches import block_means
 from .statistics import Histogram, counted, full_grid, numbers

@@ -5,13 +5,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, total_of
 from ..common.errors import suggestion
 from ..databank.bank import Bank
 from ..databank.scenario import DATA, KINDS, RESULTS, Kind
 from ..modules.session import Session
 from .display import figure, show_table
-from .pager import Pager, total_of
+from .pager import Pager
 from .subjects import Elements, MatrixCells, TableRows
 
 _USUAL: dict[Kind, str] = {

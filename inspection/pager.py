@@ -7,13 +7,9 @@ import numpy as np
 
 from ..common.arrays import Array, Floats, Ints
 from ..modules.screen import Screen
-from .display import Column, figures, has_path, heading, show_columns
+from .display import Column, figures, heading, show_columns
 
 _LINES_AROUND = 6  # the heading, the titles, the totals, the hint, the prompt and its status bar
-
-
-def total_of(values: Array, axis: int | None = None) -> Floats:
-    return np.asarray(values.sum(axis, np.float64, where=has_path(values)))
 
 
 @dataclass

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..common.arrays import Array, Floats, Ints
+from ..common.arrays import Array, Floats, Ints, has_path
 from ..modules.screen import Screen
-from .display import NO_PATH_TEXT, Column, figure, has_path, heading, show_columns
+from .display import NO_PATH_TEXT, Column, figure, heading, show_columns
 from .statistics import Histogram
 
 _SHADES = {True: "·░▒▓█", False: ".:+#@"}  # by whether the screen has such characters

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Floats, Ints
+from ..common.arrays import Array, Floats, Ints, has_path
 from ..common.errors import MapochoError
 from ..common.numbers import read_positive
 from ..modules.screen import Screen
-from .display import NO_PATH_TEXT, Column, figure, has_path, heading, show_columns, show_table
+from .display import NO_PATH_TEXT, Column, figure, heading, show_columns, show_table
 from .subjects import Elements, MatrixCells
 from .verbs import Request
 

@@ -16,8 +16,8 @@ from ..databank.selections import apply_clause
 from ..databank.tables import Table
 from ..expressions.evaluation import evaluate
 from ..expressions.syntax import parse
+from ..modules.cells import united
 from ..modules.matrix_calculator import OF_ZONES, dimensions_of, operand_grid
-from ..modules.matrix_questions import united
 from ..modules.session import Session
 
 _TOKEN = re.compile(

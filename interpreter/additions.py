@@ -12,7 +12,7 @@ from ..common.errors import MapochoError
 from ..common.journal import recall
 from ..common.numbers import exact, read_integer, read_number
 from ..databank.matrices import Matrix, check_kind, parse_id
-from ..databank.tables import Table
+from ..databank.tables import Table, check_columns
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import parse
 from .endings import EndOfRun
@@ -138,8 +138,8 @@ class AddedCommands:
     def calc(self, id: str, text: str) -> None:
         """Module 3.21 on all cells, summing over the zones that the result lacks."""
         # Like any module, it is imported when first used.
+        from ..modules.cells import Cells
         from ..modules.matrix_calculator import Calculation, calculate, dimensions_of
-        from ..modules.matrix_questions import Cells
 
         expression, session = parse(text), self._processor.session
         varies = dimensions_of(self._bank, expression)
@@ -162,9 +162,7 @@ class AddedCommands:
         self._bank.matrices.write(matrix, np.bincount(positions, values, len(self._bank.zones)))
 
     def table(self, name: str, text: str) -> None:
-        columns = [column.lower() for column in _cells(text)]
-        if "" in columns or len({*columns}) < len(columns):
-            raise MapochoError("each column needs a name of its own")
+        check_columns(columns := [column.lower() for column in _cells(text)])
         self._bank.put_table(Table(name, columns))
 
     def append(self, name: str, text: str) -> None:

@@ -21,7 +21,8 @@ from .dry_session import DrySession, UnknowableError
 from .endings import EndOfRun
 from .keyboard import PipedKeyboard
 from .macro_files import MacroFile, MacroLibrary
-from .main_menu import COMMANDS, main_menu
+from .main_menu import main_menu
+from .menu_commands import COMMANDS
 from .processor import Processor
 from .substitution import unreplaced_hint
 

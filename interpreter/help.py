@@ -2,7 +2,8 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
+from pathlib import Path
 
 from ..common.errors import MapochoError, suggestion
 from ..common.topics import Topic
@@ -10,11 +11,12 @@ from ..expressions.functions import FUNCTIONS
 from ..inspection.verbs import VERBS
 from ..modules.dialog import YES_NO
 from ..modules.registry import MODULES, all_modules, find_module
-from . import debugger, main_menu
+from . import debugger, menu_commands
 from .commands import ADDITIONS, CLASSIC
+from .macro_files import MacroLibrary, macro_names
 
 _SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
-    "menu": ("The main menu", main_menu.TOPICS),
+    "menu": ("The main menu", menu_commands.TOPICS),
     "inspection": ("Looking and calculating, at the main menu", VERBS),
     "debugger": ("The debugger", debugger.COMMANDS),
     "macros": ("Macro commands", CLASSIC),
@@ -70,9 +72,20 @@ def help_text(topic: str, width: int) -> str:
         f"  {n}  {each.title}" for n, each in all_modules().items() if word in each.title.lower()
     ]:
         lines += ["Modules", *titled] * (len(word) > 3)
-    if not lines:
-        raise MapochoError(f"there is no help on {topic}", suggestion(word, topics()))
-    return "\n".join(lines)
+    return "\n".join(lines or _about_macro(topic.strip()))
+
+
+def _about_macro(name: str) -> list[str]:
+    """Return its opening comments, its options, and where it is, so that it can be copied."""
+    try:
+        macro = MacroLibrary().find(name)
+    except MapochoError:
+        hint = suggestion(name.lower(), [*topics(), *macro_names(Path())])
+        raise MapochoError(f"there is no help on {name}", hint) from None
+    opening = takewhile(lambda line: line.startswith(("~#", "~/")), macro.lines)
+    options = [f"  {line[8:]}" for line in macro.lines if line.startswith("~option ")]
+    lines = [line[2:].removeprefix(" ") for line in opening]
+    return [*lines, *["", "Options:", *options] * bool(options), "", f"It is {macro.path}"]
 
 
 def _overview(width: int) -> Iterator[str]:
@@ -88,7 +101,7 @@ def _overview(width: int) -> Iterator[str]:
             initial_indent=f"{name + ':':<12}",
             subsequent_indent=" " * 12,
         )
-    last = "~<NAME runs a macro. help takes a module, a command, a function, or one of: "
+    last = "~<NAME runs a macro. help takes a module, a command, a function, a macro, or one of: "
     last += f"{', '.join(_SECTIONS)}."
     yield from ["", *textwrap.wrap(last, width)]
 

@@ -11,10 +11,10 @@ from ..common.numbers import read_number
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.balancing import Balanced, CellClasses, balance
+from .cells import Cells
 from .demand import not_negative
 from .dialog import Question, positional_fields, read_choice
 from .matrix_questions import (
-    Cells,
     ask_constraint,
     input_matrix,
     optional_matrix,

@@ -12,25 +12,22 @@ from ..common.arrays import Array, Mask
 from ..common.errors import MapochoError, suggestion
 from ..common.numbers import LARGEST_ID, plain
 from ..databank.bank import Bank
-from ..databank.ensembles import ensemble_name
 from ..databank.matrices import Matrix
 from ..expressions.arithmetic import finite
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import Expression
+from .cells import AXIS_NAMES, Cells, grid_shape, united
 from .dry_work import is_known, pretend_calculated, pretend_written
 from .matrix_questions import (
-    AXIS_NAMES,
-    Cells,
     ask_constraint,
     ask_expression,
-    grid_shape,
+    optional_ensemble,
     result_matrix,
     submatrix,
-    united,
 )
 from .session import Session
 from .summaries import AGGREGATIONS, read_aggregation, reduce, summary_lines
-from .vocabulary import ensemble_words, matrix_words
+from .vocabulary import matrix_words
 
 # Each operand that is no matrix: its node column and its dimension.
 OF_ZONES = {
@@ -106,11 +103,7 @@ def _calculate(session: Session) -> None:
 
 def _calculate_groups(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
-    if not (
-        name := dialog.optional(
-            "Ensemble", ensemble_name, partial(ensemble_words, session.bank), "ga to gz"
-        )
-    ):
+    if not (name := optional_ensemble(session)):
         return
     ensemble = bank.ensemble(name)
     if dialog.yes("Change its description"):

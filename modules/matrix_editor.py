@@ -10,16 +10,9 @@ from ..common.errors import AbsentError, MapochoError
 from ..common.numbers import plain, read_integer
 from ..databank.bank import Bank
 from ..databank.matrices import DIMENSIONS, Matrix
+from .cells import AXIS_NAMES, grid_shape
 from .dialog import Unbuilt, offering
-from .matrix_questions import (
-    AXIS_NAMES,
-    ask_header,
-    grid_shape,
-    old_or_new,
-    optional_matrix,
-    result_matrix,
-    zone_subset,
-)
+from .matrix_questions import ask_header, old_or_new, optional_matrix, result_matrix, zone_subset
 from .session import Session
 
 _TRANSPOSED = {"mf": "mf", "mo": "md", "md": "mo", "ms": "ms"}

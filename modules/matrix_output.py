@@ -10,9 +10,10 @@ from ..common.numbers import read_integer
 from ..databank.ensembles import ensemble_name
 from ..databank.matrices import Matrix
 from ..formats.matrix_punch import PunchFormat, punch
+from .cells import AXIS_NAMES, Cells, united
 from .dialog import Unbuilt, positional_fields
 from .matrix_editor import list_matrices
-from .matrix_questions import AXIS_NAMES, Cells, ask_constraint, optional_matrix, submatrix, united
+from .matrix_questions import ask_constraint, optional_matrix, submatrix
 from .session import Session
 from .summaries import reduce
 from .vocabulary import ensemble_words

@@ -1,9 +1,8 @@
 """The questions about matrices and zones that modules share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,16 +10,14 @@ from ..common import limits
 from ..common.arrays import Mask
 from ..common.errors import MapochoError
 from ..common.numbers import read_number
-from ..databank.bank import Bank
+from ..databank.ensembles import ensemble_name
 from ..databank.matrices import Matrix, check_kind
-from ..expressions.arithmetic import finite
 from ..expressions.syntax import Expression, parse
 from ..formats.batch import unquoted
+from .cells import AXIS_NAMES, Constraint
 from .dialog import Completions, Question, first_field, positional_fields, without_comment
 from .session import Session
-from .vocabulary import function_words, matrix_words
-
-AXIS_NAMES = {"p": "Origins", "k": "Intermediate zones", "q": "Destinations"}
+from .vocabulary import ensemble_words, function_words, matrix_words
 
 
 def _wanted(kinds: tuple[str, ...]) -> str:
@@ -52,6 +49,11 @@ def optional_matrix(session: Session, prompt: str, *kinds: str) -> Matrix | None
         partial(matrix_words, bank, *kinds),
         _wanted(kinds),
     )
+
+
+def optional_ensemble(session: Session) -> str | None:
+    words = partial(ensemble_words, session.bank)
+    return session.dialog.optional("Ensemble", ensemble_name, words, "ga to gz")
 
 
 def old_or_new(session: Session, prompt: str, *kinds: str) -> tuple[Matrix, bool] | None:
@@ -167,20 +169,6 @@ def submatrix(session: Session, dimensions: str) -> dict[str, Mask]:
     return {each: zone_subset(session, AXIS_NAMES[each]) for each in dimensions}
 
 
-class Constraint(NamedTuple):
-    matrix: Matrix
-    low: float
-    high: float
-    include: bool
-
-    def cells(self, bank: Bank) -> Mask:
-        values = bank.matrices.grid(self.matrix)
-        inside = (values >= finite(self.low, bank.dtype)) & (
-            values <= finite(self.high, bank.dtype)
-        )
-        return np.asarray(inside == self.include)
-
-
 def ask_constraint(session: Session) -> Constraint | None:
     if (matrix := optional_matrix(session, "Constraint matrix")) is None:
         return None
@@ -194,47 +182,3 @@ def ask_constraint(session: Session) -> Constraint | None:
         return Constraint(matrix, next(bounds), next(bounds), word.startswith("i"))
 
     return session.dialog.enter("Interval: low,high,include or exclude", read, "0,0,exclude")
-
-
-class Cells(NamedTuple):
-    """The cells that an operation touches."""
-
-    zones: Mapping[str, Mask]
-    constraint: Constraint | None = None
-
-    def active(self, bank: Bank, shape: tuple[int, ...]) -> Mask | None:
-        """Return them by origin and destination; None if all are active."""
-        masks = [self.constraint.cells(bank)] if self.constraint else []
-        masks += [self.zones["p"][:, None]] if "p" in self.zones else []
-        masks += [self.zones["q"][None]] if "q" in self.zones else []
-        if all(mask.all() for mask in masks):
-            return None
-        active = np.ones(shape, bool)
-        for mask in masks:
-            active &= mask
-        return active
-
-    def mask(self, bank: Bank, dimensions: str) -> Mask:
-        shape = grid_shape(bank, dimensions)
-        active = self.active(bank, shape)
-        return np.ones(shape, bool) if active is None else active
-
-    def describe(self) -> str:
-        parts = [
-            f"{np.count_nonzero(zones)} of {len(zones)} {AXIS_NAMES[each].lower()}"
-            for each, zones in self.zones.items()
-        ]
-        if limit := self.constraint:
-            where = "within" if limit.include else "outside"
-            parts.append(f"{limit.matrix} {where} {limit.low:g} to {limit.high:g}")
-        return ", ".join(parts) or "all cells"
-
-
-def grid_shape(bank: Bank, dimensions: str) -> tuple[int, int]:
-    zones = len(bank.zones)
-    return zones if "p" in dimensions else 1, zones if "q" in dimensions else 1
-
-
-def united(*dimensions: str) -> str:
-    joined = "".join(dimensions)
-    return "p" * ("p" in joined) + "q" * ("q" in joined)

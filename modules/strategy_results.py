@@ -9,9 +9,10 @@ from ..common.errors import AbsentError
 from ..databank.attributes import NetworkView
 from ..databank.transit import Transit
 from ..engines.strategies import assign
+from .cells import Cells
 from .dialog import UNKNOWN
 from .dry_work import pretend_written
-from .matrix_questions import Cells, result_matrix, submatrix
+from .matrix_questions import result_matrix, submatrix
 from .session import Session
 from .summaries import summary_lines
 from .transit_setup import BY_MODE, ask_modes

@@ -13,10 +13,10 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..expressions.arithmetic import Arithmetic, finite
 from ..expressions.evaluation import Context
+from .cells import Cells
 from .dialog import Unbuilt
 from .dry_work import pretend_written
 from .matrix_questions import (
-    Cells,
     ask_constraint,
     input_matrix,
     optional_matrix,

@@ -17,7 +17,7 @@ from ..common.numbers import read_integer, read_moderate
 from ..databank.attributes import Attribute
 from ..databank.bank import Bank
 from ..databank.matrices import DIMENSIONS, Matrix
-from ..databank.scenario import KINDS, Extra, Kind
+from ..databank.scenario import KINDS, Kind
 from .dry_work import pretend_attribute, pretend_written
 from .given_values import storable
 from .matrix_questions import result_matrix
@@ -224,9 +224,7 @@ def _store(bank: Bank, target: Matrix | Attribute, values: Floats | None) -> Non
             return pretend_written(bank, [target])
         bank.matrices.write(target, values)
         return None
-    scenario, (kind, name, _) = bank.scenario, target
-    if name not in scenario.columns[kind]:
-        bank.put_scenario(scenario.with_extra(name, Extra(kind), bank.dtype))
+    bank.provide_extra(target.column, kind := target.kind)
     if values is None:
         return pretend_attribute(bank, target)
     view = bank.view()

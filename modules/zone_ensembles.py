@@ -8,9 +8,8 @@ import numpy as np
 from ..common.numbers import read_integer
 from ..databank.ensembles import ensemble_name
 from ..formats.group_batch import punch_groups, read_groups
-from .matrix_questions import zone_subset
+from .matrix_questions import optional_ensemble, zone_subset
 from .session import Session
-from .vocabulary import ensemble_words
 
 
 def run(session: Session) -> None:
@@ -25,11 +24,7 @@ def run(session: Session) -> None:
 
 def _edit(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
-    if not (
-        name := dialog.optional(
-            "Ensemble", ensemble_name, partial(ensemble_words, session.bank), "ga to gz"
-        )
-    ):
+    if not (name := optional_ensemble(session)):
         return
     ensemble = bank.ensemble(name)
     ensemble = replace(ensemble, description=dialog.text("Description", ensemble.description))
@@ -64,7 +59,5 @@ def _clear(session: Session) -> None:
 
 
 def _punch(session: Session) -> None:
-    if name := session.dialog.optional(
-        "Ensemble", ensemble_name, partial(ensemble_words, session.bank), "ga to gz"
-    ):
+    if name := optional_ensemble(session):
         session.punch(punch_groups(name, session.bank.ensemble(name), session.bank))

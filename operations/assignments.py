@@ -8,7 +8,7 @@ from ..common.numbers import read_number, read_positive
 from ..databank.bank import Bank
 from ..databank.roads import Roads
 from ..databank.saved_paths import AssignedPaths
-from ..databank.scenario import Extra, Kind, ModeType
+from ..databank.scenario import Kind, ModeType
 from ..databank.setups import (
     AutoClass,
     AutoSetup,
@@ -77,10 +77,10 @@ class StrategyAnalysis(TypedDict, total=False):
 
 
 def _volume_attribute(bank: Bank, name: str | None, kind: Kind) -> str:
-    if name and name.lower() not in bank.scenario.extras:
-        name = bank.scenario.new_extra_name(name)
-        bank.put_scenario(bank.scenario.with_extra(name, Extra(kind), bank.dtype))
-    return bank.view().writable(name, kind).column if name else ""
+    if not name:
+        return ""
+    bank.provide_extra(name, kind)
+    return bank.view().writable(name, kind).column
 
 
 def _background(bank: Bank, transit_vehicles: bool, link_item: str | None) -> Background:

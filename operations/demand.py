@@ -9,8 +9,8 @@ from ..common.errors import MapochoError
 from ..common.numbers import read_moderate, read_positive
 from ..databank.bank import Bank
 from ..modules import intermediate_zone, matrix_balancing, multiclass_balancing, triple_index
+from ..modules.cells import Cells
 from ..modules.demand import not_negative
-from ..modules.matrix_questions import Cells
 from ..modules.session import Session
 from .arguments import (
     Convergence,

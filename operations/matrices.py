@@ -1,4 +1,4 @@
-"""Matrices, ensembles and tables: storing, calculating and copying."""
+"""Matrices, ensembles and tables: storing them, and calculating or copying their values."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,8 @@ from ..common.arrays import find
 from ..common.errors import MapochoError
 from ..common.numbers import LARGEST_ID, exact
 from ..databank.ensembles import ensemble_name
-from ..databank.tables import Table
+from ..databank.tables import Table, check_columns, check_table_name
+from ..formats.csv_reading import column_name
 from ..inspection import calculation
 from ..inspection.verbs import Request
 from ..modules.bank_import import import_matrix, import_scenario
@@ -80,11 +81,9 @@ def set_table(session: Session, name: str, columns: Mapping[str, Sequence[Any]])
             return ""
         return exact(cell) if isinstance(cell, float | bool) else str(cell)
 
-    names = [re.sub(r"[\s-]+", "_", column.strip().lower()) for column in columns]
-    if not re.fullmatch(r"[\w+-]+", name):
-        raise MapochoError(f"'{name}' cannot name a table", "use letters, digits and _")
-    if not names or "" in names or len({*names}) < len(names):
-        raise MapochoError("each column needs a name of its own")
+    names = list(map(column_name, columns))
+    check_table_name(name)
+    check_columns(names)
     cells = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
     if not all(isinstance(each, list) and len(each) == len(cells[0]) for each in cells):
         raise MapochoError("the columns must be sequences of one length")

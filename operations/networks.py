@@ -162,9 +162,7 @@ def _rows(kind: Kind, given: Mapping[str, Array], present: Mapping[str, Array]) 
 
 def _set_column(bank: Bank, kind: Kind, name: str, rows: Ints, values: Array) -> None:
     """One that stays as it is must not void the results."""
-    if name.startswith("@") and name not in bank.scenario.extras:
-        name = bank.scenario.new_extra_name(name)
-        bank.put_scenario(bank.scenario.with_extra(name, Extra(kind), bank.dtype))
+    bank.provide_extra(name, kind)
     if name not in bank.scenario.columns[kind]:
         raise MapochoError(f"{name} is not an attribute of a {kind}")
     view, attribute = bank.view(), Attribute(kind, name)

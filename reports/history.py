@@ -59,7 +59,7 @@ def step_lines(catalogue: Catalogue, number: int) -> Iterator[str]:
 def origin_lines(bank: Bank, name: str) -> Iterator[str]:
     origin: Origin | None
     if not name.startswith("@") and (matrix := bank.matrices.find(name)):
-        title, origin = f"{matrix} {matrix.name}".strip(), matrix.origin
+        title, origin = matrix.label, matrix.origin
     else:
         try:
             kind, column, _ = bank.view().attribute(name)

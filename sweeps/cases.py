@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..common.errors import AbsentError, FaultsError, MapochoError, Place, suggestion
-from ..common.numbers import NUMBER, exact
+from ..common.numbers import NUMBER
 from ..databank.attributes import keywords
 from ..databank.bank import Bank
 from ..formats.csv_reading import NUMERIC, CsvFile, find_header, read_rows
@@ -170,11 +170,8 @@ class _Reader:
         return Case(name, _folder_for(name), place, arguments, files, changes, cells)
 
     def _plain(self, cell: str, column: str) -> str:
-        """A number that a macro could not read is spelt anew."""
-        if not NUMERIC.fullmatch(cell.replace("\u2212", "-")):
-            return cell
-        value = self._file.number(cell, column)
-        return cell if NUMBER.fullmatch(cell) and float(cell) == value else exact(value)
+        is_number = NUMERIC.fullmatch(cell.replace("\u2212", "-"))
+        return self._file.plain_number(cell, column) if is_number else cell
 
     def _change(self, column: str, cell: str) -> Change:
         (result, where), value = _target(column), self._plain(cell, column)

@@ -13,7 +13,7 @@ from ..reports.listings import Cell, Listing
 from .cases import Case
 from .jobs import Outcome
 
-BASE_ROW = "(base)"
+_BASE_ROW = "(base)"
 _ON_SCREEN = ("loops", "vehicle_km", "vehicle_hours", "boardings", "benefit_hours")
 _NOT_DRAWN = ("loops", "residual", "benefit_money")
 _MOST_PANELS, _PANELS_ACROSS, _MOST_LABELS = 20, 4, 40
@@ -46,7 +46,7 @@ class Summary(NamedTuple):
 
     def _listing(self, columns: dict[str, Sequence[Cell]]) -> Listing:
         first: dict[str, Sequence[Cell]] = {
-            "case": [BASE_ROW, *(case.name for case in self.cases)],
+            "case": [_BASE_ROW, *(case.name for case in self.cases)],
             "outcome": ["", *(each.state for each in self.outcomes)],
         }
         rows = list(zip(*(first | columns).values(), strict=True))

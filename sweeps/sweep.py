@@ -1,128 +1,31 @@
 """A sweep from start to end: which cases must run, and where their results go."""
 
-import hashlib
-import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from functools import cache
 from importlib.util import find_spec
-from itertools import count, takewhile
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
 from ..certificate.solution import Solution
-from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.copies import copy_bank
-from ..databank.records import fingerprint
 from ..formats.csv_export import table_lines
 from ..formats.text_files import locate, replacing, write_lines
-from ..interpreter.macro_files import STANDARD_MACROS, MacroLibrary
 from ..reports.comparison import noise
 from ..reports.headlines import headlines, scalars
 from ..reports.terminal import Terminal
 from .cases import Case, read_cases
-from .inputs import (
-    Needs,
-    digest_of_file,
-    files_under,
-    travelling_argument,
-    travelling_name,
-    travelling_search_path,
-)
-from .jobs import BANK, BASE, CONTENTS, LOG, READY, STAGE, Job, Outcome
+from .jobs import BANK, BASE, CONTENTS, LOG, READY, STAGE, Outcome
+from .plans import Plan, Planner, Settings
 from .summary import Summary
 
 TABLE, PLOT, REPLACED = "results.csv", "results.png", "replaced"
 _HOME, _LOCK = ".sweep", ".sweep.lock"
-
-
-class Settings(NamedTuple):
-    cases: Path
-    macro: str
-    arguments: Sequence[str]
-    bank: Path
-    out: Path
-    scheduler: str | None
-    workers: int | None
-    extra_files: Sequence[str]
-    keeps_banks: bool
-    decimal_mark: str | None
-    max_seconds: float | None
-    allow_shell: bool
-    allow_outside: bool
-
-
-class _Planned(NamedTuple):
-    case: Case
-    job: Job
-    fingerprint: str
-    inputs: dict[str, str]  # the digest of each file, by its name here
-
-
-class _Planner:
-    def __init__(self, settings: Settings, base: Bank) -> None:
-        self._settings, self._library = settings, MacroLibrary()
-        self.macro, self.digest = self._library.find(settings.macro), cache(digest_of_file)
-        entries = base.storage.entries.items()
-        self._state = sorted((*key, fingerprint(of)) for key, of in entries if key[0] != "origins")
-        self._needs = cache(lambda arguments: Needs(self._library, self.macro, arguments))
-        self._extra = [file for name in settings.extra_files for file in files_under(locate(name))]
-        if missing := [file for file in self._extra if not file.exists()]:
-            raise MapochoError(f"--with {missing[0]}: there is no such file or folder")
-
-    def plan(self, case: Case) -> _Planned:
-        settings, needs = self._settings, self._needs(tuple(case.arguments))
-        own = [file for path in case.files for file in files_under(path)]
-        inputs = {
-            str(path): self.digest(path) for path in sorted({*needs.files, *own, *self._extra})
-        }
-        contents = {travelling_name(Path(name)): of for name, of in inputs.items() if of}
-        folders = sorted(map(travelling_name, needs.folders))
-        imports, search_path = list(map(travelling_name, case.files)), travelling_search_path()
-        is_standard = self.macro.path.is_relative_to(STANDARD_MACROS)
-        job = Job(
-            (case.place.file, case.place.line),
-            settings.macro if is_standard else travelling_name(self.macro.path),
-            list(map(travelling_argument, case.arguments)),
-            imports,
-            list(case.changes),
-            contents,
-            folders,
-            _working_folder([*contents, *folders]),
-            search_path,
-            settings.allow_shell,
-            settings.allow_outside,
-            settings.max_seconds,
-            settings.keeps_banks,
-        )
-        digests = sorted(self.digest(path) for path in {*needs.macros, *own})
-        identity = VERSION, self._state, job.macro, job.arguments, imports, job.changes, digests
-        return _Planned(
-            case, job, hashlib.sha256(json.dumps(identity).encode()).hexdigest(), inputs
-        )
-
-    def is_finished(self, planned: _Planned, outcome: Outcome | None) -> bool:
-        """A file that is new since then cannot have been read."""
-        return (
-            outcome is not None
-            and outcome.state != "failed"
-            and outcome.fingerprint == planned.fingerprint
-            and outcome.has_bank >= planned.job.keeps_bank
-            and all(self.digest(Path(name)) == digest for name, digest in outcome.inputs.items())
-        )
-
-
-def _working_folder(names: Sequence[str]) -> str:
-    """Return the end of ours, as far up as any of the names reaches."""
-    depth = max((len([*takewhile("..".__eq__, name.split("/"))]) for name in names), default=0)
-    parts = ["_"] * depth + list(Path.cwd().parts[1:])
-    return "/".join(parts[len(parts) - depth :])
 
 
 @contextmanager
@@ -153,7 +56,7 @@ def _check_ours(out: Path, cases: Sequence[Case]) -> None:
             raise MapochoError(f"{path} is no sweep's, and is left alone", "name another --out")
 
 
-def _make_stage(stage: Path, base: Bank, plans: Sequence[_Planned]) -> None:
+def _make_stage(stage: Path, base: Bank, plans: Sequence[Plan]) -> None:
     copy_bank(base.storage, stage / BASE)
     (stage / CONTENTS).mkdir()
     for digest, name in {of: name for plan in plans for name, of in plan.inputs.items()}.items():
@@ -162,13 +65,11 @@ def _make_stage(stage: Path, base: Bank, plans: Sequence[_Planned]) -> None:
     (stage / READY).touch()
 
 
-def _put_in_place(folder: Path, planned: _Planned, out: Path) -> Outcome:
+def _put_in_place(folder: Path, plan: Plan, out: Path) -> Outcome:
     """Earlier results of the case are moved aside, since someone may have worked with them."""
-    outcome, target = Outcome.read(folder) or Outcome("failed"), out / planned.case.folder
+    outcome, target = Outcome.read(folder) or Outcome("failed"), out / plan.case.folder
     has_bank = (folder / BANK).exists()
-    outcome = replace(
-        outcome, fingerprint=planned.fingerprint, inputs=planned.inputs, has_bank=has_bank
-    )
+    outcome = replace(outcome, fingerprint=plan.fingerprint, inputs=plan.inputs, has_bank=has_bank)
     outcome.write(folder)
     if target.exists():
         if (earlier := Outcome.read(target)) and earlier.state == "failed":
@@ -182,7 +83,7 @@ def _put_in_place(folder: Path, planned: _Planned, out: Path) -> Outcome:
 
 
 def _run(
-    plans: Mapping[str, _Planned], settings: Settings, home: Path, screen: Terminal
+    plans: Mapping[str, Plan], settings: Settings, home: Path, screen: Terminal
 ) -> Iterator[tuple[str, Outcome]]:
     from .cluster import Dispatcher, connected, local_workers
 
@@ -222,7 +123,7 @@ def sweep(settings: Settings, screen: Terminal) -> int:
         raise MapochoError("a sweep needs Dask", 'install Mapocho with its extra: ".[sweep]"')
     out = settings.out
     with Bank.open(settings.bank, write=False) as base:
-        planner, reserved = _Planner(settings, base), (TABLE, PLOT, REPLACED)
+        planner, reserved = Planner(settings, base), (TABLE, PLOT, REPLACED)
         cases = read_cases(
             locate(settings.cases),
             planner.macro,

@@ -8,6 +8,7 @@ import numpy as np
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
 from mapocho.exchange.options import ImportOptions
+from mapocho.formats.text_files import read_lines
 from mapocho.formats.tntp import TntpFile, read_tntp
 from mapocho.steps.imports import import_step
 
@@ -17,7 +18,7 @@ NAMES = ("Winnipeg", "Barcelona", "Chicago-Sketch", "Austin-sdb", "Berlin-Center
 
 
 def _read(path: Path) -> TntpFile:
-    file = read_tntp(path)
+    file = read_tntp(str(path), read_lines(path))
     assert file is not None, path
     return file
 

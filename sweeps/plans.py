@@ -1,0 +1,107 @@
+"""Each case as a job that can travel, and whether an earlier sweep has done it."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from functools import cache
+from itertools import takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from ..common import VERSION
+from ..common.errors import MapochoError
+from ..databank.bank import Bank
+from ..databank.records import fingerprint
+from ..formats.text_files import locate
+from ..interpreter.macro_files import STANDARD_MACROS, MacroLibrary
+from .cases import Case
+from .inputs import (
+    Needs,
+    digest_of_file,
+    files_under,
+    travelling_argument,
+    travelling_name,
+    travelling_search_path,
+)
+from .jobs import Job, Outcome
+
+
+class Settings(NamedTuple):
+    cases: Path
+    macro: str
+    arguments: Sequence[str]
+    bank: Path
+    out: Path
+    scheduler: str | None
+    workers: int | None
+    extra_files: Sequence[str]
+    keeps_banks: bool
+    decimal_mark: str | None
+    max_seconds: float | None
+    allow_shell: bool
+    allow_outside: bool
+
+
+class Plan(NamedTuple):
+    case: Case
+    job: Job
+    fingerprint: str
+    inputs: dict[str, str]  # the digest of each file, by its name here
+
+
+class Planner:
+    def __init__(self, settings: Settings, base: Bank) -> None:
+        self._settings, self._library = settings, MacroLibrary()
+        self.macro, self.digest = self._library.find(settings.macro), cache(digest_of_file)
+        entries = base.storage.entries.items()
+        self._state = sorted((*key, fingerprint(of)) for key, of in entries if key[0] != "origins")
+        self._needs = cache(lambda arguments: Needs(self._library, self.macro, arguments))
+        self._extra = [file for name in settings.extra_files for file in files_under(locate(name))]
+        if missing := [file for file in self._extra if not file.exists()]:
+            raise MapochoError(f"--with {missing[0]}: there is no such file or folder")
+
+    def plan(self, case: Case) -> Plan:
+        settings, needs = self._settings, self._needs(tuple(case.arguments))
+        own = [file for path in case.files for file in files_under(path)]
+        inputs = {
+            str(path): self.digest(path) for path in sorted({*needs.files, *own, *self._extra})
+        }
+        contents = {travelling_name(Path(name)): of for name, of in inputs.items() if of}
+        folders = sorted(map(travelling_name, needs.folders))
+        imports, search_path = list(map(travelling_name, case.files)), travelling_search_path()
+        is_standard = self.macro.path.is_relative_to(STANDARD_MACROS)
+        job = Job(
+            (case.place.file, case.place.line),
+            settings.macro if is_standard else travelling_name(self.macro.path),
+            list(map(travelling_argument, case.arguments)),
+            imports,
+            list(case.changes),
+            contents,
+            folders,
+            _working_folder([*contents, *folders]),
+            search_path,
+            settings.allow_shell,
+            settings.allow_outside,
+            settings.max_seconds,
+            settings.keeps_banks,
+        )
+        digests = sorted(self.digest(path) for path in {*needs.macros, *own})
+        identity = VERSION, self._state, job.macro, job.arguments, imports, job.changes, digests
+        return Plan(case, job, hashlib.sha256(json.dumps(identity).encode()).hexdigest(), inputs)
+
+    def is_finished(self, plan: Plan, outcome: Outcome | None) -> bool:
+        """A file that is new since then cannot have been read."""
+        return (
+            outcome is not None
+            and outcome.state != "failed"
+            and outcome.fingerprint == plan.fingerprint
+            and outcome.has_bank >= plan.job.keeps_bank
+            and all(self.digest(Path(name)) == digest for name, digest in outcome.inputs.items())
+        )
+
+
+def _working_folder(names: Sequence[str]) -> str:
+    """Return the end of ours, as far up as any of the names reaches."""
+    depth = max((len([*takewhile("..".__eq__, name.split("/"))]) for name in names), default=0)
+    parts = ["_"] * depth + list(Path.cwd().parts[1:])
+    return "/".join(parts[len(parts) - depth :])
