@@ -48,6 +48,15 @@ class Certificate(NamedTuple):
         failed = ", ".join(each.condition for each in self.findings if not each.ok)
         return f"Not certified: {f'above the limit are {failed}' if failed else 'no results'}."
 
+    def __repr__(self) -> str:
+        """A table for the eye, at the command line and in a notebook."""
+        rows = [
+            f"{each.condition:<18} {each.residual:8.1e} {each.limit:8.1e}  {each.outcome}"
+            for each in self.findings
+        ]
+        table = [f"{'condition':<18} {'residual':>8} {'limit':>8}", *rows, ""] * bool(rows)
+        return "\n".join([*table, self.verdict, *self.notes])
+
 
 def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
     """The tolerance is by default the model's own. What a run was told to accept has no say."""

@@ -34,13 +34,7 @@ def show_certificate(path: Path, tolerance: float | None, as_json: bool, screen:
         }
         screen.write(json.dumps(fields, indent=2))
     else:
-        if findings:
-            screen.write(f"{'condition':<18} {'residual':>8} {'limit':>8}")
-        for each in findings:
-            screen.write(
-                f"{each.condition:<18} {each.residual:8.1e} {each.limit:8.1e}  {each.outcome}"
-            )
-        screen.write("\n".join([*[""] * bool(findings), certificate.verdict, *certificate.notes]))
+        screen.write(repr(certificate))
     return 0 if certificate.ok else 3
 
 

@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 def usable_cores() -> Collection[int]:
     if hasattr(os, "sched_getaffinity"):
-        return os.sched_getaffinity(0)
+        return set(os.sched_getaffinity(0))
     return range(os.cpu_count() or 1)
 
 

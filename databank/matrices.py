@@ -166,6 +166,7 @@ class Matrices:
 
     def for_result(self, text: str, *kinds: str) -> Matrix:
         """Return a matrix to write to, made if need be. A bare name is of one of the kinds."""
+        parse_id(text)  # a name that could not be read back is refused
         ids = list(dict.fromkeys(typed_id(text, kind) for kind in kinds))
         found = [matrix for id in ids if (matrix := self.find(id, any_case=False))]
         if len(found or ids) > 1:

@@ -42,6 +42,8 @@ class ImportOptions:
     def __post_init__(self) -> None:
         if self.length_unit not in (None, *KILOMETRES):
             raise MapochoError(f"the unit of length is one of {', '.join(KILOMETRES)}")
+        if not self.reach >= 0:
+            raise MapochoError(f"the reach must not be negative, not {self.reach}")
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,11 @@ def count(value: int, name: str) -> int:
     return read_integer(str(value), name, minimum=1)
 
 
+def one_line(text: str) -> str:
+    """In a batch file, a second line of a title would be read as a record."""
+    return " ".join(str(text).split())
+
+
 def one_of(word: str, name: str, meanings: Mapping[str, Meaning]) -> Meaning:
     if word not in meanings:
         raise MapochoError(f"{name} cannot be {word!r}", f"choose from {', '.join(meanings)}")

@@ -141,9 +141,9 @@ def assign_traffic(
     stop = StoppingRule(count(iterations, "iterations"), amount(gap, "gap"))
     setup = AutoSetup(classes, _background(bank, transit_vehicles, background), stop, bool(warm))
     last = auto_assignment.assign_traffic(bank, setup, session.warn, "5.25").iterations[-1]
-    if last.relative_gap > gap:
+    if not (has_converged := bool(last.relative_gap <= stop.relative_gap)):
         session.warn(f"the gap is still {last.relative_gap:.3g} after {last.number} iteration(s)")
-    return Convergence(last.number, float(last.relative_gap), bool(last.relative_gap <= gap))
+    return Convergence(last.number, float(last.relative_gap), has_converged)
 
 
 def set_volumes(

@@ -86,7 +86,9 @@ def balance(
         if name:
             matrices.write(matrices.for_result(name, kind), cells)
     error = balanced.errors[-1]
-    return Convergence(len(balanced.errors), error, error <= tolerance and not balanced.unmet)
+    return Convergence(
+        len(balanced.errors), error, error <= request.tolerance and not balanced.unmet
+    )
 
 
 def distribute(
@@ -125,9 +127,9 @@ def distribute(
         amount(tolerance, "tolerance"),
     )
     result = multiclass_balancing.balance(bank, request)
-    if result.error > tolerance:
+    if not (has_converged := bool(result.error <= request.tolerance)):
         session.warn(f"the attractions are missed by a share of {result.error:.3g}")
-    return Convergence(result.iterations, float(result.error), bool(result.error <= tolerance))
+    return Convergence(result.iterations, float(result.error), has_converged)
 
 
 def convolve(

@@ -21,7 +21,7 @@ from ..modules.given_values import check_shape, storable
 from ..modules.scenario_editor import free_number
 from ..modules.session import Session
 from ..modules.user_modules import installed
-from .arguments import Zones, chosen_zones, one_of
+from .arguments import Zones, chosen_zones, count, one_line, one_of
 
 _KINDS_BY_DIMENSIONS = (("ms",), ("mo", "md"), ("mf",))
 
@@ -51,7 +51,7 @@ def set_matrix(
             )
         cells = cells.take(find(bank.zones, zones).argsort(), axis)
     if description is not None:
-        matrix = bank.matrices.put(replace(matrix, description=description))
+        matrix = bank.matrices.put(replace(matrix, description=one_line(description)))
     bank.matrices.write(matrix, cells)
 
 
@@ -72,7 +72,9 @@ def set_ensemble(session: Session, name: str, groups: ArrayLike, description: st
     if ((numbers % 1 != 0) | (numbers < 0) | (numbers > LARGEST_ID)).any():
         raise MapochoError(f"a group is a whole number from 0 to {LARGEST_ID}")
     ensemble = bank.ensemble(name).with_groups(bank.zones, numbers)
-    bank.put_ensemble(name, replace(ensemble, description=description or ensemble.description))
+    bank.put_ensemble(
+        name, replace(ensemble, description=one_line(description) or ensemble.description)
+    )
 
 
 def set_table(session: Session, name: str, columns: Mapping[str, Sequence[Any]]) -> None:
@@ -134,7 +136,7 @@ def copy_from(
     here = session.bank
     with session.open_bank(bank) as other:
         for there, number in (scenarios or {}).items():
-            scenario = other.scenario_number(int(there))
+            scenario = other.scenario_number(count(there, "a scenario"))
             import_scenario(here, replace(scenario, number=free_number(here, str(number))))
         for source in map(
             other.matrices.get, [matrices] if isinstance(matrices, str) else matrices

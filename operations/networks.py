@@ -23,7 +23,7 @@ from ..formats.text_files import Content
 from ..modules.given_values import storable
 from ..modules.scenario_editor import free_number
 from ..modules.session import Session
-from .arguments import one_of
+from .arguments import count, one_line, one_of
 
 _KEYS: dict[Kind, tuple[str, ...]] = {
     "node": ("i",),
@@ -39,20 +39,22 @@ def create_scenario(
 ) -> None:
     """Make an empty scenario, or a copy of one, and make it the current one (module 1.22)."""
     bank = session.bank
-    model = Scenario(0) if copy_of is None else bank.scenario_number(copy_of)
+    model = Scenario(0) if copy_of is None else bank.scenario_number(count(copy_of, "copy_of"))
     number = free_number(bank, str(number))
-    bank.put_scenario(replace(model, number=number, title=title or model.title, protected=False))
+    bank.put_scenario(
+        replace(model, number=number, title=one_line(title) or model.title, protected=False)
+    )
     bank.select_scenario(number)
 
 
 def select_scenario(session: Session, number: int) -> None:
     """Make a scenario the current one, as `s=` does."""
-    session.bank.select_scenario(number)
+    session.bank.select_scenario(count(number, "the scenario"))
 
 
 def delete_scenario(session: Session, number: int) -> None:
     """Delete a scenario (module 1.22)."""
-    session.bank.delete_scenario(session.bank.scenario_number(number).number)
+    session.bank.delete_scenario(count(number, "the scenario"))
 
 
 def change_scenario(
@@ -63,7 +65,7 @@ def change_scenario(
     if protected is False:
         bank.put_scenario(replace(bank.scenario, protected=False))
     if title is not None:
-        bank.put_scenario(replace(bank.scenario, title=str(title)))
+        bank.put_scenario(replace(bank.scenario, title=one_line(title)))
     if protected and not bank.scenario.protected:
         bank.put_scenario(replace(bank.scenario, protected=True))
 
@@ -94,7 +96,7 @@ def create_attribute(
 ) -> None:
     """Add an @attribute to the nodes, links, turns, lines or segments (module 2.42)."""
     bank, kind = session.bank, one_of(elements, "the elements", ELEMENTS)
-    extra = Extra(kind, description, read_moderate(str(default), "default"))
+    extra = Extra(kind, one_line(description), read_moderate(str(default), "default"))
     bank.put_scenario(
         bank.scenario.with_extra(bank.scenario.new_extra_name(name), extra, bank.dtype)
     )

@@ -32,6 +32,7 @@ PARTS = (
     "console",
     "scale",
     "reading",
+    "sweep",
     "growth",
 )
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
@@ -123,6 +124,10 @@ def main() -> None:
             console.measure(scratch, 3 * options.rounds)
         elif "console" in options.parts:
             _leave_out("console", "it needs a pseudo-terminal, and IPython from the extra 'bench'")
+        if "sweep" in options.parts:
+            from speed import sweeps
+
+            sweeps.measure(scratch, options.rounds)
         if "growth" in options.parts and sys.platform == "win32":
             _leave_out("growth", "peak memory is not measured on Windows")
         elif "growth" in options.parts:

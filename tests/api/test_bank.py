@@ -101,7 +101,7 @@ def test_any_matrix_reads_back(bank, cells):
 
 def test_arrays_are_copies_both_ways(bank):
     mine = NINE.copy()
-    bank.set_matrix("mode_share", mine, "no vector, though it begins with mo")
+    bank.set_matrix("mode_share", mine, "no vector, though it begins\nwith mo")
     mine[0] = 99
     bank.matrix("mode_share")[1] = 99
     assert_close(bank.matrix("mf1"), NINE)
@@ -130,6 +130,7 @@ def test_what_a_matrix_takes(bank, name, values, expected):
     ("name", "values", "message"),
     [
         ("v", [1, 2, 3], 'write mo"v" or md"v"'),
+        ("a b", NINE, "does not name a matrix"),
         ("m", np.ones((3, 2)), r"shape \(3, 3\), not \(3, 2\)"),
         ("m", np.ones((3, 3, 3)), "two dimensions at most"),
         ("m", [[1, 2, 3], [4]], "real numbers"),

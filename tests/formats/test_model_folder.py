@@ -7,6 +7,9 @@ import pytest
 
 from mapocho.common.errors import FaultsError
 from mapocho.formats.model_folder import read_model
+from mapocho.formats.model_tables import SETTINGS
+from mapocho.interpreter.macro_files import MacroLibrary
+from mapocho.interpreter.options import declared_options
 
 from ..support import TINY_CITY, write
 
@@ -197,3 +200,7 @@ def test_further_files_and_columns_become_tables_for_macros(tiny_folder):
     tables = contents(tiny_folder)[2]
     assert tables["fares"] == [{"zone": "1", "peak_fare": "0.75"}]
     assert [row["note"] for row in tables["purposes"]] == ["am", ""]
+
+
+def test_settings_may_hold_every_option_of_stgo():
+    assert set(declared_options(MacroLibrary().find("stgo").lines)) == set(SETTINGS)

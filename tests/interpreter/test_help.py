@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from mapocho.interpreter.help import help_text, topics
@@ -26,3 +28,9 @@ def test_help_in_a_pipe_and_at_the_command_line(modeller, mapocho):
     )
     assert "--trace" in mapocho("help", "run").out and "3.22" in mapocho("help", "balancing").out
     assert "did you mean heatmap?" in mapocho("help", "heatmpa").err
+
+
+def test_help_on_a_macro_says_where_to_copy_it_from(mapocho):
+    shown = mapocho("help", "assign").out.splitlines()
+    assert shown[0].startswith("One traffic assignment") and "  gap: amount = 1e-6" in shown
+    assert Path(shown[-1].removeprefix("It is ")).read_text("utf-8").startswith(f"~# {shown[0]}")
