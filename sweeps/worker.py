@@ -8,7 +8,7 @@ import sys
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -116,17 +116,23 @@ def share_of_cores(cores: int, address: str, threads: Mapping[str, int], cases: 
 
 
 @contextmanager
-def _one_core(worker: Any, stage: Path) -> Iterator[None]:
-    """Wait for a core, since workers may offer more threads than their machine has cores."""
-    folder, cores = Path(worker.local_directory).parent, sorted(usable_cores())
-    locks = [FileLock(folder / f"mapocho-{platform.node()}-{core}.lock") for core in cores]
-    while (stage / READY).exists():
-        for lock in locks:
-            with suppress(Timeout), lock.acquire(timeout=0):
-                yield
-                return
-        time.sleep(0.1)
-    yield
+def holding_cores(wanted: int, folder: Path, stage: Path) -> Iterator[int]:
+    """Wait for a free core, and yield how many were taken. Each is a lock in `folder`.
+
+    Workers may offer more threads than their machine has cores, or join while a case has them all.
+    """
+    cores = sorted(usable_cores())[:CPU_COUNT]
+    with ExitStack() as held:
+        taken = 0
+        while not taken and (stage / READY).exists():
+            for core in cores:
+                with suppress(Timeout):
+                    if taken < wanted:
+                        lock = FileLock(folder / f"mapocho-{platform.node()}-{core}.lock")
+                        held.enter_context(lock.acquire(timeout=0))
+                        taken += 1
+            time.sleep(0 if taken else 0.1)
+        yield taken or 1
 
 
 def run_case(sweep: str, job: Job, cases: int) -> Finished:
@@ -135,16 +141,16 @@ def run_case(sweep: str, job: Job, cases: int) -> Finished:
     if not ((stage := home / STAGE) / READY).exists():
         return Finished(worker.address)
     share = share_of_cores(CPU_COUNT, worker.address, get_client().nthreads(), cases)
-    threads = dict.fromkeys(_THREAD_SETTINGS, str(min(share, thread_count())))
+    cores = holding_cores(min(share, thread_count()), Path(worker.local_directory).parent, stage)
     job.write(folder := new_folder(home))
     command = [sys.executable, "-P", "-u", "-X", "utf8", "-m", f"{__package__}.case_process"]
-    with _one_core(worker, stage), (folder / LOG).open("wb") as log:
+    with cores as threads, (folder / LOG).open("wb") as log:
         status = subprocess.call(
             [*command, stage, folder, str(os.getpid())],
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            env=os.environ | threads,
+            env=os.environ | dict.fromkeys(_THREAD_SETTINGS, str(threads)),
             # Ctrl-C at a terminal is for the sweep or the worker, which then ends the case.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

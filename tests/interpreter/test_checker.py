@@ -59,7 +59,7 @@ SUM = '~+;3.21;1;y;ms1;n;"demand";;;n;+;+;2;q|'
         ("batchin=none.in|3.11", 2, "none.in does not exist"),
         ("~!python model.py", 1, "needs the system's shell"),
         ("~for mode in modes where kind=%knd%|~end", 1, "%knd% has no value"),
-        ("~+;4.12;4;fd2;;y;q|~<assign", 42, "uses function fd2, which does not exist"),
+        ("~+;4.12;4;fd2;;y;q|~<assign", 49, "uses function fd2, which does not exist"),
         ("~<assign|~+;2.41;1;y;lanes;2;;all;4;1;n;timau;", 2, "needs the results of auto"),
         ("~x=0|~:top|~x+1|ms%x% = 1|~?x<5|~$top|~/%ms6%", 7, "ms6 does not exist"),
         (f"{SUM}~r1=%ms1%|~?r1>1000|~/%ms2%", 4, "assuming:    the test at test.mac:3 holds"),

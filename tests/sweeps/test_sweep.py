@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import product
 from pathlib import Path
@@ -208,6 +209,24 @@ def test_a_machines_cores_are_shared_among_its_cases(cores, slots, cases, thread
     others = {"tcp://10.0.0.2:1": 64}
     here = {f"tcp://10.0.0.1:{port}": 1 for port in range(slots)}
     assert worker.share_of_cores(cores, "tcp://10.0.0.1:0", here | others, cases) == threads
+
+
+def test_no_core_is_given_twice(monkeypatch):
+    monkeypatch.setattr(worker, "usable_cores", lambda: range(3))
+    monkeypatch.setattr(worker, "CPU_COUNT", 3)
+    write("ready", "")
+
+    def take(wanted):
+        with worker.holding_cores(wanted, Path(), Path()) as taken:
+            return taken
+
+    with ThreadPoolExecutor(1) as pool:
+        with worker.holding_cores(2, Path(), Path()) as first:
+            assert (first, pool.submit(take, 2).result()) == (2, 1)
+        with worker.holding_cores(3, Path(), Path()):
+            waiting = pool.submit(take, 1)
+            assert not wait([waiting], 0.3).done
+        assert waiting.result() == 1
 
 
 def test_what_is_no_sweeps_is_left_alone(study, mapocho):
