@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, ratio
-from .sweep import sweep
+from .scaling import sweep
 
 
 class Balanced(NamedTuple):

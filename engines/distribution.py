@@ -14,7 +14,7 @@ from ..common.arrays import NO_PATH, UNREACHABLE, Floats, Mask, read_only
 from ..common.kernels import kernel
 from ..common.threads import in_parallel
 from ..expressions.scalar import exp
-from .sweep import sweep, total_of
+from .scaling import sweep, total_of
 
 # How far beta * xi may move before the seeds are worked out again, well short of overflow.
 _DRIFT = 50.0

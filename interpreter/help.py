@@ -72,16 +72,17 @@ def help_text(topic: str, width: int) -> str:
         f"  {n}  {each.title}" for n, each in all_modules().items() if word in each.title.lower()
     ]:
         lines += ["Modules", *titled] * (len(word) > 3)
-    return "\n".join(lines or _about_macro(topic.strip()))
+    name = topic.strip().replace("\\", "/").removesuffix(".mac")
+    if name in (macros := macro_names(Path(name).parent)):
+        lines += [*[""] * bool(lines), *_about_macro(f"{name}.mac")]
+    if not lines:
+        raise MapochoError(f"there is no help on {topic}", suggestion(word, [*topics(), *macros]))
+    return "\n".join(lines)
 
 
 def _about_macro(name: str) -> list[str]:
     """Return its opening comments, its options, and where it is, so that it can be copied."""
-    try:
-        macro = MacroLibrary().find(name)
-    except MapochoError:
-        hint = suggestion(name.lower(), [*topics(), *macro_names(Path())])
-        raise MapochoError(f"there is no help on {name}", hint) from None
+    macro = MacroLibrary().find(name)
     opening = takewhile(lambda line: line.startswith(("~#", "~/")), macro.lines)
     options = [f"  {line[8:]}" for line in macro.lines if line.startswith("~option ")]
     lines = [line[2:].removeprefix(" ") for line in opening]

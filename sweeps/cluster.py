@@ -86,12 +86,16 @@ def connected(scheduler: str | None, workers: int, home: Path) -> Iterator[Any]:
         yield client
 
 
+class _WorkerLost(Exception):
+    pass
+
+
 class Dispatcher:
     """`home` holds the stage, and gets each case's folder. Local workers use it themselves."""
 
     def __init__(self, client: Any, home: Path, is_local: bool, screen: Screen) -> None:
         self._client, self._home, self._is_local, self._screen = client, home, is_local, screen
-        self._sweep = str(home) if is_local else f"mapocho-{uuid.uuid4().hex}"
+        self._sweep = str(home) if is_local else f"mapocho-{uuid.uuid4().hex[:12]}"
         self._jobs: Mapping[str, Job] = {}
         self._running: dict[Any, str] = {}
         self._attempts = Counter[str]()
@@ -102,7 +106,8 @@ class Dispatcher:
         self._jobs = jobs
         try:
             for address in self._workers():
-                self._supply(address)
+                with suppress(_WorkerLost):
+                    self._supply(address)
             for name in jobs:
                 self._submit(name)
             while self._running:
@@ -132,27 +137,27 @@ class Dispatcher:
         return addresses
 
     def _on(self, address: str, function: Callable[..., Any], *arguments: object) -> Any:
-        """Raises OSError if the worker has gone."""
         if address not in self._workers():
-            raise ConnectionError
-        return self._client.run(function, *arguments, workers=[address])[address]
+            raise _WorkerLost
+        try:
+            return self._client.run(function, *arguments, workers=[address])[address]
+        except OSError as error:
+            # A worker that is ending has already lost its folder.
+            if not error.errno or isinstance(error, ConnectionError | FileNotFoundError):
+                raise _WorkerLost from None
+            cause = f"the worker {address} cannot use its disk: {error.strerror}"
+            raise MapochoError(cause, "give it a --local-directory with room") from None
 
     def _supply(self, address: str) -> None:
         if self._is_local:
             return
-        stage = self._home / STAGE
-        try:
-            self._check_version(address)
-            if (there := self._on(address, worker.find_stage, self._sweep)) is not None:
-                sizes = worker.sizes_in(stage)
-                sizes[READY] = sizes.pop(READY)  # it goes last
-                for load in worker.loads(sizes):
-                    pieces = worker.read_pieces(str(stage), load)
-                    self._on(address, worker.write_pieces, there, load, pieces)
-        except OSError as error:
-            if error.filename:  # and not a lost connection, after which other workers take over
-                cause = f"the worker {address} cannot store {error.filename}: {error.strerror}"
-                raise MapochoError(cause, "give it a --local-directory with room") from None
+        self._check_version(address)
+        if (there := self._on(address, worker.find_stage, self._sweep)) is not None:
+            sizes = worker.sizes_in(stage := self._home / STAGE)
+            sizes[READY] = sizes.pop(READY)  # it goes last
+            for load in worker.loads(sizes):
+                pieces = worker.read_pieces(str(stage), load)
+                self._on(address, worker.write_pieces, there, load, pieces)
 
     def _check_version(self, address: str) -> None:
         try:
@@ -183,15 +188,13 @@ class Dispatcher:
             return self._failed(f"the cluster could not run it: {fault}")
         finally:
             future.release()
-        if not finished.folder:
-            self._supply(finished.worker)
-            self._submit(name)
-            return None
         try:
+            if not finished.folder:
+                self._supply(finished.worker)
+                self._submit(name)
+                return None
             folder = self._fetch(finished)
-        except OSError as error:
-            if error.filename and Path(error.filename).is_relative_to(self._home):
-                raise
+        except _WorkerLost:
             return self._again(name, "its worker was lost")
         if finished.exit_status:
             return self._again(name, f"its process died with status {finished.exit_status}", folder)
@@ -222,6 +225,6 @@ class Dispatcher:
             (folder / BANK / OBJECTS_NAME).mkdir(exist_ok=True)
             array = Path(OBJECTS_NAME, Path(name).name)
             link_or_copy(self._home / STAGE / BASE / array, folder / BANK / array)
-        with suppress(OSError):
+        with suppress(_WorkerLost):
             self._on(finished.worker, worker.remove, finished.folder)
         return folder

@@ -118,6 +118,10 @@ class Needs:
         if call := _CALL.fullmatch(text):
             for callee in self._callees(call[1], macro):
                 self._waiting.append((callee, tuple(call[2].split())))
+        if not macro.path.is_relative_to(STANDARD_MACROS):
+            self._read_names(text)
+
+    def _read_names(self, text: str) -> None:
         names = split_words(words[1]) if (words := _IMPORT.fullmatch(text)) else []
         for name in [*names, *([read[1]] if (read := _READ.fullmatch(text)) else [])]:
             if re.search(r"\w", name):

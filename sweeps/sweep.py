@@ -50,7 +50,9 @@ def _check_ours(out: Path, cases: Sequence[Case]) -> None:
     others = [
         out / case.folder for case in cases if not (out / case.folder / Outcome.FILE).exists()
     ]
-    others += [] if (out / _LOCK).exists() else [out / TABLE, out / PLOT]
+    table = out / TABLE
+    if not (table.is_file() and table.read_bytes().startswith(b"case,outcome,")):
+        others += [table, out / PLOT]
     for path in others:
         if path.exists():
             raise MapochoError(f"{path} is no sweep's, and is left alone", "name another --out")
@@ -73,7 +75,7 @@ def _put_in_place(folder: Path, plan: Plan, out: Path) -> Outcome:
     outcome.write(folder)
     if target.exists():
         if (earlier := Outcome.read(target)) and earlier.state == "failed":
-            shutil.rmtree(target)
+            target.rename(folder.with_suffix(".failed"))  # it goes with the scratch folder
         else:
             (out / REPLACED).mkdir(exist_ok=True)
             asides = (out / REPLACED / f"{target.name}-{number}" for number in count(1))

@@ -32,5 +32,5 @@ def test_help_in_a_pipe_and_at_the_command_line(modeller, mapocho):
 
 def test_help_on_a_macro_says_where_to_copy_it_from(mapocho):
     shown = mapocho("help", "assign").out.splitlines()
-    assert shown[0].startswith("One traffic assignment") and "  gap: amount = 1e-6" in shown
-    assert Path(shown[-1].removeprefix("It is ")).read_text("utf-8").startswith(f"~# {shown[0]}")
+    first = Path(shown[-1].removeprefix("It is ")).read_text("utf-8").splitlines()[0]
+    assert first.removeprefix("~# ") in shown and "  gap: amount = 1e-6" in shown

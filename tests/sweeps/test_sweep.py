@@ -229,8 +229,9 @@ def test_no_core_is_given_twice(monkeypatch):
         assert waiting.result() == 1
 
 
-def test_what_is_no_sweeps_is_left_alone(study, mapocho):
-    write("S/low/mine.txt", "")
+@pytest.mark.parametrize("mine", ["low/mine.txt", "results.csv", "results.png"])
+def test_what_is_no_sweeps_is_left_alone(study, mapocho, mine):
+    write(f"S/{mine}", "mine")
     ending = mapocho(*study)
     assert ending.status == 1 and "is left alone" in ending.err
-    assert os.listdir("S") == ["low"]  # noqa: PTH208
+    assert Path("S", mine).read_text() == "mine"
