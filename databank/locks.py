@@ -63,7 +63,7 @@ def _readers(bank: Path, mode: str, seconds: float) -> sqlite3.Connection:
     # SQLite takes the server of a Windows share as part of the path, and not as a host.
     address = f"{re.sub('^file://(?!/)', 'file:////', uri)}?mode={mode}"
     return sqlite3.connect(
-        address, seconds, uri=True, isolation_level=None, check_same_thread=False
+        address, timeout=seconds, uri=True, isolation_level=None, check_same_thread=False
     )
 
 

@@ -70,7 +70,9 @@ def connected(scheduler: str | None, workers: int, home: Path) -> Iterator[Any]:
                 processes=False,
                 host="127.0.0.1",
                 protocol="tcp://",
+                # Even without a dashboard there are web servers, by default on every address.
                 dashboard_address=None,
+                worker_dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
                 memory_limit=None,
             )
