@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import textwrap
 from dataclasses import replace
@@ -22,6 +23,10 @@ TINY_CITY = CASES / "tiny-city"
 NO_PATH = 1e20
 
 
+def skip_on_windows(reason):
+    return pytest.mark.skipif(os.name == "nt", reason=f"on Windows, {reason}")
+
+
 def load_case(name):
     return json.loads((CASES / f"{name}.json").read_text())
 
@@ -37,7 +42,7 @@ def public_data(name):
 def write(name, text):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8", newline="\n")
     return path
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from mapocho.databank.bank import Bank
 
-from ..support import Modeller, write
+from ..support import Modeller, skip_on_windows, write
 
 SIZES = "3;40;500;900;50;9;20;300;99, 9, 9, 999;9;100;10;10;3000000"
 CREATE = f"~+|{SIZES.replace(';', '|')}|y|y|y|My town|y|7|6|1|abc|100|Base\n"
@@ -101,6 +101,7 @@ def test_a_change_outside_needs_consent(driver, monkeypatch, line):
     assert changes()
 
 
+@skip_on_windows("no file can be named nul")
 @pytest.mark.parametrize(
     "command",
     [r"del ..\nul", r"move ..\nul here.txt", r"md ..\new\nul", r"ren mine.txt ..\new\nul"],
@@ -118,9 +119,10 @@ def test_the_name_nul_gives_no_right_to_change_files_outside(driver, command):
 def test_output_may_be_thrown_away_anywhere(driver, line):
     write("mine.txt", "mine\n")
     ending = driver(line)
-    assert (ending.status, ending.err) == (0, "") and not Path("../nul").exists()
+    assert (ending.status, ending.err) == (0, "") and not Path("../nul").is_file()
 
 
+@skip_on_windows("a link needs privileges")
 def test_a_link_does_not_lead_outside(driver):
     Path("link").symlink_to(Path.cwd().parent)
     assert "--allow-outside" in driver(r"~>>link\new.txt").err

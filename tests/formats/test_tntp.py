@@ -59,7 +59,7 @@ def test_the_published_files(bring, name, counts, trips):
 def test_what_is_added_and_where_the_other_files_go(bring, mapocho):
     nodes = write("c", "Node X Y ;\n2 5.5 6 ;\n1 1 2\n")
     flows = write("d", "From To Volume Cost\n2 3 9 1\n1 2 7 1\n1 2 8 1\n")
-    assert bring(flows, nodes, write("a", TRIPS), write("b", NET)).status == 0
+    assert bring(flows, nodes, write("a", TRIPS), write("e", NET)).status == 0
     columns = "i", "j", "@tntp_i", "@tntp_j", "ul1", "@tntp_volume"
     assert [" ".join(row[c] for c in columns) for row in exported(mapocho, "links")] == [
         "1 12 1 2 10 7",

@@ -173,7 +173,7 @@ def test_a_pause_follows_a_report_on_the_terminal(modeller):
 
 def test_switch_0_turns_the_device_question_off(modeller):
     modeller.enter("off=0;reports=NUL;2.42;5;q")
-    assert not Path("NUL").exists()
+    assert not Path("NUL").is_file()
 
 
 _WORDS = ["2.01", "2.02", "2.41", "2.42", "3.12", "3.14", "3.21", "3.22", "3.23", "3.24", "3.25"]

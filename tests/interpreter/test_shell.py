@@ -37,7 +37,7 @@ def listing():
 )
 def test_file_commands(folder, line, files):
     assert (folder.run(f"~!{line}"), folder.complaints) == (0, "")
-    assert " ".join(listing()) == files
+    assert set(map(Path, listing())) == {*map(Path, re.findall(r"(?:x y/)?\S+", files))}
 
 
 def test_text_commands(folder):

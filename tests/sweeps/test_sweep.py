@@ -1,7 +1,6 @@
 """Sweeps on a local cluster, and on one that is started apart."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -20,7 +19,7 @@ from mapocho.common.threads import usable_cores
 from mapocho.sweeps import worker
 from mapocho.sweeps.cluster import connected
 
-from ..support import TINY_CITY, read_rows, write
+from ..support import TINY_CITY, read_rows, skip_on_windows, write
 
 
 def until(condition, seconds=240):
@@ -69,7 +68,7 @@ def cluster(tmp_path_factory):
 
 
 def cases_of(process):
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, OSError):  # one may be starting or ending
         children = psutil.Process(process.pid).children(recursive=True)
         return [each for each in children if "mapocho.sweeps.case_process" in each.cmdline()]
     return []
@@ -183,7 +182,7 @@ def test_a_case_that_dies_is_tried_again_and_one_that_never_ends_is_stopped(stud
     assert "its process died" in said and "the 1 seconds allowed are over" in said
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no request to end a process")
+@skip_on_windows("a process cannot be asked to end")
 def test_ending_the_sweep_ends_its_cases(study):
     write("main.mac", "~:again\n~$again\n")
     write("cases.csv", "case\nendless\n")
