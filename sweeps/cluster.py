@@ -1,6 +1,7 @@
 """Running jobs on Dask: sending the stage to the workers, and fetching what each case leaves."""
 
 import logging
+import pkgutil
 import shutil
 import time
 import uuid
@@ -8,7 +9,6 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +36,8 @@ _KEPT = "the finished cases are kept; run the sweep again to go on"
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """Its log would repeat, with tracebacks, what the sweep says in a line."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
-    loggers += map(
-        logging.getLogger, ("distributed.client", "distributed.worker", "distributed.scheduler")
-    )
+    parts = (f"distributed.{part}" for part in ("client", "worker", "scheduler"))
+    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio", *parts)]
     levels = [each.level for each in loggers]
     for each in loggers:
         each.setLevel(logging.CRITICAL + 1)
@@ -52,9 +50,8 @@ def _quiet_dask() -> Iterator[None]:
 
 def local_workers(cases: int) -> int:
     """One for each core, as far as the memory holds a budget for each."""
-    return max(
-        1, min(cases, thread_count(), CPU_COUNT, int(MEMORY_LIMIT // (memory_budget() or 1)))
-    )
+    budgets = int(MEMORY_LIMIT // (memory_budget() or 1))
+    return max(1, min(cases, thread_count(), CPU_COUNT, budgets))
 
 
 @contextmanager
@@ -118,6 +115,9 @@ class Dispatcher:
                 for future in [each for each in self._running if each.done()]:
                     if folder := self._collect(name := self._running.pop(future), future):
                         yield name, folder
+        except KeyboardInterrupt:
+            self._screen.warn(f"interrupted; {_KEPT}")
+            raise
         finally:
             (self._home / STAGE / READY).unlink(missing_ok=True)
             with suppress(Exception):  # the cluster may be gone, and its folders with it
@@ -163,8 +163,7 @@ class Dispatcher:
 
     def _check_version(self, address: str) -> None:
         try:
-            # A lambda travels as code, and so needs nothing of ours there.
-            theirs = self._on(address, lambda: import_module("mapocho").__version__)
+            theirs = self._on(address, pkgutil.resolve_name, "mapocho:__version__")
         except ImportError:
             theirs = "none"
         if theirs != VERSION:

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import signal
 import subprocess
 import sys
 import warnings
@@ -53,6 +54,18 @@ def test_a_macro_gets_its_arguments_and_its_error_has_a_place(bank, capsys):
         api.open("B").run(Path("echo.mac"), np.float64(0.5), Path("a b"), level=3, none=None)
     assert capsys.readouterr().out.startswith("0.5|a b|level=3|none=\n")
     assert (str(caught.value.place), caught.value.module) == ("echo.mac:4", "3.21")
+
+
+def test_ctrl_c_keeps_what_a_macro_has_finished(bank, monkeypatch):
+    monkeypatch.setattr(
+        "mapocho.interpreter.additions.AddedCommands.warn",
+        lambda *_: signal.raise_signal(signal.SIGINT),
+    )
+    handler = signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        bank.enter("ms1 = 1", "ms2 = 2", "~warn here", "ms1 = 3")
+    assert bank.matrix("ms1") == 1 and bank.history()["outcome"].iloc[-1] == "interrupted"
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_shell_commands_need_consent(bank):

@@ -154,6 +154,13 @@ def test_files_travel_and_a_failure_stops_nothing(study, mapocho, cluster, monke
     assert mapocho("verify", "--bank", "S/wide/bank").status == 0
 
 
+def test_a_worker_with_another_version_is_refused(study, mapocho, monkeypatch, tmp_path):
+    monkeypatch.setattr("mapocho.sweeps.cluster.VERSION", "0.0")
+    with connected(None, 1, tmp_path) as client:
+        ending = mapocho(*study, "--scheduler", client.scheduler.address)
+    assert ending.status == 1 and "this is Mapocho 0.0, and the worker" in ending.err
+
+
 def test_only_what_has_changed_runs_again(study, mapocho):
     assert mapocho(*study).status == 1
     write("../data/rate_none.txt", "0\n")
