@@ -84,13 +84,13 @@ def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, c
     address, start_worker, home = cluster
     workers = [start_worker("first"), start_worker("second")]
     mapocho("new", "B", "--from", TINY_CITY)
-    mapocho("run", "stgo", "tolerance=1e-6", "--bank", "B")
+    mapocho("run", "stgo", "tolerance=1e-4", "--bank", "B")
     cases = {f"f{fare}-h{gap}": (fare, gap) for fare, gap in product((0, 0.5, 1.5, 2), (2, 4, 8))}
     rows = [f"{name},{fare},{gap}" for name, (fare, gap) in cases.items()]
     write(
         "cases.csv", "\n".join(["case,modes.money_per_trip where mode=bs,hdwy where mod=m", *rows])
     )
-    command = "sweep", "cases.csv", "stgo", "tolerance=1e-6", "--bank", "B", "--out", "out"
+    command = "sweep", "cases.csv", "stgo", "tolerance=1e-4", "--bank", "B", "--out", "out"
     with started("mapocho", *command, "--scheduler", address) as sweep:
         until(lambda: len(list(Path("out").glob("f*"))) >= 4 or sweep.poll() is not None)
         orphan, *_ = until(lambda: cases_of(workers[0]))
@@ -106,7 +106,7 @@ def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, c
             f"calc hdwy = {gap} where mod=m",
         )
         alone = api.open(name, quiet=True)
-        alone.enter(*lines, "~<stgo tolerance=1e-6")
+        alone.enter(*lines, "~<stgo tolerance=1e-4")
         differences = mapocho("diff", name, f"out/{name}/bank").out.splitlines()
         assert [line for line in differences[:-1] if "convergence: seconds" not in line] == []
         assert float(table[name]["trips_bs"]) == approx(alone.matrix("trips_bs").sum(), 1e-12)
