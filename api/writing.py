@@ -29,10 +29,11 @@ def _method(
     """Return an operation as a method, with its signature and its docstring."""
     signature = inspect.signature(operation)
     _, *parameters = signature.parameters.values()
+    without_session = signature.replace(parameters=parameters)
 
     @wraps(operation)
     def method(self: Access, /, *values: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        given = signature.replace(parameters=parameters).bind(*values, **keywords)
+        given = without_session.bind(*values, **keywords)
         result: Result = _step(self, operation.__name__, **given.arguments)
         return result
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..common import VERSION, interrupts
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import MapochoError, file_fault, suggestion
 from ..exchange.options import (
     ExportOptions,
     ImportOptions,
@@ -304,7 +304,7 @@ def invoke(arguments: Sequence[str]) -> int:
         terminal().error(error)
         return error.status
     except OSError as error:
-        terminal().error(MapochoError(f"{error.filename or 'a file'}: {error.strerror}"))
+        terminal().error(MapochoError(file_fault(error)))
         return 1
 
 

@@ -89,6 +89,11 @@ class FaultsError(MapochoError):
         self.faults = faults
 
 
+def file_fault(error: OSError) -> str:
+    """Return the system's complaint, after the name of the file."""
+    return f"{error.filename or 'a file'}: {error.strerror}"
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return a hint with the closest known word, or with all of them if they are few."""
     words = list(known)

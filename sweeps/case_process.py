@@ -17,7 +17,7 @@ from pathlib import Path
 import psutil
 
 from ..common import interrupts
-from ..common.errors import MapochoError, Place
+from ..common.errors import MapochoError, Place, file_fault
 from ..common.threads import thread_count
 from ..databank.bank import Bank
 from ..databank.copies import copy_bank
@@ -117,7 +117,7 @@ def _work(job: Job, stage: Path, folder: Path) -> Outcome:
         log.error(error)
         outcome = Outcome("failed", str(error))
     except OSError as error:
-        outcome = Outcome("failed", f"{error.filename or 'a file'}: {error.strerror}")
+        outcome = Outcome("failed", file_fault(error))
     except Exception as fault:
         traceback.print_exc()
         outcome = Outcome("failed", f"a fault of Mapocho's own, shown in the log: {fault!r}")
