@@ -15,7 +15,7 @@ from os import PathLike
 from pathlib import Path
 
 from .common import interrupts
-from .common.errors import MapochoError, ReadOnlyError
+from .common.errors import MapochoError, OutOfMemoryError, ReadOnlyError
 from .databank import bank as databank
 from .reports.terminal import Terminal
 
@@ -74,6 +74,8 @@ def one_call(is_shown: bool) -> Iterator[PythonScreen]:
             yield screen
     except MapochoError as error:
         raise error.with_traceback(None) from error.__cause__  # our own frames explain nothing
+    except MemoryError:
+        raise OutOfMemoryError from None
     finally:
         for text in screen.warnings:
             warnings.warn(text, MapochoWarning, stacklevel=_callers_level())

@@ -15,7 +15,7 @@ from .common.errors import MapochoError, NotConvergedError
 from .common.numbers import read_integer
 from .databank.history import take_back
 from .exchange.job import counts
-from .exchange.options import ImportOptions, decimal_mark
+from .exchange.options import ImportOptions, decimal_mark, options_from
 from .interpreter.keyboard import PipedKeyboard
 from .interpreter.runs import INTERRUPTED, Run
 from .modules.permissions import Permissions
@@ -78,7 +78,8 @@ class Bank(Reading, Writing):
         if not files:
             raise MapochoError("name a file to import")
         with self._writing() as (bank, screen):
-            import_step(bank, [os.fspath(file) for file in files], ImportOptions(**options), screen)
+            given = options_from(ImportOptions, options)
+            import_step(bank, [os.fspath(file) for file in files], given, screen)
 
     def undo(self, count: int = 1) -> None:
         """Take back the last steps that changed the bank."""

@@ -11,7 +11,7 @@ from .certificate.verdict import Certificate, certify
 from .common.arrays import Floats, Ints
 from .databank.ensembles import ensemble_name
 from .databank.scenario import KINDS, Kind
-from .exchange.options import ExportOptions
+from .exchange.options import ExportOptions, options_from
 from .formats.listings import element_columns
 from .frames import Frame, frame_of, frame_of_rows, table_frame
 from .modules.transit_results import by_line
@@ -113,7 +113,8 @@ class Reading(Access):
         from .exchange.exporting import plan_export
 
         with one_call(False) as screen, self._reading() as bank:
-            plan_export(bank, name, Path(file), ExportOptions(**options), screen.warn).write()
+            given = options_from(ExportOptions, options)
+            plan_export(bank, name, Path(file), given, screen.warn).write()
 
     def certify(self, tolerance: float | None = None) -> Certificate:
         """Measure how far STGO's results are from an equilibrium. See `ok` and `findings`."""

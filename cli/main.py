@@ -2,9 +2,12 @@
 
 import gc
 import io
+import math
 import os
 import sys
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +15,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..common import VERSION, interrupts
-from ..common.errors import MapochoError, file_fault, suggestion
+from ..common.errors import MapochoError, OutOfMemoryError, file_fault, suggestion
+from ..common.memory import address_space_left, is_lack_of_memory
 from ..exchange.options import (
     ExportOptions,
     ImportOptions,
@@ -298,14 +302,38 @@ def invoke(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         error.show()
         return 2
-    except (click.Abort, KeyboardInterrupt):
+    except KeyboardInterrupt:
         return 130
-    except MapochoError as error:
-        terminal().error(error)
-        return error.status
-    except OSError as error:
-        terminal().error(MapochoError(file_fault(error)))
-        return 1
+    except Exception as fault:
+        if isinstance(fault, click.Abort) and not isinstance(fault.__cause__, EOFError):
+            return 130
+        if (explained := _explained(fault)) is None:
+            raise
+        terminal().error(explained)
+        return explained.status
+
+
+def _explained(fault: Exception) -> MapochoError | None:
+    """Return what to tell the user; None for a fault of our own, which gets its traceback."""
+    if isinstance(fault, MapochoError):
+        return fault
+    if is_lack_of_memory(fault):
+        return OutOfMemoryError()
+    if isinstance(fault, OSError):
+        return MapochoError(file_fault(fault))
+    if isinstance(fault, click.Abort):  # click makes this of an EOFError too
+        return MapochoError(f"a file ended too soon: {fault.__cause__}")
+    return None
+
+
+def _spare_library_threads() -> None:
+    """These libraries start threads as they are imported, and hang or exit if they cannot."""
+    os.environ.setdefault("NUMEXPR_NUM_THREADS", "1")  # PyTables imports it; nothing here uses it
+    if math.isinf(address_space_left()):
+        with suppress(RuntimeError):
+            return threading.Thread(daemon=True).start()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return None
 
 
 def main() -> None:
@@ -314,6 +342,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Most objects are made by imports and live to the end, so searching them is wasted time.
     gc.set_threshold(100_000)
+    _spare_library_threads()
     interrupts.listen(at_a_terminal=bool(sys.stdin and sys.stdin.isatty()))
     status = invoke(sys.argv[1:])
     if interrupts.has_abandoned_work():  # a kernel may still be running, or being compiled

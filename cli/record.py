@@ -10,6 +10,7 @@ import click
 from ..databank.bank import Bank, open_storage
 from ..databank.catalogue import CatalogueError
 from ..databank.history import entries_after, take_back
+from ..databank.storage import Storage
 from ..databank.verification import verify
 from ..modules.screen import Screen
 from ..reports.differences import Differences
@@ -72,10 +73,20 @@ def show_differences(
     return 3 if count else 0
 
 
+def _tell_of_unknown_arrays(storage: Storage, screen: Screen) -> None:
+    if count := len(storage.unknown_objects()):
+        screen.warn(
+            f"{count} array(s) in {storage.objects.folder} are unknown to the catalogue, and are "
+            "left alone. If it is an older copy, the newer one needs them; if not, "
+            "`mapocho compact --unknown` deletes them"
+        )
+
+
 def show_verdict(path: Path, screen: Screen) -> int:
     try:
         with open_storage(path, write=False) as storage:
             objects, entries, damage, advice = verify(storage)
+            _tell_of_unknown_arrays(storage, screen)
     except CatalogueError as error:
         screen.write(f"damaged: {error}")
         return 3
@@ -86,7 +97,7 @@ def show_verdict(path: Path, screen: Screen) -> int:
     return 3
 
 
-def compact(path: Path, keep: int, inputs: bool, screen: Screen) -> None:
+def compact(path: Path, keep: int, inputs: bool, unknown: bool, screen: Screen) -> None:
     def size() -> int:
         return sum(
             each.stat().st_size for each in (*storage.objects.folder.glob("*"), catalogue.path)
@@ -98,7 +109,8 @@ def compact(path: Path, keep: int, inputs: bool, screen: Screen) -> None:
         catalogue.forget_former(old := steps[: max(len(steps) - keep, 0)])
         if inputs:
             catalogue.forget_inputs()
-        is_freed = storage.free_space()
+        is_freed = storage.free_space(also=storage.unknown_objects() if unknown else ())
+        _tell_of_unknown_arrays(storage, screen)
         catalogue.shrink()
         freed = max(before - size(), 0) / 1e6
         screen.write(f"Dropped what undoes {len(old)} step(s), and freed {freed:,.1f} MB.")

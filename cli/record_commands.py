@@ -71,12 +71,13 @@ def verify(bank: Path) -> int:
 @click.command()
 @click.option("--keep", type=click.IntRange(0), default=0, metavar="N", help="Steps still to undo.")
 @click.option("--inputs", is_flag=True, help="Also drop the copies of inputs, and so the replay.")
+@click.option("--unknown", is_flag=True, help="Also delete arrays that the catalogue never named.")
 @bank_option
-def compact(keep: int, inputs: bool, bank: Path) -> int:
+def compact(keep: int, inputs: bool, unknown: bool, bank: Path) -> int:
     """Drop the earlier states of the bank, and free their space."""
     from . import record
 
-    record.compact(bank, keep, inputs, terminal())
+    record.compact(bank, keep, inputs, unknown, terminal())
     return 0
 
 

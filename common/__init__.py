@@ -1,3 +1,3 @@
 """What every layer shares: errors, array types, number spelling and threads."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -75,6 +75,16 @@ class ReadOnlyError(MapochoError):
     """A change to a bank that cannot be written, or was opened for reading."""
 
 
+class OutOfMemoryError(MapochoError):
+    """Work for which this process cannot get the memory."""
+
+    def __init__(self, need: str = "") -> None:
+        super().__init__(
+            f"out of memory: {need}" if need else "out of memory",
+            "the operations finished before this are kept; free some memory, or raise its limit",
+        )
+
+
 class NotConvergedError(MapochoError):
     """A macro stopped short of its tolerance. Its results are kept."""
 
@@ -91,7 +101,8 @@ class FaultsError(MapochoError):
 
 def file_fault(error: OSError) -> str:
     """Return the system's complaint, after the name of the file."""
-    return f"{error.filename or 'a file'}: {error.strerror}"
+    complaint = error.strerror or str(error)
+    return f"{error.filename}: {complaint}" if error.filename else complaint
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -100,3 +111,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word, words, n=1):
         return f"did you mean {close[0]}?"
     return f"choose from {', '.join(words)}" if 0 < len(words) <= 15 else ""
+
+
+def some(items: Sequence[object]) -> str:
+    """Return the first few items of a list, for a message."""
+    return ", ".join(map(str, items[:5])) + (", ..." if len(items) > 5 else "")

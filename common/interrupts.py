@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from .errors import MapochoError
+
 
 class TimeIsUp(KeyboardInterrupt):
     """Like Ctrl-C, but it ends the run even at the console."""
@@ -46,7 +48,10 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     try:
         if seconds:
             _State.is_listening = True
-            alarm.start()
+            try:
+                alarm.start()
+            except RuntimeError:
+                raise MapochoError("no thread can start to keep the time limit") from None
         yield
     finally:
         alarm.cancel()

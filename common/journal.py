@@ -9,7 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from .build import build_description
 from .errors import AbsentError, MapochoError
+
+# The form of a step's notes, and of what the step does with them. A replay does as its form says.
+#   1  has no number and no "build". Python's transit assignment saves no strategies.
+#   2  is the present one.
+FORM = 2
 
 Value = TypeVar("Value")
 
@@ -18,6 +24,8 @@ class Journal:
     """One step's notes. A step is a top-level command."""
 
     elsewhere: Any = None  # in a replay: the store that has the arrays read from other banks
+
+    form = FORM
 
     def __init__(self) -> None:
         self.begin({})
@@ -42,7 +50,13 @@ class Journal:
     def note_cut(self) -> None:
         self.cuts.append([self.lines, self.changes])
 
-    def answer(self, question: str, ask: Callable[[], Any]) -> Any:
+    def may_end_step(self) -> bool:
+        """Whether the console may store its work now. A replay first takes all the typed lines."""
+        return True
+
+    def answer(
+        self, question: str, ask: Callable[[], Any], unasked: Callable[[], Any] | None = None
+    ) -> Any:
         def note(answer: object) -> None:
             given = self.answers.setdefault(question, [])
             if given and given[-1][1] == answer:
@@ -84,6 +98,8 @@ class Journal:
     def notes(self) -> dict[str, Any]:
         """Return them as they are stored. The field names are part of the bank's format."""
         return {
+            "form": FORM,
+            "build": build_description(),
             "how": self.how,
             "answers": self.answers,
             "failures": self.failures,
@@ -124,12 +140,17 @@ def keeping(journal: Journal | None) -> Iterator[None]:
         _current = outer
 
 
-def recall(question: str, ask: Callable[[], Value]) -> Value:
-    """The answer must be a text, a number, a truth value, None or a list of those."""
+def recall(
+    question: str, ask: Callable[[], Value], unasked: Callable[[], Value] | None = None
+) -> Value:
+    """Learn something from outside: a text, a number, a truth value, None or a list of those.
+
+    `unasked` answers in the replay of a step that did not ask, such as an earlier release's.
+    """
     if (journal := _current) is None:
         return ask()
     with keeping(None):  # how the answer was found need not be noted
-        answer: Value = journal.answer(question, ask)
+        answer: Value = journal.answer(question, ask, unasked)
         return answer
 
 

@@ -5,23 +5,36 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from .errors import OutOfMemoryError
 from .interrupts import uninterrupted
+from .memory import ROOM_FOR_NUMBA, address_space_left
+
+if address_space_left() < ROOM_FOR_NUMBA:
+    raise OutOfMemoryError(f"the kernels need {ROOM_FOR_NUMBA / 1e6:.0f} MB free under ulimit -v")
 
 with uninterrupted:  # half imported, numba would be of no use for the rest of the session
     from numba import njit
 
+    from .kernel_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Casts within kernels. Each new type of argument compiles a kernel again, literals included; and
 # an unsigned index is spared the test for counting from the end.
 wide = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint32)
 
 
+def _cached(function: Function, **options: Any) -> Function:
+    compiled = njit(**_OPTIONS, **options)(function)
+    compiled._cache = cache_for(function)  # numba takes no cache as an argument
+    return cast(Function, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the code on disk and run without the GIL."""
-    return cast(Function, njit(**_OPTIONS)(function))
+    return _cached(function)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -29,12 +42,12 @@ def inner_kernel(function: Function) -> Function:
 
     The counts are atomic: they would cost more than the work in a function called for each arc.
     """
-    return cast(Function, njit(**_OPTIONS, _nrt=False)(function))
+    return _cached(function, _nrt=False)
 
 
 def summing_kernel(function: Function) -> Function:
     """A kernel whose sums may be regrouped, once and at compilation, for vector instructions."""
-    return cast(Function, njit(**_OPTIONS, fastmath={"reassoc", "contract"})(function))
+    return _cached(function, fastmath={"reassoc", "contract"})
 
 
 def inlined_kernel(function: Function) -> Function:
@@ -43,5 +56,5 @@ def inlined_kernel(function: Function) -> Function:
     A call passes each array as seven words or more, which is dear for a tuple of arrays.
     Python cannot call it.
     """
-    options = _OPTIONS | {"cache": False, "no_cpython_wrapper": True}
+    options = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(Function, njit(**options, _nrt=False, forceinline=True)(function))

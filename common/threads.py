@@ -7,6 +7,7 @@ threads never changes a bit of an answer.
 import os
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
@@ -15,10 +16,15 @@ from threading import Lock, Thread
 from typing import TypeVar
 
 from . import interrupts
+from .memory import address_space_left
 from .numbers import read_integer
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
+
+
+# Each thread reserves up to 140 MB of addresses, which under ulimit -v the work needs more.
+_ROOM_FOR_A_THREAD = 1e9
 
 
 def usable_cores() -> Collection[int]:
@@ -33,18 +39,51 @@ def thread_count() -> int:
     return len(usable_cores())
 
 
-@cache
-def _helpers(count: int) -> SimpleQueue[Callable[[], None]]:
-    """Start threads that run whatever is put in the queue. A future costs as much as a piece."""
-    jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+def start_thread(work: Callable[[], None]) -> bool:
+    """Return whether the system allowed it. If not, the caller does without."""
+    if address_space_left() < _ROOM_FOR_A_THREAD:
+        return False
+    try:
+        Thread(target=work, name="mapocho", daemon=True).start()
+    except RuntimeError:
+        return False
+    return True
 
-    def serve() -> None:
+
+def in_background(work: Callable[[], Result]) -> Future[Result]:
+    """Start work on a thread of its own or, if there is none to be had, do it now."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as fault:
+            future.set_exception(fault)
+
+    if not start_thread(run):
+        run()
+    return future
+
+
+class _Helpers:
+    """Threads that run whatever is put in the queue. A future costs as much as a piece."""
+
+    def __init__(self) -> None:
+        self.jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._started = 0
+
+    def _serve(self) -> None:
         while True:
-            jobs.get()()
+            self.jobs.get()()
 
-    for _ in range(count):
-        Thread(target=serve, name="mapocho", daemon=True).start()
-    return jobs
+    def enlist(self, wanted: int) -> int:
+        """Start those that are lacking, as far as the system allows. Return how many there are."""
+        while self._started < wanted and start_thread(self._serve):
+            self._started += 1
+        return min(wanted, self._started)
+
+
+_helpers = cache(_Helpers)
 
 
 if hasattr(os, "register_at_fork"):  # a forked process has none of its parent's threads
@@ -73,7 +112,7 @@ def in_parallel(
     """
     threads = min(thread_count(), len(pieces)) if len(pieces) > 1 else 1
     only_waits = not brief and interrupts.must_stay_free()
-    if threads == 1 and not only_waits:
+    if not (helpers := _helpers().enlist(threads if only_waits else threads - 1)):
         return [work(piece) for piece in pieces]
     waiting = deque(range(len(pieces)))
     results: dict[int, Result] = {}
@@ -89,22 +128,22 @@ def in_parallel(
                     faults[index] = fault
                     waiting.clear()
 
-    (_leave_to_helpers if only_waits else _share_with_helpers)(drain, threads, waiting.clear)
+    (_leave_to_helpers if only_waits else _share_with_helpers)(drain, helpers, waiting.clear)
     if faults:  # Ctrl-C, or else the one that a single thread would have met
         raise faults[min(faults, key=lambda index: (isinstance(faults[index], Exception), index))]
     return [results[index] for index in range(len(pieces))]
 
 
-def _share_with_helpers(drain: Callable[[], None], threads: int, stop: Callable[[], None]) -> None:
+def _share_with_helpers(drain: Callable[[], None], count: int, stop: Callable[[], None]) -> None:
     def assist(turn: Lock) -> None:
         if turn.acquire(blocking=False):  # or else it woke too late, and nobody waits for it
             drain()
             turn.release()
 
-    turns = [Lock() for _ in range(threads - 1)]
+    turns = [Lock() for _ in range(count)]
     try:
         for turn in turns:
-            _helpers(thread_count()).put(partial(assist, turn))
+            _helpers().jobs.put(partial(assist, turn))
         drain()
     finally:
         stop()
@@ -112,16 +151,16 @@ def _share_with_helpers(drain: Callable[[], None], threads: int, stop: Callable[
             turn.acquire()
 
 
-def _leave_to_helpers(drain: Callable[[], None], threads: int, stop: Callable[[], None]) -> None:
+def _leave_to_helpers(drain: Callable[[], None], count: int, stop: Callable[[], None]) -> None:
     def assist(busy: Lock) -> None:
         drain()
         busy.release()
 
-    helpers = [Lock() for _ in range(threads)]
+    helpers = [Lock() for _ in range(count)]
     try:
         for busy in helpers:
             busy.acquire()
-            _helpers(thread_count()).put(partial(assist, busy))
+            _helpers().jobs.put(partial(assist, busy))
         for busy in helpers:
             while not busy.acquire(timeout=0.1):  # on Windows, a wait does not hear Ctrl-C
                 pass

@@ -19,19 +19,20 @@ from ..common.journal import Journal, recall_bytes
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
 from .attributes import NetworkView
-from .catalogue import FILE_NAME, Catalogue, Entry, Key
+from .catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .ensembles import GROUP, Ensemble
+from .ledger import LEDGER_NAME
 from .locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
 from .matrices import Matrices
 from .objects import ObjectStore
 from .provenance import Origin, changed_columns
 from .scenario import Extra, Kind, Scenario
-from .storage import OBJECTS_NAME, Storage
+from .storage import BOOKKEEPING, OBJECTS_NAME, Storage
 from .tables import Table
 
 # EMME's own file. Drivers test for it and delete it, and macros name it to mean its bank.
 MARKER = "emmebank"
-_OWN_NAMES = (LOCK_NAME, HOLDER_NAME, READERS_NAME, OBJECTS_NAME, MARKER)
+_OWN_NAMES = (LOCK_NAME, HOLDER_NAME, READERS_NAME, LEDGER_NAME, OBJECTS_NAME, MARKER)
 _DEFAULT_BUDGET_MB = "4000"
 # The rest is for the operation in hand, and for a checkpoint that is still being written.
 _SHARE_FOR_MATRICES = 0.4
@@ -56,10 +57,26 @@ def is_bank_file(path: Path) -> bool:
     return False
 
 
+def _lost_catalogue(path: Path) -> CatalogueError:
+    file, arrays = path / FILE_NAME, len(ObjectStore(path / OBJECTS_NAME).on_disk())
+    return CatalogueError(
+        f"the catalogue {file} is {'empty' if file.exists() else 'missing'}, "
+        f"and the folder holds {arrays} array(s) of a bank",
+        "they are left alone; restore a copy of the catalogue, or choose another folder",
+    )
+
+
+def _check_no_remains(path: Path) -> None:
+    """Refuse a folder that has no bank, but the arrays of one."""
+    if not Catalogue(path).was_started() and ObjectStore(path / OBJECTS_NAME).on_disk():
+        raise _lost_catalogue(path)
+
+
 def open_storage(path: Path, write: bool) -> Storage:
     """One process may write; any number read the last checkpoint. No entry is decoded yet."""
     storage = Storage(path, _budget())
     if not Bank.exists(path):
+        _check_no_remains(path)
         if (marker := path.absolute() / MARKER).exists():
             raise MapochoError(
                 f"{marker} is in EMME's own format, which Mapocho cannot read",
@@ -72,8 +89,17 @@ def open_storage(path: Path, write: bool) -> Storage:
     with ExitStack() as on_failure:
         on_failure.enter_context(storage).attach(write)
         storage.read_catalogue()
+        if not storage.entries:
+            raise _lost_catalogue(path)
         on_failure.pop_all()
     return storage
+
+
+def missing_entry(entries: Mapping[Key, Entry]) -> str:
+    """Return what a catalogue lacks of that which every bank has; nothing if it is all there."""
+    if (current := entries.get(("setting", "scenario"))) is None:
+        return "setting scenario"
+    return "" if ("scenario", current.record) in entries else f"scenario {current.record}"
 
 
 class Bank:
@@ -95,6 +121,7 @@ class Bank:
     def check_free(cls, path: Path) -> None:
         if cls.exists(path):
             raise MapochoError(f"there is already a bank in {path}", "choose another folder")
+        _check_no_remains(path)
 
     @classmethod
     def create(cls, path: Path, single_precision: bool = False, replace: bool = False) -> Self:
@@ -107,6 +134,7 @@ class Bank:
         except OSError as error:
             raise MapochoError(f"the folder {path} cannot be made: {error.strerror}") from None
         storage.attach(write=True)
+        storage.catalogue.start()
         if replace:
             storage.read_catalogue()
             storage.load(storage.entries)
@@ -130,6 +158,11 @@ class Bank:
         with ExitStack() as on_failure:
             storage = on_failure.enter_context(open_storage(path, write))
             storage.load(storage.entries)
+            if missing := missing_entry(storage.entries):
+                raise CatalogueError(
+                    f"the entry '{missing}' of {storage.catalogue.path} is missing",
+                    "mapocho verify says how to restore it",
+                )
             on_failure.pop_all()
         return cls(storage)
 
@@ -228,10 +261,19 @@ class Bank:
         name = str(scenario.number)
         changed = list(changed_columns(self.storage.section("scenario").get(name), scenario))
         with uninterrupted:
+            self._inherit_basis(scenario)
             self.storage.put("scenario", name, scenario)
             if changed:
                 origins = dict.fromkeys(changed, self.matrices.pen.origin())
                 self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
+
+    def _inherit_basis(self, scenario: Scenario) -> None:
+        """A copy of a scenario has its results, and so the note of what they were made from."""
+        scenarios, noted = self.storage.section("scenario"), self.storage.section("basis")
+        if str(scenario.number) not in scenarios:
+            for name, other in scenarios.items():
+                if other.columns is scenario.columns and name in noted:
+                    self.storage.put("basis", str(scenario.number), noted[name])
 
     def provide_extra(self, name: str, kind: Kind) -> None:
         """Create an attribute on first use, if the name is an extra one's."""
@@ -261,8 +303,8 @@ class Bank:
         self.check_unprotected(number)
         if len(self.scenarios) == 1:
             raise MapochoError(f"scenario {number} is the only one", "create another first")
-        self.storage.put("scenario", str(number), None)
-        self.storage.put("origins", str(number), None)
+        for section in ("scenario", *BOOKKEEPING):
+            self.storage.put(section, str(number), None)
         if self.setting("scenario") == number:
             self.select_scenario(self.scenarios[0].number)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..common.errors import MapochoError
+from .locks import database_address
 
 FORMAT = 1
 FILE_NAME = "bank.sqlite"
@@ -25,11 +26,23 @@ _SCHEMA = (
     "inputs (name TEXT PRIMARY KEY, object TEXT NOT NULL)",
 )
 
+_LAST_CHECKPOINT = (
+    "SELECT time, command, outcome, hashes FROM log LEFT JOIN steps USING (id)"
+    " ORDER BY id DESC LIMIT 1"
+)
+
 Key = tuple[str, str]
 
 
 class CatalogueError(MapochoError):
-    pass
+    """The catalogue's own content is damaged or lost."""
+
+
+# These are faults of the disk, of permissions or of another process, and not of the content.
+_OF_THE_SURROUNDINGS = (
+    *(sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH),
+    *(sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED),
+)
 
 
 class Entry(NamedTuple):
@@ -76,17 +89,49 @@ class Catalogue:
         self.path = bank / FILE_NAME
 
     @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
+    def _connection(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
+        address = database_address(self.path, mode)
         try:
-            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as database:
+            with closing(
+                sqlite3.connect(address, timeout=30, isolation_level=None, uri=True)
+            ) as database:
                 database.text_factory = lambda data: data.decode(errors="replace")
                 yield database
         except sqlite3.Error as error:
-            raise CatalogueError(
-                f"the catalogue {self.path} cannot be used: {error}",
-                "it is as at its last checkpoint; check the disk's space and permissions, or "
-                "restore a copy of the bank",
-            ) from None
+            raise self._fault(error) from None
+
+    def _fault(self, error: sqlite3.Error) -> MapochoError:
+        code, reason = getattr(error, "sqlite_errorcode", 0) & 0xFF, str(error)
+        if code == sqlite3.SQLITE_CANTOPEN:  # SQLite does not say why
+            try:
+                self.path.open("rb").close()
+            except OSError as refusal:
+                reason = refusal.strerror or reason
+        cause = f"the catalogue {self.path} cannot be used: {reason}"
+        if code in _OF_THE_SURROUNDINGS:
+            hint = "it is as at its last checkpoint; check the disk's space and permissions"
+            return MapochoError(cause, hint)
+        return CatalogueError(cause, "restore a copy of the bank")
+
+    def start(self) -> None:
+        """Mark a new bank's folder, before any array is written there."""
+        with self._connection("rwc") as database:
+            database.execute(f"CREATE TABLE IF NOT EXISTS {_SCHEMA[0]}")
+
+    def was_started(self) -> bool:
+        """A catalogue that is missing or has been emptied lacks the mark of `start`."""
+        if not self.path.is_file():
+            return False
+        with self._connection() as database:
+            return bool(database.execute("SELECT 1 FROM sqlite_master").fetchall())
+
+    def last_checkpoint(self) -> list[Any]:
+        """Return what tells this catalogue from another, and from its own other states."""
+        return self._history(_LAST_CHECKPOINT) if self.path.is_file() else []
+
+    def birth(self) -> list[Any]:
+        """Return what tells this bank from one that was made later in the same folder."""
+        return self._history("SELECT * FROM log WHERE id = 1") if self.path.is_file() else []
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
@@ -135,6 +180,19 @@ class Catalogue:
         except ValueError:
             raise MapochoError(f"the record of step {step} in {self.path} is damaged") from None
 
+    def last_change(self, key: Key) -> Step | None:
+        """Return the last step that wrote an entry, leaving out those that were undone."""
+        rows = self._history(
+            "SELECT id FROM steps WHERE reverts IS NULL AND instr(hashes, ?)",
+            f"{json.dumps(' '.join(key))}:",
+        )
+        steps, undone = self.steps(), set[int]()
+        for step in reversed(steps):
+            if step.reverts and step.number not in undone:
+                undone.add(step.reverts)
+        writers = {number for (number,) in rows} - undone
+        return next((step for step in reversed(steps) if step.number in writers), None)
+
     def inputs(self) -> dict[str, str]:
         return dict(self._history("SELECT name, object FROM inputs"))
 
@@ -158,8 +216,11 @@ class Catalogue:
             found = [row[0] for row in database.execute("PRAGMA integrity_check")]
         return [] if found == ["ok"] else found
 
-    def commit(self, changes: Mapping[Key, Entry | None], work: Work, is_first: bool) -> None:
-        """Apply all the changes or none; None deletes. Nothing was there before a first step."""
+    def commit(self, changes: Mapping[Key, Entry | None], work: Work, is_first: bool) -> list[Any]:
+        """Apply all the changes or none, and return the new `last_checkpoint`.
+
+        None deletes. Nothing was there before a first step.
+        """
         step = work.step
         # A file name in a command line need not be valid Unicode.
         command = step.command.encode(errors="replace").decode()
@@ -188,6 +249,7 @@ class Catalogue:
                 "REPLACE INTO steps VALUES (?, ?, ?, ?, ?)",
                 (step.number, len(work.hashes), step.reverts, json.dumps(work.hashes), work.notes),
             )
+            return database.execute(_LAST_CHECKPOINT).fetchall()
 
     def forget_former(self, steps: Iterable[int]) -> None:
         with self._transaction() as database:
@@ -201,7 +263,7 @@ class Catalogue:
             )
 
     def copy_to(self, other: "Catalogue") -> None:
-        with self._connection() as database, other._connection() as copy:
+        with self._connection() as database, other._connection("rwc") as copy:
             database.backup(copy)
 
     def shrink(self) -> None:

@@ -8,22 +8,37 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.memory import is_lack_of_memory
 
 # HDF5 is not thread-safe, and checkpoints are written behind the computation.
 HDF5_LOCK = threading.Lock()
 _COMPRESS_FROM_BYTES = 16_384
 _PROBE = 0xA5
+_IMAGE_NAME = "mapocho-image.h5"
+_IN_MEMORY: dict[str, object] = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
+
+
+class NoArrayError(Exception):
+    """A file can be read, and what it holds is not one of our arrays."""
 
 
 def read_array(path: Path) -> Array:
-    """Raises OSError if the file is not one of ours. Text comes back encoded."""
+    """Text comes back encoded. An OSError is the system's, and says nothing of the content."""
     import tables
 
+    with path.open("rb") as stream:
+        # PyTables garbles a path that is not valid Unicode, so such a file is handed over whole.
+        is_unicode = str(path.absolute()).encode(errors="ignore").decode() == str(path.absolute())
+        image = {} if is_unicode else {**_IN_MEMORY, "driver_core_image": stream.read()}
     try:
-        with HDF5_LOCK, tables.open_file(path) as file:
-            array: Array = file.root.values.read()
+        with HDF5_LOCK:
+            tables.silence_hdf5_messages()  # each thread has to say so
+            with tables.open_file(path if is_unicode else _IMAGE_NAME, **image) as file:
+                array: Array = file.root.values.read()
     except Exception as error:  # damage can show as nearly any fault within the library
-        raise OSError(str(error)) from None
+        if is_lack_of_memory(error):
+            raise MemoryError from None
+        raise NoArrayError from None
     return array
 
 
@@ -68,8 +83,7 @@ def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, 
 def _image(array: Array, compress: bool) -> bytes:
     import tables
 
-    in_memory = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
-    with HDF5_LOCK, tables.open_file("mapocho-image.h5", "w", **in_memory) as file:
+    with HDF5_LOCK, tables.open_file(_IMAGE_NAME, "w", **_IN_MEMORY) as file:
         if compress:
             filters = tables.Filters(1, "blosc:lz4")
             file.create_carray("/", "values", obj=array, filters=filters, track_times=False)

@@ -34,6 +34,8 @@ class WriterLock:
                 f"the bank {bank} cannot be changed: {error.strerror}",
                 "--read-only opens it for reading",
             ) from None
+        self._file = bank / LOCK_NAME
+        self._identity = _identity(self._file)
         with suppress(OSError):  # the bank can do without either
             (bank / READERS_NAME).touch()
             self._holder.write_text(_this_process(), "utf-8", "replace")
@@ -43,10 +45,24 @@ class WriterLock:
             return f"another process: {self._holder.read_text('utf-8', 'replace')}"
         return "another process"
 
+    @property
+    def is_in_place(self) -> bool:
+        """Whether the folder still has the file that is locked. If not, others can write too."""
+        return _identity(self._file) == self._identity
+
     def release(self) -> None:
-        with suppress(OSError):
-            self._holder.unlink()
+        if self.is_in_place:
+            with suppress(OSError):
+                self._holder.unlink()
         self._lock.release()
+
+
+def _identity(file: Path) -> tuple[int, int] | None:
+    """No other file can get these numbers while this one is open."""
+    with suppress(OSError):
+        status = file.stat()
+        return status.st_dev, status.st_ino
+    return None
 
 
 def _this_process() -> str:
@@ -57,11 +73,15 @@ def _this_process() -> str:
     return f"number {os.getpid()} of {user} on {platform.node()}, since {since}"
 
 
+def database_address(file: Path, mode: str) -> str:
+    """Return SQLite's name for a file that is to be opened as ro, rw or, to create it, rwc."""
+    # SQLite takes the server of a Windows share as part of the path, and not as a host.
+    return f"{re.sub('^file://(?!/)', 'file:////', file.absolute().as_uri())}?mode={mode}"
+
+
 def _readers(bank: Path, mode: str, seconds: float) -> sqlite3.Connection:
     """An empty database is a shared lock on every system, even where nothing may be written."""
-    uri = (bank / READERS_NAME).absolute().as_uri()
-    # SQLite takes the server of a Windows share as part of the path, and not as a host.
-    address = f"{re.sub('^file://(?!/)', 'file:////', uri)}?mode={mode}"
+    address = database_address(bank / READERS_NAME, mode)
     return sqlite3.connect(
         address, timeout=seconds, uri=True, isolation_level=None, check_same_thread=False
     )

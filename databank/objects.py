@@ -5,8 +5,8 @@ import os
 import re
 import threading
 from collections.abc import Callable, Collection, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from weakref import WeakSet
 
@@ -14,7 +14,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import MapochoError
-from .hdf5 import read_array, write_array
+from ..common.threads import in_background, shares
+from .hdf5 import NoArrayError, read_array, write_array
+from .ledger import Ledger
 
 _OBJECT_FILE = re.compile(r"([0-9a-f]{64})\.(h5|part)")
 _FLUSHES_AT_ONCE = 16  # they wait for the disk, which serves many in one go
@@ -26,6 +28,10 @@ def digest_of(array: Array) -> str:
     return digest.hexdigest()
 
 
+class DamagedError(MapochoError):
+    """An array's file is missing, or does not hold what its name says."""
+
+
 class Stored:
     """A read-only array that is in memory, on disk, or both."""
 
@@ -35,6 +41,14 @@ class Stored:
             array.flags.writeable = False
         self._array = array
         self._home: tuple[ObjectStore, str] | None = None
+        self._digest = ""
+
+    @property
+    def digest(self) -> str:
+        """The hash of its content, which is also the name of its file."""
+        if not self._digest:
+            self._digest = self._home[1] if self._home else digest_of(_canonical(self.array))
+        return self._digest
 
     @property
     def array(self) -> Array:
@@ -52,6 +66,9 @@ class Stored:
 class ObjectStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.ledger = Ledger(folder.parent)
+        # Raises if the folder is no longer that of the bank which was opened.
+        self.check_bank: Callable[[], None] = lambda: None
         self._unsynced: set[str] = set()
         self._writing = [threading.Lock() for _ in range(64)]
         self._saved: dict[str, WeakSet[Stored]] = {}
@@ -70,7 +87,11 @@ class ObjectStore:
         return stored
 
     def read(self, digest: str) -> Array:
-        array = self._checked(digest)
+        try:
+            array = self._checked(digest)
+        except DamagedError:
+            self.check_bank()
+            raise
         if self.on_read:
             self.on_read(array)
         return array
@@ -79,7 +100,7 @@ class ObjectStore:
         """Return what is wrong with an object's file; nothing if it is whole."""
         try:
             self._checked(digest)
-        except MapochoError as error:
+        except DamagedError as error:
             return error.cause
         return ""
 
@@ -88,13 +109,20 @@ class ObjectStore:
 
     def _checked(self, digest: str) -> Array:
         path = self.file_of(digest)
-        with suppress(OSError, ValueError):
+        try:
             if (array := read_array(path)).dtype.kind == "S":
                 array = _as_text(array)
             if digest_of(array) == digest:
                 array.flags.writeable = False
                 return array
-        raise MapochoError(
+        except (FileNotFoundError, NoArrayError, ValueError):
+            pass
+        except OSError as error:
+            raise MapochoError(
+                f"the bank's file {path} cannot be read: {error.strerror}",
+                "check its permissions and its disk",
+            ) from None
+        raise DamagedError(
             f"the bank's file {path} is {'damaged' if path.exists() else 'missing'}",
             "mapocho verify says how to restore it",
         )
@@ -103,10 +131,7 @@ class ObjectStore:
         """Put an object on disk, if it is not there, and return its name. See also `sync`."""
         if stored._home is not None and stored._home[0] is self:
             return stored._home[1]
-        array = stored.array
-        if array.dtype.kind == "U":
-            array = _as_text(np.char.encode(array, "utf-8"))
-        digest = digest_of(array)
+        array, digest = _canonical(stored.array), stored.digest
         with self._lock_of(digest):  # equal arrays share a file
             # A file left by a crash may be there and yet not be whole.
             if digest not in self._unsynced and (
@@ -118,10 +143,11 @@ class ObjectStore:
         return digest
 
     def _write(self, digest: str, array: Array) -> None:
-        partial = self.file_of(digest).with_suffix(".part")
+        part = self.file_of(digest).with_suffix(".part")
         self.folder.mkdir(exist_ok=True)
-        write_array(partial, array)
-        partial.replace(self.file_of(digest))
+        self.ledger.add(digest)
+        write_array(part, array)
+        part.replace(self.file_of(digest))
         self._unsynced.add(digest)
 
     def release(self, stored: Stored) -> None:
@@ -131,48 +157,55 @@ class ObjectStore:
 
     def sync(self, digests: Collection[str]) -> None:
         """Make objects survive a power cut, before the catalogue names them."""
-        if not (fresh := self._unsynced.intersection(digests)):
+        if not (fresh := list(self._unsynced.intersection(digests))):
             return
-        with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
-            list(pool.map(self._flush, fresh))
+        parts = shares(len(fresh), _FLUSHES_AT_ONCE)
+        for flush in [in_background(partial(self._flush, fresh[part])) for part in parts]:
+            flush.result()
         if os.name == "posix":
             folder = os.open(self.folder, os.O_RDONLY)
             try:
                 os.fsync(folder)
             finally:
                 os.close(folder)
-        self._unsynced -= fresh
+        self._unsynced.difference_update(fresh)
 
-    def _flush(self, digest: str) -> None:
-        with self.file_of(digest).open("r+b") as file:
-            os.fsync(file.fileno())
+    def _flush(self, digests: Iterable[str]) -> None:
+        for digest in digests:
+            with self.file_of(digest).open("r+b") as file:
+                os.fsync(file.fileno())
 
     def size(self, digest: str) -> int:
         with suppress(OSError):
             return self.file_of(digest).stat().st_size
         return 0
 
-    def all_but(self, digests: Collection[str], with_parts: bool) -> list[str]:
-        """Return the names of the other files. A part is what a write has not yet finished."""
+    def on_disk(self) -> set[str]:
         names = os.listdir(self.folder) if self.folder.is_dir() else ()  # noqa: PTH208
-        return [
-            name
-            for name in names
-            if (with_parts if name.endswith(".part") else name[:-3] not in digests)
-            and _OBJECT_FILE.fullmatch(name)
-        ]
+        return {found[1] for found in map(_OBJECT_FILE.fullmatch, names) if found}
 
-    def delete(self, names: Iterable[str]) -> None:
-        """An array that this process has saved, and still holds, stays."""
-        for name in names:
-            digest, _, suffix = name.partition(".")
-            # On Windows a reader may have it open; it can go next time.
-            with self._lock_of(digest), suppress(PermissionError, FileNotFoundError):
-                if suffix == "part" or not self._saved.get(digest):
-                    (self.folder / name).unlink()
-                if suffix != "part" and not self._saved.get(digest):
-                    self._unsynced.discard(digest)
-                    self._saved.pop(digest, None)
+    def delete(self, digests: Iterable[str]) -> set[str]:
+        """Return those that must stay for now, such as what this process has saved and holds."""
+        staying = set()
+        for digest in digests:
+            with self._lock_of(digest):
+                if self._saved.get(digest) or not self._unlink(digest):
+                    staying.add(digest)
+        return staying
+
+    def _unlink(self, digest: str) -> bool:
+        try:
+            for suffix in (".h5", ".part"):  # a part is what a write did not finish
+                self.file_of(digest).with_suffix(suffix).unlink(missing_ok=True)
+        except PermissionError:  # on Windows a reader may have it open
+            return False
+        self._unsynced.discard(digest)
+        self._saved.pop(digest, None)
+        return True
+
+
+def _canonical(array: Array) -> Array:
+    return _as_text(np.char.encode(array, "utf-8")) if array.dtype.kind == "U" else array
 
 
 def _as_text(encoded: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import Array, Floats, Ints, find
 from ..common.errors import MapochoError
+from ..common.numbers import LARGEST_MODERATE
 from ..engines.delays import DelayFunction, Delays, compile_delays
 from ..engines.origins import SavedBushes
 from ..engines.paths import build_graph
@@ -52,6 +53,12 @@ class Roads:
             return self.view.describe("link", self.links[arc])
         return self.view.describe("turn", self.turns[arc - len(self.links)])
 
+    def function_of(self, arc: int) -> str:
+        if arc < len(self.links):
+            return f"fd{self.scenario.column('link', 'vdf')[self.links[arc]]:.0f}"
+        number = self.scenario.column("turn", "tpf")[self.turns[arc - len(self.links)]]
+        return f"fp{number:.0f}" if number > 0 else "its turn"
+
     def on_arcs(self, link_values: Array | float, turn_values: Array | float = 0.0) -> Floats:
         links = np.broadcast_to(link_values, self.scenario.rows("link"))[self.links]
         turns = np.broadcast_to(turn_values, self.scenario.rows("turn"))[self.turns]
@@ -59,10 +66,11 @@ class Roads:
 
     def attribute_on_arcs(self, link_item: str, turn_item: str = "", weight: float = 1.0) -> Floats:
         """Return weight times two attributes, either of which may be absent; never negative."""
-        values = weight * self.on_arcs(
+        values = self.on_arcs(
             self.view.doubles(link_item, "link") if link_item else 0.0,
             self.view.doubles(turn_item, "turn") if turn_item else 0.0,
         )
+        values = weight * np.clip(values, -LARGEST_MODERATE, LARGEST_MODERATE)
         if values.min(initial=0) < 0:
             arc = int(values.argmin())
             item = link_item if arc < len(self.links) else turn_item

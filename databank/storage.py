@@ -4,10 +4,11 @@ import json
 import sys
 import time
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, NamedTuple, Self, TypeVar
@@ -19,7 +20,7 @@ from ..common.arrays import Array
 from ..common.errors import MapochoError, ReadOnlyError
 from ..common.interrupts import uninterrupted
 from ..common.journal import Journal
-from ..common.threads import in_parallel
+from ..common.threads import in_background, in_parallel
 from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
 from .locks import WriterLock, start_reading, without_readers
 from .objects import ObjectStore, Stored
@@ -28,6 +29,8 @@ from .retention import steps_to_forget
 
 CHECKPOINT_SECONDS = 30.0
 OBJECTS_NAME = "objects"
+# Notes on who wrote the values, and from what. A replay or a diff does not compare them.
+BOOKKEEPING = ("origins", "basis")
 Record = TypeVar("Record")
 
 
@@ -58,7 +61,8 @@ class Storage:
         self._is_new = True
         self._lock: WriterLock | None = None
         self._reading: Connection | None = None
-        self._writer = ThreadPoolExecutor(1, thread_name_prefix="checkpoint")
+        self._last_seen: list[Any] = []  # of the catalogue; see _catalogue_mark
+        self._once_named: set[str] = set()  # objects, by the catalogue since it was read
         self._writing: tuple[Future[None], _Snapshot] | None = None
         self._last_checkpoint = time.monotonic()
         self._budget = budget
@@ -71,6 +75,7 @@ class Storage:
             self._lock = WriterLock(self.path)
         else:
             self._reading = start_reading(self.path)
+        self._last_seen, self.objects.check_bank = self._catalogue_mark(), self._check_catalogue
 
     def read_catalogue(self) -> None:
         """Read the entries, but make nothing of them yet: this works on damaged ones too."""
@@ -81,6 +86,26 @@ class Storage:
             )
         self.entries, self._is_new = self.catalogue.entries(), False
         self.step = max((step.number for step in self.catalogue.steps(1)), default=0) + 1
+        if self._lock is not None:
+            self._once_named = self.named_objects()
+
+    def _catalogue_mark(self) -> list[Any]:
+        """The writer knows of every checkpoint. A reader only knows how the bank began."""
+        return self.catalogue.last_checkpoint() if self._lock else self.catalogue.birth()
+
+    def _check_catalogue(self) -> None:
+        if self._catalogue_mark() != self._last_seen:
+            raise MapochoError(
+                f"the bank {self.path} was deleted, moved or replaced while it was open here",
+                "nothing was written there; export or save what you need, and open it again",
+            )
+
+    def _check_lock(self) -> None:
+        """A lock whose file alone was deleted is taken again."""
+        if self._lock is not None and not self._lock.is_in_place:
+            self._check_catalogue()
+            lost, self._lock = self._lock, WriterLock(self.path)
+            lost.release()
 
     def load(self, entries: Mapping[Key, Entry | None]) -> None:
         """Make some entries the records in memory. That is no change to the bank."""
@@ -103,7 +128,8 @@ class Storage:
 
     def close(self) -> None:
         """Changes since the last checkpoint are dropped."""
-        self._writer.shutdown()
+        if self._writing is not None:
+            self._writing[0].exception()  # waits for it
         if self._lock is not None:
             self._lock.release()
         if self._reading is not None:
@@ -118,7 +144,8 @@ class Storage:
         if lasting and self.refuses_changes and section != "setting":
             raise ReadOnlyError(f"the bank {self.path} is open for reading only")
         if lasting and not self.refuses_changes:
-            self.journal.count_change()
+            if section != "basis":  # a replay counts changes as the oldest release did
+                self.journal.count_change()
             self._changed.add((section, name))  # first, so that Ctrl-C cannot leave it unnoted
         if record is None:
             self._sections[section].pop(name, None)
@@ -200,7 +227,7 @@ class Storage:
             self._finish_writing()
             with uninterrupted:
                 snapshot = self._snapshot("\n".join(self.journal.command), UNFINISHED)
-                self._writing = self._writer.submit(self._write, snapshot, False), snapshot
+                self._writing = in_background(partial(self._write, snapshot, False)), snapshot
                 self._changed, self._inputs = set(), {}
             self._last_checkpoint = time.monotonic()
         if wait:
@@ -211,7 +238,7 @@ class Storage:
 
         An undo `reverts` a step: the entries that it changed become as they were before it.
         """
-        with suppress(MapochoError):  # a failed checkpoint's records are tried again just below
+        with suppress(Exception):  # a failed checkpoint's records are tried again just below
             self._finish_writing()
         self._write(self._snapshot(*self.journal.logged(command, outcome), reverts), is_last=True)
         hashes, self._hashes, self._changed, self._inputs = self._hashes, {}, set(), {}
@@ -242,6 +269,7 @@ class Storage:
     def _write(self, snapshot: _Snapshot, is_last: bool) -> None:
         assert self._lock is not None, "the bank was opened for reading"
         records = snapshot.records
+        self._check_catalogue()
         with self._disk():
             # In the background, the other threads are left to the computation.
             each = in_parallel if is_last else map
@@ -252,7 +280,8 @@ class Storage:
         hashes = self._hashes | {
             " ".join(key): fingerprint(entry) for key, entry in entries.items()
         }
-        self.catalogue.commit(
+        self._check_catalogue()  # writing the arrays may have taken long
+        self._last_seen = self.catalogue.commit(
             entries, Work(snapshot.step, hashes, snapshot.notes, inputs), self._is_new
         )
         self._hashes = hashes
@@ -260,24 +289,36 @@ class Storage:
         with suppress(MapochoError):  # the work is stored, and space can be freed another time
             self.free_space(is_last)
 
-    def free_space(self, is_between_commands: bool = True) -> bool:
+    def _present_objects(self) -> set[str]:
+        present = {digest for entry in self.entries.values() for digest in entry.objects}
+        return present | set(self.catalogue.inputs().values())
+
+    def named_objects(self) -> set[str]:
+        """Return those that the present data, an undo or a replay needs."""
+        return self._present_objects().union(*self.catalogue.former_objects().values())
+
+    def unknown_objects(self) -> set[str]:
+        """Return the arrays on disk that cannot be accounted for, and so are never freed."""
+        return self.objects.on_disk() - self.named_objects() - self.objects.ledger.digests()
+
+    def free_space(self, is_between_commands: bool = True, also: Collection[str] = ()) -> bool:
         """Forget the history that is beyond its bounds, and delete the objects that nothing needs.
 
         Return False if that must wait, because another process may still read them.
         """
-        needed = {digest for entry in self.entries.values() for digest in entry.objects}
-        needed |= set(self.catalogue.inputs().values())
-        former = self.catalogue.former_objects()
+        present, former = self._present_objects(), self.catalogue.former_objects()
+        self._once_named.update(present, *former.values())
         if is_between_commands and not self.keeps_all_history:
-            if old := steps_to_forget(former, needed, self.objects.size):
+            if old := steps_to_forget(former, present, self.objects.size):
                 self.catalogue.forget_former(old)
             former = {step: digests for step, digests in former.items() if step not in old}
-        if not (
-            unneeded := self.objects.all_but(needed.union(*former.values()), is_between_commands)
-        ):
-            return True
-        with without_readers(self.path) as is_alone, self._disk():
-            self.objects.delete(unneeded if is_alone else ())
+        needed, ledger, is_alone = present.union(*former.values()), self.objects.ledger, True
+        if unneeded := self._once_named.union(ledger.digests(), also) - needed:
+            with without_readers(self.path) as is_alone, self._disk():
+                unneeded = self.objects.delete(unneeded) if is_alone else unneeded
+        self._once_named = needed | unneeded
+        if is_between_commands:  # within one, the computation may be adding to the ledger
+            ledger.keep_only(unneeded)
         return is_alone
 
     def _entry(self, record: object | None) -> Entry | None:
@@ -287,6 +328,7 @@ class Storage:
 
     @contextmanager
     def _disk(self) -> Iterator[None]:
+        self._check_lock()
         try:
             yield
         except OSError as error:

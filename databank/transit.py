@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask
+from ..common.arrays import NO_PATH, UNREACHABLE, Floats, Ints, Mask
 from ..common.errors import MapochoError
 from ..engines.strategies import Skim, TransitNetwork, Volumes
 from .attributes import Attribute, NetworkView
@@ -21,6 +21,7 @@ def active_segments(view: NetworkView, letters: str) -> Mask:
     return lines[view.positions(Attribute("line", ""), "segment")]
 
 
+@np.errstate(over="ignore")
 def segment_times(bank: Bank, active: Mask, warn: Callable[[str], None]) -> Floats:
     """Return timtr: running time plus the dwell at the J-node.
 
@@ -47,15 +48,21 @@ def segment_times(bank: Bank, active: Mask, warn: Callable[[str], None]) -> Floa
             if active[ttf == number].any():
                 raise
     dwell = view.doubles("dwt", "segment") * np.where(view.values("dwfac", "segment"), length, 1)
-    times: Floats = running + dwell
+    times: Floats = np.minimum(running, NO_PATH) + np.minimum(dwell, NO_PATH)
     return times
 
 
 class Transit:
-    """The part of a scenario that a set-up makes active."""
+    """The part of a scenario that a set-up makes active.
 
+    A ride, a boarding or a walk whose time or cost stands for "no path" is closed. `closures` has
+    a sentence on each kind of those.
+    """
+
+    @np.errstate(over="ignore", invalid="ignore")
     def __init__(self, view: NetworkView, setup: TransitSetup, timtr: Floats) -> None:
         self.view, self.setup, self.timtr = view, setup, timtr
+        self.closures: list[str] = []
         scenario = view.scenario
         self.segments = np.flatnonzero(active_segments(view, setup.modes))
         self.walks, self._walk_times, self._walk_modes = self._auxiliary_links()
@@ -72,21 +79,42 @@ class Transit:
         link = scenario.column("segment", "link")
         tail, head = (scenario.column("link", end).astype(np.int32) for end in ("tail", "head"))
         opens, closes = link[rows - 1] < 0, link[rows + 1] < 0
+        start, minutes = tail[link[rows]], timtr[self.segments]
+        wait = self._wait_factors * setup.wait_weight * setup.spread
+        headways = np.minimum(headways, setup.longest_headway or np.inf)
+        ride = setup.ride_weight * minutes + self._cost("ride")
+        boarding = setup.boarding_weight * self._boarding_times + self._cost("boarding")
+        walk = setup.auxiliary_weight * self._walk_times + self._cost("walk")
+        no_ride = self._endless("segment", self.segments, "ride", minutes, ride)
+        no_walk = self._endless("link", self.walks, "walk", self._walk_times, walk)
+        waits = headways, wait[start] * headways, self._boarding_times, boarding
+        no_boarding = self._endless("segment", self.segments, "wait or boarding", *waits)
         self.network = TransitNetwork(
             zones=scenario.centroids.astype(np.int32),
-            wait=self._wait_factors * setup.wait_weight * setup.spread,
-            start=tail[link[rows]],
+            wait=wait,
+            start=start,
             end=head[link[rows]],
             opens_line=opens,
-            can_board=opens | (scenario.column("segment", "noboa")[rows] == 0),
+            can_board=(opens | (scenario.column("segment", "noboa")[rows] == 0)) & ~no_boarding,
             can_alight=closes | (scenario.column("segment", "noali")[rows + 1] == 0),
-            ride=setup.ride_weight * timtr[self.segments] + self._cost("ride"),
-            boarding=setup.boarding_weight * self._boarding_times + self._cost("boarding"),
-            frequency=1 / np.minimum(headways, setup.longest_headway or np.inf),
+            ride=np.where(no_ride, np.inf, ride),
+            boarding=np.where(no_boarding, 0.0, boarding),
+            frequency=1 / headways,
             walk_tail=tail[self.walks],
             walk_head=head[self.walks],
-            walk=setup.auxiliary_weight * self._walk_times + self._cost("walk"),
+            walk=np.where(no_walk, np.inf, walk),
         )
+
+    def _endless(self, kind: Kind, elements: Ints, what: str, *amounts: Floats) -> Mask:
+        """Return the elements on which any of the amounts stands for "no path"."""
+        is_endless: Mask = ~(np.maximum.reduce(amounts) < UNREACHABLE)
+        if count := np.count_nonzero(is_endless):
+            first = self.view.describe(kind, elements[is_endless][0])
+            more = f", as on {count - 1:,} more" if count > 1 else ""
+            self.closures.append(
+                f"on {first}, the {what} has no finite time or cost{more}; it is closed to riders"
+            )
+        return is_endless
 
     def _cost(self, part: str) -> Floats | float:
         if (source := self.setup.costs.get(part)) is None:
@@ -131,13 +159,14 @@ class Transit:
         for letter in scenario.letters(ModeType.AUXILIARY_TRANSIT):
             if letter in self.setup.modes:
                 item, factor = read_speed(scenario.modes[letter].speed)
-                minutes = factor * self.view.doubles(item, "link")
+                minutes = np.minimum(factor * self.view.doubles(item, "link"), NO_PATH)
                 faster = scenario.links_with(letter) & (minutes < times)
                 times[faster], modes[faster] = minutes[faster], ord(letter)
         links = np.flatnonzero(np.isfinite(times))
         self._check(times[links] >= 0, "link", links, "auxiliary time is negative")
         return links, times[links], modes[links]
 
+    @np.errstate(over="ignore")
     def skim(self, component: str) -> Skim:
         network, counted = self.network, self.setup.component_modes or self.setup.modes
         riding = active_segments(self.view, counted)[self.segments]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..common.errors import MapochoError
 from ..common.threads import in_parallel
+from .bank import missing_entry
 from .catalogue import Entry, Key
 from .history import original, stacks
 from .records import decode
-from .storage import Storage
+from .storage import BOOKKEEPING, Storage
 
 _DIGEST = re.compile(r'"digest": "([0-9a-f]{64})"')
 
@@ -29,9 +30,9 @@ def describe(key: Key, entry: Entry | None) -> str:
             return f"matrix {name} {json.loads(entry.record)['name']}".strip()
         except (ValueError, KeyError, TypeError):
             pass
-    return (
-        f"the record of who wrote scenario {name}" if section == "origins" else f"{section} {name}"
-    )
+    if section in BOOKKEEPING:
+        return f"the record of what wrote {'scenario ' if name.isdecimal() else ''}{name}"
+    return f"{section} {name}"
 
 
 class _Verifier:
@@ -105,7 +106,11 @@ def verify(storage: Storage) -> Verdict:
     current = {
         key: fault for key, entry in storage.entries.items() if (fault := verifier.fault_of(entry))
     }
-    damage += [f"{describe(key, storage.entries[key])}: {fault}" for key, fault in current.items()]
+    if missing := missing_entry(storage.entries):
+        current.setdefault(missing.partition(" ")[::2], "it is missing from the catalogue")
+    damage += [
+        f"{describe(key, storage.entries.get(key))}: {fault}" for key, fault in current.items()
+    ]
     past = [
         f"{describe(key, entry)}, as it was before step {step}: {fault}"
         for step, former in verifier.former.items()

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, ratio
+from .progress import Progress
 from .scaling import sweep
+
+# Totals that cannot be met leave the error at a constant. A slow balancing still gains this share.
+_PATIENCE, _GAIN = 200, 1e-6
 
 
 class Balanced(NamedTuple):
@@ -35,6 +39,7 @@ def balance(
     columns = np.ones(seed.shape[1])
     rows, sums = sweep(seed, origin_totals, columns)
     errors: list[float] = []
+    progress = Progress(_PATIENCE, _GAIN)
     while True:
         columns = ratio(destination_totals, sums)
         corrections = []
@@ -48,7 +53,7 @@ def balance(
         corrections.append(ratio(rows, next_rows))
         met = np.concatenate(corrections)
         errors.append(float(np.abs(met[met > 0] - 1).max(initial=0)))
-        if errors[-1] <= tolerance or len(errors) >= iterations:
+        if errors[-1] <= tolerance or len(errors) >= iterations or progress.has_stalled(errors[-1]):
             break
         rows = next_rows
     unmet = np.count_nonzero((origin_totals > 0) & (next_rows == 0))

@@ -37,6 +37,7 @@ class Delays(NamedTuple):
     code: Ints  # per instruction: opcode and three registers
     program: Ints  # per arc: first instruction, end, count of constants, register of the time
     constants: Floats  # per arc
+    ceiling: float = _LARGEST  # of any value on the way
 
 
 class Loads(NamedTuple):
@@ -99,7 +100,7 @@ def refresh(
     delays: Delays, arcs: Ints, volume: Floats, time: Floats, slope: Floats, registers: Floats
 ) -> None:
     """Set the time (minutes) and its slope for the given arcs, from their volumes."""
-    code, program, constants = delays
+    code, program, constants, ceiling = delays
     for arc in arcs:
         registers[0, 0], registers[0, 1] = volume[arc], 1.0
         target = program[arc, 2] + 1
@@ -122,12 +123,12 @@ def refresh(
             else:
                 value = operate(op, a, b, registers[code[line, 3], 0])
                 change = derivative(op, a, b, value, da, db, registers[code[line, 3], 1])
-            if not abs(value) + abs(change) <= _LARGEST:
-                value = 0.0 if math.isnan(value) else max(-_LARGEST, min(value, _LARGEST))
+            if not abs(value) + abs(change) <= ceiling:
+                value = 0.0 if math.isnan(value) else max(-ceiling, min(value, ceiling))
                 change = 0.0
             registers[target, 0], registers[target, 1] = value, change
             target += 1
-        time[arc] = registers[program[arc, 3], 0]
+        time[arc] = min(registers[program[arc, 3], 0], ceiling)
         slope[arc] = max(registers[program[arc, 3], 1], 0.0)
 
 

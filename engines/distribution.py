@@ -14,11 +14,14 @@ from ..common.arrays import NO_PATH, UNREACHABLE, Floats, Mask, read_only
 from ..common.kernels import kernel
 from ..common.threads import in_parallel
 from ..expressions.scalar import exp
+from .progress import Progress
 from .scaling import sweep, total_of
 
 # How far beta * xi may move before the seeds are worked out again, well short of overflow.
 _DRIFT = 50.0
 _MEMORY = 8
+# Attractions that cannot be met leave the error at a constant.
+_PATIENCE, _GAIN = 1000, 1e-6
 
 
 class TripClass(NamedTuple):
@@ -66,16 +69,18 @@ def distribute(
         xi[attracts] = start[attracts]
     else:
         xi[attracts] = _first_guess(classes, attracts)
-    done, error = 0, np.inf
+    done, error, progress = 0, np.inf, Progress(_PATIENCE, _GAIN)
     while True:
         seeds = in_parallel(lambda each: _trips(each, xi), classes)
         if error <= tolerance or done >= iterations:
             break
         move, used, error = _improve(
-            classes, seeds, betas, attracts, wanted, iterations - done, tolerance
+            classes, seeds, betas, attracts, wanted, min(iterations - done, _PATIENCE), tolerance
         )
         xi[attracts] += move
         done += used
+        if progress.has_stalled(error, used):
+            iterations = done
     xi[attracts] -= np.sum(wanted * xi[attracts]) / produced
     return Distribution(seeds, xi, scale, done, error)
 

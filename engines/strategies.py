@@ -17,10 +17,15 @@ from .heap import Heap, lower, new_heap, pop
 
 # A rider leaves a vehicle only to gain more than rounding error.
 _TIE = 1e-10
+# Past this sum from a line's start, the difference of two sums would lose a ride's last digits.
+_LARGE_SUM = 1e6
 
 
 class TransitNetwork(NamedTuple):
-    """The active segments, line after line, and the active auxiliary links."""
+    """The active segments, line after line, and the active auxiliary links.
+
+    A ride or a walk of infinite cost is closed. All other costs are far below NO_PATH.
+    """
 
     zones: Ints  # their nodes
     wait: Floats  # per node: cost of waiting, per minute of combined headway
@@ -74,7 +79,8 @@ class StopIndex(NamedTuple):
 class _Skims(NamedTuple):
     """Each has one column for each skim."""
 
-    before: Floats  # per segment: the ride from the line's start to the segment's start
+    ride: Floats  # per segment
+    before: Floats  # the ride from the line's start to the segment's start
     after: Floats  # and to its end
     boarding: Floats
     walk: Floats
@@ -147,6 +153,7 @@ def _columns(network: TransitNetwork, skims: list[Skim]) -> _Skims:
     segments = len(network.start)
     ride = table(segments, "ride")
     return _Skims(
+        ride,
         *_along_lines(ride, network.opens_line),
         table(segments, "boarding"),
         table(len(network.walk), "walk"),
@@ -309,6 +316,10 @@ def _add_up(
                     value = skims.boarding[segment, skim]
                     if not skims.first_only[skim]:
                         ride = skims.after[last, skim] - skims.before[segment, skim]
+                        if skims.before[segment, skim] > _LARGE_SUM:
+                            ride = 0.0
+                            for ridden in range(segment, last + 1):
+                                ride += skims.ride[ridden, skim]
                         value += ride + sums[network.end[last], skim]
                     sums[node, skim] += network.frequency[segment] * value
         for skim in range(columns):

@@ -14,6 +14,7 @@ from .delays import Delays, Loads, times_and_slopes
 from .objective import Objective
 from .origins import Findings, Origins, SavedBushes, TrafficClass
 from .paths import Graph
+from .progress import Progress
 
 # An arc's time follows its slope until its volume has changed by this share.
 _TRUST = 0.1
@@ -21,6 +22,8 @@ _TRUST = 0.1
 # all, are then taken a few origins at a time, which bounds the memory.
 _FAR, _LARGE = 0.02, 2_000_000
 _WAVES = 16
+# The assignment gives up after so many iterations in which the gap has not fallen by this share.
+_PATIENCE, _GAIN = 30, 0.01
 
 
 class Stop(NamedTuple):
@@ -53,6 +56,7 @@ class Equilibrium(NamedTuple):
     iterations: list[Iteration]
     unassigned: float  # vehicles without a path
     bushes: SavedBushes
+    has_stalled: bool  # it ended because the gap no longer fell
 
 
 class NegativeTimeError(Exception):
@@ -81,6 +85,7 @@ def equilibrate(
     origins, beckmann = Origins(graph, classes, restart), Objective(delays)
     history: list[Iteration] = []
     bound, least_gap, trust = -np.inf, np.inf, _TRUST
+    progress, has_stalled = Progress(_PATIENCE, _GAIN), False
 
     def spread() -> tuple[Floats, Loads, Findings]:
         class_volumes = origins.reload()
@@ -102,6 +107,8 @@ def equilibrate(
         history.append(Iteration(len(history), objective, *gaps))
         if history[-1].meets(stop) or len(history) > stop.iterations:
             break
+        if has_stalled := progress.has_stalled(gap):
+            break
         # A function with a kink does not follow its slope, and then the gap does not fall.
         trust = min(2 * trust, _TRUST) if gap < 0.9 * least_gap else trust / 4
         least_gap = min(least_gap, gap)
@@ -115,4 +122,4 @@ def equilibrate(
             wave.shift(delays, loads, target / len(waves), trust)
     missing = origins.demand - found.trips
     unassigned = missing if missing > 1e-10 * origins.demand else 0.0
-    return Equilibrium(class_volumes, loads.time, history, unassigned, origins.saved())
+    return Equilibrium(class_volumes, loads.time, history, unassigned, origins.saved(), has_stalled)

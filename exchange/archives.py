@@ -9,12 +9,14 @@ from pathlib import Path, PurePosixPath
 
 from ..common import limits
 from ..common.errors import MapochoError
-from ..formats.text_files import Content, replacing
+from ..common.memory import check_room
+from ..formats.text_files import COPIES_WHILE_READING, Content, is_clutter, replacing
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def _check_size(size: int) -> None:
+    check_room(COPIES_WHILE_READING * size, f"it unpacks to {size / 1e9:,.2f} GB or more, which")
     if size > limits.ARCHIVE_BYTES:
         raise MapochoError(f"the archive unpacks to over {limits.ARCHIVE_BYTES / 1e9:g} GB")
 
@@ -36,7 +38,11 @@ class Archive:
         self._members: dict[str, list[zipfile.ZipInfo]] = {}
         for member in self._zip.infolist():
             name = PurePosixPath(member.filename.replace("\\", "/")).name.lower()
-            self._members.setdefault(name, []).append(member)
+            if not member.is_dir() and not is_clutter(name):
+                self._members.setdefault(name, []).append(member)
+
+    def names(self) -> list[str]:
+        return list(self._members)
 
     def __contains__(self, name: str) -> bool:
         return name in self._members
@@ -51,19 +57,20 @@ class Archive:
 
 
 def gunzip(source: Content) -> Content:
-    parts, size = [], 0
+    """A gzip file does not state its size, so that is counted first, keeping nothing."""
+    size = 0
     try:
         with gzip.open(io.BytesIO(source.data)) as file:
             while part := file.read(1 << 24):
                 _check_size(size := size + len(part))
-                parts.append(part)
+            file.seek(0)
+            return Content(source.name, file.read(size))
     except _DAMAGE as error:
         raise _damaged(error) from None
-    return Content(source.name, b"".join(parts))
 
 
 def write_zip(path: Path, members: Mapping[str, Iterable[str]]) -> None:
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, lines in members.items():
-            text = "".join(f"{line}\n" for line in lines)
+            text = "".join(f"{line}\n" for line in lines).encode(errors="replace")
             archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)

@@ -7,7 +7,7 @@ from ..common.arrays import total_of
 from ..common.errors import AbsentError, NotBuiltError, Place
 from ..common.numbers import NUMBER
 from ..databank.editing import ScenarioEditor
-from ..formats.batch import Outcome, read_batch
+from ..formats.batch import ENGINEERING, Outcome, read_batch, read_batch_number, section_name
 from ..formats.function_batch import read_functions
 from ..formats.group_batch import read_groups
 from ..formats.matrix_batch import read_matrices
@@ -27,22 +27,22 @@ _NETWORK = {
     "lines": ("modes", "vehicles", "links"),
 }
 SECTIONS = (*_NETWORK, "functions", "groups", "matrices")
-_SECTION = re.compile(r"t\s+(\w+)(\s+init)?\s*", re.IGNORECASE)
+_SECTION = re.compile(r"t\s+(\w+)(\s+init)?\s*(\s/.*)?", re.IGNORECASE)
 # EMME's exports keep in a comment what an itinerary cannot say of its two ends.
 _ENDS = re.compile(r"c '([^']*)' first:\s*dwt=([+<>#]?)\S*\s+hidden:(.*)")
-_USER_DATA = re.compile(rf"(us[123])=({NUMBER.pattern})")
+_USER_DATA = re.compile(rf"(us[123])=({ENGINEERING.pattern}|{NUMBER.pattern})")
 
 
 def batch_sections(lines: Sequence[str]) -> list[str]:
     """Return a file's sections; none unless its first record opens one."""
-    first = next((line for line in lines if line.strip() and line[0] not in "cC"), "")
-    if not _SECTION.fullmatch(first):
+    first = next((line for line in lines if line.strip() and line[0] not in "cC/"), "")
+    if not _SECTION.fullmatch(first) and _section_of(first) not in SECTIONS:
         return []
     return list(dict.fromkeys(filter(None, map(_section_of, lines))))
 
 
 def _section_of(line: str) -> str | None:
-    return found[1].lower() if line[:1] in "tT" and (found := _SECTION.match(line)) else None
+    return section_name(found[1]) if line[:1] in "tT" and (found := _SECTION.match(line)) else None
 
 
 def _part(source: Content, wanted: Sequence[str]) -> Content:
@@ -57,8 +57,13 @@ def _part(source: Content, wanted: Sequence[str]) -> Content:
 def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[str]:
     if unknown := [name for name in sections if name not in SECTIONS]:
         line = list(map(_section_of, read_lines(source))).index(unknown[0]) + 1
-        hint = f"the sections read are {', '.join(SECTIONS)}"
-        raise NotBuiltError(f"the section 't {unknown[0]}'", hint).at(Place(source.name, line))
+        hint = f"the sections read are {', '.join(SECTIONS)}; and extra_attributes, in its own file"
+        fault = NotBuiltError(f"the section 't {unknown[0]}'", hint).at(Place(source.name, line))
+        if not job.options.skip_faults:
+            raise fault
+        job.faults.append(fault)
+        sections = [name for name in sections if name not in unknown[:1]]
+        return import_batch(job, _part(source, sections), sections)
     readers: list[tuple[Sequence[str], Callable[[Content], list[str]]]] = [
         (list(_NETWORK), lambda part: _network(job, part, sections)),
         (
@@ -111,7 +116,7 @@ def _line_ends(editor: ScenarioEditor, lines: Sequence[str]) -> None:
         if line := editor.lines.get(name.strip()):
             first, last = line["segments"][0], line["segments"][-1]
             first |= {"noboa": float(mark in (">", "#")), "noali": float(mark in ("<", "#"))}
-            last |= {word: float(text) for word, text in _USER_DATA.findall(hidden)}
+            last |= {word: read_batch_number(text) for word, text, *_ in _USER_DATA.findall(hidden)}
 
 
 def _groups(job: Import, source: Content) -> list[str]:

@@ -54,7 +54,16 @@ def import_emx(job: Import, source: Content) -> list[str]:
     job.require({"zones": count}, ", since an .emx file does not number its zones")
     if side < count:
         raise MapochoError(f"it has room for {side} zones, and the scenario has {count}")
-    cells = np.frombuffer(source.data, "<f4").reshape(side, side)[:count, :count]
+    square = np.frombuffer(source.data, "<f4").reshape(side, side)
+    cells = square[:count, :count]
+    # The unused room holds one value, the matrix's default.
+    if side > count and any(
+        np.any(rest != square[-1, -1]) for rest in (square[count:], square.T[count:])
+    ):
+        job.warnings.append(
+            f"{source} has values beyond the scenario's {count} zones, which are not read; "
+            "is it from a bank with more zones?"
+        )
     return [store_matrix(job, source, Zoned(source.stem, ("mf",), [None, None], cells))]
 
 

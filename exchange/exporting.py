@@ -8,21 +8,25 @@ from typing import NamedTuple
 
 from ..common.errors import MapochoError, NotBuiltError, suggestion
 from ..common.limits import check_zones
+from ..common.memory import check_room_for_matrix
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix, check_kind
+from ..databank.scenario import KINDS, Kind
 from ..formats import listings
 from ..formats.csv_export import csv_lines
 from ..formats.model_export import left_behind, model_files
+from ..formats.staleness import stale_notes
 from ..formats.text_files import write_folder, write_lines
 from . import batch_export, tntp_export
 from .archives import write_zip
 from .binary_matrices import write_emx, write_mtx
-from .coordinates import HINT, SETTING, checked_crs
+from .coordinates import HINT, SETTING, checked_crs, node_points
 from .geojson import feature_lines
 from .gmns_export import gmns_files
 from .job import counts
-from .options import ExportOptions
+from .options import ExportOptions, flag_of, given_options
 from .packages import package_members
+from .plausibility import area_doubt
 
 
 class Export(NamedTuple):
@@ -38,6 +42,12 @@ class _Request(NamedTuple):
     path: Path
     options: ExportOptions
     warn: Callable[[str], None]
+    parts: list[str]  # of the bank that go into the file, named as in databank/basis.py
+    options_used: set[str]
+
+    def holds_results(self, *kinds: Kind) -> None:
+        columns = self.bank.scenario.columns
+        self.parts.extend(f"{kind} {name}" for kind in kinds for name in columns[kind])
 
     def wrote(self, what: str, write: Callable[..., None], *arguments: object) -> Export:
         return Export(f"Wrote {what} to {self.path}", partial(write, self.path, *arguments))
@@ -55,6 +65,7 @@ class _Request(NamedTuple):
             takes = ", ".join(["a matrix", *(n for n in others if n not in self.bank.tables)])
             raise MapochoError(cause, suggestion(self.name, known) or f"it takes {takes}")
         check_kind(matrix, kinds)
+        self.parts.append(f"matrix {matrix.key}")
         return matrix
 
     def matrices(self, *kinds: str, others: Iterable[str] = ()) -> list[Matrix]:
@@ -62,6 +73,7 @@ class _Request(NamedTuple):
         if self.name.lower() == "matrices":
             stored = [each for each in self.bank.matrices if each.number > 0]
             if found := [each for each in stored if each.kind in kinds or not kinds]:
+                self.parts.extend(f"matrix {each.key}" for each in found)
                 return found
             raise MapochoError("the bank has no matrix that this format could hold")
         names = re.findall(r'(?:"[^"]*"|[^,"])+', self.name) or [self.name]
@@ -70,13 +82,14 @@ class _Request(NamedTuple):
 
 def _sheet(request: _Request) -> Export:
     bank, name = request.bank, request.name
-    if name.lower() in listings.ELEMENTS:
-        listing = listings.listing_of(
-            listings.element_columns(bank, listings.ELEMENTS[name.lower()])
-        )
+    if kind := listings.ELEMENTS.get(name.lower()):
+        request.holds_results(kind)
+        listing = listings.listing_of(listings.element_columns(bank, kind))
     elif name in bank.tables:
+        request.parts.append(f"table {name}")
         listing = listings.table_listing(bank.tables[name])
     elif request.options.square:
+        request.options_used.add("square")
         listing = listings.square_listing(bank, request.matrix("mf"))
     else:
         matrix = request.matrix(others=[*listings.ELEMENTS, *bank.tables])
@@ -108,6 +121,7 @@ def _batch(request: _Request) -> Export:
 def _package(request: _Request) -> Export:
     if request.name.lower() != "network":
         raise MapochoError("a .nwp file holds a whole scenario", "export network FILE.nwp")
+    request.holds_results(*KINDS)
     return request.wrote(counts(request.bank.scenario), write_zip, package_members(request.bank))
 
 
@@ -142,6 +156,8 @@ def _mtx(request: _Request) -> Export:
 def _emx(request: _Request) -> Export:
     cells = request.bank.matrices.read(request.matrix("mf"))
     check_zones(side := request.options.side or len(cells))
+    check_room_for_matrix(side, copies=2)
+    request.options_used.add("side")
     if side < len(cells):
         raise MapochoError(f"--side {side} is less than the {len(cells)} zones")
     return request.wrote(request.name, write_emx, cells, side)
@@ -153,6 +169,8 @@ def _tntp(request: _Request) -> Export:
         "nodes": tntp_export.node_lines,
         "flows": tntp_export.flow_lines,
     }
+    if request.name.lower() == "flows":
+        request.holds_results("link")
     if part := parts.get(request.name.lower()):
         return request.text(part(request.bank))
     return request.text(tntp_export.trip_lines(request.bank, request.matrix("mf", others=parts)))
@@ -164,6 +182,12 @@ def _geojson(request: _Request) -> Export:
         raise MapochoError(f"GeoJSON holds {', '.join(listings.ELEMENTS)}; not {request.name}")
     if not (crs := checked_crs(given) if given else bank.setting(SETTING)):
         request.warn(f"the coordinate system is not known, so points stay as they are; {HINT}")
+    elif doubt := area_doubt(node_points(bank), crs):
+        request.warn(doubt)
+    request.options_used.add("crs")
+    request.holds_results(kind)
+    if kind in ("link", "line"):  # they get their segments' totals
+        request.holds_results("segment")
     what = f"{bank.scenario.count(kind):,} {kind}s"
     return request.wrote(what, write_lines, feature_lines(bank, kind, crs))
 
@@ -197,7 +221,16 @@ _ALSO = {".txt": ".in", ".out": ".in", ".mdf": ".mtx", ".emxd": ".mtx", ".json":
 def plan_export(
     bank: Bank, name: str, path: Path, options: ExportOptions, warn: Callable[[str], None]
 ) -> Export:
-    request = _Request(bank, name, path, options, warn)
+    export = _planned(request := _Request(bank, name, path, options, warn, [], set()))
+    for option in given_options(options).keys() - request.options_used:
+        warn(f"{flag_of(option)} has no effect on this export")
+    for note in stale_notes(bank, request.parts) if request.parts and not bank.is_dry else ():
+        warn(note)
+    return export
+
+
+def _planned(request: _Request) -> Export:
+    name, path = request.name, request.path
     suffix = "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
     if name.lower() == "model" or (name.lower() == "gmns" and suffix not in _WRITERS):
         return _folder(request)

@@ -6,17 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..common.arrays import Array, find
-from ..common.errors import MapochoError, NotBuiltError
+from ..common.arrays import Array, find, repeats
+from ..common.errors import MapochoError, NotBuiltError, Place
 from ..databank.bank import Bank
 from ..databank.scenario import Kind
 from ..formats.listings import element_columns
 from ..formats.text_files import Content, decode
-from .coordinates import DEGREES, convert, into_bank, node_points
-from .job import Import, some
+from .coordinates import DEGREES, checked_crs, convert, into_bank, node_points
+from .job import Import
 from .vertices import stored_bends
 
 _DECIMALS = 7  # of a degree: a centimetre
+_ID_KEYS = ("node_id", "i", "id")
 
 
 def _transit_totals(bank: Bank, kind: Kind) -> Mapping[str, Array]:
@@ -74,17 +75,24 @@ def feature_lines(bank: Bank, kind: Kind, crs: str | None) -> Iterator[str]:
     yield "]}"
 
 
-def _points(source: Content) -> tuple[Array, Array]:
+def _points(job: Import, source: Content) -> tuple[Array, Array, str]:
+    """Return the nodes' numbers, their places, and the system of those."""
     try:
-        features = json.loads(decode(source.data))["features"]
+        features = (collection := json.loads(decode(source.data)))["features"]
+        # The standard has degrees only, but GIS programs still name other systems so.
+        named = (collection.get("crs") or {}).get("properties", {}).get("name", "")
+        crs = checked_crs(named) if named and not named.endswith("CRS84") else DEGREES
         if {feature["geometry"]["type"] for feature in features} != {"Point"}:
             raise NotBuiltError("GeoJSON of anything but points", "links come as GMNS's CSV")
         numbers = [
-            next(own[key] for key in ("node_id", "i", "id") if key in own)
+            next(own[key] for key in _ID_KEYS if key in own)
             for own in ({k.lower(): v for k, v in f["properties"].items()} for f in features)
         ]
         points = [feature["geometry"]["coordinates"][:2] for feature in features]
-        return np.array(numbers, np.float64), np.array(points, np.float64).reshape(len(points), 2)
+        keys = dict.fromkeys(key for feature in features for key in feature["properties"])
+        job.leave_unread(source, "properties", (k for k in keys if k.lower() not in _ID_KEYS))
+        places = np.array(points, np.float64).reshape(len(points), 2)
+        return np.array(numbers, np.float64), places, crs
     except json.JSONDecodeError as error:
         raise MapochoError(f"line {error.lineno} is not JSON: {error.msg}") from None
     except (KeyError, TypeError, ValueError, AttributeError, StopIteration, RecursionError):
@@ -94,17 +102,22 @@ def _points(source: Content) -> tuple[Array, Array]:
 
 def import_points(job: Import, source: Content) -> list[str]:
     bank, scenario = job.bank, job.bank.scenario
-    numbers, points = _points(source)
+    numbers, points, crs = _points(job, source)
     job.require({"nodes": scenario.count("node")})
     # A node added to a TNTP network lies where one of the file's does.
     own = scenario.column("node", "ui1" if "@tntp_i" in scenario.extras else "i")
-    if len(unknown := np.setdiff1d(numbers, own)):
-        raise MapochoError(f"there is no node {some([f'{each:g}' for each in unknown])}")
-    if len(np.unique(numbers)) < len(numbers):
-        raise MapochoError("it has several points for one node")
+    is_unknown, is_repeated = ~np.isin(numbers, own), repeats(numbers) > 0
+    for wrong, cause in (
+        (is_unknown, "there is no node {:g}"),
+        (is_repeated, "node {:g} has a second point"),
+    ):
+        job.faults += (
+            MapochoError(cause.format(n), place=Place(source.name)) for n in numbers[wrong]
+        )
+    numbers, points = (each[~is_unknown & ~is_repeated] for each in (numbers, points))
     order = np.argsort(numbers)
     position, places = find(numbers[order], own), node_points(bank)
-    places[position >= 0] = into_bank(bank, points, DEGREES)[order[position[position >= 0]]]
+    places[position >= 0] = into_bank(bank, points, crs)[order[position[position >= 0]]]
     x, y = (bank.view().rounded(column.copy()) for column in places.T)
     bank.put_scenario(scenario.with_columns("node", {"xi": x, "yi": y}))
     return [f"coordinates of {len(numbers):,} nodes, in {bank.setting('crs')}"]

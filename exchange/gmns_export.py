@@ -17,7 +17,7 @@ _USES = {ModeType.AUTO: "auto", ModeType.TRANSIT: "bus", ModeType.AUXILIARY_TRAN
 def _uses(bank: Bank, letters: str) -> str:
     modes = [bank.scenario.modes[letter] for letter in letters]
     uses = [m.description if m in MODES else _USES.get(ModeType(m.type), "auto") for m in modes]
-    return ",".join(dict.fromkeys(uses))
+    return ",".join(dict.fromkeys(uses)) or "none"
 
 
 def gmns_files(bank: Bank, warn: Callable[[str], None]) -> dict[str, Iterable[str]]:

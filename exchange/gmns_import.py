@@ -1,8 +1,7 @@
 """A scenario from GMNS's nodes and links."""
 
-import math
 import statistics
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
@@ -11,13 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from ..common.errors import MapochoError
-from ..databank.editing import Row, ScenarioEditor
+from ..databank.editing import LinkId, Row, ScenarioEditor
 from ..databank.scenario import Mode, ModeType
 from ..formats.csv_reading import CsvFile
-from .coordinates import DEGREES, SETTING, checked_crs, convert, into_bank, local_metres
-from .gmns_files import Link, Node, Part, read_links, read_nodes
+from .coordinates import DEGREES, SETTING, checked_crs, convert, into_bank
+from .gmns_files import Link, Node, Part, read_links, read_nodes, tell_of_unread
+from .gmns_turns import add_turns
+from .gmns_units import Places, in_kilometres, is_from_osm2gmns
+from .gmns_uses import Uses
+from .gmns_zones import new_centroids, tell_of_zones
 from .job import Import, counts
-from .options import KILOMETRES
+from .plausibility import area_doubt
 
 DELAY = "60 * length / ul1 * (1 + .15 * ((volau + volad) / (lanes * ul2)) ^ 4)"
 USUAL = {"lanes": 1.0, "speed": 30.0, "capacity": 900.0}
@@ -27,8 +30,6 @@ MODES = (
     Mode("w", "walk", ModeType.AUXILIARY_TRANSIT.value, speed="4.5"),
     Mode("y", "bike", ModeType.AUXILIARY_AUTO.value),
 )
-_UNITS = {"mile": "mi", "kilometer": "km", "kilometre": "km", "meter": "m", "metre": "m"}
-_UNITS |= {"foot": "ft", "feet": "ft"}
 
 
 def _numbers(nodes: Sequence[Node]) -> tuple[dict[str, int], Iterator[int]]:
@@ -66,40 +67,31 @@ def _filled(job: Import, file: str, links: Sequence[Link]) -> list[Link]:
     ]
 
 
-def _in_kilometres(
-    job: Import,
-    file: CsvFile,
-    links: Sequence[Link],
-    config: Mapping[str, str],
-    metres: Mapping[str, Sequence[float]],
-) -> list[Link]:
-    """`metres` has the nodes' places, if their system is known: a check on the unit."""
-    stated = config.get("long_length", "").lower()
-    stated = _UNITS.get(stated.removesuffix("s"), stated)
-    unit = job.options.length_unit or stated or ("km" if "length" in file.columns else "m")
-    hint = "give the unit with --length-unit km, m, mi or ft"
-    if unit not in KILOMETRES:
-        raise MapochoError(f"the unit of length '{unit}' is not known", hint, file.header)
-    is_mph = config.get("speed", "mph" if unit in ("mi", "ft") else "").lower() == "mph"
-    converted, ratios = [], []
-    for link in links:
-        straight = math.dist(*(metres[end] for end in link.ends)) / 1000 if metres else None
-        length = straight if link.length is None else link.length * KILOMETRES[unit]
-        if length is None:
-            cause = "the length is blank, and the coordinates' system is not known"
-            job.faults.append(MapochoError(cause, "give it with --crs", link.place))
-            continue
-        ratios += [length / straight] if straight else []
-        speed = link.speed and link.speed * (KILOMETRES["mi"] if is_mph else 1)
-        converted.append(link._replace(length=length, speed=speed))
-    is_guess = not (job.options.length_unit or stated)
-    if is_guess and ratios and not 0.8 < (ratio := statistics.median(ratios)) < 3:
-        cause = f"taken as {unit}, the lengths are {ratio:.3g} times the straight distances"
-        raise MapochoError(cause, hint, file.header)
-    return converted
+def _config(job: Import, file: CsvFile | None) -> Mapping[str, str]:
+    if file is None or not file.rows:
+        return {}
+    job.leave_unread(file.header, "rows", (str(place.line) for place, _ in file.rows[1:]))
+    return file.rows[0][1]
 
 
-def _usable(job: Import, file: str, links: Sequence[Link], known: Mapping[str, int]) -> list[Link]:
+def _placed(
+    job: Import, file: CsvFile, nodes: list[Node], stated: str
+) -> tuple[list[Node], Places]:
+    """Return the nodes in the bank's system, and their places for a check of the lengths."""
+    points, bank = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2), job.bank
+    may_be_degrees = is_from_osm2gmns(file) and bool((np.abs(points) <= (180, 90)).all())
+    system = DEGREES if "x_coord" not in file.columns or (may_be_degrees and not stated) else stated
+    if system:
+        if doubt := area_doubt(points, system := checked_crs(system)):
+            job.warnings.append(f"{file.header.file}: {doubt}")
+        points = into_bank(bank, points, system)
+    nodes = [node._replace(x=x, y=y) for node, (x, y) in zip(nodes, points.tolist(), strict=True)]
+    if is_known := bool(nodes and (system or job.options.crs)):
+        points = convert(points, bank.setting(SETTING), DEGREES)
+    return nodes, Places([node.id for node in nodes], points, is_known)
+
+
+def _usable(job: Import, file: str, links: Sequence[Link], known: set[str]) -> list[Link]:
     usable, loops = list[Link](), list[Link]()
     for link in links:
         if missing := [end for end in link.ends if end not in known]:
@@ -120,17 +112,19 @@ def _types(links: Sequence[Link]) -> dict[str, int]:
     return {name: number for number, name in enumerate(names, 1)}
 
 
-def _add_link(editor: ScenarioEditor, i: int, j: int, row: Row, free: Iterator[int]) -> bool:
-    """Two nodes have one link each way, so a parallel one is cut in two. Return whether it was."""
+def _add_link(
+    editor: ScenarioEditor, i: int, j: int, row: Row, free: Iterator[int]
+) -> list[LinkId]:
+    """Two nodes have one link each way, so a parallel one is cut in two. Return its pieces."""
     if (i, j) not in editor.links:
         editor.put_link(i, j, row)
-        return False
+        return [(i, j)]
     middle = {axis: (editor.nodes[i][axis] + editor.nodes[j][axis]) / 2 for axis in ("xi", "yi")}
     editor.put_node(node := next(free), middle)
     half = row | {name: row[name] / 2 for name in ("length", "ul3")}
     editor.put_link(i, node, half)
     editor.put_link(node, j, half)
-    return True
+    return [(i, node), (node, j)]
 
 
 def _walk_both_ways(editor: ScenarioEditor) -> None:
@@ -144,44 +138,52 @@ def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
     """ul1 is the free speed, ul2 the capacity of a lane, and ul3 the toll."""
     if missing := [part for part in ("node", "link") if part not in files]:
         raise MapochoError(f"it needs its {missing[0]} file", "import the two together")
-    bank, name = job.bank, files["link"].header.file
-    config = next((row for _, row in files["config"].rows), {}) if "config" in files else {}
+    job.takes("length_unit walk connect_zones")
+    bank, name, config = job.bank, files["link"].header.file, _config(job, files.get("config"))
+    described = [own for part, file in files.items() for own in tell_of_unread(job, part, file)]
+    uses = Uses(files.get("use_group"), files.get("use_definition"))
     nodes = read_nodes(job, files["node"])
-    points = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2)
-    system = DEGREES if "x_coord" not in files["node"].columns else config.get("crs")
-    if system:
-        points = into_bank(bank, points, checked_crs(system))
-    metres = {}
-    if nodes and (system or job.options.crs):
-        degrees = convert(points, bank.setting(SETTING), DEGREES)
-        places = local_metres(degrees, float(degrees[:, 1].mean())).tolist()
-        metres = dict(zip((node.id for node in nodes), places, strict=True))
-    numbers, free = _numbers(nodes)
-    links = _usable(job, name, read_links(job, files["link"]), numbers)
-    links = _filled(job, name, _in_kilometres(job, files["link"], links, config, metres))
+    nodes, places = _placed(job, files["node"], nodes, config.get("crs", ""))
+    links = _usable(job, name, read_links(job, files["link"], uses), {node.id for node in nodes})
+    links = _filled(job, name, in_kilometres(job, files["link"], links, config, places))
+    if job.options.connect_zones:
+        centroids, connectors = new_centroids(nodes, files["node"].header)
+        nodes, links = nodes + centroids, links + connectors
+    tell_of_zones(job, files["node"], nodes, links)
 
     scenario = job.new_scenario(config.get("dataset_name") or Path(name).stem)
     editor = ScenarioEditor(replace(scenario, modes={m.letter: m for m in MODES}), bank.dtype)
-    for node, (x, y) in zip(nodes, points.tolist(), strict=True):
-        editor.put_node(numbers[node.id], {"xi": x, "yi": y, "ci": float(bool(node.zone))})
-    vdf, types, were_cut = bank.add_function("fd", DELAY), _types(links), Counter[bool]()
+    numbers, free = _numbers(nodes)
+    for node in nodes:
+        editor.put_node(
+            numbers[node.id], {"xi": node.x, "yi": node.y, "ci": float(bool(node.zone))}
+        )
+    vdf, types, pieces = (
+        bank.add_function("fd", DELAY),
+        _types(links),
+        defaultdict[str, list[LinkId]](list),
+    )
     for link in links:
         row: Row = {"length": link.length, "modes": link.modes, "lanes": link.lanes, "vdf": vdf}
         row |= {"type": types.get(link.facility, 0), "ul1": link.speed, "ul2": link.capacity}
         i, j = (numbers[end] for end in link.ends)
-        were_cut[_add_link(editor, i, j, row | {"ul3": link.toll or 0.0}, free)] += 1
+        pieces[link.id] += _add_link(editor, i, j, row | {"ul3": link.toll or 0.0}, free)
+    were_cut = len(editor.links) - len(links)
     if job.options.walk:
         _walk_both_ways(editor)
+    if "movement" in files:
+        add_turns(job, files["movement"], editor, numbers, pieces, uses)
     job.put_current(scenario := editor.finish())
 
     renumbered = [[str(number), id] for id, number in numbers.items() if str(number) != id]
     job.put_scenario_table("node_ids", "i node_id", renumbered)
     named = [[str(number), kind] for kind, number in types.items() if str(number) != kind]
     job.put_scenario_table("link_types", "type facility_type", named)
-    if not len(scenario.centroids):
-        job.warnings.append(f"{files['node'].header.file}: no node_type is 'centroid': no zones")
-    notes = [f"{counts(scenario)}; in scenario {scenario.number}"]
-    notes += [f"coordinates in {bank.setting(SETTING)}"] * bool(metres)
-    notes += [f"{were_cut[True]} parallel link(s) cut at a new node"] * bool(were_cut[True])
-    notes += [f"{len(renumbered):,} node(s) renumbered"] * bool(renumbered)
-    return ["; ".join(notes)]
+    notes = {
+        f"{counts(scenario)}; in scenario {scenario.number}": True,
+        f"coordinates in {bank.setting(SETTING)}": places.are_known,
+        f"{were_cut} parallel link(s) cut at a new node": were_cut,
+        f"{len(renumbered):,} node(s) renumbered": renumbered,
+        f"not read: {', '.join(dict.fromkeys(described))}": described,
+    }
+    return ["; ".join(note for note, applies in notes.items() if applies)]

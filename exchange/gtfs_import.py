@@ -9,7 +9,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from ..common.errors import MapochoError
+from ..common.errors import MapochoError, some
 from ..common.numbers import exact
 from ..databank.editing import Row, ScenarioEditor
 from ..databank.scenario import Mode, ModeType, Vehicle
@@ -23,8 +23,9 @@ from .coordinates import (
     require_crs,
 )
 from .gtfs_service import Pattern, Runs, Service, read_service
-from .gtfs_tables import Member, read_tables
-from .job import Import, some
+from .gtfs_tables import Feed, Tables
+from .job import Import
+from .plausibility import fitting_unit, network_detour
 from .road_matching import Point, Streets
 
 # Each family's usual letter, and its route types: the basic ones, then hundreds of the extended.
@@ -37,6 +38,7 @@ _FAMILIES = {
     "other": ("o", (), ()),
 }
 _BUS_EQUIVALENT = 2.5
+_SLOWEST, _FASTEST = 2, 350  # km/h, from a line's first stop to its last
 
 
 def _family(route_type: str) -> str:
@@ -79,6 +81,7 @@ class _Builder:
         self._own_nodes: dict[str, int] = {}
         self.stops: dict[tuple[str, int], float] = {}  # each stop's nodes, with their offsets
         self.off_road, self.cut_off, self.gaps = list[str](), list[str](), list[str]()
+        self.odd_speeds, self.unknown_types = list[str](), list[str]()
 
     def _vehicle(self, family: str) -> Vehicle:
         editor, usual = self.editor, _FAMILIES[family][0]
@@ -161,6 +164,8 @@ class _Builder:
         line = {"mode": vehicle.mode, "veh": vehicle.number, "description": text}
         line |= {"hdwy": self._service.minutes / runs.count, "segments": segments}
         speed = 60 * kilometres / max(minutes.sum(), 1 / 60)
+        if not _SLOWEST <= speed <= _FASTEST:
+            self.odd_speeds.append(f"{name} at {speed:.3g} km/h")
         self.editor.put_line(name, line | {"speed": max(round(speed, 2), 0.01)})
         return True
 
@@ -172,13 +177,17 @@ def _report(job: Import, source: str, builder: _Builder, too_short: list[str]) -
         (builder.gaps, "leg(s) have no way by road, and get their own links"),
         (builder.cut_off, f"stop(s) have no walking link within {reach}"),
         (too_short, "line(s) are left out, since all their stops fall on one node"),
+        (builder.odd_speeds, "line(s) have speeds that put their times or places in doubt"),
+        (builder.unknown_types, "route_type(s) get the mode 'other', off the roads"),
     ):
         if items := list(dict.fromkeys(items)):
             job.warnings.append(f"{source}: {len(items):,} {text}: {some(items)}")
 
 
-def import_gtfs(job: Import, source: str, member: Member) -> list[str]:
-    tables, bank = read_tables(member), job.bank
+def import_gtfs(job: Import, feed: Feed) -> list[str]:
+    job.takes("date period onto own_links reach")
+    tables, bank, source = Tables(job, feed), job.bank, feed.name
+    links, unit = bank.scenario.count("link"), fitting_unit(network_detour(bank) or 1)
     service = read_service(tables, job.options.date, job.options.period)
     builder, prefix = _Builder(job, service), job.name_for("")
     routes = {route.route_id: route for route in tables["routes"].itertuples()}
@@ -193,12 +202,18 @@ def import_gtfs(job: Import, source: str, member: Member) -> list[str]:
                 raise MapochoError(f"the scenario already has a line {name}", hint)
             builder.editor.delete_line(name)
         text = " ".join(f"{route.route_long_name} {runs.headsign}".split())
-        if builder.add_line(name, text, _family(route.route_type), pattern, runs):
+        if (family := _family(route.route_type)) == "other":
+            builder.unknown_types.append(f"'{route.route_type}'")
+        if builder.add_line(name, text, family, pattern, runs):
             lines.append([name, pattern.route, pattern.direction, str(runs.count)])
         else:
             too_short.append(name)
     bank.put_scenario(builder.editor.finish())
     _report(job, source, builder, too_short)
+    if unit not in (None, "km") and bank.scenario.count("link") > links:
+        job.warnings.append(
+            f"{source}: the new links are in km, and the others seem to be in {unit}"
+        )
     stops = [
         [stop, str(node), service.stops[stop].name, exact(round(offset, 1))]
         for (stop, node), offset in builder.stops.items()
@@ -210,4 +225,5 @@ def import_gtfs(job: Import, source: str, member: Member) -> list[str]:
         f"{service.trips:,} trips on {service.day}, and {departures:,} departures in "
         f"{job.options.period}: {len(lines):,} lines with {len(service.stops):,} stops, which lie "
         f"up to {max(builder.stops.values()):.0f} m from their nodes"
+        + (f"; not read: {', '.join(tables.unread)}" if tables.unread else "")
     ]

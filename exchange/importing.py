@@ -10,27 +10,31 @@ from typing import NamedTuple
 from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
 from ..common.journal import recall
 from ..databank.bank import Bank
-from ..formats.csv_reading import CsvFile
-from ..formats.text_files import Content, Readable, exists, locate, read_bytes, read_lines
+from ..databank.scenario import Scenario
+from ..formats.csv_reading import Header
+from ..formats.text_files import Content, Readable, exists, locate, names_in, read_bytes, read_lines
 from ..formats.tntp import TntpFile, read_tntp
 from ..formats.tntp_import import import_tntp
 from .archives import Archive, gunzip
-from .attribute_sheets import attribute_kind, import_attributes
+from .attribute_sheets import attribute_kind, import_attributes, with_commas
 from .batch_import import SECTIONS, batch_sections, import_batch
 from .binary_matrices import MTX_MAGIC, import_emx, import_mtx
 from .coordinates import SETTING, checked_crs
+from .extra_attributes import import_extra_attributes, opens_extra_attributes
 from .geojson import import_points
-from .gmns_files import Part, gmns_file
+from .gmns_files import PARTS, Part, gmns_header, read_part
 from .gmns_import import import_gmns
 from .job import Import
 from .matrix_sheets import import_matrix_sheet, matrix_layout
-from .options import ImportOptions
+from .options import ImportOptions, flag_of, given_options
 from .packages import import_package
+from .plausibility import network_doubts
 from .table_sheets import import_table
 
 # Files are read in this order, so that each finds what it rests on.
 _ORDER = ("scenario", *SECTIONS[:-2], "points", "feed", "attributes", *SECTIONS[-2:], "tables")
 _FAULTS_SHOWN = 30
+_FOR_ANY_FILE = ("name", "replace", "skip_faults", "crs")  # of the options
 _TNTP_HEAD = 1000  # lines, within which its header and comments end
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
 _FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
@@ -47,7 +51,7 @@ class _Plan:
         self._job = job
         self._steps: list[_Step] = []
         self._tntp: list[TntpFile] = []
-        self._gmns: dict[Part, CsvFile] = {}
+        self._gmns: dict[Part, tuple[Content, Sequence[str], Header]] = {}
 
     def _add(
         self, stage: str, source: Content, read: Callable[..., list[str]], *more: object
@@ -63,19 +67,28 @@ class _Plan:
 
         if not recall(f"folder {path.as_posix()}", path.is_dir):
             self._add_file(_content(path))
-        elif exists(locate("stop_times.txt", path)):
-            self._add_feed(str(path), member)
+        elif exists(locate("stop_times.txt", path)) or "stops.txt" in _lower(names_in(path)):
+            self._add_feed(str(path), member, names_in(path))
         elif exists(locate("link.csv", path)):
-            for source in filter(None, map(member, ("node.csv", "link.csv", "config.csv"))):
+            files, known = names_in(path), [f"{part}.csv" for part in PARTS]
+            present = [name for name in known if name in _lower(files)]
+            wanted = dict.fromkeys(["node.csv", "link.csv", "config.csv", *present])
+            for source in filter(None, map(member, wanted)):
                 self._add_sheet(source, read_lines(source))
+            others = (name for name in files if name.lower() not in known)
+            self._job.leave_unread(path, "files", others, known)
         else:
             hint = "name its files; a model folder is loaded by: mapocho new BANK --from FOLDER"
             raise MapochoError("the folder holds neither GTFS nor GMNS", hint)
 
-    def _add_feed(self, name: str, member: Callable[[str], Content | None]) -> None:
+    def _add_feed(
+        self, name: str, member: Callable[[str], Content | None], files: list[str]
+    ) -> None:
         from .gtfs_import import import_gtfs
+        from .gtfs_tables import Feed
 
-        self._steps.append(_Step("feed", name, partial(import_gtfs, self._job, name, member)))
+        read = partial(import_gtfs, self._job, Feed(name, member, files))
+        self._steps.append(_Step("feed", name, read))
 
     def _add_file(self, source: Content) -> None:
         if source.path.suffix.lower() == ".emx":  # it has no header to know it by
@@ -100,25 +113,33 @@ class _Plan:
         if "base.211" in archive:
             self._steps.append(_Step("scenario", name, partial(import_package, self._job, archive)))
         elif "stop_times.txt" in archive or "stops.txt" in archive:
-            self._add_feed(name, archive.get)
+            self._add_feed(name, archive.get, archive.names())
         elif "workbook.xml" in archive:
             from .workbooks import read_sheets
 
             for sheet in read_sheets(archive.source, self._job.options.only):
+                if sheet.name != name:  # it is named by its title
+                    self._job.takes("only")
                 self._add_sheet(sheet, read_lines(sheet))
         else:
             raise NotBuiltError("a zip archive that is no .nwp, .xlsx or GTFS feed", "unpack it")
 
     def _add_text(self, source: Content, lines: Sequence[str]) -> None:
         suffixes = [suffix.lower() for suffix in source.path.suffixes]
-        if sections := batch_sections(lines):
+        if opens_extra_attributes(lines):
+            self._add("attributes", source, import_extra_attributes, lines)
+        elif sections := batch_sections(lines):
             stage = next((name for name in SECTIONS if name in sections), "tables")
             self._add(stage, source, import_batch, sections)
         elif "".join(lines[:9]).lstrip().startswith("{"):
             self._add("points", source, import_points)
         elif not self._job.options.table and (file := _as_tntp(source, lines)):
             self._tntp.append(file)
-        elif self._job.options.table or set(suffixes) & set(_SHEETS):
+        elif (
+            self._job.options.table
+            or set(suffixes) & set(_SHEETS)
+            or with_commas(lines) is not lines
+        ):
             self._add_sheet(source, lines)
         else:
             raise NotBuiltError("this kind of file", f"import reads {_FORMATS}")
@@ -126,10 +147,12 @@ class _Plan:
     def _add_sheet(self, source: Content, lines: Sequence[str]) -> None:
         if self._job.options.table:
             self._add("tables", source, import_table)
-        elif found := gmns_file(self._job, source, lines):
-            if (other := self._gmns.setdefault(*found)) is not found[1]:
-                raise MapochoError(f"{other.header.file} is a GMNS {found[0]} file too")
-        elif kind := attribute_kind(lines):
+        elif found := gmns_header(source, lines):
+            if (
+                other := self._gmns.setdefault(found[0], (source, lines, found[1]))[0]
+            ) is not source:
+                raise MapochoError(f"{other} is a GMNS {found[0]} file too")
+        elif kind := attribute_kind(with_commas(lines)):
             self._add("attributes", source, import_attributes, lines, kind)
         elif layout := matrix_layout(lines):
             self._add("matrices", source, import_matrix_sheet, lines, layout)
@@ -140,17 +163,30 @@ class _Plan:
         job = self._job
         has_trips = any(file.content == "trips" for file in self._tntp)
         name = job.name_for("demand" * job.options.replace) if has_trips else None
-        return import_tntp(job.bank, self._tntp, name or None, job.warnings.append)
+        skip = job.faults.extend if job.options.skip_faults else None
+        return import_tntp(job.bank, self._tntp, name or None, job.warnings.append, skip)
+
+    def _read_gmns(self) -> list[str]:
+        files = {part: read_part(self._job, *found) for part, found in self._gmns.items()}
+        return import_gmns(self._job, files)
 
     def __iter__(self) -> Iterator[_Step]:
         steps = list(self._steps)
-        if self._gmns:
-            file = (self._gmns.get("link") or next(iter(self._gmns.values()))).header.file
-            steps.append(_Step("scenario", file, partial(import_gmns, self._job, self._gmns)))
+        if main := self._gmns.get("link") or self._gmns.get("node"):
+            steps.append(_Step("scenario", main[0].name, self._read_gmns))
+        else:  # without a network, GMNS's other files are tables like any
+            steps += (
+                _Step("tables", source.name, partial(import_table, self._job, source))
+                for source, _, _ in self._gmns.values()
+            )
         if self._tntp:
             has_net = any(file.content == "net" for file in self._tntp)
             steps.append(_Step("scenario" if has_net else "matrices", "", self._read_tntp))
         return iter(sorted(steps, key=lambda step: _ORDER.index(step.stage)))
+
+
+def _lower(names: list[str]) -> list[str]:
+    return [name.lower() for name in names]
 
 
 def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
@@ -209,17 +245,32 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
+def _geometry(scenario: Scenario) -> list[str]:
+    node, link = scenario.columns["node"], scenario.columns["link"]
+    return [column.digest for column in (node["xi"], node["yi"], link["length"])]
+
+
 def import_files(
     bank: Bank, paths: Sequence[Readable], options: ImportOptions, warn: Callable[[str], None]
 ) -> list[str]:
     """Return what was read, with its counts and totals."""
+    before = bank.scenario
     with bank.all_or_nothing() as draft, _without_collection():
         if options.crs:
             draft.set_setting(SETTING, checked_crs(options.crs))
         summaries = _read_all(job := Import(draft, options), paths)
         if options.name and not job.is_name_used:
             raise MapochoError("--as names a matrix or table, and none of the files needs a name")
+        # GMNS has checked its own lengths, and TNTP's come in any unit.
+        has_units = "length_unit" not in job.options_used and "@tntp_i" not in draft.scenario.extras
+        if options.crs or _geometry(draft.scenario) != _geometry(before):
+            doubts = network_doubts(draft, of_lengths=has_units)
+            job.warnings += (d for d in doubts if not any(d in text for text in job.warnings))
+    idle = [
+        name for name in given_options(options) if name not in (*job.options_used, *_FOR_ANY_FILE)
+    ]
+    job.warnings += (f"{flag_of(name)} has no effect on these files" for name in idle)
     skipped = _distinct(job.faults)
-    for text in (*dict.fromkeys(job.warnings), *(f"skipped {f}" for f in skipped[:_FAULTS_SHOWN])):
+    for text in (*dict.fromkeys(job.warnings), *(f"skipped {fault}" for fault in skipped)):
         warn(text)
     return summaries + [f"Skipped {len(skipped):,} fault(s)."] * bool(skipped)

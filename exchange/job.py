@@ -1,12 +1,15 @@
 """An import under way: where it goes, and what it has to say."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from ..common.errors import AbsentError, MapochoError
 from ..databank.bank import Bank
 from ..databank.scenario import Scenario
 from ..databank.tables import Table
+from ..formats.csv_reading import CsvFile, Header, read_rows
+from ..formats.text_files import Content
 from .options import ImportOptions, decimal_mark
 
 
@@ -19,6 +22,30 @@ class Import:
     faults: list[MapochoError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     is_name_used: bool = False
+    options_used: set[str] = field(default_factory=set)
+
+    def takes(self, options: str) -> None:
+        """Note the options that apply to a file, so that any other is told to have no effect."""
+        self.options_used.update(options.split())
+
+    def csv(self, source: Content, lines: Sequence[str], header: Header) -> CsvFile:
+        self.takes("decimal")
+        file = read_rows(source.name, lines, header, self.decimal_mark or source.decimal_mark)
+        self.faults += file.faults
+        self.warnings += map(str, file.remarks)
+        return file
+
+    def leave_unread(
+        self, place: object, what: str, names: Iterable[str], known: Collection[str] = ()
+    ) -> None:
+        """Warn of columns, files or the like that nothing uses, and that may be slips."""
+
+        def with_guess(name: str) -> str:
+            close = get_close_matches(name, known, n=1, cutoff=0.75)
+            return f"{name} (did you mean {close[0]}?)" if close else name
+
+        if unread := list(map(with_guess, names)):
+            self.warnings.append(f"{place}: {what} not read: {', '.join(unread)}")
 
     @property
     def decimal_mark(self) -> str | None:
@@ -76,7 +103,3 @@ def counts(scenario: Scenario) -> str:
         "extra attributes": len(scenario.extras),
     }
     return ", ".join(f"{count:,} {what}" for what, count in amounts.items() if count) or "nothing"
-
-
-def some(items: list[object] | list[str] | list[int]) -> str:
-    return ", ".join(map(str, items[:5])) + ", ..." * (len(items) > 5)

@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask, find, repeats
 from ..common.errors import MapochoError, Place, suggestion
 from ..common.limits import check_zones
+from ..common.memory import check_room_for_matrix
 from ..common.numbers import LARGEST_ID
 from ..formats.csv_reading import (
     NUMERIC,
@@ -19,11 +20,10 @@ from ..formats.csv_reading import (
     Header,
     column_names,
     find_header,
-    read_rows,
 )
 from ..formats.text_files import Content
 from .job import Import
-from .zoned import Zoned, provide_zones, store_matrix
+from .zoned import COPIES_WHILE_IMPORTING, Zoned, provide_zones, store_matrix
 
 _ORIGINS = ("origin", "orig", "o", "from", "p", "o_zone_id", "from_zone", "origin_zone")
 _DESTINATIONS = ("destination", "dest", "d", "to", "q", "d_zone_id", "to_zone", "destination_zone")
@@ -76,20 +76,24 @@ def _numbers(
     job: Import, source: Content, lines: Sequence[str], layout: Layout
 ) -> tuple[Ints, dict[str, Floats]]:
     """Columns of text are left out. A blank value is 0."""
+    job.takes("decimal")
     header = layout.header
     is_distinct = len(set(header.columns)) == len(header.columns) and all(header.columns)
     has_points = job.decimal_mark == "." or (not job.decimal_mark and header.separator != ";")
     if is_distinct and has_points and (plain := _plain_numbers(lines, header)):
         return plain[0], dict(zip(header.columns, plain[1].T, strict=True))
-    file = read_rows(source.name, lines, header, job.decimal_mark)
-    job.faults += file.faults
+    file = job.csv(source, lines, header)
     names = [
         name
         for name in file.columns
         if layout.is_square
-        or name in (*layout.zones, "value")
+        or name in (*layout.zones, "value", (job.options.only or "").lower())
         or ("value" not in file.columns and any(NUMERIC.fullmatch(r[name]) for _, r in file.rows))
     ]
+    job.leave_unread(source, "columns", (c for c in file.filled_columns() if c not in names))
+    blanks = [place for place, row in file.rows for name in names if not row[name]]
+    if blanks and not layout.is_square:  # a square often leaves its zeros out
+        job.warnings.append(f"{blanks[0]}: {len(blanks):,} blank cell(s), from here on, count as 0")
     places, rows, blank = [], [], dict.fromkeys(layout.zones, "")
     for place, row in file.rows:
         try:
@@ -102,24 +106,31 @@ def _numbers(
 
 
 def _sound_rows(job: Import, source: Content, places: Ints, ends: Sequence[Floats]) -> Mask:
-    """Report the first row with each unknown zone, and the first that repeats another."""
+    """Report the first row with each unknown zone, and the rows that repeat an earlier one."""
 
     def report(row: int, cause: str, hint: str = "") -> None:
         job.faults.append(MapochoError(cause, hint, Place(source.name, int(places[row]))))
 
     given = np.unique(np.concatenate(ends))
     whole = given[(given >= 1) & (given <= LARGEST_ID) & (given % 1 == 0)]
+    if len(ends) == 2 and job.options.add_zones:
+        check_zones(len(whole))
+        check_room_for_matrix(len(whole), COPIES_WHILE_IMPORTING)
     zones = provide_zones(job, whole.astype(np.int64))
     is_sound, cell = np.ones(len(places), bool), np.zeros(len(places), np.int64)
     for end in ends:
         unknown = np.flatnonzero((position := find(zones, end)) < 0)
-        for row in unknown[np.unique(end[unknown], return_index=True)[1]].tolist():
-            report(row, f"zone {end[row]:.15g} is not in the scenario", "--add-zones makes it")
+        _, firsts, counts = np.unique(end[unknown], return_index=True, return_counts=True)
+        for row, count in zip(unknown[firsts].tolist(), counts.tolist(), strict=True):
+            more = f", as in {count - 1:,} more rows" if count > 1 else ""
+            report(
+                row, f"zone {end[row]:.15g} is not in the scenario{more}", "--add-zones makes it"
+            )
         is_sound &= position >= 0
         cell = cell * (len(zones) + 1) + position + 1
-    if (again := (repeats(cell) > 0) & is_sound).any():
-        more = f", as in {again.sum() - 1:,} more rows" * bool(again.sum() > 1)
-        report(int(again.argmax()), f"an earlier row has the same zone(s){more}")
+    again = (repeats(cell) > 0) & is_sound
+    for row in np.flatnonzero(again).tolist():
+        report(row, "an earlier row has the same zone(s)")
     return is_sound & ~again
 
 
@@ -144,6 +155,8 @@ def import_matrix_sheet(
         cells = np.column_stack(list(columns.values()))[kept]
         sides = [ends[0][kept].astype(np.int64), destinations]
         return [store_matrix(job, source, Zoned(source.stem, ("mf",), sides, cells))]
+    if layout.kind == "mf":
+        check_room_for_matrix(len(job.bank.zones), COPIES_WHILE_IMPORTING)
     summaries = []
     for name, column in _chosen(job, source, columns).items():
         cells = np.zeros([len(each) for each in zones])
@@ -154,8 +167,15 @@ def import_matrix_sheet(
 
 def _chosen(job: Import, source: Content, columns: dict[str, Floats]) -> dict[str, Floats]:
     """One matrix is named as the file is, and several by their columns."""
+    only = (job.options.only or "").lower()
+    if only in columns:
+        job.takes("only")
+    if only in columns and only != "value" and len(columns) > 1:
+        return {only: columns[only]}
     if "value" in columns or len(columns) == 1:
-        return {source.stem: columns.get("value", next(iter(columns.values())))}
-    if (only := (job.options.only or "").lower()) and only not in columns:
+        name = "value" if "value" in columns else next(iter(columns))
+        job.leave_unread(source, "columns", (other for other in columns if other != name))
+        return {source.stem: columns[name]}
+    if only:
         raise MapochoError(f"it has no column {only} of numbers", suggestion(only, columns))
-    return {only: columns[only]} if only else columns
+    return columns

@@ -10,12 +10,13 @@ import h5py
 import numpy as np
 
 from ..common.arrays import Array, Ints
-from ..common.errors import MapochoError, suggestion
+from ..common.errors import MapochoError, Place, suggestion
 from ..common.limits import check_zones
+from ..common.memory import check_room, check_room_for_matrix
 from ..databank.hdf5 import HDF5_LOCK
 from ..formats.text_files import Content, replacing
 from .job import Import
-from .zoned import Zoned, store_matrix
+from .zoned import COPIES_WHILE_IMPORTING, Zoned, store_matrix
 
 
 @contextmanager
@@ -28,7 +29,7 @@ def _reading() -> Iterator[None]:
         raise MapochoError(f"the HDF5 file cannot be read: {error}", hint) from None
 
 
-def _arrays(file: Any, name: str) -> dict[str, Any]:
+def _arrays(job: Import, source: Content, file: Any, name: str) -> dict[str, Any]:
     """Return a group's arrays, but none whose values would come from another file."""
 
     def own(group: Any) -> dict[str, Any]:
@@ -38,16 +39,19 @@ def _arrays(file: Any, name: str) -> dict[str, Any]:
     group = own(file).get(name)
     members = own(group) if isinstance(group, h5py.Group) else {}
     arrays = {key: each for key, each in members.items() if isinstance(each, h5py.Dataset)}
+    others = [key for key in group if key not in arrays] if isinstance(group, h5py.Group) else []
+    job.leave_unread(source, "groups and links", (f"/{name}/{key}" for key in others))
     for key, array in arrays.items():
         if array.external or array.is_virtual:
             raise MapochoError(f"/{name}/{key} keeps its values in another file")
-        check_zones(*array.shape)
+        check_zones(*(array.shape or ()))
     return arrays
 
 
 def _numbers(lookup: Any) -> Ints | None:
     """None if the labels are not all whole numbers, as the names of districts are not."""
     with suppress(ValueError, TypeError):
+        check_room(8 * lookup.size, "a lookup")
         values = np.ravel(lookup[()]).astype(np.float64)
         if (np.abs(values) < 2**62).all() and not (values % 1).any():
             return values.astype(np.int64)
@@ -64,20 +68,39 @@ def _zones(job: Import, lookups: dict[str, Any], axis: int, size: int) -> Ints |
     }
     if job.options.lookup in fitting:
         return fitting[job.options.lookup]
+    if (named := lookups.get(job.options.lookup or "")) is not None and "DIM" not in named.attrs:
+        raise MapochoError(f"the lookup {job.options.lookup} has {named.size} zones, not {size}")
     if len({numbers.tobytes() for numbers in fitting.values()}) > 1:
         hint = "name the one with the zone numbers: --lookup NAME"
         raise MapochoError(f"it has several lookups: {', '.join(fitting)}", hint)
     return next(iter(fitting.values()), None)
 
 
-def _matrix(job: Import, name: str, array: Any, lookups: dict[str, Any]) -> Zoned:
-    if array.ndim != 2 or array.dtype.kind not in "biuf":
-        raise MapochoError(f"/data/{name} is no matrix of numbers")
-    cells = array[()]
+def _without_missing(job: Import, source: Content, name: str, array: Any) -> Array:
+    """Return the cells, with NaN for the code in the attribute NA.
+
+    A code of 0 is left as it is: some programs give it to every matrix, trips too.
+    """
+    cells: Array = array[()]
     with suppress(ValueError, TypeError, IndexError, KeyError):  # NA may be absent or empty
-        missing = np.ravel(array.attrs["NA"]).astype(cells.dtype)[0]
-        cells = np.where(cells == missing, np.nan, cells)
-    zones = [_zones(job, lookups, axis, size) for axis, size in enumerate(cells.shape)]
+        code = float(np.ravel(array.attrs["NA"])[0])
+        with np.errstate(over="ignore"):
+            is_missing = cells == (cells.dtype.type(code) if cells.dtype.kind == "f" else code)
+        if is_missing.any():
+            fate = "are missing" if code else "stay 0; in a skim they may stand for no path"
+            job.warnings.append(
+                f"{source}: NA is {code:g} in {name}, and cells of that value {fate}"
+            )
+            return np.where(is_missing, np.nan, cells) if code else cells
+    return cells
+
+
+def _matrix(job: Import, source: Content, name: str, array: Any, lookups: dict[str, Any]) -> Zoned:
+    check_room_for_matrix(max(array.shape), COPIES_WHILE_IMPORTING)
+    zones = [_zones(job, lookups, axis, size) for axis, size in enumerate(array.shape)]
+    if any(own is None for own in zones):
+        job.leave_unread(source, "lookups that do not number the zones", lookups)
+    cells = _without_missing(job, source, name, array)
     text = array.attrs.get("description")
     text = text.decode(errors="replace") if isinstance(text, bytes) else text
     return Zoned(
@@ -85,13 +108,27 @@ def _matrix(job: Import, name: str, array: Any, lookups: dict[str, Any]) -> Zone
     )
 
 
+def _is_matrix(job: Import, source: Content, file: Any, name: str, array: Any) -> bool:
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        cause = f"/data/{name} is no matrix of numbers"
+        job.faults.append(MapochoError(cause, place=Place(source.name)))
+        return False
+    if (stated := np.ravel(file.attrs.get("SHAPE", array.shape)).tolist()) != list(array.shape):
+        job.warnings.append(f"{source}: SHAPE is {stated}, but {name} has {list(array.shape)}")
+    return True
+
+
 def import_omx(job: Import, source: Content) -> list[str]:
+    job.takes("only lookup")
     only, lookup = job.options.only, job.options.lookup
     with _reading():
         file = h5py.File(io.BytesIO(source.data), "r")
     try:
         with _reading():
-            arrays, lookups = _arrays(file, "data"), _arrays(file, "lookup")
+            arrays, lookups = (_arrays(job, source, file, name) for name in ("data", "lookup"))
+            job.leave_unread(
+                source, "parts", (f"/{n}" for n in file if n not in ("data", "lookup"))
+            )
             numbered = [name for name, each in lookups.items() if _numbers(each) is not None]
         if not arrays:
             raise MapochoError("it has no matrices under /data, where an OMX file keeps them")
@@ -104,7 +141,9 @@ def import_omx(job: Import, source: Content) -> list[str]:
         summaries = []
         for name in [only] if only else arrays:
             with _reading():
-                given = _matrix(job, name, arrays[name], lookups)
+                if not _is_matrix(job, source, file, name, arrays[name]):
+                    continue
+                given = _matrix(job, source, name, arrays[name], lookups)
             summaries.append(store_matrix(job, source, given))
         return summaries
     finally:
@@ -112,9 +151,31 @@ def import_omx(job: Import, source: Content) -> list[str]:
             file.close()
 
 
+class _PatientFile(io.FileIO):
+    """A file that keeps its first fault for later, since HDF5 crashes after a failed write."""
+
+    fault: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and not self.fault:
+                rest = rest[super().write(rest) :]
+        except OSError as fault:
+            self.fault = fault
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as fault:
+            self.fault = self.fault or fault
+            return 0
+
+
 def write_omx(path: Path, zones: Ints, matrices: Iterable[tuple[str, str, Array]]) -> None:
     """Each matrix is its name, description and cells."""
-    with replacing(path) as partial, partial.open("w+b") as stream:
+    with replacing(path) as partial, _PatientFile(partial, "w+") as stream:
         with HDF5_LOCK:
             file = h5py.File(stream, "w")
             file.attrs["OMX_VERSION"] = np.bytes_("0.2")
@@ -122,6 +183,8 @@ def write_omx(path: Path, zones: Ints, matrices: Iterable[tuple[str, str, Array]
             file.create_dataset("lookup/zone", data=zones.astype(np.uint32))
         try:
             for name, description, cells in matrices:  # reading one takes the lock too
+                if stream.fault:
+                    break
                 with HDF5_LOCK:
                     array = file.create_dataset(
                         f"data/{name}", data=cells, compression=1, shuffle=True
@@ -132,3 +195,5 @@ def write_omx(path: Path, zones: Ints, matrices: Iterable[tuple[str, str, Array]
         finally:
             with HDF5_LOCK:
                 file.close()
+        if stream.fault:
+            raise stream.fault

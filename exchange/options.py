@@ -1,12 +1,12 @@
 """The options of import and export. The command line, the console and macros share them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, TypeVar
 
 import click
 
-from ..common.errors import MapochoError
+from ..common.errors import MapochoError, suggestion
 
 KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -38,6 +38,7 @@ class ImportOptions:
     onto: str | None = None
     own_links: bool = False
     reach: float = 300.0
+    connect_zones: bool = False
 
     def __post_init__(self) -> None:
         if self.length_unit not in (None, *KILOMETRES):
@@ -51,6 +52,27 @@ class ExportOptions:
     square: bool = False
     side: int | None = None
     crs: str | None = None
+
+
+Options = TypeVar("Options", ImportOptions, ExportOptions)
+
+
+def options_from(form: type[Options], keywords: Mapping[str, Any]) -> Options:
+    """Return the options that Python's keywords give."""
+    known = [field.name for field in fields(form)]
+    for name in keywords.keys() - known:
+        raise MapochoError(f"there is no option {name}", suggestion(name, known))
+    return form(**keywords)
+
+
+def given_options(options: ImportOptions | ExportOptions) -> dict[str, Any]:
+    """Return those that are not as usual."""
+    usual = asdict(type(options)())
+    return {name: value for name, value in asdict(options).items() if value != usual[name]}
+
+
+def flag_of(option: str) -> str:
+    return "--as" if option == "name" else f"--{option.replace('_', '-')}"
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -74,7 +96,7 @@ import_parameters = _together(
     click.option("--as", "name", metavar="NAME", help="The matrix or table; GTFS lines' prefix."),
     click.option("--only", metavar="NAME", help="One matrix, column or sheet of several."),
     click.option("--replace", is_flag=True, help="Replace what has the same name."),
-    click.option("--skip-faults", is_flag=True, help="Report bad records, and take the rest."),
+    click.option("--skip-faults", is_flag=True, help="List bad records, and take the rest."),
     click.option("--add-zones", is_flag=True, help="Make a centroid for each new zone."),
     click.option("--lookup", metavar="NAME", help="The OMX lookup with the zone numbers."),
     decimal_option,
@@ -82,6 +104,7 @@ import_parameters = _together(
     _crs,
     click.option("--length-unit", type=click.Choice(list(KILOMETRES)), help="Of GMNS links."),
     click.option("--walk", is_flag=True, help="Allow walking both ways on all GMNS links."),
+    click.option("--connect-zones", is_flag=True, help="GMNS: a new centroid for each zone_id."),
     click.option("--date", metavar="YYYY-MM-DD", help="GTFS: by default, the busiest day."),
     click.option(
         "--period", default=ImportOptions.period, metavar="FROM-TO", help="GTFS: [07:00-09:00]."

@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 
 from ..common.arrays import repeats
-from ..common.errors import MapochoError, Place
-from ..common.numbers import exact, read_number
+from ..common.errors import MapochoError, Place, some
+from ..common.numbers import NUMBER, exact
 from ..databank.bank import Bank
-from ..databank.scenario import Assignment, Extra, Kind
-from ..formats.batch import read_batch, unquoted
+from ..databank.scenario import Assignment, Kind
+from ..formats.batch import read_batch
 from ..formats.function_batch import function_section
 from ..formats.listings import spelt
 from ..formats.text_files import Content, read_lines
@@ -19,17 +19,18 @@ from .archives import Archive
 from .attribute_sheets import element_keys, read_keyed, set_attributes
 from .batch_export import PARTS
 from .batch_import import batch_sections, import_batch
-from .job import Import, counts, some
+from .extra_attributes import TYPE_WORDS, declare_extras
+from .job import Import, counts
 from .vertices import vertex_records
 
 _BATCHES = ("modes.201", "vehicles.202", "base.211", "shapes.251", "transit.221", "turns.231")
-# Each kind's word in exatts.241, its file, and that file's first columns.
-_EXTRAS: dict[Kind, tuple[str, str, str]] = {
-    "node": ("NODE", "exatt_nodes.241", "inode"),
-    "link": ("LINK", "exatt_links.241", "inode,jnode"),
-    "turn": ("TURN", "exatt_turns.241", "inode,jnode,knode"),
-    "line": ("TRANSIT_LINE", "exatt_transit_lines.241", "line"),
-    "segment": ("TRANSIT_SEGMENT", "exatt_segments.241", "line,inode,jnode"),
+# Each kind's file of extra attributes, and that file's first columns.
+_EXTRAS: dict[Kind, tuple[str, str]] = {
+    "node": ("exatt_nodes.241", "inode"),
+    "link": ("exatt_links.241", "inode,jnode"),
+    "turn": ("exatt_turns.241", "inode,jnode,knode"),
+    "line": ("exatt_transit_lines.241", "line"),
+    "segment": ("exatt_segments.241", "line,inode,jnode"),
 }
 _AUTO = ("auto_volume", "additional_volume", "auto_time")
 _TRANSIT = ("transit_boardings", "transit_time", "transit_volume")
@@ -41,8 +42,37 @@ _RESULTS: dict[str, tuple[Assignment, Kind, Sequence[str], Sequence[str]]] = {
 }
 
 
+_MEMBERS = (
+    *("version.txt", "info.txt", "functions.411", "exatts.241", *_BATCHES, *_RESULTS),
+    *(name for name, _ in _EXTRAS.values()),
+)
+_NEWEST_VERSION = 5
+
+
+def _tell_of_the_rest(job: Import, archive: Archive) -> None:
+    others = [name for name in archive.names() if name not in _MEMBERS]
+    for fields in filter(None, (archive.get(n) for n in others if n.startswith("netfield_"))):
+        names = dict.fromkeys(
+            re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
+        )
+        job.warnings.append(
+            f"{fields}: the network fields {', '.join(names)} are not kept, since a bank's "
+            "attributes hold numbers only"
+        )
+    unknown = (name for name in others if not name.startswith("netfield_"))
+    job.leave_unread(archive.source, "files", unknown, _MEMBERS)
+    version = (
+        "".join(read_lines(member)[:1]).strip() if (member := archive.get("version.txt")) else ""
+    )
+    if NUMBER.fullmatch(version) and float(version) > _NEWEST_VERSION:
+        job.warnings.append(
+            f"{archive.source} is of version {version}, and is read as one of {_NEWEST_VERSION}"
+        )
+
+
 def import_package(job: Import, archive: Archive) -> list[str]:
     """Results become extra attributes, such as @nwp_volau: no assignment here has made them."""
+    _tell_of_the_rest(job, archive)
     info = archive.get("info.txt")
     lines = [*(read_lines(info) if info else ()), "", "", ""]
     title = re.sub(r"^\s*[0-9]+ - ?", "", lines[2]).strip() or archive.source.stem
@@ -54,8 +84,9 @@ def import_package(job: Import, archive: Archive) -> list[str]:
             raise MapochoError("it is no batch file", place=Place(batch.name))
     functions = _functions(job, member) if (member := archive.get("functions.411")) else 0
     if member := archive.get("exatts.241"):
-        _declare_extras(job, member)
-    for kind, (_, name, _) in _EXTRAS.items():
+        numbered = enumerate(read_lines(member), 1)
+        declare_extras(job, member.name, ((n, x) for n, x in numbered if n > 1 or "@" in x))
+    for kind, (name, _) in _EXTRAS.items():
         if member := archive.get(name):
             file = read_keyed(job, member, read_lines(member))
             set_attributes(job, file, kind, {c: c for c in file.columns if c.startswith("@")})
@@ -88,22 +119,6 @@ def _functions(job: Import, member: Content) -> int:
     return len(functions)
 
 
-def _declare_extras(job: Import, member: Content) -> None:
-    scenario, kinds = job.bank.scenario, {word: kind for kind, (word, _, _) in _EXTRAS.items()}
-    for number, line in enumerate(read_lines(member)[1:], 2):
-        name, word, default, description = (*map(str.strip, line.split(",", 3)), "", "", "")[:4]
-        try:
-            if line.strip():
-                if word.upper() not in kinds:
-                    raise MapochoError(f"the type is one of {', '.join(kinds)}, not '{word}'")
-                value = read_number(default, "the default")
-                extra = Extra(kinds[word.upper()], unquoted(description), value)
-                scenario = scenario.with_extra(scenario.new_extra_name(name), extra, job.bank.dtype)
-        except MapochoError as fault:
-            job.faults.append(fault.at(Place(member.name, number)))
-    job.bank.put_scenario(scenario)
-
-
 def _rows(bank: Bank, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
     keys = element_keys(bank.scenario, kind)
     columns = [spelt(bank.scenario.column(kind, word)) for word in words]
@@ -131,14 +146,14 @@ def package_members(bank: Bank) -> dict[str, Iterable[str]]:
         members["turns.231"] = PARTS["turns"](bank)
     if scenario.extras:
         members["exatts.241"] = ["name,type, default"] + [
-            f"{name},{_EXTRAS[extra.kind][0]},{exact(extra.default)},'{extra.description}'"
+            f"{name},{TYPE_WORDS[extra.kind]},{exact(extra.default)},'{extra.description}'"
             for name, extra in scenario.extras.items()
         ]
-    for kind, (_, file, keys) in _EXTRAS.items():
+    for kind, (file, keys) in _EXTRAS.items():
         if names := [name for name, extra in scenario.extras.items() if extra.kind == kind]:
             members[file] = chain([",".join([keys, *names])], _rows(bank, kind, names, False))
     for file, (assignment, kind, columns, words) in _RESULTS.items():
         if scenario.has_results(assignment) and scenario.count(kind):
-            keys = _EXTRAS[kind][2].replace("node", "") + ",loop" * (kind == "segment")
+            keys = _EXTRAS[kind][1].replace("node", "") + ",loop" * (kind == "segment")
             members[file] = chain([",".join([keys, *columns])], _rows(bank, kind, words, True))
     return members

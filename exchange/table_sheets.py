@@ -4,9 +4,9 @@ import re
 
 from ..common.errors import MapochoError
 from ..databank.tables import Table, check_table_name
-from ..formats.csv_reading import NUMERIC, CsvFile, read_csv
+from ..formats.csv_reading import NUMERIC, CsvFile, find_header
 from ..formats.model_tables import LAYOUTS, read_sheet
-from ..formats.text_files import Content
+from ..formats.text_files import Content, read_lines
 from .job import Import
 
 _THOUSANDS_GAP = re.compile("[\u00a0\u202f]")
@@ -14,21 +14,23 @@ _THOUSANDS_GAP = re.compile("[\u00a0\u202f]")
 
 def import_table(job: Import, source: Content) -> list[str]:
     check_table_name(name := job.name_for(re.sub(r"\W+", "_", source.stem.lower())))
+    job.takes("table decimal")
     if name in job.bank.tables:
         job.check_replaceable(f"a table {name}")
     if name in LAYOUTS and "settings" in job.bank.tables:  # STGO will read it
         sheet = read_sheet(source, name, job.faults, job.decimal_mark)
         sheet.lines = [line for line in sheet.lines if len(line.cells) == len(sheet.columns)]
         table = sheet.table()
+        job.warnings += map(str, sheet.remarks)
     else:
-        table = _table(job, name, read_csv(source, decimal_mark=job.decimal_mark))
+        lines = read_lines(source)
+        table = _table(job, name, job.csv(source, lines, find_header(lines, ())))
     job.bank.put_table(table)
     return [f"table {name}: {len(table.rows):,} rows of {', '.join(table.columns)}"]
 
 
 def _table(job: Import, name: str, file: CsvFile) -> Table:
     """In a column of numbers, those that a macro could not read are spelt anew."""
-    job.faults += file.faults
     numeric = {
         column
         for column in file.columns

@@ -5,6 +5,8 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,18 @@ from ..formats.listings import SpeltRows
 from ..formats.text_files import Content, replacing
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
+# The format that `write_workbook` gives a number with final zeros. A user's own 0.00 is not this.
+_DECIMALS_SHOWN = re.compile(r"0\.(0{1,15});-0\.\1")
+_FINAL_ZEROS = re.compile(r"-?(?:0|[1-9][0-9]*)\.([0-9]*0)")
+
+
+def _value(cell: Any) -> Any:
+    """A number keeps the final zeros that its cell shows, which may tell 1.10 from 1.1."""
+    value = cell.value
+    if type(value) in (int, float) and (shown := _DECIMALS_SHOWN.fullmatch(cell.number_format)):
+        padded = Decimal(f"{value:.{len(shown[1])}f}")
+        return padded if float(padded) == value else value
+    return value
 
 
 def _values(source: Content, computed: bool) -> dict[str, list[tuple[Any, ...]]]:
@@ -28,12 +42,19 @@ def _values(source: Content, computed: bool) -> dict[str, list[tuple[Any, ...]]]
             book = openpyxl.load_workbook(io.BytesIO(source.data), True, data_only=computed)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs write wrong ones
-            return {sheet.title: list(sheet.values) for sheet in book.worksheets}
+            return {
+                sheet.title: [tuple(map(_value, row)) for row in sheet.iter_rows()]
+                for sheet in book.worksheets
+            }
+    except MemoryError:
+        raise
     except Exception as error:  # damage can show as nearly any fault within the library
         raise MapochoError(f"the workbook cannot be read: {error}") from None
 
 
 def _spelt(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
     if isinstance(value, float):
         return exact(value)
     text = "" if value is None else " ".join(str(value).splitlines())
@@ -58,7 +79,12 @@ def read_sheets(source: Content, only: str | None) -> Iterator[Content]:
                 hint = "open the workbook in a spreadsheet, and save it"
                 raise MapochoError("a formula has no stored value", hint, Place(name, line))
         csv.writer(text := io.StringIO()).writerows(map(_spelt, row) for row in values[title])
-        yield Content(name, text.getvalue().encode(errors="replace"))
+        # Beside true fractions, a comma in a cell of text is no decimal mark.
+        cells = chain.from_iterable(values[title])
+        has_fractions = any(isinstance(cell, float | Decimal) and cell % 1 for cell in cells)
+        yield Content(
+            name, text.getvalue().encode(errors="replace"), "." if has_fractions else None
+        )
 
 
 def check_fits(listing: SpeltRows) -> None:
@@ -69,21 +95,54 @@ def check_fits(listing: SpeltRows) -> None:
         )
 
 
+def _reads_back(text: str) -> bool:
+    """Whether a text comes back as it is from a cell that holds it as a number."""
+    return is_quantity(text) and exact(float(text)) == text
+
+
+def _final_zeros(text: str) -> int:
+    """Return the decimals of a number such as 1.10, which a format can keep; else 0."""
+    found = _FINAL_ZEROS.fullmatch(text)
+    return len(found[1]) if found and len(text) <= 16 and not re.fullmatch(r"-[0.]+", text) else 0
+
+
+def _contents(listing: SpeltRows) -> list[str]:
+    """A table's column is of numbers if each of its cells would come back as it is written."""
+    if "either" not in listing.contents:
+        return list(listing.contents)
+    columns = list(zip(*listing.rows, strict=True)) or [()] * len(listing.columns)
+    return [
+        "table number" if all(not c or _reads_back(c) or _final_zeros(c) for c in own) else "either"
+        for own in columns
+    ]
+
+
 def write_workbook(path: Path, title: str, listing: SpeltRows) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet(re.sub(r"\W", "_", title)[:31])
 
     def cell(text: str, content: str) -> object:
-        is_number = content == "number" or (content == "either" and is_quantity(text))
+        is_number = content.endswith("number") or (content == "either" and _reads_back(text))
         made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text) or None)
         # Stated outright: the library takes =... for a formula, and cuts numbers to 16 digits.
         made.data_type = "n" if is_number else "s"
+        if content == "table number" and (decimals := _final_zeros(text)):
+            made.number_format = "0.{0};-0.{0}".format("0" * decimals)
         if not is_number and text.startswith(tuple("=+-@")):
             made.quotePrefix = True
         return made
 
-    with replacing(path) as partial, partial.open("wb") as file:
-        heading = [(listing.columns, ["text"] * len(listing.columns))]
-        for row, contents in chain(heading, ((row, listing.contents) for row in listing.rows)):
-            sheet.append(list(map(cell, row, contents)))
-        book.save(file)
+    contents, packed = _contents(listing), io.BytesIO()
+    with replacing(path) as partial:
+        try:
+            sheet.append([cell(name, "text") for name in listing.columns])
+            for row in listing.rows:
+                sheet.append(list(map(cell, row, contents)))
+            sheet.close()
+        except OSError:  # of the library's temporary file, which it would complain of again later
+            for stream in (sheet._rows, sheet._writer):
+                with suppress(Exception):
+                    stream.close()
+            raise
+        book.save(packed)
+        partial.write_bytes(packed.getbuffer())

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import NO_PATH, Array, Ints, find, total_of
-from ..common.errors import MapochoError, Place
+from ..common.errors import MapochoError, Place, some
 from ..common.limits import check_zones
+from ..common.memory import check_room_for_matrix
 from ..common.numbers import LARGEST_ID
 from ..databank.editing import ScenarioEditor
 from ..databank.matrices import Matrix, check_kind, typed_id
 from ..formats.text_files import Content
-from .job import Import, some
+from .job import Import
 
 
 class Zoned(NamedTuple):
@@ -25,9 +26,14 @@ class Zoned(NamedTuple):
     description: str = ""
 
 
+# While it is imported, a matrix is held as it was read, as doubles, and on the bank's zones.
+COPIES_WHILE_IMPORTING = 3
+
+
 def provide_zones(job: Import, wanted: Ints) -> Ints:
     """Return the bank's zones, after adding the wanted ones if that was asked for."""
     bank = job.bank
+    job.takes("add_zones")
     if job.options.add_zones and len(new := np.setdiff1d(wanted, bank.zones)):
         check_zones(len(new))
         editor = ScenarioEditor(bank.scenario.without_results("auto", "transit"), bank.dtype)
@@ -71,6 +77,8 @@ def _target(job: Import, given: Zoned) -> Matrix:
 
 def store_matrix(job: Import, source: Content, given: Zoned) -> str:
     """Zones that the file lacks get 0. Return what was read."""
+    if given.cells.ndim == 2:
+        check_room_for_matrix(max(*given.cells.shape, len(job.bank.zones)), copies=2)
     cells = given.cells.astype(np.float64)
     if blanks := np.count_nonzero(undefined := ~np.isfinite(cells)):
         cells[undefined] = NO_PATH

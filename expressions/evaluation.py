@@ -1,5 +1,6 @@
 """Evaluating an expression over arrays, a block at a time so that steps stay in cache."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,6 +11,7 @@ import numpy as np
 from ..common.arrays import Array, Floats, Mask
 from ..common.errors import MapochoError
 from ..common.interrupts import uninterrupted
+from ..common.memory import check_room
 from ..common.threads import in_parallel, interruptible, shares
 from .arithmetic import Arithmetic, finite
 from .programs import SMALLEST_ARRAY, kernels_pay, program_of
@@ -45,6 +47,7 @@ def evaluate(
     """
     if len(expression.puts) > STACK_CELLS:
         raise bad_cell(len(expression.puts))
+    check_room(math.prod(shape) * context.dtype.itemsize, "the result")
     result = (np.empty if active is None else np.zeros)(shape, context.dtype)
     if not result.size:
         return result

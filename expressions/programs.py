@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Ints
+from ..common.memory import ROOM_FOR_NUMBA, address_space_left
 from .opcodes import instruction
 from .syntax import Expression, Step
 
@@ -39,7 +40,9 @@ def kernels_pay(cells: int, operations: int) -> bool:
     if cells < SMALLEST_ARRAY:
         return False
     _work_so_far += cells * operations
-    return _work_so_far > _WORTH_AN_IMPORT or "numba" in sys.modules
+    if "numba" in sys.modules:
+        return True
+    return _work_so_far > _WORTH_AN_IMPORT and address_space_left() > ROOM_FOR_NUMBA
 
 
 @lru_cache(maxsize=2048)

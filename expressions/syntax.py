@@ -29,6 +29,7 @@ OPERATORS = {
 }
 # fmt: on
 _ENSEMBLE = re.compile(r"g[a-z]")
+_TOKEN = re.compile(r'"[^"]*"|\.[a-z]{2,3}\.|[0-9]+\.?[0-9]*e[-+]?[0-9]+|\w+|[=!<>]=|\S')
 # Quoted names, and decimals that stand clear of their neighbours; with a sign only in a plain sum.
 _INTERCHANGEABLE = re.compile(
     r"""( "[^"]+"
@@ -122,6 +123,25 @@ def _form(text: str) -> tuple[Expression, list[tuple[int, str, int, str]]]:
             prefix, index, suffix = step.name.split('"')
             places.append((place, prefix, int(index), suffix))
     return form, places
+
+
+def adds_after_limit(text: str) -> bool:
+    """Whether + or - follows .max. or .min. outside brackets, where their level decides a value."""
+    if not re.search(r"\.m(ax|in)\.", text, re.IGNORECASE):
+        return False
+    has_limit, follows_operand = [False], False  # for each open bracket
+    for token in _TOKEN.findall(text.lower()):
+        if token == "(":
+            has_limit.append(False)
+        elif token == ")":
+            del has_limit[max(len(has_limit) - 1, 1) :]
+        elif token in ("+", "-"):
+            if follows_operand and has_limit[-1]:
+                return True
+        elif token == "," or OPERATORS.get(token, "mul") not in ("mul", "div", "mod", "pow"):
+            has_limit[-1] = token in (".max.", ".min.")
+        follows_operand = token not in (*OPERATORS, "(", ",")
+    return False
 
 
 def _parse(text: str) -> Expression:

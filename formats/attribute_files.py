@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..common.arrays import Array
 from ..common.errors import MapochoError, Place
-from ..common.numbers import NUMBER, read_number, terse
-from .batch import fields, unquoted
+from ..common.numbers import NUMBER, terse
+from .batch import fields, read_batch_number, unquoted
 from .text_files import read_lines
 
 _ID_TITLES = {"line": "line", "i": "inode", "j": "jnode", "k": "knode"}
@@ -28,8 +28,8 @@ def _spell_id(value: object) -> str:
 
 def read_column(
     path: Path, ids: Mapping[str, Array], positions: Sequence[int]
-) -> tuple[dict[int, float], int]:
-    """Return the value for each element found, and the number of lines that name no element.
+) -> tuple[dict[int, float], list[int]]:
+    """Return the value for each element found, and the lines of data that name no element.
 
     `positions` count from 1: those of the ids, then that of the value. A line that uses a link
     several times takes its records in turn.
@@ -38,7 +38,7 @@ def read_column(
     for element, key in enumerate(zip(*(column.tolist() for column in ids.values()), strict=True)):
         elements.setdefault(key, []).append(element)
     values: dict[int, float] = {}
-    skipped = 0
+    skipped = []
     for number, line in enumerate(read_lines(path), 1):
         given = [unquoted(text) for text in fields(line)]
         picked = [given[at - 1] if at <= len(given) else "" for at in positions]
@@ -47,11 +47,13 @@ def read_column(
             for word, text in zip(ids, picked, strict=False)
         )
         if key not in elements:
-            skipped += bool(given)
+            is_heading = not NUMBER.fullmatch(picked[-1]) and (not values or line[:1] in "cC")
+            if given and not is_heading:
+                skipped.append(number)
             continue
         element = next((each for each in elements[key] if each not in values), elements[key][-1])
         try:
-            values[element] = read_number(picked[-1], f"field {positions[-1]}")
+            values[element] = read_batch_number(picked[-1], f"field {positions[-1]}")
         except MapochoError as fault:
             raise fault.at(Place(str(path), number)) from None
     return values, skipped

@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place
 from ..common.numbers import NUMBER, exact, read_number
-from .text_files import Readable, read_lines
+from .text_files import Content, Readable, read_lines
 
 SEPARATORS = ",;\t|"
 ROWS_TO_FIND_HEADER = 20
@@ -39,6 +39,10 @@ class CsvFile:
     faults: list[MapochoError]  # of rows that were left out
     separator: str
     decimal_mark: str | None  # None if no number in the file settles it
+    remarks: list[MapochoError] = field(default_factory=list)  # on what was passed over
+
+    def filled_columns(self) -> list[str]:
+        return [name for name in self.columns if any(row[name] for _, row in self.rows)]
 
     def number(self, text: str, what: str) -> float:
         text = text.replace("\u2212", "-")
@@ -64,6 +68,8 @@ def read_csv(
     path: Readable, expected: Collection[str] = (), decimal_mark: str | None = None
 ) -> CsvFile:
     lines = read_lines(path)
+    if isinstance(path, Content):
+        decimal_mark = decimal_mark or path.decimal_mark
     return read_rows(str(path), lines, find_header(lines, expected), decimal_mark)
 
 
@@ -74,18 +80,21 @@ def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str 
         raise MapochoError("the file is empty", "its first row names the columns", header)
     if repeated := [name for name, times in Counter(columns).items() if name and times > 1]:
         raise MapochoError(f"there are two columns named {repeated[0]}", place=header)
-    rows, faults = [], []
+    rows, faults, nameless = [], [], dict[int, Place]()
     reader = csv.reader(
         (f"{line}\n" for line in lines[start + 1 :]),
         delimiter=separator,
         skipinitialspace=True,
         strict=False,
     )
-    line = start + 2
+    line, unnamed = start + 2, [at for at, name in enumerate(columns) if not name]
     try:
         for cells in reader:
             place, line = Place(file, line), start + 2 + reader.line_num
+            check_quotes_closed(lines, place, line - 1)
             cells = [_GUARD.sub("", cell.strip()) for cell in cells]
+            for at in (at for at in unnamed if at < len(cells) and cells[at]):
+                nameless.setdefault(at, place)
             if any(cells[len(columns) :]):
                 hint = "quote any text or number that holds the separator"
                 faults.append(MapochoError("the row has more cells than the header", hint, place))
@@ -95,7 +104,19 @@ def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str 
     except csv.Error as error:
         raise MapochoError(f"the row cannot be read: {error}", place=Place(file, line)) from None
     mark = decimal_mark or _decimal_mark({cell for _, row in rows for cell in row.values()})
-    return CsvFile(header, [name for name in columns if name], rows, faults, separator, mark)
+    remarks = [
+        MapochoError(f"column {at + 1} has no name, and is not read", place=place)
+        for at, place in nameless.items()
+    ]
+    named = [name for name in columns if name]
+    return CsvFile(header, named, rows, faults, separator, mark, remarks)
+
+
+def check_quotes_closed(lines: Sequence[str], row: Place, last_line: int) -> None:
+    """Refuse a row that has swallowed the rest of its file."""
+    first = (row.line or 1) - 1
+    if last_line >= len(lines) > first + 1 and "".join(lines[first:]).count('"') % 2:
+        raise MapochoError("a quote opens in this row, and is never closed", place=row)
 
 
 def column_name(title: str) -> str:

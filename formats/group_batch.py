@@ -10,7 +10,7 @@ from ..common.errors import MapochoError, Place
 from ..common.numbers import read_integer
 from ..databank.bank import Bank
 from ..databank.ensembles import Ensemble, ensemble_name
-from .batch import Outcome, Record, Section, read_batch
+from .batch import Outcome, Record, Section, read_batch, without_comment
 from .text_files import Readable
 
 _RECORD = re.compile(r"\s*(g[a-z])([0-9]{0,9})\s*(?::(.*))?", re.IGNORECASE)
@@ -57,7 +57,8 @@ class _Reader:
             described = replace(self._bank.ensemble(name), description=rest.strip())
             self._bank.put_ensemble(name, described)
         else:
-            zones = [read_integer(word, "a zone") for word in rest.replace(",", " ").split()]
+            words = without_comment(rest).replace(",", " ").split()
+            zones = [read_integer(word, "a zone") for word in words]
             self._unknown += [place for zone in zones if zone not in self._zones]
             known = self._zones.intersection(zones)
             self._groups.setdefault(name, {}).update(dict.fromkeys(known, int(group)))

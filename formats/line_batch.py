@@ -7,10 +7,19 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import MapochoError
-from ..common.numbers import NUMBER, read_integer, read_number
+from ..common.numbers import NUMBER, read_integer
 from ..databank.attributes import check_values
 from ..databank.editing import Row, ScenarioEditor
-from .batch import Record, by_name, check_code, fields, require
+from .batch import (
+    ENGINEERING,
+    Record,
+    by_name,
+    check_code,
+    read_batch_number,
+    record_fields,
+    require,
+    without_comment,
+)
 
 _HEADER = ("mode", "veh", "hdwy", "speed", "description", "ut1", "ut2", "ut3")
 _NAME = re.compile(r"\s*(?:'([^']*)'|([^\s,']+))(.*)")
@@ -30,12 +39,16 @@ class LineReader:
             raise MapochoError("the record lacks the line's name")
         check_code(record, name in self._editor.lines, f"line {name}")
         if record.code == "d":
+            if record.more:
+                raise MapochoError(
+                    "an itinerary follows a d record", "put an a record between them"
+                )
             return self._editor.delete_line(name)
         header = by_name(_header_fields(match[3]), _HEADER)
         if record.code == "a":
             require(header, *_HEADER[:4])
         row: Row = {
-            key: text if key in ("mode", "description") else read_number(text, key)
+            key: text if key in ("mode", "description") else read_batch_number(text, key)
             for key, text in header.items()
         }
         if record.more or record.code == "a":
@@ -52,12 +65,12 @@ class LineReader:
             try:
                 if _SPACED_EQUALS.search(line):  # seldom, and quicker than replacing
                     line = re.sub(r"\s*=\s*", "=", line)
-                for word in line.replace(",", " ").split():
+                for word in without_comment(line).replace(",", " ").split():
                     if "=" not in word:
                         self._extend(segments, read_integer(word, "a node"), letter, lasting | once)
                         once.clear()
                     elif word[0] in "lL" and word.lower().startswith("lay=") and segments:
-                        segments[-1]["lay"] = read_number(word[4:], "lay", minimum=0)
+                        segments[-1]["lay"] = read_batch_number(word[4:], "lay", minimum=0)
                     else:
                         is_once, setting = _read_setting(word)
                         (once if is_once else lasting).update(setting)
@@ -114,14 +127,15 @@ class LineReader:
 def _header_fields(text: str) -> list[str]:
     """The description may be empty, lack its quotes or hold an apostrophe."""
     if "=" in text.partition("'")[0]:
-        return fields(text)
+        return record_fields(text)
     if text.count("'") > 1:
         first, last = text.index("'"), text.rindex("'") + 1
-        return [*fields(text[:first]), text[first:last], *fields(text[last:])]
-    words = text.replace(",", " ").split()
-    if len(words) < 5 or any("=" in word for word in words):
+        return [*record_fields(text[:first]), text[first:last], *record_fields(text[last:])]
+    words = record_fields(text) if ",," in text.replace(" ", "") else text.replace(",", " ").split()
+    if len(words) < 5 or any("=" in word or not word.isprintable() for word in words):
         return words
-    user_items = 3 if len(words) >= 7 and all(map(NUMBER.fullmatch, words[-3:])) else 0
+    are_numbers = all(NUMBER.fullmatch(word) or ENGINEERING.fullmatch(word) for word in words[-3:])
+    user_items = 3 if len(words) >= 7 and are_numbers else 0
     end = len(words) - user_items
     return [*words[:4], f"'{' '.join(words[4:end])}'", *words[end:]]
 
@@ -129,17 +143,18 @@ def _header_fields(text: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def _read_setting(word: str) -> tuple[bool, Row]:
     """Return whether it holds for one segment only, and its values."""
-    key, _, text = word.lower().partition("=")
+    key, _, text = word.partition("=")
+    key = key.lower()
     settings: Row = {}
     if is_once := key in ("tdwt", "tus1", "tus2", "tus3"):
         key = key[1:]
-    if key == "path" and text in ("yes", "y", "no", "n"):
-        settings["path"] = text.startswith("y")
+    if key == "path" and text.lower() in ("yes", "y", "no", "n"):
+        settings["path"] = text.lower().startswith("y")
     elif key == "dwt" and (dwell := _DWELL.fullmatch(text)):
-        minutes = read_number(dwell[3] or "0", "dwt", minimum=0)
+        minutes = read_batch_number(dwell[3] or "0", "dwt", minimum=0)
         settings |= {"mark": dwell[1], "dwfac": float(bool(dwell[2])), "dwt": minutes}
     elif key in _SEGMENT_NUMBERS:
-        settings[key] = read_number(text, key)
+        settings[key] = read_batch_number(text, key)
         check_values(key, settings[key])
     else:
         raise MapochoError(

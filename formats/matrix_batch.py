@@ -8,18 +8,34 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, find
 from ..common.errors import MapochoError, Place
-from ..common.numbers import NUMBER, read_integer, read_number
+from ..common.memory import check_room_for_matrix
+from ..common.numbers import NUMBER, read_integer
 from ..common.threads import spans
 from ..databank.bank import Bank
 from ..databank.ensembles import GROUP
 from ..databank.matrices import Matrix, parse_id
 from ..expressions.arithmetic import finite
-from .batch import Outcome, Record, Section, check_code, read_batch, unquoted
+from .batch import (
+    ENGINEERING,
+    Outcome,
+    Record,
+    Section,
+    check_code,
+    read_batch,
+    read_batch_number,
+    unquoted,
+    without_comment,
+)
 from .text_files import Readable
 
 _HEADER = re.compile(r'\s*(?:matrix\s*=\s*)?([^\s",]*"[^"]*"|[^\s,]+)[\s,]*(.*)', re.IGNORECASE)
-_NAME = re.compile(r"('.*?'(?=\s|$)|\S+)\s*(.*)")
-_DEFAULT = re.compile(rf"(?:default\s*=\s*)?({NUMBER.pattern}|incr)(?:\s+|$)(.*)", re.IGNORECASE)
+_NAME = re.compile(r"(?i:name\s*=\s*)?('.*?'(?=[\s,]|$)|[^\s,]+)[\s,]*(.*)")
+_DEFAULT = re.compile(
+    rf"(?i:def\w*\s*=\s*)?(?P<value>{NUMBER.pattern}|{ENGINEERING.pattern}|(?i:incr))"
+    r"(?:\s+|$|,(?![0-9])\s*)(?P<rest>.*)"
+)
+# Where the default stands, this is a slip in it rather than the start of a description.
+_NO_DEFAULT = re.compile(r"(?i)def\w*\s*=\S*|[-+.]?[0-9][-+.,0-9]*(?=\s|$)|[^\s']+(?=\s+'.*'$)")
 _CELL = re.compile(r"\s*(\w+)\s*:\s*([^\s:]+)")
 _PLAIN_LINES = re.compile(r"(?: *+[0-9]++(?: ++[0-9]++ *+: *+[-+.0-9eE]++)++ *+\n)++")
 _LINES_AT_ONCE = 20_000
@@ -61,6 +77,8 @@ class _Reader:
         matrix, adding = _with_header(matrix or self._matrices.new(header[1]), header[1], header[2])
         matrix = self._matrices.put(matrix.reset(matrix.default) if record.code == "a" else matrix)
         if record.more:
+            if matrix.kind == "mf":
+                check_room_for_matrix(len(self._zones), copies=2)
             cells = np.array(self._matrices.grid(matrix), np.float64, ndmin=2)
             with np.errstate(over="ignore"):
                 self._fill(matrix, cells, record, adding)
@@ -72,11 +90,11 @@ class _Reader:
         unknown, first_unknown = 0, None
         for place, line in self._unusual_lines(matrix, cells, record, adding):
             try:
-                if not (data := _DATA.fullmatch(line.replace(",", " "))):
+                if not (data := _DATA.fullmatch(without_comment(line).replace(",", " "))):
                     raise MapochoError("the data cannot be read", "write: origin destination:value")
                 row = self._index(data[1], has_rows)
                 entries = [
-                    (self._index(zone, has_columns), read_number(value))
+                    (self._index(zone, has_columns), read_batch_number(value))
                     for zone, value in _CELL.findall(data[2])
                 ]
             except MapochoError as fault:
@@ -144,12 +162,17 @@ def _plain_cells(lines: list[str], zones: Ints) -> tuple[Ints, Ints, Floats] | N
 
 def _with_header(matrix: Matrix, id_text: str, rest: str) -> tuple[Matrix, bool]:
     """Return the matrix with the header fields given, and whether its data are to be added."""
-    named = parse_id(id_text).name is not None or rest.lower().startswith("default")
+    named = parse_id(id_text).name is not None or re.match(r"(?i)def\w*\s*=", rest)
     if not named and (name := _NAME.fullmatch(rest)):
         matrix, rest = replace(matrix, name=unquoted(name[1])), name[2]
+    elif matrix.name and (name := _NAME.fullmatch(rest)) and unquoted(name[1]) == matrix.name:
+        rest = name[2] if _DEFAULT.fullmatch(name[2]) else rest  # the name is given again
     adding = False
     if default := _DEFAULT.fullmatch(rest):
-        adding, rest = default[1].lower() == "incr", default[2]
+        adding, rest = default["value"].lower() == "incr", default["rest"]
         if not adding:
-            matrix = replace(matrix, default=read_number(default[1], "the default"))
-    return replace(matrix, description=unquoted(rest) or matrix.description), adding
+            matrix = replace(matrix, default=read_batch_number(default["value"], "the default"))
+    elif slip := _NO_DEFAULT.match(rest):
+        raise MapochoError(f"the default must be a number, not '{slip[0]}'")
+    description = unquoted(re.sub(r"(?i)^desc\w*\s*=\s*", "", rest))
+    return replace(matrix, description=description or matrix.description), adding

@@ -12,8 +12,7 @@ from ..databank.functions import parse_function
 from . import network_export as records
 from .csv_export import table_lines
 from .function_batch import function_records
-from .model_folder import OWN_TABLES
-from .model_tables import LAYOUTS, REQUIRED
+from .model_tables import LAYOUTS, OWN_TABLES, REQUIRED
 
 
 def model_files(bank: Bank) -> dict[str, Iterable[str]]:

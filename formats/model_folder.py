@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +18,10 @@ from .batch import read_batch
 from .function_batch import function_section
 from .model_checks import ModelChecks
 from .model_reach import check_reach
-from .model_tables import LAYOUTS, REQUIRED, Sheet, read_sheet
+from .model_tables import LAYOUTS, OWN_TABLES, REQUIRED, Sheet, read_sheet
 from .model_times import TimeChecks
 from .network_batch import network_sections
-from .text_files import exists, locate
+from .text_files import exists, is_clutter, locate
 
 # In the order of reading, each with the files that it rests on.
 _BATCH_FILES = {
@@ -32,8 +33,7 @@ _BATCH_FILES = {
     "functions.in": (),
 }
 _OPTIONAL = ("turns.in",)
-# The bank's setting that tells the tables of its folder from those that macros have made.
-OWN_TABLES = "model tables"
+_FILES = (*_BATCH_FILES, *(f"{name}.csv" for name in LAYOUTS))
 
 
 @dataclass
@@ -137,6 +137,22 @@ def _read_sheets(
         if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
             try:
                 sheets[name] = read_sheet(path, name, warnings, mark)
+                warnings.append(_unknown_file(path, f"it is only kept as the table {name}"))
             except MapochoError as fault:
                 warnings.append(MapochoError(f"left out: {fault.cause}", place=Place(str(path))))
+        elif file.lower() not in _FILES and path.suffix and not _is_beside_the_model(path):
+            warnings.append(_unknown_file(path, "it is left out"))
+    warnings += (remark for sheet in sheets.values() for remark in sheet.remarks)
     return sheets
+
+
+def _is_beside_the_model(path: Path) -> bool:
+    """Whether a file is a macro or a note for people, which nobody expects to be loaded."""
+    is_note = path.name.lower().startswith(("readme", "licen"))
+    return is_clutter(path.name) or is_note or path.suffix.lower() in (".mac", ".md")
+
+
+def _unknown_file(path: Path, fate: str) -> MapochoError:
+    close = get_close_matches(path.name.lower(), _FILES, n=1, cutoff=0.7)
+    hint = f"did you mean {close[0]}?" if close else ""
+    return MapochoError(f"STGO does not read this file; {fate}", hint, Place(str(path)))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from ..common.errors import MapochoError, Place, suggestion
@@ -84,6 +85,7 @@ class Layout(NamedTuple):
 
 
 _NAME = Column(name)
+_NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
 LAYOUTS = {
     "settings": Layout(
         1, {"name": Column(lambda *cell: name(*cell).lower()), "value": Column(free_text, "")}
@@ -156,6 +158,8 @@ LAYOUTS = {
     "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}, False),
 }
 REQUIRED = {table for table, layout in LAYOUTS.items() if layout.is_required}
+# The bank's setting that tells the tables of its folder from those that macros have made.
+OWN_TABLES = "model tables"
 SETTINGS: dict[str, Reader] = {
     "auto_mode": letter,
     "walk_mode": letters,
@@ -184,6 +188,7 @@ class Sheet:
     header: Place
     columns: list[str]
     lines: list[Line] = field(default_factory=list)
+    remarks: list[MapochoError] = field(default_factory=list)  # on what STGO does not read
 
     def table(self) -> Table:
         rows = [[line.cells[column] for column in self.columns] for line in self.lines]
@@ -201,6 +206,13 @@ def read_sheet(
         hint = f"the header has: {', '.join(file.columns)}"
         faults.append(MapochoError(f"the column {column} is missing", hint, file.header))
     sheet = Sheet(table, file.header, list(dict.fromkeys([*known, *file.columns])))
+    sheet.remarks += file.remarks
+    for column in (each for each in file.columns if known and each not in (*known, *_NOTES)):
+        cause = f"STGO does not read the column {column}; it is only kept in the table"
+        close = get_close_matches(column, known, n=1)
+        sheet.remarks.append(
+            MapochoError(cause, (close and f"did you mean {close[0]}?") or "", file.header)
+        )
     for place, row in file.rows:
         line = Line(place, {})
         sheet.lines.append(line)

@@ -12,6 +12,8 @@ from ..databank.editing import ScenarioEditor
 from ..databank.function_values import function_times
 from ..databank.scenario import Kind, ModeType
 
+_SLOWEST, _FASTEST = 2, 200  # km/h, of the median road or line
+
 
 class TimeChecks:
     """Times are tried with one vehicle everywhere."""
@@ -31,12 +33,16 @@ class TimeChecks:
         links, turns = np.ones(scenario.count("link")), np.ones(scenario.count("turn"))
         roads = scenario.links_with(scenario.letters(ModeType.AUTO))
         timau = self._times("link", roads, {"volau": links, "volad": 0 * links})
+        self._speeds("link", timau)
         self._times("turn", view.values("tpf", "turn") > 0, {"pvolau": turns, "pvolad": 0 * turns})
         link = view.positions(Attribute("link", ""), "segment")
         volumes = {"volau": links[link], "volad": 0 * links[link]}
         # Off the roads, a function of timau gives way to the line's speed.
         timau = np.where(timau > 0, timau, 1)[link]
-        self._times("segment", view.values("ttf", "segment") > 0, volumes | {"timau": timau})
+        has_function = view.values("ttf", "segment") > 0
+        timtr = self._times("segment", has_function, volumes | {"timau": timau})
+        by_speed = 60 * view.doubles("length", "segment") / view.doubles("speed", "segment")
+        self._speeds("segment", np.where(has_function, timtr, by_speed))
         boarding = view.doubles("ut3", "line")
         self._negative("line", boarding, "the boarding time ut3")
 
@@ -52,6 +58,22 @@ class TimeChecks:
             return times
         self._negative(kind, times, "the time")
         return times
+
+    def _speeds(self, kind: Kind, minutes: Floats) -> None:
+        """Lengths in metres, or times in hours or seconds, show in the median speed."""
+        length = self._view.doubles("length", kind)
+        if not len(timed := np.flatnonzero((minutes > 0) & (length > 0))):
+            return
+        speeds = 60 * length[timed] / minutes[timed]
+        middle = np.argsort(speeds)[len(speeds) // 2]
+        if not _SLOWEST <= speeds[middle] <= _FASTEST:
+            element = int(timed[middle])
+            cause = (
+                f"the median {kind} takes {minutes[element]:.3g} minutes for a length of "
+                f"{length[element]:g}, which is {speeds[middle]:.3g} km/h"
+            )
+            hint = "lengths are in km, and times in minutes"
+            self._warnings.append(MapochoError(cause, hint, self._place(kind, element)))
 
     def _negative(self, kind: Kind, values: Floats, what: str) -> None:
         wrong: Ints = np.flatnonzero(values < 0)

@@ -6,10 +6,19 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from ..common.errors import MapochoError
-from ..common.numbers import read_integer, read_number
+from ..common.numbers import read_integer
 from ..databank.editing import Row, ScenarioEditor
 from ..databank.scenario import Mode, Vehicle
-from .batch import Record, Section, by_name, check_code, fields, require
+from .batch import (
+    Record,
+    Section,
+    by_name,
+    check_code,
+    check_commas,
+    read_batch_number,
+    record_fields,
+    require,
+)
 from .line_batch import LineReader
 
 _COEFFICIENTS = ("ct", "cd", "et", "ed")
@@ -19,7 +28,7 @@ _VEHICLE = ("vehicle", "description", "mode", *_SIZES, *_COEFFICIENTS, "auto_equ
 _NODE = ("i", "xi", "yi", "ui1", "ui2", "ui3", "label")
 _LINK = ("i", "j", "length", "modes", "type", "lanes", "vdf", "ul1", "ul2", "ul3")
 _TURN = ("at", "from", "to", "tpf", "up1", "up2", "up3")
-_number = lru_cache(maxsize=4096)(read_number)  # most fields of a network repeat
+_number = lru_cache(maxsize=4096)(read_batch_number)  # most fields of a network repeat
 
 
 def network_sections(editor: ScenarioEditor) -> dict[str, Section]:
@@ -49,7 +58,11 @@ def _with_coefficients(values: Row, old: Mode | Vehicle) -> Row:
 
 
 def _mode(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(fields(record.text), _MODE)
+    values = by_name(record_fields(record.text), _MODE)
+    if values.get("type") == "3" and list(values)[4:] == ["ct"] and "=" not in record.text:
+        values["speed"] = values.pop(
+            "ct"
+        )  # an auxiliary mode needs it, and may leave out its costs
     require(values, "mode", *(["type"] if record.code == "a" else []))
     letter = values.pop("mode")
     check_code(record, letter in editor.modes, f"mode {letter}")
@@ -64,7 +77,7 @@ def _mode(editor: ScenarioEditor, record: Record) -> None:
 
 
 def _vehicle(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(fields(record.text), _VEHICLE)
+    values = by_name(record_fields(record.text), _VEHICLE)
     (number,) = _ids(values, "vehicle")
     check_code(record, number in editor.vehicles, f"vehicle {number}")
     if record.code == "d":
@@ -77,7 +90,8 @@ def _vehicle(editor: ScenarioEditor, record: Record) -> None:
 
 def _node(editor: ScenarioEditor, record: Record) -> None:
     is_centroid = record.text.startswith("*")
-    values = by_name(fields(record.text.removeprefix("*")), _NODE)
+    check_commas(text := record.text.removeprefix("*"), 3)
+    values = by_name(record_fields(text), _NODE)
     (number,) = _ids(values, "i")
     check_code(record, number in editor.nodes, f"node {number}")
     if record.code == "d":
@@ -86,11 +100,14 @@ def _node(editor: ScenarioEditor, record: Record) -> None:
     if record.code == "a":
         require(values, "xi", "yi")
         row["ci"] = float(is_centroid)
+    elif is_centroid and not editor.node(number).get("ci"):
+        raise MapochoError(f"node {number} is no centroid", "to make it one, delete it and add it")
     return editor.put_node(number, row)
 
 
 def _link(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(fields(record.text.removeprefix("=")), _LINK)
+    check_commas(text := record.text.removeprefix("="), 3)
+    values = by_name(record_fields(text), _LINK)
     i, j = _ids(values, "i", "j")
     directions = [(i, j), (j, i)] if record.text.startswith("=") else [(i, j)]
     for link in directions:
@@ -118,7 +135,8 @@ def changed_modes(present: str, change: str) -> str:
 
 
 def _turn(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(fields(record.text), _TURN)
+    check_commas(record.text, 4)
+    values = by_name(record_fields(record.text), _TURN)
     if record.code == "d":
         return editor.delete_turns(*_ids(values, *_TURN[: 1 if len(values) == 1 else 3]))
     at, i, k = _ids(values, *_TURN[:3])

@@ -12,6 +12,10 @@ from pathlib import Path
 from ..common import limits
 from ..common.errors import MapochoError, Place
 from ..common.journal import affect, recall, recall_bytes
+from ..common.memory import check_room
+
+# At the least, a file is held as it was read, as it is decoded, and as it is stored.
+COPIES_WHILE_READING = 3
 
 # A backslash is a folder's separator, and the quotes of mf"name" are part of the word.
 _WORD = re.compile(r"""'([^']*)'(?=\s|$)|"([^"]*)"(?=\s|$)|((?:"[^"]*"|\S)+)""")
@@ -23,6 +27,7 @@ class Content:
 
     name: str
     data: bytes
+    decimal_mark: str | None = None  # if its maker knows it
 
     def __str__(self) -> str:
         return self.name
@@ -42,7 +47,22 @@ Readable = Path | Content
 def locate(name: str | Path, folder: Path = Path()) -> Path:
     """Return the path that a name means: with either slash, and in any case if none is exact."""
     path = folder / str(name).replace("\\", "/")
-    return Path(recall(f"path {path.as_posix()}", lambda: _spelling(path, name).as_posix()))
+    question = f"path {path.as_posix()}"
+    return Path(recall(question, lambda: _spelling(path, name).as_posix(), path.as_posix))
+
+
+def names_in(folder: Path) -> list[str]:
+    """Return a folder's files, without those that a system or an office program hides there."""
+
+    def listed() -> list[str]:
+        names = (each.name for each in folder.iterdir() if each.is_file())
+        return sorted(name for name in names if not is_clutter(name))
+
+    return recall(f"files in {folder.as_posix()}", listed, list)
+
+
+def is_clutter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")
 
 
 def split_words(text: str) -> list[str]:
@@ -100,6 +120,7 @@ def read_bytes(path: Readable) -> bytes:
 
     def read() -> bytes:
         try:
+            check_room(COPIES_WHILE_READING * path.stat().st_size, f"reading {path}")
             return path.read_bytes()
         except FileNotFoundError:
             raise MapochoError(f"the file {path} does not exist") from None
@@ -152,7 +173,11 @@ def _replace_lines(path: Path, lines: Iterable[str]) -> None:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
             append_lines(path, lines)
             return
-    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
+    # A name that came from the file system need not be valid Unicode.
+    with (
+        replacing(path) as partial,
+        partial.open("w", encoding="utf-8", errors="replace", newline="\n") as file,
+    ):
         file.writelines(f"{line}\n" for line in lines)
 
 

@@ -1,9 +1,9 @@
 """The TNTP text files of the Transportation Networks collection: net, trips, node and flow."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,6 +23,24 @@ _ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
 _CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
 _DIGITS = re.compile(r"[-+.0-9eE ]*")
 _TITLES: dict[str, TntpKind] = {"node": "node", "from": "flow", "tail": "flow"}
+# Other titles of a node file. With commas, or in a .csv file, they would be GMNS's.
+_NODE_TITLE = re.compile(r"(node[_ ]?(id|no|number)?|id|n)\s+(x|y|lon|lat)[^,]*")
+_KNOWN_KEYS = (
+    *("NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS", "FIRST THRU NODE", "TOTAL OD FLOW"),
+    *("DISTANCE FACTOR", "TOLL FACTOR", "ORIGINAL HEADER", "END OF METADATA"),
+)
+
+
+class RowsError(MapochoError):
+    """A fault that some lines of a file share, and that leaving them out would mend."""
+
+    def __init__(self, cause: str, hint: str, file: str, lines: Sequence[int]) -> None:
+        super().__init__(cause, hint, Place(file, lines[0]))
+        self.lines = lines
+
+    @classmethod
+    def of(cls, fault: MapochoError, file: str, line: int) -> "RowsError":
+        return cls(fault.cause, fault.hint, file, [line])
 
 
 class Rows(NamedTuple):
@@ -34,7 +52,7 @@ class Rows(NamedTuple):
 
     def refuse(self, wrong: Mask, cause: str, hint: str = "") -> None:
         if wrong.any():
-            raise MapochoError(cause, hint, Place(self.file, int(self.lines[wrong.argmax()])))
+            raise RowsError(cause, hint, self.file, np.unique(self.lines[wrong]).tolist())
 
     def ids(self, name: str) -> Ints:
         values = self.columns[name]
@@ -53,6 +71,32 @@ class TntpFile:
     content: TntpKind
     metadata: dict[str, tuple[int, str]]  # each key's line and value
     body: list[tuple[int, str]]  # each line's number and text
+    title: str = ""  # the row that names the columns
+    skipped: int = 0  # lines of the body that were left out
+
+    def without(self, lines: Sequence[int]) -> "TntpFile":
+        """Of a line of trips, the origin that it may begin with stays."""
+        gone, body = set(lines), []
+        for number, text in self.body:
+            if number not in gone:
+                body.append((number, text))
+            elif (
+                self.content == "trips" and (heading := _ORIGIN.match(text)) and heading[0] != text
+            ):
+                body.append((number, heading[0]))
+            elif self.content == "trips" and heading:
+                raise MapochoError("this origin cannot be read", place=Place(self.name, number))
+        return replace(self, body=body, skipped=self.skipped + len(gone))
+
+    def remarks(self) -> Iterator[str]:
+        """Yield what the file holds beyond the format."""
+        if unknown := [key for key in self.metadata if key not in _KNOWN_KEYS]:
+            yield f"{self.place(unknown[0])}: keys not read: {', '.join(f'<{k}>' for k in unknown)}"
+        width = len(COLUMNS.get(self.content, ()))
+        if wide := [
+            line for line, text in self.body if width and len(_fields(text, width)) > width
+        ]:
+            yield f"{self.name}:{wide[0]}: fields beyond {width} are not read, from here on"
 
     def place(self, key: str) -> Place:
         return Place(self.name, self.metadata[key][0] if key in self.metadata else None)
@@ -73,17 +117,15 @@ class TntpFile:
         return int(value)
 
     def rows(self) -> Rows:
-        """Fields beyond the format's are ignored."""
         names = COLUMNS[self.content]
-        rows = [_fields(text, len(names)) for _, text in self.body]
+        if self.content == "node" and re.match(r"[^,;\s]+(\sid)?[\s,;]+(y|lat)", self.title):
+            names = "node", "y", "x"
+        rows = [_fields(text, len(names))[: len(names)] for _, text in self.body]
         lines = np.array([line for line, _ in self.body], np.int64)
         for line, row in zip(lines.tolist(), rows, strict=True):
             if len(row) < len(names):
-                raise MapochoError(
-                    f"the row has {len(row)} field(s), not {len(names)}",
-                    f"they are {', '.join(names)}",
-                    Place(self.name, line),
-                )
+                cause = f"the row has {len(row)} field(s), not {len(names)}"
+                raise RowsError(cause, f"they are {', '.join(names)}", self.name, [line])
         return self._as_numbers([field for row in rows for field in row], lines, names)
 
     def trips(self) -> Rows:
@@ -102,7 +144,7 @@ class TntpFile:
                         "write 'Origin 1', then any number of 'destination : trips;'",
                     )
             except MapochoError as fault:
-                raise fault.at(Place(self.name, line)) from None
+                raise RowsError.of(fault, self.name, line) from None
             own = text.replace(":", " ").replace(";", " ").split()
             fields += own
             runs.append((line, origin, len(own) // 2))
@@ -124,7 +166,7 @@ class TntpFile:
             try:
                 values[row, column] = _number(field, f"'{names[column]}'")
             except MapochoError as fault:
-                raise fault.at(Place(self.name, int(lines[row]))) from None
+                raise RowsError.of(fault, self.name, int(lines[row])) from None
         return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
 
 
@@ -133,7 +175,7 @@ def _fields(text: str, wanted: int) -> list[str]:
     fields = text.replace(";", " ").split()
     if len(fields) < wanted or fields[0].endswith(","):
         fields = text.replace(";", " ").replace(",", " ").split()
-    return fields[:wanted]
+    return fields
 
 
 def _number(text: str, what: str) -> float:
@@ -163,12 +205,16 @@ def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
         content = "trips"
     elif (word := re.split(r"[\s,;]", first)[0]) in _TITLES and "NUMBER OF LINKS" not in metadata:
         content = _TITLES[word]
+    elif _NODE_TITLE.fullmatch(first) and not name.lower().endswith((".csv", ".tsv")):
+        content = "node"
     elif "NUMBER OF LINKS" in metadata:
         # One published flow file has a header too, whose counts are -1.
         content = "flow" if metadata["NUMBER OF LINKS"][1].startswith("-") else "net"
     elif "NUMBER OF ZONES" in metadata:
         content = "trips"
+    elif not metadata and re.search(r"node[^/\\]*\.tntp$", name.lower()):
+        content = "node"
     else:
         return None
     has_title = content != "trips" and first[:1].isalpha()
-    return TntpFile(name, content, metadata, body[has_title:])
+    return TntpFile(name, content, metadata, body[has_title:], first if has_title else "")

@@ -1,6 +1,6 @@
 """Putting TNTP files into a bank."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from ..common.arrays import find, repeats
 from ..common.errors import MapochoError, Place
+from ..common.memory import check_room_for_matrix
 from ..common.numbers import exact
 from ..databank.bank import Bank
 from ..databank.matrices import check_kind, typed_id
 from ..databank.scenario import Extra, Scenario
-from .tntp import TntpFile
+from .tntp import RowsError, TntpFile
 from .tntp_network import DELAY, scenario_of
 
 _DEMAND = "demand"
@@ -20,9 +21,16 @@ _WEIGHTS = {"DISTANCE FACTOR": "length_weight", "TOLL FACTOR": "toll_weight"}
 
 
 def import_tntp(
-    bank: Bank, files: Sequence[TntpFile], name: str | None, warn: Callable[[str], None]
+    bank: Bank,
+    files: Sequence[TntpFile],
+    name: str | None,
+    warn: Callable[[str], None],
+    skip: Callable[[Iterable[MapochoError]], None] | None = None,
 ) -> list[str]:
-    """Return a line on what each file held. `name` is for the trips, and may replace a matrix."""
+    """Return a line on what each file held. `name` is for the trips, and may replace a matrix.
+
+    With `skip`, lines at fault are handed to it and left out.
+    """
     by_content: dict[str, TntpFile] = {}
     for file in files:
         if other := by_content.get(file.content):
@@ -38,7 +46,20 @@ def import_tntp(
         "trips": lambda file: _trips(bank, file, name, warn),
     }
     in_order = [file for content in readers for file in files if file.content == content]
-    return [f"{file.name}: {readers[file.content](file)}" for file in in_order]
+
+    def read(file: TntpFile) -> str:
+        while True:
+            try:
+                return readers[file.content](file)
+            except RowsError as fault:
+                if skip is None:
+                    raise
+                skip(MapochoError(fault.cause, place=Place(file.name, n)) for n in fault.lines)
+                file = file.without(fault.lines)
+
+    for remark in (remark for file in files for remark in file.remarks()):
+        warn(remark)
+    return [f"{file.name}: {read(file)}" for file in in_order]
 
 
 def _network(bank: Bank, file: TntpFile, warn: Callable[[str], None]) -> str:
@@ -115,8 +136,12 @@ def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], N
     for end in ("origin", "destination"):
         ends.append(position := find(zones, numbers := rows.ids(end)))
         if (position < 0).any():
-            rows.refuse(position < 0, f"the {end} {numbers[position.argmin()]} is not a zone")
+            unknown = numbers[position.argmin()]
+            rows.refuse(numbers == unknown, f"the {end} {unknown} is not a zone")
     rows.refuse(repeats(ends[0] * len(zones) + ends[1]) > 0, "a destination was given before")
+    check_room_for_matrix(len(zones), copies=2)
+    if (stated := file.number("NUMBER OF ZONES", len(zones))) != len(zones):
+        warn(f"{file.place('NUMBER OF ZONES')}: there are {len(zones)} zones, not {stated:g}")
     cells = np.zeros((len(zones),) * 2)
     cells[ends[0], ends[1]] = rows.amounts("trips")
     total = float(cells.sum())

@@ -79,7 +79,7 @@ def scenario_of(file: TntpFile, number: int, vdf: int, dtype: np.dtype[Any]) -> 
     """A node's ui1 is the node of the file at which it lies."""
     zones, values = file.count("NUMBER OF ZONES"), _link_values(file.rows())
     tail, head = values["@tntp_i"], values["@tntp_j"]
-    if len(tail) != (counted := file.count("NUMBER OF LINKS")):
+    if len(tail) + file.skipped != (counted := file.count("NUMBER OF LINKS")) or not len(tail):
         raise MapochoError(
             f"the header counts {counted} links, and the file has {len(tail)}",
             "correct the header, unless the file is cut short",

@@ -16,6 +16,7 @@ from ..databank.tables import Table
 from ..expressions.syntax import parse
 from ..modules import matrix_calculator, network_calculator
 from ..modules.cells import Cells
+from ..modules.matrix_questions import flag_doubtful_level
 from ..modules.session import Session
 from .display import figure
 from .statistics import numbers
@@ -41,6 +42,8 @@ def calculate(session: Session, request: Request) -> Done:
     if not (equation := _EQUATION.fullmatch(request.subject)):
         raise request.misuse("this is no equation")
     name, text = equation.groups()
+    if bank.is_dry:
+        flag_doubtful_level(session, text)
     if "." in name and (table := table_in(bank, name)):
         return _column(session, table, name.partition(".")[2], text, request)
     if name.startswith("@") or (keyword(name.lower()) and not bank.matrices.find(name)):
@@ -75,7 +78,7 @@ def _matrix(session: Session, result: Matrix, text: str, request: Request) -> Do
         if word in options and dimension not in varies + result.dimensions:
             raise MapochoError(f"there are no zones for '{word}' to choose among")
         if word in options:
-            zones[dimension] = zones_in(bank, options[word])
+            zones[dimension] = zones_in(session, options[word])
     with session.calculation() as context:
         calculation = matrix_calculator.Calculation(parse(text), result, Cells(zones), sums)
         values = matrix_calculator.calculate(bank, calculation, context).aggregated

@@ -12,7 +12,7 @@ from ..common.numbers import NUMBER, read_number
 from ..databank.attributes import is_scalar, keywords, level_of
 from ..databank.bank import Bank
 from ..databank.scenario import Kind
-from ..databank.selections import apply_clause
+from ..databank.selections import apply_clauses
 from ..databank.tables import Table
 from ..expressions.evaluation import evaluate
 from ..expressions.syntax import parse
@@ -77,14 +77,19 @@ def as_expression(test: str) -> str:
     return re.sub(r'"[^"]*"|(?<![<>=!])=(?!=)', lambda m: "==" if m[0] == "=" else m[0], test)
 
 
-def zones_in(bank: Bank, text: str) -> Mask:
+def zones_in(session: Session, text: str) -> Mask:
     """Read zones, groups and ranges, such as `1-20, 35, ga2, 400-`."""
-    chosen = np.zeros(len(bank.zones), bool)
+    chosen, empty = np.zeros(len(session.bank.zones), bool), []
     for part in re.sub(r"\s*-\s*", "-", text).replace(",", " ").split():
         first, dash, last = part.partition("-")
-        chosen |= bank.zones_between(first or "0", last or ("1e10" if dash else first))
+        own = session.bank.zones_between(first or "0", last or ("1e10" if dash else first))
+        chosen |= own
+        if not own.any():
+            empty.append(part)
     if not chosen.any():
         raise AbsentError(f"there is no zone in {text}")
+    if empty:
+        session.warn(f"there is no zone in {', '.join(empty)}")
     return chosen
 
 
@@ -102,7 +107,9 @@ class MatrixCells:
         for word, dimension in (("from", "p"), ("to", "q")):
             if word in options and dimension not in self.dimensions:
                 raise MapochoError(f"{texts[0]} has no zones for '{word}' to choose among")
-            part = np.flatnonzero(zones_in(bank, options[word])) if word in options else slice(None)
+            part = (
+                np.flatnonzero(zones_in(session, options[word])) if word in options else slice(None)
+            )
             self._windows.append(part if dimension in self.dimensions else slice(0))
         self.origins, self.destinations = (bank.zones[part] for part in self._windows)
         self.shape = (
@@ -173,7 +180,8 @@ class NetworkElements:
         kind = self.level
         if self.level in ("segment", "turn") and re.fullmatch(r"mod|modes?|line?", word):
             kind = "line" if self.level == "segment" else "link"
-        chosen = apply_clause(view, kind, np.zeros(view.scenario.count(kind), bool), clause)
+        nothing = np.zeros(view.scenario.count(kind), bool)
+        chosen = apply_clauses(view, kind, nothing, clause, self._session.warn)
         owner = view.attribute("hdwy" if kind == "line" else "length")
         return chosen if kind == self.level else chosen[view.positions(owner, self.level)]
 
@@ -210,7 +218,10 @@ class TableRows:
         if not (selection := _SELECTION.fullmatch(self._bare(clause))):
             holds: Mask = self.values(clause) != 0
             return holds
-        rows = self.table.matching({selection[1].lower(): selection[2].replace(",", " ").split()})
+        column, values = selection[1].lower(), selection[2].replace(",", " ").split()
+        rows = self.table.matching({column: values})
+        if unknown := [value for value in values if not self.table.matching({column: [value]})]:
+            self._session.warn(f"no row of {self.table.name} has the {column} {', '.join(unknown)}")
         return np.isin(self.positions, rows)
 
     def _bare(self, text: str) -> str:

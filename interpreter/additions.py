@@ -190,6 +190,14 @@ class AddedCommands:
     def checkpoint(self) -> None:
         self._bank.storage.checkpoint()
 
+    def seal(self, model: str) -> None:
+        from ..databank.basis import put_seal
+
+        if model != "stgo":
+            raise MapochoError(f"no command reads a seal named {model}", "write ~seal stgo")
+        if not self._bank.is_dry:
+            put_seal(self._bank, model)
+
     def silent(self) -> None:
         self._processor.frame.silent = True
 

@@ -91,6 +91,10 @@ ADDITIONS = {
     "~show": Topic("~show [last row of] TABLE", "Show a table"),
     "~progress": Topic("~progress [FRACTION[: TEXT]]", "Show or remove a progress bar"),
     "~checkpoint": Topic("~checkpoint", "Start storing the work so far, and go on"),
+    "~seal": Topic(
+        "~seal stgo",
+        "Note the hash of all data as STGO's run leaves them, so that later changes are told",
+    ),
     "~silent": Topic(
         "~silent", "Until this macro ends: no echo, no reports, and no question about where they go"
     ),

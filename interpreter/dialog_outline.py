@@ -144,7 +144,7 @@ class _Outliner:
     def _walker(self, plan: Sequence[str], matrix: str) -> _Walker:
         bank, allowed = DryBank(self._sample.storage), Permissions(outside=True)
         session = _SampleSession(bank, allowed, self._folder, lambda _: None)
-        session.dialog = Dialog(walker := _Walker(plan, matrix))
+        session.dialog = Dialog(walker := _Walker(plan, matrix), session.warn)
         session.enter_module(self._module)
         with suppress(_Enough, LeaveModule, MapochoError):
             find_module(self._module).dialog()(session)

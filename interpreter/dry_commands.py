@@ -13,6 +13,7 @@ from ..databank.dry_bank import UNKNOWN, is_unknown, unknown
 from ..expressions.evaluation import Context, evaluate
 from ..expressions.syntax import parse
 from ..formats.text_files import locate
+from ..modules.matrix_questions import flag_doubtful_level
 from .additions import AddedCommands
 from .branches import Test
 from .classic import ClassicCommands
@@ -143,7 +144,12 @@ class DryAddedCommands(AddedCommands):
 
     def calc(self, id: str, text: str) -> None:
         """Which unknown it is plays no part here, and one text is parsed only once."""
+        flag_doubtful_level(self._run.session, text)
         super().calc(id, UNKNOWN.sub(self._any_unknown, text))
+
+    def let(self, name: str, expression: str) -> None:
+        flag_doubtful_level(self._run.session, expression)
+        super().let(name, expression)
 
     def progress(self, fraction: str | None, text: str | None) -> None:
         self._as_test(fraction or "0")

@@ -91,7 +91,11 @@ class MacroLibrary:
         if (name, caller) not in self._found:
             beside = caller.path.parent if caller else None
             path = Path(
-                recall(f"macro {name}", lambda: _search(name, beside, self._readable).as_posix())
+                recall(
+                    f"macro {name}",
+                    lambda: _search(name, beside, self._readable).as_posix(),
+                    lambda: locate(f"{name.removesuffix('.mac')}.mac", STANDARD_MACROS).as_posix(),
+                )
             )
             self._found[name, caller] = MacroFile(
                 path, read_lines(self._readable(path), limits.TEXT)

@@ -6,7 +6,14 @@ from functools import partial
 from ..common.errors import MapochoError, suggestion
 from ..databank.function_values import PARAMETER
 from ..inspection.verbs import VERBS, read_request, with_verb
-from ..modules.dialog import LeaveModule, Question, RestartModule, first_field, without_comment
+from ..modules.dialog import (
+    LeaveModule,
+    Question,
+    RestartModule,
+    after_first_field,
+    first_field,
+    without_comment,
+)
 from ..modules.registry import Module, all_modules, find_module
 from ..modules.session import Session
 from .endings import EndOfRun
@@ -44,7 +51,9 @@ def _run_module(session: Session, number: str, module: Module) -> None:
 def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
     text = answer.strip() if answer.lstrip().startswith("c=") else without_comment(answer)
     if module := re.match(r"[0-9]+\.[0-9]+", text):
-        return module[0], find_module(module[0])
+        found_module = find_module(module[0])
+        processor.session.dialog.tell_of_unused(PROMPT, after_first_field(text))
+        return module[0], found_module
     is_typed = processor.frame.macro is None and not processor.frame.compound
     if not text:
         return None

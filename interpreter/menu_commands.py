@@ -8,7 +8,7 @@ from ..common.errors import MapochoError
 from ..common.numbers import NUMBER, read_integer
 from ..common.topics import Topic
 from ..formats.batch import fields, unquoted
-from ..modules.dialog import first_field
+from ..modules.dialog import after_first_field, first_field
 from ..modules.scenario_editor import scenario_lines
 from ..modules.session import FILE_SETTINGS
 from .processor import Processor
@@ -26,7 +26,8 @@ class MenuCommand(NamedTuple):
 def _set_scenario(processor: Processor, value: str) -> None:
     bank = processor.session.bank
     if value:
-        return bank.select_scenario(read_integer(first_field(value), "the scenario"))
+        bank.select_scenario(read_integer(first_field(value), "the scenario"))
+        return processor.session.dialog.tell_of_unused("s=", after_first_field(value))
     return processor.session.screen.write("\n".join(scenario_lines(bank)))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..common import limits
 from ..common.errors import MapochoError, Place
 from ..modules.dialog import YES_NO, Dialog, Question
-from ..modules.session import ECHO_COMMANDS, Session
+from ..modules.session import DEVICE_PROMPT, ECHO_COMMANDS, Session
 from .additions import AddedCommands
 from .classic import ClassicCommands
 from .commands import Command, parse_command
@@ -18,6 +18,7 @@ from .keyboard import Keyboard
 from .macro_files import MacroLibrary
 from .recording import Recording
 from .registers import DEBUG_ERRORS, HIDE_ANSWERS, HIDE_QUESTIONS, Registers
+from .stale_results import StaleResults
 from .substitution import Substitution, unreplaced_hint
 from .watchers import Watcher
 
@@ -53,6 +54,7 @@ class Processor:
         self.offers_debugger = False  # at an error within a macro
         self.watchers: list[Watcher] = []
         self.recording = Recording(session)
+        self._stale_results = StaleResults(session)
         self.library = MacroLibrary()
         self.use(Registers(session), ClassicCommands, AddedCommands)
         self._pending = Question("")
@@ -60,7 +62,7 @@ class Processor:
         self._failed_at: tuple[Frame, Frame] | None = None  # a frame, and a copy of it then
         self._last: _Answer | None = None
         self._unhandled: MapochoError | None = None
-        session.dialog = Dialog(self)
+        session.dialog = Dialog(self, session.warn)
 
     def use(
         self,
@@ -106,7 +108,7 @@ class Processor:
         if question.optional:
             self.session.bank.storage.checkpoint_if_due()
             self._pen.start(*filter(None, [self.session.module]))
-        self.registers.shared["q"] = question.kind
+        self.registers.shared |= {"q": question.kind, "b": int(question.prompt == DEVICE_PROMPT)}
         self._pending = question
         while True:
             self._journal.count_line()
@@ -243,7 +245,7 @@ class Processor:
 
     def _typed_line(self, question: Question) -> str:
         bank = self.session.bank
-        if self.stores and bank.storage.changed:
+        if self.stores and bank.storage.changed and self._journal.may_end_step():
             try:
                 if not self.session.module:
                     bank.commit("\n".join(self._journal.command))
@@ -252,6 +254,8 @@ class Processor:
             except MapochoError as error:  # the work is still in memory, for the next attempt
                 self.status = error.status
                 self.session.screen.error(error)
+        if self._console and not self.session.module:
+            self._stale_results.tell()
         self.recording.before_question(question)
         line, self._typed_ahead = self._typed_ahead, None
         if line is None and self._console:

@@ -54,7 +54,7 @@ class Registers:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self.shared: dict[str, Any] = {"o": 0, "t9": "", "q": 0, "e": 0}
+        self.shared: dict[str, Any] = {"o": 0, "t9": "", "q": 0, "e": 0, "b": 0}
 
     def _name(self, frame: Frame, name: str) -> str:
         """Resolve the index of r5, r05, rx or gz."""

@@ -8,6 +8,7 @@ from typing import Any
 from ..common.errors import MapochoError
 from ..common.interrupts import TimeIsUp
 from ..common.journal import keeping
+from ..common.memory import is_lack_of_memory
 from ..databank.bank import Bank
 from ..modules.dialog import LeaveModule, RestartModule
 from ..modules.permissions import Permissions
@@ -136,11 +137,13 @@ class Run:
                 self.processor.recording.note_cut()
                 if not self.processor.keyboard.interactive:
                     return stop
-            except MemoryError:
-                self._journal.note_cut()
-                stop = EndOfRun(1, self._here("out of memory"))
             except MapochoError as error:  # no question is pending, so no macro can handle it
                 stop = EndOfRun(error.status, error)
+            except Exception as fault:
+                if not is_lack_of_memory(fault):
+                    raise
+                self._journal.note_cut()
+                stop = EndOfRun(1, self._here("out of memory"))
 
     def _here(self, cause: str) -> MapochoError:
         hint = "the operations finished before this are kept"

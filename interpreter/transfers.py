@@ -47,8 +47,12 @@ def obey_export(processor: Processor, text: str) -> None:
 
 def set_crs(processor: Processor, text: str) -> None:
     from ..exchange.coordinates import SETTING, checked_crs
+    from ..exchange.plausibility import network_doubts
 
     bank = processor.session.bank
-    if text:
-        return bank.set_setting(SETTING, checked_crs(text))
-    return processor.session.screen.write(f"crs={bank.setting(SETTING, '')}")
+    if not text:
+        return processor.session.screen.write(f"crs={bank.setting(SETTING, '')}")
+    bank.set_setting(SETTING, checked_crs(text))
+    for doubt in network_doubts(bank):
+        processor.session.warn(doubt)
+    return None

@@ -77,6 +77,11 @@ def copy_attribute(session: Session, view: NetworkView) -> None:
         elements = select_elements(session, view, source.kind)
         keys = view.keys(source.kind)[elements], there.keys(source.kind)
         _, here, found = np.intersect1d(*keys, assume_unique=True, return_indices=True)
+        if (lacking := len(elements) - len(here)) and not bank.is_dry:
+            session.warn(
+                f"scenario {scenario.number} lacks {lacking:,} of the selected {source.kind}s, "
+                "which keep their values"
+            )
         _store(session, view, target, elements[here], there.values(source, source.kind)[found])
 
 
@@ -100,10 +105,15 @@ def read_attribute(session: Session, view: NetworkView) -> None:
     elements, values = np.array(list(found), int), np.array(list(found.values()), float)
     if not found and not session.bank.is_dry:
         session.warn(f"no line of {path} names a selected {target.kind}")
+    elif skipped and not session.bank.is_dry:
+        session.warn(
+            f"{path}:{skipped[0]}: skipped {len(skipped):,} line(s), from here on, that name no "
+            f"selected {target.kind}"
+        )
     if dialog.yes("List the records"):
         with session.report() as report:
             listed = {word: column[elements] for word, column in ids.items()}
             report.add(*punch_columns(listed, [(target.column, values)]))
-            report.add(f"Read {len(found)} value(s); {skipped} other line(s) skipped")
+            report.add(f"Read {len(found)} value(s); {len(skipped)} other line(s) skipped")
     if dialog.yes("Store the values"):
         _store(session, view, target, selected[elements], values)

@@ -2,22 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, replace
+from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import AbsentError, MapochoError
 from ..databank.bank import Bank
+from ..databank.basis import note_traffic
 from ..databank.objects import Stored
+from ..databank.road_checks import check_times, endless_costs
 from ..databank.roads import Roads, bushes_of
 from ..databank.setups import AutoAnalysis, AutoClass, AutoSetup, SavedPaths
 from ..engines.distances import least_costs
 from ..engines.origins import TrafficClass
 from ..engines.traffic import Equilibrium, NegativeTimeError, Stop, equilibrate
-from .demand import demand_of
+from .demand import check_trips, demand_of
 from .dry_work import pretend_traffic
 from .session import Session
+from .upgrades import warn_of_changed_functions
+
+# A relative gap below this is rounding error.
+_ROUNDING = 1e-13
 
 
 def run(session: Session) -> None:
@@ -53,7 +60,7 @@ def naming_arcs(roads: Roads) -> Iterator[None]:
     except NegativeTimeError as fault:
         raise MapochoError(
             f"the time on {roads.describe(fault.arc)} is negative: {fault.time:g}",
-            "check its function and the attributes that it reads",
+            f"check {roads.function_of(fault.arc)} and the attributes that it reads",
         ) from None
 
 
@@ -63,7 +70,9 @@ def _vehicles(bank: Bank, traffic: AutoClass) -> Floats:
         occupancy = demand_of(bank, traffic.occupancy)
         if vehicles[occupancy == 0].any():
             raise MapochoError(f"{traffic.occupancy} is 0 where {traffic.demand} has trips")
-        vehicles = vehicles / np.where(occupancy == 0, 1, occupancy)
+        with np.errstate(over="ignore"):
+            vehicles = vehicles / np.where(occupancy == 0, 1, occupancy)
+        check_trips(bank, vehicles, f"{traffic.demand} over {traffic.occupancy}")
     return (
         vehicles + demand_of(bank, traffic.additional_demand)
         if traffic.additional_demand
@@ -87,10 +96,13 @@ def assign_traffic(
     if setup.resume and saved and saved.graph == signature:
         restart = bushes_of(saved)
     with naming_arcs(roads):
-        delays, stop = roads.delays(bank, background), Stop(*astuple(setup.stop))
+        delays, stop = roads.delays(bank, background), Stop(*attrgetter(*Stop._fields)(setup.stop))
         result = equilibrate(roads.graph, delays, classes, stop, restart)
 
-    scenario = roads.with_results(result.class_volumes.sum(axis=0), result.time, background)
+    volume = result.class_volumes.sum(axis=0)
+    check_times(roads, delays, volume, result.time, warn)
+    _check_ending(roads, classes, result, stop, warn)
+    scenario = roads.with_results(volume, result.time, background)
     for each, volumes in zip(setup.classes, result.class_volumes, strict=True):
         scenario = roads.with_volumes(scenario, (each.link_volumes, each.turn_volumes), volumes)
     last, bushes = result.iterations[-1], list(map(Stored, result.bushes))
@@ -105,9 +117,34 @@ def assign_traffic(
     for index, each in enumerate(setup.classes):
         for analysis in each.analyses:
             _analyse(bank, paths, index, analysis)
+    note_traffic(bank, setup)
+    warn_of_changed_functions(bank, "auto", warn)
     if result.unassigned:
         warn(_unassigned(result))
     return result
+
+
+def _check_ending(
+    roads: Roads,
+    classes: list[TrafficClass],
+    result: Equilibrium,
+    stop: Stop,
+    warn: Callable[[str], None],
+) -> None:
+    last, costs = result.iterations[-1], result.time + np.array([each.fixed for each in classes])
+    if endless := endless_costs(roads, result.class_volumes, costs):
+        if last.meets(stop) or result.has_stalled:
+            hint = "to close a link, take its mode off; or else check the capacity and the demand"
+            raise MapochoError(endless, hint)
+        warn(endless)  # later iterations might have moved them
+    if result.has_stalled and last.relative_gap > _ROUNDING:
+        warn(
+            f"the relative gap no longer falls: it is {last.relative_gap:.3g} after "
+            f"{last.number} iterations, and the assignment has stopped. A delay function that "
+            "jumps may have no equilibrium"
+        )
+    elif result.has_stalled and stop.relative_gap:
+        warn("the relative gap no longer falls, since it is down to rounding error")
 
 
 def _analyse(bank: Bank, saved: SavedPaths, index: int, analysis: AutoAnalysis) -> None:

@@ -1,7 +1,7 @@
 """The auto part of module 5.11.
 
-No published macro gives it a second class, a fixed cost or class volumes, so the order of those
-questions is a guess. An answer that has the shape of another question's is taken for that one.
+No published macro gives it a second class or class volumes, so the order of those questions is a
+guess. An answer that has the shape of another question's is taken for that one.
 """
 
 import re
@@ -17,6 +17,7 @@ from .auto_questions import (
     background_from,
     setup_to_continue,
 )
+from .dialog import first_field
 from .matrix_questions import input_matrix, optional_matrix, reference, result_matrix
 from .network_questions import optional_item
 from .path_questions import ask_path_rule
@@ -56,7 +57,7 @@ class _Questions:
     def ask(self) -> AutoSetup:
         is_single = self._kind < 3
         if is_single:
-            self._class("")
+            self._class(self._mode_of_single_class() if self._kind == 2 else "")
         while True:
             while not is_single and (mode := self._next_mode()):
                 self._class(mode)
@@ -66,6 +67,12 @@ class _Questions:
                 stop = _stopping_rule(self._session)
                 return AutoSetup(self._classes, self._background, stop)
             self._warn(early)
+
+    def _mode_of_single_class(self) -> str:
+        """A macro may leave it out and name the cost's attribute at once, for the auto mode."""
+        with self._dialog.unless_answered(lambda word: not first_field(word).isalpha() or word[1:]):
+            return ask_class_mode(self._session, 1) or ""
+        return ""
 
     def _warn(self, early: list[str]) -> None:
         for answer in early:

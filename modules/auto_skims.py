@@ -1,9 +1,14 @@
 """Module 5.29: auto times at volumes that no single assignment gave, and least-cost skims."""
 
+from collections.abc import Callable
 from functools import partial
 
+from ..common.arrays import UNREACHABLE
+from ..common.errors import MapochoError
 from ..databank.bank import Bank
+from ..databank.basis import note_volumes
 from ..databank.matrices import Matrix
+from ..databank.road_checks import check_times
 from ..databank.roads import Roads
 from ..databank.setups import Background
 from ..engines.distances import least_costs
@@ -32,7 +37,7 @@ def _times(session: Session) -> None:
     source, items = ask_background(session), _items(session, "volumes")
     if session.bank.is_dry:
         return pretend_auto_times(session.bank)
-    set_volumes(session.bank, source, *items)
+    set_volumes(session.bank, source, *items, session.warn)
 
 
 def _skim(session: Session) -> None:
@@ -42,13 +47,21 @@ def _skim(session: Session) -> None:
         skim(session.bank, *items, result)
 
 
-def set_volumes(bank: Bank, source: Background, link_item: str, turn_item: str) -> None:
+def set_volumes(
+    bank: Bank, source: Background, link_item: str, turn_item: str, warn: Callable[[str], None]
+) -> None:
     """Make two attributes the auto volumes, with the times that they cause. Saved paths stay."""
     roads = Roads(bank.view())
     background, volume = roads.background(source), roads.attribute_on_arcs(link_item, turn_item)
+    if volume.max(initial=0) >= UNREACHABLE:
+        where = roads.describe(int(volume.argmax()))
+        raise MapochoError(f"{volume.max():g} on {where} is too large to be a volume")
     with naming_arcs(roads):
-        time = checked_times(roads.delays(bank, background), volume)[0]
+        time = checked_times(delays := roads.delays(bank, background), volume)[0]
+    check_times(roads, delays, volume, time, warn)
     bank.put_scenario(roads.with_results(volume, time, background))
+    roads.check_functions(bank, warn)
+    note_volumes(bank, source)
 
 
 def skim(bank: Bank, link_item: str, turn_item: str, result: Matrix) -> None:

@@ -90,20 +90,35 @@ class _Importer:
                 import_matrix(self._bank, other, found, result)
 
     def _matrix_range(self, other: Bank) -> None:
-        """Each keeps its number and its header. An answer that is no range means them all."""
+        """Each keeps its number and its header.
+
+        A macro that goes straight on to the module's menu does not expect the question, and means
+        them all.
+        """
         dialog, matrices = self._dialog, self._bank.matrices
         sources, replacing = list(other.matrices), True
 
         def read(text: str) -> list[Matrix]:
-            first, last = (parse_id(positional_fields(text)[end]) for end in (0, -1))
-            if not (first.number and last.number and first.kind == last.kind):
-                raise MapochoError("give a range such as mf1,mf99")
-            numbers = range(first.number, last.number + 1)
-            return [each for each in sources if each.kind == first.kind and each.number in numbers]
+            if text.lower() in ("all", "*"):
+                return sources
+            ends = [parse_id(each) for each in positional_fields(text) if each]
+            if len(ends) not in (1, 2) or not all(
+                e.number and e.kind == ends[0].kind for e in ends
+            ):
+                raise MapochoError(f"'{text}' is no range of matrices", "write mf1,mf99 or all")
+            kind, numbers = ends[0].kind, range(ends[0].number or 0, (ends[-1].number or 0) + 1)
+            if not (found := [m for m in sources if m.kind == kind and m.number in numbers]):
+                self._session.warn(f"the other bank has no matrix in the range {text}")
+            return found
 
-        with dialog.unless_answered(lambda word: not word.startswith("m")) as no_range:
-            sources = dialog.enter("Matrices: from,to (any other answer, even q, takes all)", read)
-        if not no_range:
+        def is_for_the_menu(word: str) -> bool:
+            return dialog.source.place is not None and word in ("", "1", "2", "3", "q", "quit")
+
+        with dialog.unless_answered(is_for_the_menu) as no_range:
+            sources = dialog.enter("Matrices: from,to or all", read)
+        if no_range:
+            self._session.warn(f"'{no_range[0]}' is no range, so all the matrices are imported")
+        else:
             replacing = dialog.yes("Replace those that exist here")
             if not dialog.yes("Copy"):
                 return

@@ -17,6 +17,7 @@ Completions = Callable[[], Mapping[str, str]]
 ENTER, YES_NO = 0, 1
 _EXAMPLES = 6
 _COMMENT = re.compile(r"(?:^|\s~?)/.*", re.DOTALL)
+_REMARK = re.compile(r"(?:^|\s)(?:~?[!#]|~?/).*", re.DOTALL)  # as real macros mark them
 _QUOTED_NAME = re.compile(r'\w*"[^"]*"')
 # What follows the number is ignored: real macros leave ; and ~/ there.
 _CHOICE = re.compile(r"\+?([0-9]{1,9})(?![\w.]).*", re.DOTALL)
@@ -123,9 +124,19 @@ def positional_fields(text: str) -> list[str]:
     return [unquoted(field) for field in re.split(r"\s*,\s*|\s+", text)]
 
 
+def after_first_field(text: str) -> str:
+    """Return what follows an answer's first field, unless it is a comment or a stray separator."""
+    if (text := text.strip()).isalnum():
+        return ""
+    quoted = _QUOTED_NAME.match(text)
+    first = quoted[0] if quoted else next(iter(fields(without_comment(text))), "")
+    rest = without_comment(text.partition(first)[2]) if first else ""
+    return _REMARK.sub("", rest).strip(" ,;")
+
+
 class Dialog:
-    def __init__(self, source: AnswerSource) -> None:
-        self.source = source
+    def __init__(self, source: AnswerSource, warn: Callable[[str], None]) -> None:
+        self.source, self._warn = source, warn
         self._handed_on: str | None = None
         self._is_for_later: Callable[[str], object] | None = None
         self._spare_yes = False
@@ -171,6 +182,31 @@ class Dialog:
                     raise RestartModule from None
                 self.source.reject(error)
 
+    def tell_of_unused(self, prompt: str, unused: str) -> None:
+        if unused:
+            self._warn(f"'{unused}' is more than '{prompt}' takes, and is not used")
+
+    def _ask_one_field(self, question: Question, read: Callable[[str], Value]) -> Value:
+        def read_and_tell(text: str) -> Value:
+            value = read(text)
+            self.tell_of_unused(question.prompt, after_first_field(text))
+            return value
+
+        return self.ask(question, read_and_tell)
+
+    def fields(
+        self, prompt: str, count: int, read: Callable[[list[str]], Value], default: str = ""
+    ) -> Value:
+        """Ask for so many fields by position. One that is left out is empty."""
+
+        def read_fields(text: str) -> Value:
+            given = positional_fields(_REMARK.sub("", text).strip())
+            value = read([*given, *[""] * count][:count])
+            self.tell_of_unused(prompt, " ".join(given[count:]).strip())
+            return value
+
+        return self.enter(prompt, read_fields, default)
+
     def enter(
         self,
         prompt: str,
@@ -198,7 +234,8 @@ class Dialog:
                 raise MapochoError("this question needs an answer", "q leaves the module")
             return read(word)
 
-        return self.ask(Question(prompt, ENTER, (), default, help, completions), read_word)
+        question = Question(prompt, ENTER, (), default, help, completions)
+        return self._ask_one_field(question, read_word)
 
     def optional(
         self,
@@ -209,7 +246,9 @@ class Dialog:
     ) -> Value | None:
         """Ask for one field; an empty answer gives None."""
         question = Question(f"{prompt} (or none)", help=help, completions=completions)
-        return self.ask(question, lambda text: read(word) if (word := first_field(text)) else None)
+        return self._ask_one_field(
+            question, lambda text: read(word) if (word := first_field(text)) else None
+        )
 
     def text(self, prompt: str, default: str = "") -> str:
         """Ask for free text, in which / and q mean nothing special."""
@@ -249,7 +288,7 @@ class Dialog:
                 raise MapochoError("the answer must be y or n")
             return word.startswith("y")
 
-        return self.ask(Question(prompt, YES_NO), read)
+        return self._ask_one_field(Question(prompt, YES_NO), read)
 
     def select(self, prompt: str, *choices: str, optional: bool = False) -> int:
         """Return the choice, from 1. An empty answer asks again."""
@@ -258,7 +297,7 @@ class Dialog:
             return read_choice(text, choices)
 
         question = Question(prompt, len(choices), choices, optional=optional)
-        while not (choice := self.ask(question, read)):
+        while not (choice := self._ask_one_field(question, read)):
             pass
         return choice
 

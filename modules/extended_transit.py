@@ -7,14 +7,13 @@ import numpy as np
 from ..databank.bank import Bank
 from ..databank.function_values import functions_of
 from ..databank.functions import full_name
-from ..databank.scenario import SavedStrategies
 from ..databank.setups import Source, TransitSetup
 from ..databank.transit import active_segments
 from .dialog import Unbuilt
 from .matrix_questions import input_matrix
 from .network_questions import optional_item
 from .session import Session
-from .transit_assignment import assign_and_report
+from .transit_assignment import assign_and_report, keep_strategies
 from .transit_setup import BOARDING_SOURCES, ask_modes, ask_source, with_headways
 
 
@@ -50,11 +49,7 @@ def run(session: Session) -> None:
         costs["walk"], weights["walk"] = Source(items=[item]), weight("Its weight")
     setup = replace(setup, costs=costs, cost_weights=weights)
 
-    def keep_strategies() -> None:
-        network = replace(bank.scenario, paths=None)
-        bank.put_scenario(replace(bank.scenario, strategies=SavedStrategies(setup, network)))
-
-    assign_and_report(session, setup, keep_strategies)
+    assign_and_report(session, setup, lambda: keep_strategies(bank, setup))
 
 
 def _lacks_auto_times(bank: Bank, modes: str) -> bool:

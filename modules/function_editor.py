@@ -51,6 +51,8 @@ def _delete(session: Session) -> None:
         if not text:
             return None
         ends = [function_order(function_name(field)) for field in positional_fields(text)]
+        if len(ends) > 2:
+            raise MapochoError("give one function, or a range from,to", "give one a line")
         return {name for name in bank.functions if ends[0] <= function_order(name) <= ends[-1]}
 
     doomed = set[str]().union(*iter(lambda: dialog.enter("Function, or from,to", read), None))

@@ -11,6 +11,7 @@ from ..common.numbers import read_positive
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.convolution import combined_cost, split_legs
+from .demand import check_trips
 from .dry_work import pretend_written
 from .matrix_questions import input_matrix, optional_matrix, result_matrix, zone_subset
 from .session import Session
@@ -86,7 +87,7 @@ def split(
     warn: Callable[[str], None],
 ) -> tuple[float, float]:
     """Store the trips of each leg. Return the total of all trips, and of those with a route."""
-    demand = bank.matrices.full(trips)
+    check_trips(bank, demand := bank.matrices.full(trips), trips.label)
     to_zone, from_zone = split_legs(*legs.costs(bank), legs.scale, demand)
     for matrix, part, values in (
         (results[0], np.s_[:, legs.zones], to_zone),

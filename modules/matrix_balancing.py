@@ -12,7 +12,7 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.balancing import Balanced, CellClasses, balance
 from .cells import Cells
-from .demand import not_negative
+from .demand import seed_of, totals_of
 from .dialog import Question, positional_fields, read_choice
 from .matrix_questions import (
     ask_constraint,
@@ -64,7 +64,7 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
         input_matrix(session, "Destination totals", "md"),
     )
     zones = submatrix(session, "pq")
-    totals = [not_negative(bank, each, zones.get(each.dimensions, True)) for each in vectors]
+    totals = [totals_of(bank, each, zones.get(each.dimensions, True)) for each in vectors]
     holds: int | None = None
     if bank.is_dry:  # the question may or may not come, so the macro may or may not answer it
         with session.dialog.unless_answered(lambda word: word != "q"):
@@ -144,7 +144,7 @@ def balanced(bank: Bank, request: Balancing, warn: Callable[[str], None]) -> Bal
         numbers, totals = np.array(sorted(request.class_totals.items())).T
         of_cell = find(numbers, bank.matrices.read(request.classes))
         classes = CellClasses(np.where(of_cell < 0, len(totals), of_cell), totals)
-    seed = not_negative(bank, request.seed, request.active)
+    seed = seed_of(bank, request.seed, request.active)
     totals_by_zone = request.origin_totals, request.destination_totals
     with np.errstate(all="ignore"):
         result = balance(seed, *totals_by_zone, request.iterations, request.tolerance, classes)
@@ -153,7 +153,9 @@ def balanced(bank: Bank, request: Balancing, warn: Callable[[str], None]) -> Bal
     if result.unmet:
         warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
     if (error := result.errors[-1]) > request.tolerance:
-        warn(f"stopped after {request.iterations} iterations, at an error of {error:.3g}")
+        done = len(result.errors)
+        why = ", which no longer falls" if done < request.iterations else ""
+        warn(f"stopped after {done} iterations, at an error of {error:.3g}{why}")
     return result
 
 

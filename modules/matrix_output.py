@@ -11,7 +11,7 @@ from ..databank.ensembles import ensemble_name
 from ..databank.matrices import Matrix
 from ..formats.matrix_punch import PunchFormat, punch
 from .cells import AXIS_NAMES, Cells, united
-from .dialog import Unbuilt, positional_fields
+from .dialog import Unbuilt
 from .matrix_editor import list_matrices
 from .matrix_questions import ask_constraint, optional_matrix, submatrix
 from .session import Session
@@ -139,11 +139,11 @@ class _Output:
             self._session.bank.set_setting("print format", self._print_format)
 
     def _ask_sizes(self, width: int, decimals: int) -> list[int]:
-        def read(text: str) -> list[int]:
-            given = zip([*positional_fields(text), ""], (width, decimals), strict=False)
+        def read(fields: list[str]) -> list[int]:
+            given = zip(fields, (width, decimals), strict=True)
             sizes = [read_integer(field, minimum=0) if field else old for field, old in given]
             if max(sizes) > 60:
                 raise MapochoError("a width or a count of decimals is at most 60")
             return sizes
 
-        return self._session.dialog.enter("Width,decimals", read, f"{width},{decimals}")
+        return self._session.dialog.fields("Width,decimals", 2, read, f"{width},{decimals}")

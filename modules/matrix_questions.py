@@ -12,10 +12,17 @@ from ..common.errors import MapochoError
 from ..common.numbers import read_number
 from ..databank.ensembles import ensemble_name
 from ..databank.matrices import Matrix, check_kind
-from ..expressions.syntax import Expression, parse
+from ..expressions.syntax import Expression, adds_after_limit, parse
 from ..formats.batch import unquoted
 from .cells import AXIS_NAMES, Constraint
-from .dialog import Completions, Question, first_field, positional_fields, without_comment
+from .dialog import (
+    Completions,
+    Question,
+    after_first_field,
+    first_field,
+    positional_fields,
+    without_comment,
+)
 from .session import Session
 from .vocabulary import ensemble_words, function_words, matrix_words
 
@@ -126,7 +133,17 @@ def ask_expression(
     )
     while not session.dialog.ask(question, read):
         pass
+    if lines and session.bank.is_dry:
+        flag_doubtful_level(session, " ".join(lines))
     return parse(" ".join(lines)) if lines else None
+
+
+def flag_doubtful_level(session: Session, text: str) -> None:
+    """For `mapocho check`: no document of EMME's gives the level of .max. and .min."""
+    if adds_after_limit(text):
+        session.warn(
+            "a .max. b + c is read as (a .max. b) + c, and .min. alike; brackets are safer"
+        )
 
 
 def zone_subset(session: Session, prompt: str) -> Mask:
@@ -139,12 +156,17 @@ def zone_subset(session: Session, prompt: str) -> Mask:
         word = first_field(text)
         if word.lower() in ("*", "all") or (not word and chosen is None):
             chosen = np.ones(len(bank.zones), bool)
+        is_vector = word.lower().startswith(("mo", "md", '"'))
+        if is_vector or word.lower() in ("*", "all"):
+            session.dialog.tell_of_unused(prompt, after_first_field(text))
         if word.lower() in ("*", "all", ""):
             return True
-        if word.lower().startswith(("mo", "md", '"')):
+        if is_vector:
             zones = bank.matrices.read(bank.matrices.get(word, "mo", "md")) != 0
         elif len(ends := positional_fields(without_comment(text))) <= 2:
             zones = bank.zones_between(ends[0], ends[-1] or ends[0])
+            if not zones.any():
+                session.warn(f"there is no zone in {without_comment(text)}")
         else:
             raise MapochoError("give one zone, or a range from,to", "give one a line")
         chosen = zones if chosen is None else chosen | zones
@@ -173,12 +195,19 @@ def ask_constraint(session: Session) -> Constraint | None:
     if (matrix := optional_matrix(session, "Constraint matrix")) is None:
         return None
 
-    def read(text: str) -> Constraint:
-        low, high, word, *_ = [*positional_fields(text), "", ""]
+    def read(given: list[str]) -> Constraint:
+        low, high, word = given
         word = word.lower() or "exclude"
         if not ("include".startswith(word) or "exclude".startswith(word)):
             raise MapochoError(f"'{word}' is neither include nor exclude")
         bounds = (read_number(bound or "0", "a bound") for bound in (low, high))
         return Constraint(matrix, next(bounds), next(bounds), word.startswith("i"))
 
-    return session.dialog.enter("Interval: low,high,include or exclude", read, "0,0,exclude")
+    constraint = session.dialog.fields(
+        "Interval: low,high,include or exclude", 3, read, "0,0,exclude"
+    )
+    if constraint.low > constraint.high:
+        session.warn(
+            f"the interval {constraint.low:g},{constraint.high:g} runs backwards, and is empty"
+        )
+    return constraint

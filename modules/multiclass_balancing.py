@@ -11,7 +11,7 @@ from ..common.numbers import read_positive
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..engines.distribution import CutOffError, Distribution, TripClass, distribute
-from .demand import not_negative
+from .demand import totals_of
 from .dry_work import pretend_written
 from .matrix_questions import input_matrix, optional_matrix, result_matrix
 from .session import Session
@@ -69,10 +69,10 @@ def balance(bank: Bank, request: Balancing) -> Distribution:
     if not len(bank.zones):
         raise MapochoError(f"scenario {bank.scenario.number} has no centroids")
     classes = [
-        TripClass(matrices.full(each.cost), each.beta, not_negative(bank, each.productions))
+        TripClass(matrices.full(each.cost), each.beta, totals_of(bank, each.productions))
         for each in request.classes
     ]
-    attractions = not_negative(bank, request.attractions) if request.attractions else None
+    attractions = totals_of(bank, request.attractions) if request.attractions else None
     start = matrices.read(request.xi).astype(np.float64) if request.xi else None
     try:
         result = distribute(classes, attractions, request.iterations, request.tolerance, start)

@@ -8,7 +8,7 @@ from ..common.arrays import Ints, Mask
 from ..common.errors import AbsentError, MapochoError
 from ..databank.attributes import Attribute, NetworkView
 from ..databank.scenario import Kind, ModeType
-from ..databank.selections import apply_clause
+from ..databank.selections import apply_clauses
 from .dialog import Completions, Question, without_comment
 from .session import Session
 from .vocabulary import attribute_words
@@ -79,7 +79,7 @@ def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> 
         elif clause.lower() in ("q", "quit"):
             raise MapochoError("q is no selection")  # so that it leaves the module, even for lines
         elif clause:
-            selected = apply_clause(view, kind, selected, clause)
+            selected = apply_clauses(view, kind, selected, clause, session.warn)
         return clause.lower() in ("*", "all", "")
 
     def words() -> dict[str, str]:

@@ -4,7 +4,7 @@ from ..common.errors import MapochoError
 from ..common.numbers import read_number
 from ..databank.setups import PathRule
 from ..expressions.syntax import OPERATORS
-from .dialog import Question, offering, positional_fields, without_comment
+from .dialog import Question, offering, without_comment
 from .session import Session
 
 
@@ -25,12 +25,11 @@ def ask_operator(session: Session, prompt: str, default: str) -> str:
 
 
 def ask_bounds(session: Session, op: str) -> PathRule:
-    def read(text: str) -> PathRule:
-        ends = [*positional_fields(text), ""][:2]
+    def read(ends: list[str]) -> PathRule:
         low, high = (read_number(end, "a bound") if end else None for end in ends)
         return PathRule(op, low, high)
 
-    return session.dialog.enter("Select paths within lower,upper (or no limit)", read)
+    return session.dialog.fields("Select paths within lower,upper (or no limit)", 2, read)
 
 
 def ask_path_rule(session: Session) -> PathRule:

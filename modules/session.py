@@ -21,6 +21,7 @@ from .screen import Screen
 FILE_SETTINGS = ("reports", "batchin", "batchout", "plots")
 ASK_DEVICE, ECHO_COMMANDS, LONG_YEARS = 0, 15, 25
 _DEFAULT_SWITCHES = 1 << ASK_DEVICE | 1 << 22
+DEVICE_PROMPT = "Report to"
 _FAULTS_ON_SCREEN = 10
 UNITS = {"length": "km", "cost": "$", "energy": "MJ"}
 
@@ -148,7 +149,7 @@ class Session:
             yield Report(wanted=False)
         elif (
             self.switch(ASK_DEVICE)
-            and self.dialog.select("Report to", "terminal", "reports file") == 1
+            and self.dialog.select(DEVICE_PROMPT, "terminal", "reports file") == 1
         ):
             yield (report := Report(wanted=not self.bank.is_dry))
             self.screen.write("\n".join(report.lines))

@@ -1,6 +1,7 @@
 """Module 5.31: run the transit assignment prepared in 5.11."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from ..common.arrays import NO_PATH, Floats
 from ..common.errors import AbsentError
 from ..databank.bank import Bank
+from ..databank.basis import basis_of, note_transit
+from ..databank.scenario import SavedStrategies
 from ..databank.setups import TransitAnalysis, TransitSetup
 from ..databank.transit import Transit, active_segments, segment_times
 from ..engines.strategies import Skim, Volumes, assign
 from .demand import demand_of
 from .dry_work import pretend_transit
 from .session import Session
+from .upgrades import warn_of_changed_functions
 
 
 class Totals(NamedTuple):
@@ -55,6 +59,9 @@ def assign_transit(bank: Bank, setup: TransitSetup, warn: Callable[[str], None])
     demand = demand_of(bank, setup.demand)
     results = [bank.matrices.get(reference) for reference in setup.results.values()]
     transit = Transit(view, setup, segment_times(bank, active_segments(view, setup.modes), warn))
+    earlier = (
+        basis_of(bank, "transit") if setup.add and view.scenario.has_results("transit") else None
+    )
     # Any one skim also tells which pairs have a path.
     skims = [transit.skim(component) for component in setup.results] or [Skim()]
     values, volumes = assign(transit.network, demand if demand.any() else None, skims)
@@ -64,10 +71,20 @@ def assign_transit(bank: Bank, setup: TransitSetup, warn: Callable[[str], None])
     for matrix, cells in zip(results, values, strict=False):
         bank.matrices.write(matrix, cells)
     bank.put_scenario(transit.with_results(volumes))
+    note_transit(bank, setup, earlier)
+    warn_of_changed_functions(bank, "transit", warn)
+    for closure in transit.closures:
+        warn(closure)
     if without_path:
         warn(f"{without_path:.6g} trips have no path, and were not assigned")
     assigned = float(demand.sum()) - intrazonal - without_path
     return Totals(assigned, intrazonal, without_path, float(volumes.boardings.sum()))
+
+
+def keep_strategies(bank: Bank, setup: TransitSetup) -> None:
+    """Let module 6.27 skim the assignment that has just been made."""
+    network = replace(bank.scenario, paths=None)
+    bank.put_scenario(replace(bank.scenario, strategies=SavedStrategies(setup, network)))
 
 
 def _additional_options(

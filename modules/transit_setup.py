@@ -9,7 +9,7 @@ from ..databank.setups import (
     TransitAnalysis,
     TransitSetup,
 )
-from .dialog import Unbuilt, positional_fields
+from .dialog import Unbuilt
 from .matrix_questions import input_matrix, reference, result_matrix
 from .network_questions import attribute_names, mode_letters, optional_item, read_item
 from .path_questions import ask_bounds, ask_operator
@@ -55,7 +55,7 @@ def ask_transit_setup(session: Session) -> TransitSetup:
         boarding_time=ask_source(session, "boarding time", 0, *BOARDING_SOURCES),
         wait_factor=ask_source(session, "wait time factor", 0.5, ("node",)),
     )
-    wait_weight, spread = dialog.enter("Wait time weight[,spread]", _weight_and_spread, "1")
+    wait_weight, spread = dialog.fields("Wait time weight[,spread]", 2, _weight_and_spread, "1")
     setup = replace(
         setup,
         wait_weight=wait_weight,
@@ -120,8 +120,8 @@ def ask_source(session: Session, what: str, default: float, *options: tuple[Kind
     return Source(items=[_item(session, kind, what) for kind in options[choice - 2]])
 
 
-def _weight_and_spread(text: str) -> tuple[float, float]:
-    weight, spread, *_ = [*positional_fields(text), ""]
+def _weight_and_spread(given: list[str]) -> tuple[float, float]:
+    weight, spread = given
     return read_moderate(weight or "1", "the weight", 0), read_moderate(
         spread or "1", "the spread", 0
     )

@@ -7,7 +7,7 @@ from ..common.numbers import exact, read_integer, read_number
 from ..databank.editing import ScenarioEditor
 from ..databank.scenario import ModeType, Vehicle
 from ..formats.network_export import vehicle_records
-from .dialog import Completions, positional_fields
+from .dialog import Completions
 from .mode_editor import COEFFICIENTS
 from .network_changes import editing, read_sections
 from .session import Session
@@ -67,8 +67,8 @@ def _clear(session: Session) -> None:
 
 
 def _details(session: Session, editor: ScenarioEditor, old: Vehicle) -> Vehicle:
-    def read_capacities(text: str) -> list[float]:
-        given = zip([*positional_fields(text), ""], (old.seated, old.capacity), strict=False)
+    def read_capacities(fields: list[str]) -> list[float]:
+        given = zip(fields, (old.seated, old.capacity), strict=True)
         return [read_number(field, "a capacity", 0) if field else kept for field, kept in given]
 
     dialog = session.dialog
@@ -80,8 +80,8 @@ def _details(session: Session, editor: ScenarioEditor, old: Vehicle) -> Vehicle:
     )
     description = dialog.text("Description", old.description)
     fleet = dialog.number("Fleet size", old.fleet, minimum=0)
-    seated, capacity = dialog.enter(
-        "Capacity: seated,total", read_capacities, f"{exact(old.seated)},{exact(old.capacity)}"
+    seated, capacity = dialog.fields(
+        "Capacity: seated,total", 2, read_capacities, f"{exact(old.seated)},{exact(old.capacity)}"
     )
     coefficients = list(map(dialog.number, COEFFICIENTS, old.coefficients))
     cars = dialog.number("Auto equivalent", old.auto_equivalent, minimum=0)

@@ -1,12 +1,12 @@
 """Checking the arguments that a dialog would have checked as answers."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..common.arrays import Mask
-from ..common.errors import AbsentError, MapochoError
+from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.numbers import read_integer, read_moderate
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
@@ -14,6 +14,7 @@ from ..databank.scenario import Kind
 from ..expressions.syntax import OPERATORS
 from ..inspection.subjects import zones_in
 from ..modules.network_questions import read_item
+from ..modules.session import Session
 
 Meaning = TypeVar("Meaning")
 # Numbers; or text with ranges and groups, such as "1-20, 35, ga2".
@@ -47,15 +48,28 @@ def one_of(word: str, name: str, meanings: Mapping[str, Meaning]) -> Meaning:
     return meanings[word]
 
 
+def checked_keys(given: object, form: Any, what: str) -> dict[str, Any]:
+    """Return a dictionary that has the keys which a TypedDict needs, and none that it lacks."""
+    known = list(form.__annotations__)
+    if not isinstance(given, Mapping):
+        raise MapochoError(f"{what} is a dictionary, with keys among {', '.join(known)}")
+    for key in given.keys() - known:
+        raise MapochoError(f"{what} has no key {key}", suggestion(key, known))
+    for key in form.__required_keys__ - given.keys():
+        raise MapochoError(f"{what} lacks the key {key}")
+    return dict(given)
+
+
 def operation_of(operator: str) -> str:
     return one_of(operator.lower(), "the operator", OPERATORS)
 
 
-def chosen_zones(bank: Bank, zones: Zones) -> Mask:
+def chosen_zones(session: Session, zones: Zones) -> Mask:
+    bank = session.bank
     if zones is None:
         return np.ones(len(bank.zones), bool)
     if isinstance(zones, str):
-        return zones_in(bank, zones)
+        return zones_in(session, zones)
     if len(unknown := np.setdiff1d(zones, bank.zones)):
         raise AbsentError(f"there is no zone {unknown[0]}")
     return np.isin(bank.zones, zones)

@@ -25,7 +25,17 @@ from ..modules.matrix_questions import reference
 from ..modules.network_questions import mode_letters
 from ..modules.session import Session
 from ..modules.transit_assignment import Totals
-from .arguments import Convergence, amount, count, item, one_of, operation_of, result_or_none
+from ..modules.transit_setup import BY_MODE
+from .arguments import (
+    Convergence,
+    amount,
+    checked_keys,
+    count,
+    item,
+    one_of,
+    operation_of,
+    result_or_none,
+)
 
 _SKIMS = {
     "impedance": "impedance",
@@ -117,16 +127,19 @@ def assign_traffic(
         demand: str,
         mode: str = "*",
         cost: str | None = None,
-        cost_weight: float = 1.0,
+        cost_weight: float | None = None,
         times: str | None = None,
         link_volumes: str | None = None,
         turn_volumes: str | None = None,
     ) -> AutoClass:
+        if cost_weight is not None and not cost:
+            session.warn(f"the cost_weight of {demand} has no effect without a cost")
+        weight = read_number(str(1.0 if cost_weight is None else cost_weight), "cost_weight")
         return AutoClass(
             str(bank.matrices.get(demand)),
             read_class_mode(session, mode),
             cost_item=item(bank, cost, "link"),
-            cost_weight=read_number(str(cost_weight), "cost_weight") if cost else 0.0,
+            cost_weight=weight if cost else 0.0,
             link_volumes=_volume_attribute(bank, link_volumes, "link"),
             turn_volumes=_volume_attribute(bank, turn_volumes, "turn"),
             times=reference(result_or_none(bank, times, "mf")),
@@ -137,7 +150,8 @@ def assign_traffic(
     elif times or not demand:
         raise MapochoError("give one class or more, each with its own times")
     else:
-        classes = [read(**each) for each in demand]
+        given = [demand] if isinstance(demand, Mapping) else demand
+        classes = [read(**checked_keys(each, TrafficClass, "a class")) for each in given]
     stop = StoppingRule(count(iterations, "iterations"), amount(gap, "gap"))
     setup = AutoSetup(classes, _background(bank, transit_vehicles, background), stop, bool(warm))
     last = auto_assignment.assign_traffic(bank, setup, session.warn, "5.25").iterations[-1]
@@ -159,7 +173,8 @@ def set_volumes(
         session.bank,
         (item(session.bank, links, "link"), item(session.bank, turns, "turn")),
     )
-    auto_skims.set_volumes(bank, _background(bank, transit_vehicles, background), *items)
+    source = _background(bank, transit_vehicles, background)
+    auto_skims.set_volumes(bank, source, *items, session.warn)
 
 
 def skim_roads(session: Session, *, links: str, turns: str | None = None, result: str) -> None:
@@ -273,9 +288,16 @@ def assign_transit(
             for part, (cost, _) in costs.items()
         },
         cost_weights={part: amount(weight, "a weight") for part, (_, weight) in costs.items()},
-        analysis=_strategy_analysis(bank, **analysis) if analysis else None,
+        analysis=_strategy_analysis(bank, **checked_keys(analysis, StrategyAnalysis, "analysis"))
+        if analysis
+        else None,
     )
-    return transit_assignment.assign_transit(bank, setup, session.warn)
+    if skim_modes and not BY_MODE & setup.results.keys():
+        session.warn("skim_modes has no effect, since none of the skims is counted by mode")
+    totals = transit_assignment.assign_transit(bank, setup, session.warn)
+    if bank.storage.journal.form >= 2:
+        transit_assignment.keep_strategies(bank, setup)
+    return totals
 
 
 def _strategy_analysis(

@@ -10,12 +10,13 @@ from ..common.numbers import read_moderate, read_positive
 from ..databank.bank import Bank
 from ..modules import intermediate_zone, matrix_balancing, multiclass_balancing, triple_index
 from ..modules.cells import Cells
-from ..modules.demand import not_negative
+from ..modules.demand import totals_of
 from ..modules.session import Session
 from .arguments import (
     Convergence,
     Zones,
     amount,
+    checked_keys,
     chosen_zones,
     count,
     one_of,
@@ -57,7 +58,7 @@ def balance(
     """
     bank, matrices = session.bank, session.bank.matrices
     vectors = matrices.get(origin_totals, "mo"), matrices.get(destination_totals, "md")
-    totals = [not_negative(bank, each) for each in vectors]
+    totals = [totals_of(bank, each) for each in vectors]
     if hold:
         matrix_balancing.hold(totals, one_of(hold, "hold", {"origins": 0, "destinations": 1}))
     elif found := matrix_balancing.disagreement(totals):
@@ -120,7 +121,7 @@ def distribute(
     if not classes:
         raise MapochoError("there is no class to distribute")
     request = multiclass_balancing.Balancing(
-        [read(**each) for each in classes],
+        [read(**checked_keys(each, DemandClass, "a class")) for each in classes],
         matrices.get(attractions, "md") if attractions else None,
         result_or_none(bank, xi, "md"),
         count(iterations, "iterations"),
@@ -158,7 +159,7 @@ def convolve(
         *(_mask(bank, operation_of(op), value) for op, value in masks),
     ]
     results = result_or_none(bank, result, "mf"), result_or_none(bank, best_zone, "mf")
-    cells = Cells({"k": chosen_zones(bank, via)})
+    cells = Cells({"k": chosen_zones(session, via)})
     with session.calculation() as context:
         request = triple_index.Convolution(terms, contraction, *results, cells)
         triple_index.convolve(bank, request, context)
@@ -192,7 +193,7 @@ def route_via(
     if bool(trips) != bool(first_legs or second_legs) or not (cost or trips):
         raise MapochoError("name a matrix for the cost; or the trips, and matrices for their legs")
     scale = None if scale is None else read_positive(str(scale), "scale")
-    legs = intermediate_zone.Legs(get(first), get(second), chosen_zones(bank, via), scale)
+    legs = intermediate_zone.Legs(get(first), get(second), chosen_zones(session, via), scale)
     if trips:
         results = [result_or_none(bank, name, "mf") for name in (first_legs, second_legs)]
         intermediate_zone.split(bank, legs, get(trips), results, session.warn)

@@ -113,7 +113,7 @@ def calculate(
     bank, options = session.bank, {"as": str(combine)} | ({"where": where} if where else {})
     for word, zones in (("from", origins), ("to", destinations)):
         if zones is not None:
-            options[word] = " ".join(map(str, bank.zones[chosen_zones(bank, zones)]))
+            options[word] = " ".join(map(str, bank.zones[chosen_zones(session, zones)]))
     done = calculation.calculate(session, Request("calc", f"{result} = {expression}", options))
     if where and done.selected == 0:
         raise MapochoError(f"nothing is selected by '{where}'", "check its names and their case")

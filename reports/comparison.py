@@ -10,6 +10,7 @@ from ..common.arrays import Array, Floats, Ints, spread
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.scenario import Assignment
+from ..formats.staleness import stale_notes
 from .benefits import user_benefits
 from .indicators import (
     line_figures,
@@ -54,7 +55,8 @@ _VOLUMES: dict[Assignment, tuple[str, Callable[[Bank], Floats]]] = {
 def compare(project: Bank, base: Bank) -> Comparison:
     """STGO's results are compared whole or not at all; other banks by their assignments."""
     banks = base, project
-    summaries, details, links, notes = [], [], {}, list[str]()
+    summaries, details, links = [], [], {}
+    notes = [note for bank in banks for note in stale_notes(bank)]
     for bank in banks:
         require_results(bank)
     if all(map(is_solved, banks)):
@@ -62,9 +64,9 @@ def compare(project: Bank, base: Bank) -> Comparison:
         for each in (before, after):
             each.require_assignments()
         modes = _changes("modes", "Trips by mode", "mode", mode_totals(before), mode_totals(after))
-        benefits, notes = user_benefits(after, before)
+        benefits, of_benefits = user_benefits(after, before)
         summaries += [modes, benefits]
-        notes += noise(before) + noise(after)
+        notes += of_benefits + noise(before) + noise(after)
     for assignment, (title, volumes) in _VOLUMES.items():
         if all(bank.scenario.has_results(assignment) for bank in banks):
             keys = np.union1d(*map(link_keys, banks))

@@ -14,6 +14,7 @@ from ..databank.matrices import Matrix
 from ..databank.objects import Stored
 from ..databank.records import fingerprint
 from ..databank.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
+from ..databank.storage import BOOKKEEPING
 from ..databank.tables import Table
 
 _EXAMPLES = 3
@@ -24,6 +25,7 @@ class Differences:
     """A number differs by more than the tolerance: relatively, or absolutely below 1."""
 
     def __init__(self, first: Bank, second: Bank, tolerance: float) -> None:
+        self.largest = 0.0  # of the differences so far, in the tolerance's terms
         self._banks, self._tolerance = (first, second), tolerance
 
     def __iter__(self) -> Iterator[str]:
@@ -31,7 +33,7 @@ class Differences:
         for key in sorted({*first.entries, *second.entries}, key=lambda k: (k[0], len(k[1]), k[1])):
             if (
                 fingerprint(first.entries.get(key)) == fingerprint(second.entries.get(key))
-                or key[0] == "origins"
+                or key[0] in BOOKKEEPING
             ):
                 continue
             old, new = (storage.section(key[0]).get(key[1]) for storage in (first, second))
@@ -65,7 +67,9 @@ class Differences:
             return old != new, int((old != new).argmax())
         with np.errstate(over="ignore"):
             apart = np.abs(new.astype(np.float64) - old)
-        differ: Mask = apart > self._tolerance * np.maximum(np.maximum(np.abs(old), np.abs(new)), 1)
+        size = np.maximum(np.maximum(np.abs(old), np.abs(new)), 1)
+        differ: Mask = apart > self._tolerance * size
+        self.largest = max(self.largest, float((apart / size).max(initial=0)))
         return differ, int(np.where(differ, apart, -1).argmax())
 
     def _of_matrices(self, old: Matrix, new: Matrix) -> Iterator[str]:

@@ -8,6 +8,7 @@ from ..databank.bank import Bank
 from ..databank.catalogue import Catalogue, Step
 from ..databank.history import original, stacks
 from ..databank.provenance import Origin
+from ..databank.storage import BOOKKEEPING
 
 
 def _local(time: str) -> str:
@@ -52,7 +53,7 @@ def step_lines(catalogue: Catalogue, number: int) -> Iterator[str]:
     if files := notes.get("files"):
         yield "It read, by SHA-256:"
         yield from (f"  {digest}  {name}" for name, digests in files.items() for digest in digests)
-    if changed := [name for name in hashes if not name.startswith("origins")]:
+    if changed := [name for name in hashes if not name.startswith(BOOKKEEPING)]:
         yield f"It changed: {', '.join(changed)}"
 
 

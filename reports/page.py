@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ..certificate.verdict import Certificate, certify
 from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
+from ..formats.staleness import stale_notes
 from ..formats.text_files import write_lines
 from . import charts
 from .comparison import Comparison, compare
@@ -34,6 +36,7 @@ _LONGEST_LIST = 15
 class Page(NamedTuple):
     html: str
     certificate: Certificate | None
+    stale: list[str]
 
 
 class _Section(NamedTuple):
@@ -43,20 +46,21 @@ class _Section(NamedTuple):
 
 
 def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | None) -> list[str]:
-    """Return a warning if the results are not certified."""
+    """Return warnings if the results are out of date, or not certified."""
     if file.suffix.lower() not in (".html", ".htm"):
         raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
-    html, certificate = report_page(bank, base, tolerance)
+    html, certificate, stale = report_page(bank, base, tolerance)
     write_lines(file, [html])
     if certificate and not certificate.ok:
-        return [" ".join([certificate.verdict, *certificate.notes])]
-    return []
+        return [*stale, " ".join([certificate.verdict, *certificate.notes])]
+    return stale
 
 
 def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
     """A bank that STGO has not solved gets the parts that its assignments allow."""
     require_results(bank)
     comparison = compare(bank, base) if base else None
+    stale = [note for each in (bank, base) if each for note in stale_notes(each)]
     parts: dict[str, Any] = {"certificate": None}
     if is_solved(bank):
         solution = Solution(bank)
@@ -86,12 +90,20 @@ def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
         scenario=bank.scenario,
         totals=network_totals(bank),
         comparison=comparison,
+        stale=stale,
+        without_paths=partial(_without_paths, [bank, base] if base else [bank]),
         longest_list=_LONGEST_LIST,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         version=VERSION,
     )
-    return Page(html, parts["certificate"])
+    return Page(html, parts["certificate"], stale)
+
+
+def _without_paths(banks: list[Bank], note: str) -> str:
+    for bank in banks:
+        note = note.replace(f" {bank.storage.path},", f" {_name(bank)},")
+    return note
 
 
 def _name(bank: Bank) -> str:

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, TextIO
 
@@ -131,5 +132,6 @@ class Terminal:
             redirect_stderr=False,
         )
         bar.add_task("", total=1)
-        bar.start()
+        with suppress(RuntimeError):  # there is no thread to redraw it
+            bar.start()
         return bar

@@ -90,7 +90,7 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     storage, plain = bank.storage, _plain(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
     session = Session(bank, screen)
-    session.dialog = Dialog(_NoAnswers())
+    session.dialog = Dialog(_NoAnswers(), session.warn)
     bank.matrices.pen.start(command)
     how = {"do": "call", "name": name, "arguments": _spelt(plain, storage.keep_input)}
     with keeping(storage.begin(how)):

@@ -1,23 +1,20 @@
 """Rebuilding a bank from its log and its copies of what each command read."""
 
 import io
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..common.arrays import Array
 from ..common.errors import MapochoError
-from ..common.journal import Journal, error_from
+from ..common.journal import FORM
 from ..databank.bank import Bank, open_storage
 from ..databank.catalogue import Step
 from ..databank.history import take_back
-from ..databank.records import fingerprint
+from ..databank.records import decode, fingerprint
 from ..databank.storage import Storage
-from ..databank.verification import describe
 from ..exchange.options import ImportOptions
-from ..interpreter.keyboard import TYPED, PipedKeyboard
+from ..interpreter.keyboard import PipedKeyboard
 from ..interpreter.runs import Run
 from ..modules import bank_creation
 from ..modules.permissions import Permissions
@@ -27,123 +24,28 @@ from ..reports.terminal import Terminal
 from .calls import call, revived
 from .imports import import_step
 from .making import make_bank
+from .playback import Hashes, Playback, UnrepeatableError
+from .replay_report import ReplayReport, entries_left_by, key_of
+
+# For the rest of a console session, if an earlier step of it could not be done again.
+_NEW_CONSOLE = {"console": True, "macro": None, "interactive": False, "initials": "000"}
+_NEW_CONSOLE |= {"offers debugger": False, "newbank": False, "debug": False}
 
 
-class _Divergence(Exception):
-    """It is no MapochoError, so that no macro can take it for its own."""
+class _Nowhere(io.StringIO):
+    def write(self, text: str) -> int:
+        return len(text)
 
 
-class _Playback(Journal):
-    """Gives back a source's steps one after another, and holds each to its hashes."""
+class _QuietScreen(Terminal):
+    """It shows nothing, and passes errors on, since they may explain a difference."""
 
-    def __init__(self, source: Storage, steps: list[Step], screen: Screen) -> None:
-        self._source, self._inputs, self._screen = source, source.catalogue.inputs(), screen
-        self._waiting, self.elsewhere = deque(steps), source.objects
-        self.hashes: dict[str, str | None] = {}  # of the source, after the steps so far
-        self.divergence = ""
-        self.command, self.unstored, self.files = [], {}, {}
-        self._next_step()
+    def __init__(self, on_error: Callable[[str], None]) -> None:
+        super().__init__(_Nowhere(), _Nowhere())
+        self._on_error = on_error
 
-    def _next_step(self) -> None:
-        self.lines = self.changes = self._effects = 0
-        self.step = self._waiting.popleft() if self._waiting else None
-        self._hashes, self._notes = (
-            self._source.catalogue.work(self.step.number) if self.step else ({}, {})
-        )
-        self.how = self._notes.get("how", {})
-        self._left = {
-            question: deque(map(list, given))
-            for question, given in self._notes.get("answers", {}).items()
-        }
-        self._cuts = deque(self._notes.get("cuts", ()))
-        # Until the next command starts, what is left of the last one may learn nothing more.
-        self.is_over = self.how.get("do") != "go on"
-
-    def begin(self, how: dict[str, Any]) -> None:
-        self.is_over = False
-
-    def _stop_if_beyond(self, which: int, count: int) -> None:
-        """Stop where the command was interrupted, or killed."""
-        if self._cuts and count >= self._cuts[0][which]:
-            self._cuts.popleft()
-            raise KeyboardInterrupt
-        if not self._cuts and count >= self._notes["end"][which]:
-            self.is_over = True
-            raise KeyboardInterrupt
-
-    def count_line(self) -> None:
-        if not self.is_over:
-            self._stop_if_beyond(0, self.lines)
-            self.lines += 1
-
-    def count_change(self) -> None:
-        if not self.is_over:
-            self._stop_if_beyond(1, self.changes)
-            self.changes += 1
-
-    def note_cut(self) -> None:
-        pass
-
-    def answer(self, question: str, ask: Callable[[], Any]) -> Any:
-        if self.is_over or not (given := self._left.get(question)):
-            if question == TYPED:
-                return None
-            if self.lines >= self._notes.get("end", [0])[0] or self._cuts:  # it was cut short here
-                self._stop_if_beyond(0, self.lines + 1)
-            raise self._diverges(f"it asks for what the original did not: {question}")
-        given[0][0] -= 1
-        answer = (given[0] if given[0][0] else given.popleft())[1]
-        if isinstance(answer, dict):
-            raise error_from(answer)
-        return answer
-
-    def content(self, name: str, read: Callable[[], bytes]) -> bytes:
-        digest = self.answer(f"content {name}", read)
-        try:
-            data = self._source.objects.read(self._inputs[digest]).tobytes()
-        except (MapochoError, KeyError):
-            raise self._diverges(f"the stored copy of {name} is damaged or missing") from None
-        self.unstored[digest] = data
-        return data
-
-    def array(self, digest: str) -> Array:
-        try:
-            return self._source.objects.read(digest)
-        except MapochoError:
-            raise self._diverges("the stored copy of an array is damaged or missing") from None
-
-    def effect(self, act: Callable[[], None]) -> None:
-        self._effects += 1
-        if failure := self._notes.get("failures", {}).get(str(self._effects)):
-            raise error_from(failure)
-
-    def notes(self) -> dict[str, Any]:
-        return self._notes
-
-    def logged(self, command: str, outcome: str) -> tuple[str, str]:
-        return (self.step.command, self.step.outcome) if self.step else (command, outcome)
-
-    def _diverges(self, cause: str) -> _Divergence:
-        assert self.step is not None
-        self.divergence = (
-            self.divergence or f"step {self.step.number} ({one_line(self.step)}): {cause}"
-        )
-        return _Divergence()
-
-    def end_step(self, hashes: dict[str, str | None]) -> None:
-        assert self.step is not None
-        before = dict(self.hashes)
-        self.hashes |= self._hashes
-        for name in dict.fromkeys([*self._hashes, *hashes]):
-            key = name.partition(" ")[::2]
-            if key[0] != "origins" and hashes.get(name, before.get(name)) != self.hashes.get(name):
-                raise self._diverges(
-                    f"{describe(key, self._source.entries.get(key))} is not the same"
-                )
-        if not self.divergence:
-            self._screen.write(f"{self.step.number:>5}  same  {one_line(self.step)}")
-            self._screen.flush()
-        self._next_step()
+    def error(self, error: MapochoError) -> None:
+        self._on_error(error.cause)
 
 
 def _run_again(bank: Bank, how: dict[str, Any], screen: Screen) -> None:
@@ -156,67 +58,114 @@ def _run_again(bank: Bank, how: dict[str, Any], screen: Screen) -> None:
         run.start_lines(how["lines"])
     run.session.initials, run.processor.offers_debugger = how["initials"], how["offers debugger"]
     run.opening = bank_creation.run if how["newbank"] else None
-    run.debug(how["debug"], how["breakpoints"])
+    run.debug(how["debug"], how.get("breakpoints", ()))
     run.finish()
 
 
-def _do_again(target: Path, playback: _Playback) -> None:
-    how, quiet = playback.how, Terminal(_Nowhere(), _Nowhere())
-    if how["do"] == "new":
-        paths = [Path(how[name]) if how[name] else None for name in ("folder", "warm")]
-        return make_bank(target, paths[0], quiet, paths[1], playback, how.get("decimal mark"))
-    is_new = how.get("newbank")
-    with Bank.create(target, True, Bank.exists(target)) if is_new else Bank.open(target) as bank:
-        bank.storage.journal, bank.storage.keeps_all_history = playback, True
-        if how["do"] == "run":
-            _run_again(bank, how, quiet)
-        elif how["do"] == "import":
-            import_step(bank, how["files"], ImportOptions(**how["options"]), quiet)
-        elif how["do"] == "call":
-            with suppress(MapochoError):  # it then stores nothing, which is the difference
+class _Replay:
+    def __init__(self, source: Storage, steps: list[Step], target: Path, screen: Screen) -> None:
+        self._source, self._target = source, target
+        self.report = ReplayReport(source, target, screen)
+        self._playback = Playback(source, steps, self._stored)
+        self._quiet = _QuietScreen(self._note_trouble)
+        self._copied_for = ""  # why the step under way is copied, if it is
+
+    def _note_trouble(self, cause: str) -> None:
+        self.report.trouble = " ".join(cause.split())
+
+    def _stored(self, step: Step, then: Hashes, now: Hashes) -> None:
+        if cause := self._copied_for:
+            self._copied_for = ""
+            return self.report.copied(step, then, cause)
+        return self.report.stored(step, then, now)
+
+    def run(self) -> None:
+        """A step that a later release refuses is copied, so that those after it can go on."""
+        while step := self._playback.step:
+            try:
+                self._do_again()
+            except (UnrepeatableError, MapochoError) as fault:
+                self._note_trouble(getattr(fault, "cause", str(fault)))
+            if self._playback.step is step:
+                cause = self.report.trouble or "it stored nothing"
+                if not self._copy_results(step, cause):
+                    return self.report.stopped(step, cause)
+        return None
+
+    def _do_again(self) -> None:
+        playback, target, quiet, how = self._playback, self._target, self._quiet, self._playback.how
+        if how["do"] == "new":
+            folder, warm = (Path(how[name]) if how[name] else None for name in ("folder", "warm"))
+            return make_bank(target, folder, quiet, warm, playback, how.get("decimal mark"))
+        is_new = how.get("newbank")
+        with (
+            Bank.create(target, True, Bank.exists(target)) if is_new else Bank.open(target) as bank
+        ):
+            bank.storage.journal, bank.storage.keeps_all_history = playback, True
+            if how["do"] in ("run", "go on"):
+                _run_again(bank, how if how["do"] == "run" else _NEW_CONSOLE, quiet)
+            elif how["do"] == "import":
+                import_step(bank, how["files"], ImportOptions(**how["options"]), quiet)
+            elif how["do"] == "call":
                 call(bank, how["name"], revived(how["arguments"], playback.array), quiet)
-        else:
-            playback.begin(how)
-            take_back(bank.storage, 1, how["do"] == "redo")
-    return None
+            else:
+                playback.begin(how)
+                take_back(bank.storage, 1, how["do"] == "redo")
+        return None
+
+    def _copy_results(self, step: Step, cause: str) -> bool:
+        """Return False if the source no longer has them."""
+        source, playback, target = self._source, self._playback, self._target
+        entries = entries_left_by(source, step)
+        wanted = {key_of(name): own for name, own in playback.hashes.items()}
+        if any(fingerprint(entries.get(key)) != own for key, own in wanted.items()):
+            return False
+        playback.give_up_step()
+        self._copied_for = cause
+        with Bank.open(target) if Bank.exists(target) else Bank.create(target) as bank:
+            storage = bank.storage
+            storage.journal, storage.keeps_all_history = playback, True
+            with suppress(MapochoError, ValueError, KeyError, TypeError):  # they are damaged
+                for key in wanted:
+                    entry = entries.get(key)
+                    storage.put(
+                        *key, storage.adopt(decode(entry, source.objects)) if entry else None
+                    )
+                storage.commit(step.command, step.outcome)
+        return playback.step is not step
 
 
-class _Nowhere(io.StringIO):
-    def write(self, text: str) -> int:
-        return len(text)
+def _check_replayable(source: Storage, step: Step) -> None:
+    notes, what = source.catalogue.work(step.number)[1], f"step {step.number} ({one_line(step)})"
+    if not notes.get("how"):
+        raise MapochoError(
+            f"{what} cannot be replayed without its inputs",
+            "compact --inputs dropped them, or the step is older than this bank's history",
+        )
+    if notes.get("form", 1) > FORM:
+        raise MapochoError(
+            f"{what} was noted by the later release {step.version}", "upgrade Mapocho"
+        )
 
 
 def replay(path: Path, target: Path, until: int | None, screen: Screen) -> int:
+    """Do every step again into a new bank. Return 3 if any value differs, and else 0."""
     Bank.check_free(target)
     with open_storage(path, write=False) as source:
         steps = [step for step in source.catalogue.steps() if until is None or step.number <= until]
         for step in steps:
-            if not source.catalogue.work(step.number)[1].get("how"):
-                raise MapochoError(
-                    f"step {step.number} ({one_line(step)}) cannot be replayed without its inputs",
-                    "compact --inputs dropped them, or the step is older than this bank's history",
-                )
-        playback = _Playback(source, steps, screen)
-        while (step := playback.step) and not playback.divergence:  # type: ignore[assignment]
-            try:
-                _do_again(target, playback)
-            except _Divergence:
-                break
-            if playback.step is step:
-                playback.divergence = f"step {step.number} ({one_line(step)}): it stored nothing"
+            _check_replayable(source, step)
+        (again := _Replay(source, steps, target, screen)).run()
         now = {" ".join(key): fingerprint(entry) for key, entry in source.entries.items()}
     if Bank.exists(target):
         with open_storage(target, write=True) as storage:
             storage.free_space()
-    if playback.divergence:
-        screen.write(f"The first difference is in {playback.divergence}.")
-        return 3
-    logged = playback.hashes
+    report, logged = again.report, again.report.logged
     others = ", ".join(
         name for name in sorted({*now, *logged}) if now.get(name) != logged.get(name)
     )
-    if until is None and others:
+    if until is None and others and not report.first_difference:
         screen.write(f"{target} is as the log says, but in {path} these no longer are: {others}.")
         return 3
-    screen.write(f"Replayed {len(steps)} step(s) into {target}: every hash is the same.")
-    return 0
+    screen.write(report.verdict(len(steps), path))
+    return 3 if report.first_difference else 0

@@ -1,8 +1,10 @@
 """Reading the cases: a row for each, and a column for each thing that differs."""
 
 import csv
+import math
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -27,6 +29,7 @@ _WHERE = re.compile(r"\s+where\s+", re.IGNORECASE)
 _RESULT = re.compile(r'@\w+|[\w+-]+\.\w+|m[fods]([0-9]+|"[^"]+")', re.IGNORECASE)
 _READS_ARGUMENTS = re.compile(r"%(t0|[1-9][0-9]*)(\.-?[0-9]+)?(_[<>]?[0-9]+)?%|~option")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum)( general)?:?|suma|totales", re.IGNORECASE)
 _LONGEST_FOLDER = 80
 
 
@@ -79,6 +82,9 @@ def read_cases(
             faults.append(fault.at(file.header))
     for number, (place, row) in enumerate(file.rows, 1):
         try:
+            if _is_total(file, number - 1):
+                hint = "delete it; if it is a case, give it another name"
+                raise MapochoError("this row sums up the others, and is no case", hint)
             cases.append(case := reader.case(number, place, row))
             if (other := taken.get(case.folder.casefold())) is not None:
                 owner = f"the case '{other}'" if other else "the sweep itself"
@@ -91,6 +97,24 @@ def read_cases(
     if not cases:
         raise MapochoError("the file has no cases", "give each a row", file.header)
     return cases
+
+
+def _is_total(file: CsvFile, index: int) -> bool:
+    """Whether a row is a spreadsheet's total: by its label, or as a nameless sum."""
+    row, above = file.rows[index][1], [row for _, row in file.rows[:index]]
+    names = [column for column in file.columns if _ROLES.get(column.lower()) == "name"]
+
+    def is_sum(column: str) -> bool:
+        with suppress(MapochoError):
+            own, *parts = (file.number(each[column] or "0", column) for each in (row, *above))
+            return math.isclose(own, sum(parts), rel_tol=1e-4)
+        return False
+
+    if any(_TOTAL.fullmatch(row[column]) for column in names or file.columns[:1]):
+        return bool(above)
+    is_nameless = any(not row[name] and all(each[name] for each in above) for name in names)
+    filled = [column for column in file.columns if row[column]]
+    return is_nameless and len(above) > 1 and all(map(is_sum, filled))
 
 
 def _read(path: Path, decimal_mark: str | None) -> CsvFile:

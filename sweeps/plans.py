@@ -12,6 +12,7 @@ from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.records import fingerprint
+from ..databank.storage import BOOKKEEPING
 from ..formats.text_files import locate
 from ..interpreter.macro_files import STANDARD_MACROS, MacroLibrary
 from .cases import Case
@@ -54,7 +55,9 @@ class Planner:
         self._settings, self._library = settings, MacroLibrary()
         self.macro, self.digest = self._library.find(settings.macro), cache(digest_of_file)
         entries = base.storage.entries.items()
-        self._state = sorted((*key, fingerprint(of)) for key, of in entries if key[0] != "origins")
+        self._state = sorted(
+            (*key, fingerprint(of)) for key, of in entries if key[0] not in BOOKKEEPING
+        )
         self._needs = cache(lambda arguments: Needs(self._library, self.macro, arguments))
         self._extra = [file for name in settings.extra_files for file in files_under(locate(name))]
         if missing := [file for file in self._extra if not file.exists()]:

@@ -44,8 +44,8 @@ class FailingDisk:
                 raise OSError(errno.ENOSPC, "No space left on device")
 
         @contextmanager
-        def watched(catalogue):
-            with connection(catalogue) as database:
+        def watched(*arguments):
+            with connection(*arguments) as database:
                 database.set_authorizer(self._permit)
                 yield database
 

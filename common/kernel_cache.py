@@ -1,0 +1,52 @@
+"""Where compiled kernels are kept between runs.
+
+numba's own cache looks at a kernel's file alone, and so would go on using the old code of a
+function that the kernel calls. It also lets a damaged or unwritable cache stop the run.
+"""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from numba.core.caching import FunctionCache, NullCache
+
+from .build import numeric_source_digest
+
+
+class _KernelCache(FunctionCache):  # type: ignore[misc]
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        return *super()._index_key(signature, codegen), numeric_source_digest()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except MemoryError:
+            raise
+        except Exception:  # a file that is cut short can show as any fault of unpickling
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:  # the disk is full, or a damaged index could not be replaced
+            _say_that_nothing_is_kept()
+
+
+@cache
+def _say_that_nothing_is_kept() -> None:
+    logging.getLogger("mapocho").warning(
+        "warning: the cache of compiled kernels cannot be written, so each run compiles them; "
+        "let NUMBA_CACHE_DIR name a folder that can"
+    )
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    try:
+        return _KernelCache(function)
+    except RuntimeError:  # numba found no folder to write in
+        _say_that_nothing_is_kept()
+        return NullCache()

@@ -1,0 +1,195 @@
+"""What results were made from: the hashes of their inputs, taken when they were made.
+
+A *part* of a bank is named by its kind and its name: "link ul1", "function fd1", "matrix mf3",
+"table modes" or "setting el1"; "modes speed" and "vehicles auto_equivalent" stand for that column
+of those tables. A network's structure is left out, since a change to it voids the results.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from ..common.errors import MapochoError
+from ..common.numbers import NUMBER
+from ..common.threads import in_parallel
+from .attributes import is_scalar
+from .bank import Bank
+from .function_values import PARAMETER
+from .functions import FUNCTION_OF, full_name, parse_function
+from .scenario import KINDS, RESULTS, Assignment, Kind, ModeType, read_speed
+from .setups import AutoSetup, Background, TransitSetup
+
+SECTION = "basis"
+Digests = Mapping[str, str]
+_DIGITS = 16
+_TIMED: dict[Assignment, tuple[Kind, ...]] = {"auto": ("link", "turn"), "transit": ("segment",)}
+_VEHICLES = "vehicles auto_equivalent"
+TRANSIT_VEHICLES = ("line hdwy", "line veh", "segment line", "segment i", _VEHICLES)
+
+
+class Basis(NamedTuple):
+    """An assignment's parts as it left them."""
+
+    inputs: Digests
+    results: Digests
+
+
+def _hash(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:_DIGITS]
+
+
+def digest(bank: Bank, part: str) -> str | None:
+    """Return the hash of a part, in the current scenario; None if there is no such part."""
+    section, _, name = part.partition(" ")
+    scenario = bank.scenario
+    if section in KINDS:
+        column = scenario.columns[section].get(name)
+        return column.digest[:_DIGITS] if column else None
+    if section == "modes":
+        return _hash({each.letter: each.speed for each in scenario.modes.values() if each.speed})
+    if section == "vehicles":
+        return _hash([(each.number, each.auto_equivalent) for each in scenario.vehicles])
+    if (record := bank.storage.section(section).get(name)) is None:
+        return None
+    if section == "matrix":
+        return str(record.cells.digest[:_DIGITS]) if record.cells else _hash(record.fill)
+    return _hash([record.columns, record.rows] if section == "table" else record)
+
+
+def digests(bank: Bank, parts: Iterable[str]) -> dict[str, str]:
+    return {part: found for part in parts if (found := digest(bank, part))}
+
+
+def changed(bank: Bank, then: Digests) -> list[str]:
+    """Return the parts that now have other values. Deleting one is only tidying up."""
+    return [part for part, now in digests(bank, then).items() if now != then[part]]
+
+
+def result_parts(assignment: Assignment) -> list[str]:
+    return [f"{kind} {name}" for kind, names in RESULTS[assignment].items() for name in names]
+
+
+def _matrix_parts(bank: Bank, references: Iterable[str]) -> Iterator[str]:
+    """A scratch matrix is gone when its macro ends, and is left out."""
+    for matrix in map(bank.matrices.find, filter(None, references)):
+        if matrix and matrix.number > 0:
+            yield f"matrix {matrix.key}"
+
+
+def attribute_parts(bank: Bank, words: Iterable[str]) -> Iterator[str]:
+    for word in filter(None, words):
+        with suppress(MapochoError):  # it was deleted, or is a result that is now void
+            kind, column, _ = bank.view().attribute(word)
+            yield f"{kind} {column}"
+
+
+def _operand_parts(bank: Bank, operand: str) -> Iterator[str]:
+    word = full_name(operand)
+    if PARAMETER.fullmatch(word):
+        yield f"setting {word}"
+        word = bank.setting(word, "0")
+    if is_scalar(word):
+        yield from _matrix_parts(bank, [word])
+    elif not NUMBER.fullmatch(word):
+        yield from attribute_parts(bank, [word])
+
+
+def time_parts(bank: Bank, assignment: Assignment) -> list[str]:
+    """Return what gives an assignment's elements their times: functions, and all that they read."""
+    scenario, parts = bank.scenario, list[str]()
+    for kind in _TIMED[assignment]:
+        keyword, prefix = FUNCTION_OF[kind]
+        parts.append(f"{kind} {keyword}")
+        for number in np.unique(scenario.column(kind, keyword)):
+            if text := bank.functions.get(name := f"{prefix}{number:.0f}"):
+                parts.append(f"function {name}")
+                for operand in parse_function(name, text).operands:
+                    parts += _operand_parts(bank, operand)
+    if assignment == "transit":
+        speeds = (scenario.modes[m].speed for m in scenario.letters(ModeType.AUXILIARY_TRANSIT))
+        parts += ["modes speed", *attribute_parts(bank, (read_speed(s)[0] for s in speeds))]
+    return [part for part in dict.fromkeys(parts) if part not in result_parts(assignment)]
+
+
+def _background_parts(bank: Bank, source: Background) -> Iterator[str]:
+    yield from attribute_parts(bank, (source.link_item, source.turn_item))
+    yield from TRANSIT_VEHICLES if source.transit_vehicles else ()
+
+
+def basis_of(bank: Bank, assignment: Assignment) -> Basis | None:
+    """None if the current scenario's results come from a release that noted none."""
+    noted = bank.storage.section(SECTION).get(str(bank.scenario.number), {}).get(assignment)
+    if noted is None:
+        return None
+    basis, own = Basis(noted["inputs"], noted["results"]), result_parts(assignment)
+    return None if changed(bank, {part: basis.results.get(part, "") for part in own}) else basis
+
+
+def _note(
+    bank: Bank,
+    assignment: Assignment,
+    inputs: Iterable[str],
+    results: Iterable[str] = (),
+    earlier: Basis | None = None,
+) -> None:
+    name = str(bank.scenario.number)
+    read = digests(bank, [*time_parts(bank, assignment), *inputs])
+    made = digests(bank, [*result_parts(assignment), *results])
+    if earlier:
+        read, made = {**earlier.inputs, **read}, {**earlier.results, **made}
+    others = bank.storage.section(SECTION).get(name, {})
+    bank.storage.put(SECTION, name, others | {assignment: {"inputs": read, "results": made}})
+
+
+def note_traffic(bank: Bank, setup: AutoSetup) -> None:
+    inputs, results = [*_background_parts(bank, setup.background)], list[str]()
+    for each in setup.classes:
+        inputs += _matrix_parts(bank, (each.demand, each.occupancy, each.additional_demand))
+        inputs += attribute_parts(bank, [each.cost_item])
+        results += _matrix_parts(bank, [each.times])
+    _note(bank, "auto", inputs, results)
+
+
+def note_volumes(bank: Bank, background: Background) -> None:
+    """For auto times at volumes that were given."""
+    _note(bank, "auto", _background_parts(bank, background))
+
+
+def note_transit(bank: Bank, setup: TransitSetup, earlier: Basis | None) -> None:
+    """`earlier` is that of the volumes to which this assignment has added."""
+    sources = setup.headway, setup.boarding_time, setup.wait_factor, *setup.costs.values()
+    inputs = [*_matrix_parts(bank, [setup.demand])]
+    inputs += attribute_parts(bank, (item for source in sources for item in source.items))
+    _note(bank, "transit", inputs, _matrix_parts(bank, setup.results.values()), earlier)
+
+
+class Seal(NamedTuple):
+    """Every part of a bank, as a model's macro left it."""
+
+    step: int
+    scenario: int
+    parts: Digests
+
+
+def seal_of_state(bank: Bank, step: int) -> Seal:
+    matrices = [matrix for matrix in bank.matrices if matrix.number > 0]
+    in_parallel(lambda matrix: matrix.cells and matrix.cells.digest, matrices)
+    parts = [f"matrix {matrix.key}" for matrix in matrices]
+    parts += [f"{kind} {name}" for kind, own in bank.scenario.columns.items() for name in own]
+    parts += [f"table {name}" for name in bank.tables]
+    parts += [f"function {name}" for name in bank.functions]
+    parts += [f"setting {n}" for n in bank.storage.section("setting") if PARAMETER.fullmatch(n)]
+    return Seal(step, bank.scenario.number, digests(bank, [*parts, "modes speed", _VEHICLES]))
+
+
+def put_seal(bank: Bank, name: str) -> None:
+    bank.storage.put(SECTION, name, seal_of_state(bank, bank.storage.step)._asdict())
+
+
+def stored_seal(bank: Bank, name: str) -> Seal | None:
+    noted = cast(dict[str, Any] | None, bank.storage.section(SECTION).get(name))
+    return Seal(noted["step"], noted["scenario"], noted["parts"]) if noted else None

@@ -1,0 +1,34 @@
+"""The list of arrays that a bank may delete once its catalogue does not name them.
+
+An array is deleted only if it can be accounted for: the catalogue named it, or it is listed here.
+So a catalogue that was emptied, or replaced by an older copy, costs no array.
+"""
+
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+LEDGER_NAME = "bank.loose"
+
+
+class Ledger:
+    """It outlives a killed command. Failing to write it only leaves some space unfreed."""
+
+    def __init__(self, bank: Path) -> None:
+        self._path = bank / LEDGER_NAME
+
+    def add(self, digest: str) -> None:
+        with suppress(OSError), self._path.open("a", encoding="ascii") as file:
+            file.write(f"{digest}\n")
+
+    def digests(self) -> set[str]:
+        with suppress(OSError):
+            return set(self._path.read_text("ascii", "replace").split())
+        return set()
+
+    def keep_only(self, digests: Collection[str]) -> None:
+        with suppress(OSError):
+            if digests:
+                self._path.write_text("".join(f"{digest}\n" for digest in digests), "ascii")
+            else:
+                self._path.unlink(missing_ok=True)
