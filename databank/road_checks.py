@@ -6,7 +6,12 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, has_path
 from ..common.errors import MapochoError
-from ..engines.delay_premises import falling_arcs, is_past_singularity, overflowing_arcs
+from ..engines.delay_premises import (
+    falling_arcs,
+    is_past_singularity,
+    overflowing_arcs,
+    undefined_arcs,
+)
 from ..engines.delays import Delays
 from .roads import Roads
 
@@ -29,15 +34,15 @@ def check_times(
             "check the attributes that it reads, above all the capacity",
         )
     falling = falling_arcs(delays, volume, time)
-    for arc in falling[:_FALLS_EXAMINED].tolist():
-        if is_past_singularity(delays, arc, volume):
-            raise MapochoError(
-                f"{roads.function_of(arc)} has no meaning on {roads.describe(arc)} at a volume of "
-                f"{volume[arc]:.6g}: that is past its pole or root, and the time falls to "
-                f"{time[arc]:.6g}",
-                "make it hold for any volume: cap the volume in a divisor, as in "
-                "ul2 - (volau .min. .99 * ul2)",
-            )
+    steepest = falling[:_FALLS_EXAMINED].tolist()
+    past_pole = [arc for arc in steepest if is_past_singularity(delays, arc, volume)]
+    for arc in (*past_pole, *undefined_arcs(delays, volume).tolist()):
+        raise MapochoError(
+            f"{roads.function_of(arc)} has no meaning on {roads.describe(arc)} at a volume of "
+            f"{volume[arc]:.6g}: that is past its pole or root, and gives {time[arc]:.6g}",
+            "make it hold for any volume: cap the volume in a divisor or a root, as in "
+            "ul2 - (volau .min. .99 * ul2)",
+        )
     if len(falling):
         warn(
             f"{roads.function_of(int(falling[0]))} falls as the volume rises, most on "

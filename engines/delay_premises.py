@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Mask
 from ..expressions.opcodes import Op
 from .delays import Delays, new_registers, refresh, times_and_slopes
 
@@ -14,6 +14,18 @@ def overflowing_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
     """Return those whose time is not their function's value, since the ceiling has cut it."""
     higher = times_and_slopes(delays._replace(ceiling=_HIGHER_CEILING), volume)[0]
     return np.flatnonzero(higher != time)
+
+
+def undefined_arcs(delays: Delays, volume: Floats) -> Ints:
+    """Return those whose time rests on an undefined value at this volume, and not when empty."""
+
+    def is_undefined(volume: Floats) -> Mask:
+        usual, other = (
+            times_and_slopes(delays._replace(undefined=value), volume)[0] for value in (0.0, 0.5)
+        )
+        return np.not_equal(usual, other)
+
+    return np.flatnonzero(is_undefined(volume) & ~is_undefined(0 * volume))
 
 
 def falling_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:

@@ -38,6 +38,7 @@ class Delays(NamedTuple):
     program: Ints  # per arc: first instruction, end, count of constants, register of the time
     constants: Floats  # per arc
     ceiling: float = _LARGEST  # of any value on the way
+    undefined: float = 0.0  # what stands for x/0, ln(0) and the like
 
 
 class Loads(NamedTuple):
@@ -100,7 +101,7 @@ def refresh(
     delays: Delays, arcs: Ints, volume: Floats, time: Floats, slope: Floats, registers: Floats
 ) -> None:
     """Set the time (minutes) and its slope for the given arcs, from their volumes."""
-    code, program, constants, ceiling = delays
+    code, program, constants, ceiling, undefined = delays
     for arc in arcs:
         registers[0, 0], registers[0, 1] = volume[arc], 1.0
         target = program[arc, 2] + 1
@@ -124,7 +125,7 @@ def refresh(
                 value = operate(op, a, b, registers[code[line, 3], 0])
                 change = derivative(op, a, b, value, da, db, registers[code[line, 3], 1])
             if not abs(value) + abs(change) <= ceiling:
-                value = 0.0 if math.isnan(value) else max(-ceiling, min(value, ceiling))
+                value = undefined if math.isnan(value) else max(-ceiling, min(value, ceiling))
                 change = 0.0
             registers[target, 0], registers[target, 1] = value, change
             target += 1

@@ -147,7 +147,19 @@ def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
             return min(sum(map(bool, map(str.strip, cells))), 1 if is_data else len(cells))
         return 0
 
-    return max(candidates, key=merit)
+    best = max(candidates, key=merit)
+    if expected or not any(map(NUMERIC.fullmatch, best.columns)):
+        return best
+    # A row with numbers may be data, and the widest only because a column has no name.
+    above = (
+        each for each in candidates if each.separator == best.separator and each.line < best.line
+    )
+    return [best, *filter(_is_row_of_names, above)][-1]
+
+
+def _is_row_of_names(header: Header) -> bool:
+    """A title fills only its first cell."""
+    return any(header.columns[1:]) and not any(map(NUMERIC.fullmatch, header.columns))
 
 
 def _decimal_mark(cells: Collection[str]) -> str | None:

@@ -1,6 +1,7 @@
 """One pass of a macro through the real dialogs, on a bank that computes and keeps nothing."""
 
 import io
+import math
 import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
@@ -28,6 +29,8 @@ from .substitution import unreplaced_hint
 
 Severity = Literal["fault", "warning", "note"]
 _MOST_LINES = 1_000_000
+# A fault may keep a loop from ending, and what comes after it is only checked as a bonus.
+_LINES_AFTER_A_FAULT = 20_000
 _MODULE = re.compile(r"\s*([0-9]\.[0-9]{2})(?![0-9])")
 
 
@@ -58,7 +61,7 @@ class DryRun(Processor):
         self.macros: dict[str, MacroFile] = {}
         self._is_lost = False  # answers are dropped until one is for the main menu
         self._doubt = ""  # why the bank may lack what a real run would have given it
-        self._lines = 0
+        self._lines, self._last_line = 0, math.inf
         self._seen: set[tuple[MacroFile | None, str]] = set()
         self._last_place = Place("")
 
@@ -134,6 +137,8 @@ class DryRun(Processor):
 
     def _next_unit(self, question: Question) -> str | None:
         self._lines += 1
+        if self._lines > self._last_line:
+            raise LeaveModule
         if self._lines > _MOST_LINES:
             self._found(
                 "warning",
@@ -213,6 +218,7 @@ class DryRun(Processor):
                 )
             self._found("fault", error)
             self._doubt = f"this may follow from the fault at {error.place}"
+            self._last_line = self._lines + _LINES_AFTER_A_FAULT
 
 
 def _is_for_main_menu(answer: str) -> bool:

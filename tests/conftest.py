@@ -71,6 +71,15 @@ def tiny_folder(tmp_path):
     return shutil.copytree(TINY_CITY, tmp_path / "city")
 
 
+@pytest.fixture(scope="session")
+def solved_bank(tmp_path_factory):
+    """The tiny city, solved once. A test takes a copy."""
+    bank = str(tmp_path_factory.mktemp("solved") / "B")
+    assert invoke(["new", bank, "--from", str(TINY_CITY)]) == 0
+    assert invoke(["run", "stgo", "tolerance=1e-5", "--bank", bank]) == 0
+    return Path(bank)
+
+
 @pytest.fixture
 def install(monkeypatch):
     """Makes a folder a package with entry points, as pip would."""

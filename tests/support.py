@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import textwrap
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +30,17 @@ def skip_on_windows(reason):
 
 def load_case(name):
     return json.loads((CASES / f"{name}.json").read_text())
+
+
+def fault_case(name):
+    """Put the files of a case that once went wrong into the working folder."""
+    shutil.copytree(CASES / "faults" / name, ".", dirs_exist_ok=True)
+
+
+def edit(name, old, new):
+    text = Path(name).read_text("utf-8")
+    assert old in text
+    Path(name).write_text(text.replace(old, new), "utf-8")
 
 
 def public_data(name):

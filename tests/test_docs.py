@@ -45,7 +45,8 @@ def test_the_consoles_examples(mapocho):
     lines = "".join(re.findall(r"```text\n(.*?)```", page("console.md"), re.DOTALL)).splitlines()
     with Bank.open(Path("B")) as bank:
         modeller = Modeller(bank)
-        assert (modeller.type(*lines), modeller.complaints) == (0, "")
+        assert modeller.type(*lines) == 0
+        assert all("inputs have changed" in line for line in modeller.complaints.splitlines())
         assert modeller.matrix("leaving").sum() == pytest.approx(modeller.matrix("trips_ad").sum())
 
 

@@ -96,7 +96,7 @@ def test_classes_with_a_toll_and_background(two_routes):
     # 16 + v/100 = 20 + (3000 - v + 600)/100
     assert bank.links()["@cars"].tolist()[:2] == approx([2000, 1000])
     assert bank.links()["timau"].tolist()[:2] == approx([30, 36])
-    with pytest.raises(TypeError, match="demnad"):
+    with pytest.raises(api.MapochoError, match="demnad"):
         bank.assign_traffic([{"demand": "cars", "demnad": "cars"}])
 
 

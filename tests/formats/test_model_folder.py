@@ -1,6 +1,7 @@
 """Faults in a model folder, and files as people really save them."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from mapocho.formats.model_tables import SETTINGS
 from mapocho.interpreter.macro_files import MacroLibrary
 from mapocho.interpreter.options import declared_options
 
-from ..support import TINY_CITY, write
+from ..support import CASES, TINY_CITY, write
 
 # The file, its text before and after, and the message.
 FAULTS = [
@@ -204,3 +205,16 @@ def test_further_files_and_columns_become_tables_for_macros(tiny_folder):
 
 def test_settings_may_hold_every_option_of_stgo():
     assert set(declared_options(MacroLibrary().find("stgo").lines)) == set(SETTINGS)
+
+
+@pytest.mark.parametrize(
+    ("case", "file", "words"),
+    [
+        ("misspelt-column", "zones.csv", ["zones.csv:1", "parking_fees", "mean parking_fee?"]),
+        ("unknown-file", "observed_mode.csv", ["observed_mode.csv", "mean observed_modes.csv?"]),
+    ],
+)
+def test_what_stgo_does_not_read_is_named(mapocho, tiny_folder, case, file, words):
+    shutil.copy(CASES / "faults" / case / file, tiny_folder)
+    ending = mapocho("new", "B", "--from", tiny_folder)
+    assert ending.status == 0 and all(word in ending.err for word in words)

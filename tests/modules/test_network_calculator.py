@@ -88,14 +88,14 @@ def test_a_punch_has_each_keyword_and_reads_back(town):
 
 def test_a_file_fills_only_the_selected_elements_that_it_names(town):
     write("nodes.txt", "node,value\n11,1.5\n12,2.5\n99,3.5\n")
-    town.enter("batchin=?;2.41;3;ui2;12,14;;;nodes.txt;y;2;y;q")
+    town.enter("batchin=?;2.41;3;ui2;12,14;;;nodes.txt;y;2;y;q", warning="skipped 2 line(s)")
     assert nonzero(town, "node", "ui2") == {12: 2.5}
 
 
 def test_a_copy_from_another_scenario_matches_by_id(town):
     town.bank.put_scenario(replace(town.bank.scenario, number=2))
     town.read("2.11", "t links\na 11 13 9 c 1 1 1 0 0 7\n")
-    town.enter("2.41;2;2;length;ul3;i=11;;q")
+    town.enter("2.41;2;2;length;ul3;i=11;;q", warning="lacks 1 of the selected links")
     assert nonzero(town, "link", "ul3") == {(11, 12): 1, (11, 13): 7, (11, 14): 3}
 
 

@@ -98,7 +98,8 @@ def test_what_is_imported_outlives_its_source(other):
     assert (
         titles(other) == {1: "", 10: "theirs", 11: "mine"} and "mf7" in Path("reports").read_text()
     )
-    other.enter("s=10;1.31;1;Base;y;2;3;2;q")  # the zones agree, so this y is spare
+    # The zones agree, so this y is spare.
+    other.enter("s=10;1.31;1;Base;y;2;3;2;q", warning="all the matrices are imported")
     shutil.rmtree("Base")
     with Bank.open(Path("bank"), write=False) as bank:
         assert (bank.zones.tolist(), bank.groups("gb").tolist()) == ([2, 5, 9], [0, 4, 4])
@@ -110,6 +111,12 @@ def test_a_range_of_matrices(other, replace, total):
     other.put("mf7", 0)
     other.enter(f"1.31;1;Base;y;2;3;2;mf01,mf99;{replace};y;4")
     assert (other.matrix("mf7").sum(), other.bank.matrices.find("ms7")) == (total, None)
+
+
+@pytest.mark.parametrize("answer", ["f7", "7", "mf1,ms9", "y"])
+def test_an_answer_that_is_no_range_imports_nothing(other, answer):
+    assert other.refused(f"1.31;1;Base;y;2;3;2;{answer}")
+    assert other.bank.matrices.find("mf7") is None
 
 
 @pytest.mark.parametrize(("answers", "status"), [("q", 0), ("y;q", 0), ("4", 1), ("y;4", 1)])

@@ -109,3 +109,9 @@ def test_the_files_that_a_macro_may_read():
     needs = Needs(library, library.find("main"), ["a", "b", "file=given.txt"])
     assert needs.files == set(map(Path, [*wanted, "main.mac", "lib/step.mac"]))
     assert Path("out") in needs.folders
+
+
+@pytest.mark.parametrize("last", ["Total,3", "TOTAL:,", ",3"])
+def test_a_total_row_is_no_case(read, last):
+    with pytest.raises(MapochoError, match=r"cases.csv:4: this row sums up the others"):
+        read(f"case,hdwy\na,1\nb,2\n{last}\n")
