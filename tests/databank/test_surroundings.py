@@ -31,7 +31,8 @@ def arrays(solved_bank):
 @pytest.mark.parametrize("is_replaced", [True, False])
 def test_a_console_whose_bank_is_gone_writes_nothing(mapocho, arrays, solved_bank, is_replaced):
     with Bank.open(Path("B")) as bank:
-        assert (console := Modeller(bank)).type('mf"one" = 2 * trips_bs') == 0
+        console = Modeller(bank)
+        assert console.type('mf"one" = 2 * trips_bs') == 0
         shutil.rmtree("B")
         if is_replaced:
             shutil.copytree(solved_bank, "B")

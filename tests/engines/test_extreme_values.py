@@ -1,6 +1,7 @@
 """On random networks with extreme values, a result is the textbook's, or its cause is named."""
 
 import warnings
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -121,7 +122,7 @@ def test_a_segment_without_a_finite_time_is_closed_and_named(new_bank, seed):
     lines, walks = random_supply(rng, lambda: rng.uniform(0.1, 5))
     records = ["t modes\na b bus 2 1\na w walk 3 1 0 0 0 0 60\nt vehicles\na 1 bus b 9 9 9"]
     records += ["t nodes", *(f"a{'*' if n in ZONES else ''} {n + 1} 0 0" for n in range(14))]
-    ridden = {pair for nodes, *_ in lines.values() for pair in zip(nodes, nodes[1:], strict=False)}
+    ridden = {pair for nodes, *_ in lines.values() for pair in pairwise(nodes)}
     records.append("t links")
     for i, j in sorted({*ridden, *walks}):
         modes = "bw" if (i, j) in walks else "b"

@@ -99,7 +99,8 @@ def test_what_may_be_a_slip_is_reported(imported, file, old, new, warning):
 
 
 def test_a_sound_folder_gets_no_warning_and_a_further_file_gets_one(imported):
-    assert (bank := imported("gmns-use-group")).warnings == ""
+    bank = imported("gmns-use-group")
+    assert bank.warnings == ""
     Path("link_tod.csv").write_text("link_id,lanes\n2,3\n")
     bank("import", ".")
     assert "files not read: link_tod.csv" in bank.warnings

@@ -73,7 +73,7 @@ def test_a_skim_is_no_demand(loaded, case, method, cell):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         bank.set_matrix("skim", cells)
-    with pytest.raises(api.MapochoError, match="skim.* is too large to be a demand.*zone 1-2"):
+    with pytest.raises(api.MapochoError, match=r"skim.* is too large to be a demand.*zone 1-2"):
         getattr(bank, method)("skim")
 
 
@@ -92,7 +92,7 @@ def balanced(bank, seed, **options):
 
 
 def test_a_skim_is_no_seed(two_zones):
-    with pytest.raises(api.MapochoError, match="seed.* is too large to be balanced"):
+    with pytest.raises(api.MapochoError, match=r"seed.* is too large to be balanced"):
         balanced(two_zones, [[1, NO_PATH], [1, 1]])
 
 
