@@ -1,6 +1,7 @@
 """GMNS's files, or the node and link tables that AequilibraE exports, as records."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
@@ -173,6 +174,12 @@ def amount(file: CsvFile, row: Mapping[str, str], *columns: str) -> float | None
 
 def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
     """The side of a one-way link that is not used is not read, whatever it holds."""
+    spellings: dict[str, str] = {}
+
+    def facility(text: str) -> str:
+        """Return a type as it was first spelt: `Street` and `street.` are one."""
+        plain = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+        return spellings.setdefault(" ".join(plain.split()), text)
 
     def side(place: Place, row: dict[str, str], way: str, modes: str) -> Link:
         i, j = plain_id(row["from_node_id"]), plain_id(row["to_node_id"])
@@ -185,7 +192,7 @@ def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
             (i, j) if way == "ab" else (j, i),
             amount(file, row, "length", "distance_m"),
             modes,
-            row.get("facility_type", ""),
+            facility(row.get("facility_type", "")),
             lanes,
             amount(file, row, f"speed_{way}", "free_speed"),
             capacity,

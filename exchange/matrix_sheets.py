@@ -145,6 +145,8 @@ def import_matrix_sheet(
         raise MapochoError(f"a scalar has one value, not {len(places)}", "--table reads a table")
     if not columns:
         raise MapochoError("no column holds the values", "--table reads it as a table")
+    if not len(places):
+        job.warnings.append(f"{source}: it has no rows of values, so every cell is 0")
     if layout.is_square:
         destinations = np.array([min(int(name[:18]), 2**62) for name in columns])
         provide_zones(job, destinations)

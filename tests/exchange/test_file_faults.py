@@ -95,6 +95,7 @@ def test_an_option_without_effect_is_reported(town):
         ("i,j,ul1,modes\n10,20,7,c\n", "columns not read: modes"),
         ("origin,destination,value,purpose\n1,2,3,work\n", "columns not read: purpose"),
         ("origin,destination,value\n1,2,\n2,1,3\n", "1 blank cell(s)"),
+        ("origin,destination,value\n", "no rows of values"),
         ("name,,fare\nbus,4,3\n", "column 2 has no name"),
     ],
 )

@@ -110,3 +110,9 @@ def test_an_unknown_unit_of_speed_is_refused(desk):
     fault_case("gmns-use-group")
     edit("config.csv", "kph", "knots")
     assert "the unit of speed 'knots' is not known" in desk("banks/B").refuses("import", ".")
+
+
+def test_a_facility_type_in_another_case_is_the_same(imported):
+    fault_case("gmns-use-group")
+    edit("link.csv", "2,10,20,true,1,street", "2,10,20,true,1,STREET.")
+    assert set(imported("").column("link", "type")) == {1}
