@@ -13,16 +13,16 @@ from typing import Any, Literal, Self
 from .access import StrPath, one_call
 from .common.errors import MapochoError, NotConvergedError
 from .common.numbers import read_integer
-from .databank.history import take_back
-from .exchange.job import counts
-from .exchange.options import ImportOptions, decimal_mark, options_from
-from .interpreter.keyboard import PipedKeyboard
+from .databank.storage.history import take_back
+from .formats.job import counts
+from .formats.options import ImportOptions, decimal_mark, options_from
+from .history.imports import import_step
+from .history.making import make_bank
+from .interpreter.language.keyboard import PipedKeyboard
 from .interpreter.runs import INTERRUPTED, Run
-from .modules.permissions import Permissions
+from .modules.dialog.permissions import Permissions
 from .reading import Reading
 from .reports.history import one_line
-from .steps.imports import import_step
-from .steps.making import make_bank
 from .writing import Writing
 
 

@@ -26,8 +26,8 @@ from .modules.signatures import (
     ZoneNumbers,
 )
 from .operations.arguments import Convergence
-from .operations.assignments import StrategyAnalysis, TrafficClass
-from .operations.demand import DemandClass
+from .operations.assignment.traffic import StrategyAnalysis, TrafficClass
+from .operations.matrices.balancing import DemandClass
 
 __all__ = [
     "NO_PATH", "AbsentError", "Bank", "BankInUseError", "Certificate", "Convergence", "DemandClass",

@@ -10,11 +10,11 @@ from .access import Access, StrPath, one_call
 from .certificate.verdict import Certificate, certify
 from .common.arrays import Floats, Ints
 from .databank.ensembles import ensemble_name
-from .databank.scenario import KINDS, Kind
-from .exchange.options import ExportOptions, options_from
+from .databank.network.scenario import KINDS, Kind
 from .formats.listings import element_columns
+from .formats.options import ExportOptions, options_from
 from .frames import Frame, frame_of, frame_of_rows, table_frame
-from .modules.transit_results import by_line
+from .modules.results.transit_results import by_line
 
 
 class Reading(Access):
@@ -110,7 +110,7 @@ class Reading(Access):
 
     def export(self, name: str, file: StrPath, **options: Any) -> None:
         """Write a file, as `mapocho export` does (modules 2.14, 2.24 and 3.14)."""
-        from .exchange.exporting import plan_export
+        from .formats.exporting import plan_export
 
         with one_call(False) as screen, self._reading() as bank:
             given = options_from(ExportOptions, options)

@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 
 from .access import Access
 from .frames import Frame, columns_of, labels_of
-from .modules.session import Session
-from .operations import assignments, demand, matrices, networks
-from .steps.calls import call
+from .history.calls import call
+from .modules.dialog.session import Session
+from .operations.assignment import traffic as assignments
+from .operations.matrices import balancing as demand
+from .operations.matrices import editing as matrices
+from .operations.network import editing as networks
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -20,16 +20,16 @@ from typing import NamedTuple
 
 from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.checker import check_macro
-from mapocho.interpreter.endings import EndOfRun
-from mapocho.interpreter.keyboard import PipedKeyboard
-from mapocho.interpreter.macro_files import STANDARD_MACROS
+from mapocho.history.making import make_bank
+from mapocho.interpreter.checker.passes import check_macro
+from mapocho.interpreter.language.endings import EndOfRun
+from mapocho.interpreter.language.keyboard import PipedKeyboard
+from mapocho.interpreter.language.macro_files import STANDARD_MACROS
+from mapocho.interpreter.language.watchers import Watcher
 from mapocho.interpreter.runs import Run
-from mapocho.interpreter.watchers import Watcher
-from mapocho.modules.dialog import Question
-from mapocho.modules.permissions import Permissions
+from mapocho.modules.dialog.permissions import Permissions
+from mapocho.modules.dialog.questions import Question
 from mapocho.reports.terminal import Terminal
-from mapocho.steps.making import make_bank
 
 _CITY = Path(__file__).parents[1] / "tests" / "cases" / "tiny-city"
 _OBSERVED = {

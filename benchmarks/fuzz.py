@@ -27,13 +27,13 @@ from mapocho.databank.bank import Bank
 from mapocho.databank.dry_bank import DryStorage
 from mapocho.expressions.functions import FUNCTIONS
 from mapocho.expressions.syntax import OPERATORS
-from mapocho.formats.model_folder import read_model
-from mapocho.interpreter.endings import EndOfRun
-from mapocho.interpreter.keyboard import PipedKeyboard
+from mapocho.formats.model_folder.reading import read_model
+from mapocho.interpreter.language.endings import EndOfRun
+from mapocho.interpreter.language.keyboard import PipedKeyboard
+from mapocho.interpreter.language.watchers import Watcher
 from mapocho.interpreter.runs import Run
-from mapocho.interpreter.watchers import Watcher
-from mapocho.modules.dialog import Question
-from mapocho.modules.permissions import Permissions
+from mapocho.modules.dialog.permissions import Permissions
+from mapocho.modules.dialog.questions import Question
 from mapocho.reports.terminal import Terminal
 
 _CITY = Path(__file__).parents[1] / "tests" / "cases" / "tiny-city"
@@ -103,8 +103,8 @@ class Generator:
         self._literals: dict[tuple[str, str], str] = {}
         for package, name in (
             ("expressions", "expression"),
-            ("interpreter", "commands"),
-            ("interpreter", "additions"),
+            ("interpreter.language", "commands"),
+            ("interpreter.language", "additions"),
         ):
             grammar = Lark(
                 (files(f"mapocho.{package}") / f"{name}.lark").read_text("utf-8"), parser="lalr"

@@ -21,8 +21,8 @@ from pathlib import Path
 import numpy as np
 
 from mapocho.cli.main import invoke
-from mapocho.databank import storage
 from mapocho.databank.bank import Bank
+from mapocho.databank.storage import checkpoints as storage
 
 _ZONES = 60
 _NODES = "".join(f"a* {zone} 0 0\n" for zone in range(1, _ZONES + 1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Floats
-from ..databank.scenario import RESULTS
+from ..databank.network.scenario import RESULTS
 from .residuals import Residuals
 from .solution import Solution
 from .supply import Skims, Strategies, Supply

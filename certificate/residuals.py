@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.arrays import UNREACHABLE, Floats
 from ..databank.bank import Bank
-from ..databank.scenario import Kind
+from ..databank.network.scenario import Kind
 
 # Far above the rounding of doubles, and far below any change that matters.
 EXACT = 1e-8

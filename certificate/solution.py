@@ -9,7 +9,7 @@ from ..common.arrays import Floats, find
 from ..common.errors import MapochoError
 from ..common.numbers import read_integer, read_number
 from ..databank.bank import Bank
-from ..databank.scenario import Kind
+from ..databank.network.scenario import Kind
 
 Row = Mapping[str, str]
 

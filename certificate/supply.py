@@ -7,13 +7,13 @@ import numpy as np
 
 from ..common.arrays import UNREACHABLE, Floats
 from ..databank.bank import Bank
-from ..databank.function_values import function_times
-from ..databank.roads import Roads
-from ..databank.scenario import Scenario
-from ..databank.setups import Background, Source, TransitSetup
-from ..databank.transit import Transit, segment_times
-from ..engines.distances import least_costs
-from ..engines.strategies import assign
+from ..databank.network.function_values import function_times
+from ..databank.network.roads import Roads
+from ..databank.network.scenario import Scenario
+from ..databank.network.setups import Background, Source, TransitSetup
+from ..databank.network.transit import Transit, segment_times
+from ..engines.paths.distances import least_costs
+from ..engines.transit.strategies import assign
 from .solution import Row, Solution, number
 
 Loads = dict[str, Floats]  # by keyword

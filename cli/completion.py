@@ -10,12 +10,17 @@ from prompt_toolkit.document import Document
 
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..inspection.verbs import OPTIONS, VERBS
-from ..interpreter.commands import ADDITIONS, CLASSIC
-from ..interpreter.macro_files import macro_names
-from ..modules.dialog import Question
-from ..modules.session import FILE_SETTINGS, Session
-from ..modules.vocabulary import attribute_words, ensemble_words, function_words, matrix_words
+from ..interpreter.console.verbs import OPTIONS, VERBS
+from ..interpreter.language.commands import ADDITIONS, CLASSIC
+from ..interpreter.language.macro_files import macro_names
+from ..modules.dialog.questions import Question
+from ..modules.dialog.session import FILE_SETTINGS, Session
+from ..modules.dialog.vocabulary import (
+    attribute_words,
+    ensemble_words,
+    function_words,
+    matrix_words,
+)
 
 _FILE = re.compile(
     rf"(?:(?:{'|'.join(FILE_SETTINGS)})\s*=|~<<|~>>?|(?:save|record|import|export\s+\S+)\s|.*\sinto\s)\s*",
@@ -73,7 +78,7 @@ class Answers(Completer):
             return _last_word(text), self._question.words()
         verb, bank = text.split()[0].lower(), self._session.bank
         if verb in ("help", "?"):
-            from ..interpreter.help import topics
+            from ..interpreter.menu.help import topics
 
             return text.split(" ")[-1], topics()
         if re.match(r"s\s*=", text):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from ..modules.permissions import Permissions
+    from ..modules.dialog.permissions import Permissions
 
 _Command = TypeVar("_Command", bound=Callable[..., int])
 
@@ -26,6 +26,6 @@ def permission_options(command: _Command) -> _Command:
 
 
 def permissions_for(shell: bool, outside: bool, arguments: Sequence[str] = ()) -> "Permissions":
-    from ..modules.permissions import Permissions
+    from ..modules.dialog.permissions import Permissions
 
     return Permissions.for_arguments(shell, outside, arguments)

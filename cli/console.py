@@ -14,11 +14,12 @@ from prompt_toolkit.history import FileHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.styles import Style
 
-from ..interpreter import debugger, main_menu
-from ..modules.dialog import ENTER, YES_NO, Question, Unbuilt
+from ..interpreter.console import debugger
+from ..interpreter.menu import main_menu
+from ..modules.dialog.questions import ENTER, YES_NO, Question, Unbuilt
+from ..modules.dialog.screen import Screen
+from ..modules.dialog.session import Session
 from ..modules.registry import find_module
-from ..modules.screen import Screen
-from ..modules.session import Session
 from .completion import Answers
 from .highlighting import STYLES, Highlighter
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..formats.text_files import locate, read_lines
-from ..interpreter.keyboard import Keyboard
+from ..history.making import make_bank
+from ..interpreter.language.keyboard import Keyboard
 from ..interpreter.runs import run_macro
-from ..modules.screen import Screen
+from ..modules.dialog.screen import Screen
 from ..samples.city import city_files, write_city
 from ..samples.sizes import SIZES
-from ..steps.making import make_bank
 
 
 def run_demo(folder: Path, size: str, screen: Screen, keyboard: Keyboard) -> int:

@@ -7,11 +7,11 @@ from pathlib import Path
 from ..common.errors import MapochoError
 from ..databank.bank import MARKER, Bank
 from ..formats.text_files import append_lines, locate
-from ..interpreter.keyboard import Keyboard
+from ..interpreter.language.keyboard import Keyboard
 from ..interpreter.runs import Run
-from ..modules import bank_creation
-from ..modules.permissions import Permissions
-from ..modules.screen import Screen
+from ..modules.bank import bank_creation
+from ..modules.dialog.permissions import Permissions
+from ..modules.dialog.screen import Screen
 
 _MARKER_TEXT = "This folder is a Mapocho bank. Deleting this file lets newbank replace the bank."
 

@@ -8,8 +8,9 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.lexers import Lexer
 
 from ..common.numbers import NUMBER
-from ..inspection.verbs import OPTIONS, VERBS
-from ..interpreter import debugger, menu_commands
+from ..interpreter.console import debugger
+from ..interpreter.console.verbs import OPTIONS, VERBS
+from ..interpreter.menu import menu_commands
 
 STYLES = {
     "prompt": "bold ansigreen",

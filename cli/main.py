@@ -17,7 +17,7 @@ import click
 from ..common import VERSION, interrupts
 from ..common.errors import MapochoError, OutOfMemoryError, file_fault, suggestion
 from ..common.memory import address_space_left, is_lack_of_memory
-from ..exchange.options import (
+from ..formats.options import (
     ExportOptions,
     ImportOptions,
     decimal_mark,
@@ -42,7 +42,7 @@ from .shell_completion import VARIABLE, completion
 from .sweep_command import sweep
 
 if TYPE_CHECKING:
-    from ..interpreter.keyboard import Keyboard
+    from ..interpreter.language.keyboard import Keyboard
     from ..reports.terminal import Terminal
 
 _CONSOLE_FLAGS = ("--allow-", "--read-only")
@@ -53,7 +53,7 @@ def _keyboard(screen: "Terminal") -> "Keyboard":
         from .console import Console
 
         return Console(screen)
-    from ..interpreter.keyboard import PipedKeyboard
+    from ..interpreter.language.keyboard import PipedKeyboard
 
     return PipedKeyboard(sys.stdin or io.StringIO(), screen)
 
@@ -134,7 +134,7 @@ def console(bank: Path, read_only: bool, shell: bool, outside: bool) -> int:
 @decimal_option
 def new(bank: Path, folder: Path | None, warm: Path | None, decimal: str | None) -> int:
     """Make an empty bank, or load one from a model folder."""
-    from ..steps.making import make_bank
+    from ..history.making import make_bank
 
     if warm and not folder:
         raise click.UsageError("--warm needs --from FOLDER")
@@ -191,7 +191,7 @@ def check(
 @click.pass_context
 def help_(context: click.Context, topic: str, markdown: bool) -> int:
     """Explain a module, a command, a function or a macro."""
-    from ..interpreter.help import help_text, reference, topics
+    from ..interpreter.menu.help import help_text, reference, topics
 
     screen = terminal()
     if command := commands.commands.get(topic):
@@ -207,7 +207,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> int:
 def import_(files: Sequence[str], bank: Path, **options: Any) -> int:
     """Read batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP or GTFS: all or none."""
     from ..databank.bank import Bank
-    from ..steps.imports import import_step
+    from ..history.imports import import_step
 
     with Bank.open(bank) as opened:
         import_step(opened, files, ImportOptions(**options), terminal())
@@ -225,7 +225,7 @@ def export(name: str, file: str, bank: Path, **options: Any) -> int:
     .xlsx, .in, .nwp, .omx, .mtx, .emx, .tntp or .geojson. For model and gmns it is a folder.
     """
     from ..databank.bank import Bank
-    from ..exchange.exporting import plan_export
+    from ..formats.exporting import plan_export
 
     screen = terminal()
     with Bank.open(bank, write=False) as opened:

@@ -8,11 +8,11 @@ from pathlib import Path
 import click
 
 from ..databank.bank import Bank, open_storage
-from ..databank.catalogue import CatalogueError
-from ..databank.history import entries_after, take_back
-from ..databank.storage import Storage
-from ..databank.verification import verify
-from ..modules.screen import Screen
+from ..databank.storage.catalogue import CatalogueError
+from ..databank.storage.checkpoints import Storage
+from ..databank.storage.history import entries_after, take_back
+from ..databank.storage.verification import verify
+from ..modules.dialog.screen import Screen
 from ..reports.differences import Differences
 from ..reports.history import history_lines, origin_lines, step_lines, taken_back
 

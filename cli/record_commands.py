@@ -87,7 +87,7 @@ def compact(keep: int, inputs: bool, unknown: bool, bank: Path) -> int:
 @bank_option
 def replay(new: Path, until: int | None, bank: Path) -> int:
     """Rebuild the bank in the folder NEW, and compare every hash."""
-    from ..steps import replay
+    from ..history import replay
 
     return replay.replay(bank, new, until, terminal())
 

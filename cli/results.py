@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..certificate.verdict import certify
 from ..databank.bank import Bank
-from ..formats.csv_export import table_lines
+from ..formats.sheets.csv_export import table_lines
 from ..formats.text_files import write_lines
 from ..reports.comparison import compare
 from ..reports.listings import Listing

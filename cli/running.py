@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ..common.errors import ReadOnlyError
 from ..common.interrupts import time_limit
 from ..databank.bank import Bank
-from ..interpreter.keyboard import Keyboard
+from ..interpreter.language.keyboard import Keyboard
+from ..interpreter.language.watchers import Profile, Trace
 from ..interpreter.runs import Run
-from ..interpreter.watchers import Profile, Trace
-from ..modules.permissions import Permissions
-from ..modules.screen import Screen
+from ..modules.dialog.permissions import Permissions
+from ..modules.dialog.screen import Screen
 
 
 class Watching(NamedTuple):
@@ -60,7 +60,7 @@ def run_watched(
 def check(
     path: Path | None, macro: Sequence[str], verbose: bool, screen: Screen, allowed: Permissions
 ) -> int:
-    from ..interpreter.checker import check_macro
+    from ..interpreter.checker.passes import check_macro
 
     path = path or (Path() if Bank.exists(Path()) else None)
     status = 0

@@ -10,7 +10,7 @@ VARIABLE = "_MAPOCHO_COMPLETE"
 
 
 def macros_beginning(_context: Any, _parameter: Any, typed: str) -> list[str]:
-    from ..interpreter.macro_files import macro_names
+    from ..interpreter.language.macro_files import macro_names
 
     return [name for name in macro_names(Path(f"{typed}x").parent) if name.startswith(typed)]
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..common import interrupts
-from ..exchange.options import decimal_mark, decimal_option
+from ..formats.options import decimal_mark, decimal_option
 from .consent import permission_options
 from .options import PATH, bank_option, macro_argument, macro_line, terminal
 

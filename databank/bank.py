@@ -18,16 +18,16 @@ from ..common.interrupts import uninterrupted
 from ..common.journal import Journal, recall_bytes
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
-from .attributes import NetworkView
-from .catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .ensembles import GROUP, Ensemble
-from .ledger import LEDGER_NAME
-from .locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
 from .matrices import Matrices
-from .objects import ObjectStore
+from .network.attributes import NetworkView
+from .network.scenario import Extra, Kind, Scenario
 from .provenance import Origin, changed_columns
-from .scenario import Extra, Kind, Scenario
-from .storage import BOOKKEEPING, OBJECTS_NAME, Storage
+from .storage.catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
+from .storage.checkpoints import BOOKKEEPING, OBJECTS_NAME, Storage
+from .storage.ledger import LEDGER_NAME
+from .storage.locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
+from .storage.objects import ObjectStore
 from .tables import Table
 
 # EMME's own file. Drivers test for it and delete it, and macros name it to mean its bank.

@@ -16,12 +16,12 @@ import numpy as np
 from ..common.errors import MapochoError
 from ..common.numbers import NUMBER
 from ..common.threads import in_parallel
-from .attributes import is_scalar
 from .bank import Bank
-from .function_values import PARAMETER
-from .functions import FUNCTION_OF, full_name, parse_function
-from .scenario import KINDS, RESULTS, Assignment, Kind, ModeType, read_speed
-from .setups import AutoSetup, Background, TransitSetup
+from .network.attributes import is_scalar
+from .network.function_values import PARAMETER
+from .network.functions import FUNCTION_OF, full_name, parse_function
+from .network.scenario import KINDS, RESULTS, Assignment, Kind, ModeType, read_speed
+from .network.setups import AutoSetup, Background, TransitSetup
 
 SECTION = "basis"
 Digests = Mapping[str, str]

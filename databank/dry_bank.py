@@ -15,9 +15,9 @@ import numpy as np
 from ..common.arrays import Array
 from .bank import Bank
 from .matrices import Matrices, Matrix
-from .objects import Stored
-from .scenario import Scenario
-from .storage import Record, Storage
+from .network.scenario import Scenario
+from .storage.checkpoints import Record, Storage
+from .storage.objects import Stored
 
 # Single precision and the integer registers both hold these exactly.
 _UNKNOWNS = range(13_570_000, 13_580_000)

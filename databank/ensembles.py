@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.arrays import Array, Ints, find
 from ..common.errors import MapochoError
-from .objects import Stored
+from .storage.objects import Stored
 
 GROUP = re.compile(r"(g[a-z])([0-9]{1,9})", re.IGNORECASE)
 

@@ -15,11 +15,11 @@ from ..common.arrays import Array, Floats, find
 from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.interrupts import uninterrupted
 from ..expressions.arithmetic import finite, finite_number
-from .objects import Stored
 from .provenance import Origin, Pen
+from .storage.objects import Stored
 
 if TYPE_CHECKING:
-    from .storage import Storage
+    from .storage.checkpoints import Storage
 
 # p is the origin, q the destination.
 DIMENSIONS = {"ms": "", "mo": "p", "md": "q", "mf": "pq"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .objects import Stored
-from .scenario import Scenario
+from .network.scenario import Scenario
+from .storage.objects import Stored
 
 _LONGEST_TEXT = 400
 

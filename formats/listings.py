@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 from ..common.arrays import Array
 from ..common.numbers import exact, plain
-from ..databank.attributes import Attribute
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
-from ..databank.scenario import IDS, KINDS, POSITIONS, Kind
+from ..databank.network.attributes import Attribute
+from ..databank.network.scenario import IDS, KINDS, POSITIONS, Kind
 from ..databank.tables import Table
 
 ELEMENTS: dict[str, Kind] = {f"{kind}s": kind for kind in KINDS}

@@ -10,15 +10,15 @@ from ..common.interrupts import TimeIsUp
 from ..common.journal import keeping
 from ..common.memory import is_lack_of_memory
 from ..databank.bank import Bank
-from ..modules.dialog import LeaveModule, RestartModule
-from ..modules.permissions import Permissions
-from ..modules.screen import Screen
-from ..modules.session import Session
-from .endings import EndOfRun
-from .keyboard import Keyboard, NotedKeyboard
-from .macro_files import MacroFile
-from .main_menu import main_menu
-from .processor import Processor
+from ..modules.dialog.permissions import Permissions
+from ..modules.dialog.questions import LeaveModule, RestartModule
+from ..modules.dialog.screen import Screen
+from ..modules.dialog.session import Session
+from .language.endings import EndOfRun
+from .language.keyboard import Keyboard, NotedKeyboard
+from .language.macro_files import MacroFile
+from .language.processor import Processor
+from .menu.main_menu import main_menu
 
 INTERRUPTED = 130
 _OUTCOMES = {0: "done", 3: "not converged", INTERRUPTED: "interrupted"}

@@ -14,17 +14,17 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import MapochoError, Place, suggestion
 from ..common.numbers import read_integer, read_moderate
-from ..databank.attributes import Attribute
 from ..databank.bank import Bank
 from ..databank.matrices import DIMENSIONS, Matrix
-from ..databank.scenario import KINDS, Kind
-from .dry_work import pretend_attribute, pretend_written
-from .given_values import storable
-from .matrix_questions import result_matrix
-from .network_questions import read_item
-from .session import Session
+from ..databank.network.attributes import Attribute
+from ..databank.network.scenario import KINDS, Kind
+from ..operations.dry_work import pretend_attribute, pretend_written
+from ..operations.given_values import storable
+from .dialog.matrix_questions import result_matrix
+from .dialog.network_questions import read_item
+from .dialog.session import Session
+from .dialog.vocabulary import attribute_words, matrix_words
 from .signatures import Slot, read_signature
-from .vocabulary import attribute_words, matrix_words
 
 GROUP = "mapocho.modules"
 Target = Matrix | Attribute | None

@@ -10,11 +10,11 @@ from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.numbers import read_integer, read_moderate
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
-from ..databank.scenario import Kind
+from ..databank.network.scenario import Kind
 from ..expressions.syntax import OPERATORS
-from ..inspection.subjects import zones_in
-from ..modules.network_questions import read_item
-from ..modules.session import Session
+from ..interpreter.console.subjects import zones_in
+from ..modules.dialog.network_questions import read_item
+from ..modules.dialog.session import Session
 
 Meaning = TypeVar("Meaning")
 # Numbers; or text with ranges and groups, such as "1-20, 35, ga2".

@@ -9,8 +9,8 @@ from ..certificate.solution import Solution, is_solved
 from ..common.arrays import Array, Floats, Ints, spread
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..databank.scenario import Assignment
-from ..formats.staleness import stale_notes
+from ..databank.network.scenario import Assignment
+from ..formats.model_folder.staleness import stale_notes
 from .benefits import user_benefits
 from .indicators import (
     line_figures,

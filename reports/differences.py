@@ -8,13 +8,13 @@ import numpy as np
 
 from ..common.arrays import Array, Ints, Mask, find
 from ..common.numbers import NUMBER, exact
-from ..databank.attributes import NetworkView
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
-from ..databank.objects import Stored
-from ..databank.records import fingerprint
-from ..databank.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
-from ..databank.storage import BOOKKEEPING
+from ..databank.network.attributes import NetworkView
+from ..databank.network.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
+from ..databank.storage.checkpoints import BOOKKEEPING
+from ..databank.storage.objects import Stored
+from ..databank.storage.records import fingerprint
 from ..databank.tables import Table
 
 _EXAMPLES = 3

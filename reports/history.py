@@ -5,10 +5,10 @@ from datetime import datetime
 
 from ..common.errors import AbsentError, MapochoError
 from ..databank.bank import Bank
-from ..databank.catalogue import Catalogue, Step
-from ..databank.history import original, stacks
 from ..databank.provenance import Origin
-from ..databank.storage import BOOKKEEPING
+from ..databank.storage.catalogue import Catalogue, Step
+from ..databank.storage.checkpoints import BOOKKEEPING
+from ..databank.storage.history import original, stacks
 
 
 def _local(time: str) -> str:

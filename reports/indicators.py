@@ -8,8 +8,8 @@ from ..certificate.solution import Solution, number
 from ..common.arrays import UNREACHABLE, Array, Floats, Ints
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..databank.roads import Roads
-from ..modules.transit_results import by_line
+from ..databank.network.roads import Roads
+from ..modules.results.transit_results import by_line
 
 _BINS = 30
 

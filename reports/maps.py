@@ -7,10 +7,10 @@ import numpy as np
 
 from ..common.arrays import Array, Floats, Ints, Mask, find, ratio
 from ..databank.bank import Bank
-from ..databank.function_values import function_times
-from ..databank.roads import Roads
-from ..databank.scenario import ModeType
-from ..databank.transit import active_segments
+from ..databank.network.function_values import function_times
+from ..databank.network.roads import Roads
+from ..databank.network.scenario import ModeType
+from ..databank.network.transit import active_segments
 from .charts import COLOURS
 from .comparison import Comparison, LinkChanges
 from .indicators import link_ends, link_keys, riders_on_links

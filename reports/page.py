@@ -13,7 +13,7 @@ from ..certificate.verdict import Certificate, certify
 from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..formats.staleness import stale_notes
+from ..formats.model_folder.staleness import stale_notes
 from ..formats.text_files import write_lines
 from . import charts
 from .comparison import Comparison, compare

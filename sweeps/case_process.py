@@ -20,15 +20,15 @@ from ..common import interrupts
 from ..common.errors import MapochoError, Place, file_fault
 from ..common.threads import thread_count
 from ..databank.bank import Bank
-from ..databank.copies import copy_bank
-from ..exchange.options import ImportOptions
-from ..interpreter.keyboard import PipedKeyboard
+from ..databank.storage.copies import copy_bank
+from ..formats.options import ImportOptions
+from ..history.calls import call
+from ..history.imports import import_step
+from ..interpreter.language.keyboard import PipedKeyboard
 from ..interpreter.runs import Run
-from ..modules.permissions import Permissions
+from ..modules.dialog.permissions import Permissions
 from ..reports.headlines import headlines, scalars
 from ..reports.terminal import Terminal
-from ..steps.calls import call
-from ..steps.imports import import_step
 from .cases import check_result
 from .inputs import digest_of_file
 from .jobs import BANK, BASE, CONTENTS, FILES, READY, Job, Outcome

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 
 from ..common.errors import AbsentError, FaultsError, MapochoError, Place, suggestion
 from ..common.numbers import NUMBER
-from ..databank.attributes import keywords
 from ..databank.bank import Bank
-from ..formats.csv_reading import NUMERIC, CsvFile, find_header, read_rows
+from ..databank.network.attributes import keywords
+from ..formats.sheets.csv_reading import NUMERIC, CsvFile, find_header, read_rows
 from ..formats.text_files import locate, read_lines, split_words
-from ..interpreter.macro_files import MacroFile
-from ..interpreter.options import declared_options
+from ..interpreter.language.macro_files import MacroFile
+from ..interpreter.language.options import declared_options
 
 Role = Literal["name", "note", "files", "arguments", "position", "option", "change"]
 _ROLES: dict[str, Role] = {

@@ -21,9 +21,9 @@ from ..common import VERSION
 from ..common.errors import MapochoError
 from ..common.threads import thread_count
 from ..databank.bank import memory_budget
-from ..databank.copies import link_or_copy
-from ..databank.storage import OBJECTS_NAME
-from ..modules.screen import Screen
+from ..databank.storage.checkpoints import OBJECTS_NAME
+from ..databank.storage.copies import link_or_copy
+from ..modules.dialog.screen import Screen
 from . import worker
 from .jobs import BANK, BASE, READY, STAGE, Job, Outcome
 from .worker import Finished

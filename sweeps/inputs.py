@@ -15,14 +15,14 @@ from pathlib import Path
 from ..common.errors import MapochoError
 from ..databank.bank import is_bank_file
 from ..formats.text_files import locate, split_words
-from ..interpreter.macro_files import (
+from ..interpreter.language.macro_files import (
     STANDARD_MACROS,
     MacroFile,
     MacroLibrary,
     macro_folders,
     parts_of,
 )
-from ..modules.permissions import paths_in
+from ..modules.dialog.permissions import paths_in
 
 _CALL = re.compile(r"~<(?!<)\s*(\S+)(.*)")
 _READ = re.compile(

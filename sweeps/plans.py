@@ -11,10 +11,10 @@ from typing import NamedTuple
 from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..databank.records import fingerprint
-from ..databank.storage import BOOKKEEPING
+from ..databank.storage.checkpoints import BOOKKEEPING
+from ..databank.storage.records import fingerprint
 from ..formats.text_files import locate
-from ..interpreter.macro_files import STANDARD_MACROS, MacroLibrary
+from ..interpreter.language.macro_files import STANDARD_MACROS, MacroLibrary
 from .cases import Case
 from .inputs import (
     Needs,

@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 from ..certificate.solution import Solution
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
-from ..databank.copies import copy_bank
-from ..formats.csv_export import table_lines
+from ..databank.storage.copies import copy_bank
+from ..formats.sheets.csv_export import table_lines
 from ..formats.text_files import locate, replacing, write_lines
 from ..reports.comparison import noise
 from ..reports.headlines import headlines, scalars

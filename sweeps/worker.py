@@ -18,8 +18,8 @@ from distributed.comm import get_address_host
 from filelock import FileLock, Timeout
 
 from ..common.threads import thread_count, usable_cores
-from ..databank.copies import link_or_copy
-from ..databank.storage import OBJECTS_NAME
+from ..databank.storage.checkpoints import OBJECTS_NAME
+from ..databank.storage.copies import link_or_copy
 from .jobs import BANK, BASE, LOG, READY, STAGE, Job, Outcome
 
 _PIECE_BYTES = 16_000_000

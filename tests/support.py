@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.keyboard import PipedKeyboard
+from mapocho.interpreter.language.keyboard import PipedKeyboard
 from mapocho.interpreter.runs import run_console, run_macro
 from mapocho.reports.terminal import Terminal
 

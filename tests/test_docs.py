@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.help import reference
+from mapocho.interpreter.menu.help import reference
 from mapocho.modules.registry import MODULES
 
 from .support import ROOT, TINY_CITY, Modeller, load_case

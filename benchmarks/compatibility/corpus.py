@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from mapocho.common.errors import MapochoError
 from mapocho.formats.text_files import read_lines
-from mapocho.interpreter.macro_files import MacroFile
-from mapocho.modules.dialog import without_comment
+from mapocho.interpreter.language.macro_files import MacroFile
+from mapocho.modules.dialog.questions import without_comment
 from mapocho.modules.registry import MODULES
 
 # EMME's numbers, built or not, so that a call of a missing module counts as a failure.

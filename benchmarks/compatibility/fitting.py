@@ -15,16 +15,24 @@ from replay import Memory, NoScreen, Step
 
 from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
-from mapocho.databank.editing import ScenarioEditor
-from mapocho.databank.scenario import Assignment, Extra, Kind, Mode, ModeType, Scenario, Vehicle
-from mapocho.interpreter.endings import EndOfRun
-from mapocho.interpreter.frames import Frame
-from mapocho.interpreter.keyboard import PipedKeyboard
-from mapocho.interpreter.macro_files import MacroFile
-from mapocho.interpreter.main_menu import main_menu
-from mapocho.interpreter.processor import Processor
-from mapocho.modules.dialog import first_field
-from mapocho.modules.session import Session
+from mapocho.databank.network.editing import ScenarioEditor
+from mapocho.databank.network.scenario import (
+    Assignment,
+    Extra,
+    Kind,
+    Mode,
+    ModeType,
+    Scenario,
+    Vehicle,
+)
+from mapocho.interpreter.language.endings import EndOfRun
+from mapocho.interpreter.language.frames import Frame
+from mapocho.interpreter.language.keyboard import PipedKeyboard
+from mapocho.interpreter.language.macro_files import MacroFile
+from mapocho.interpreter.language.processor import Processor
+from mapocho.interpreter.menu.main_menu import main_menu
+from mapocho.modules.dialog.questions import first_field
+from mapocho.modules.dialog.session import Session
 
 # Letters and numbers that no macro uses.
 _CAR, _BUS, _WALK, _VEHICLE, _DEMAND = "ç", "ß", "ø", 9999, "ms999999"

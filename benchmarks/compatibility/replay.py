@@ -14,14 +14,14 @@ from corpus import Corpus, module_in
 
 from mapocho.common.errors import MapochoError, NotBuiltError, Place
 from mapocho.databank.bank import Bank
-from mapocho.databank.storage import Storage
-from mapocho.interpreter.endings import EndOfRun
-from mapocho.interpreter.frames import Frame
-from mapocho.interpreter.keyboard import PipedKeyboard
-from mapocho.interpreter.main_menu import main_menu
-from mapocho.interpreter.processor import Processor
-from mapocho.modules.dialog import Question, without_comment
-from mapocho.modules.session import Session
+from mapocho.databank.storage.checkpoints import Storage
+from mapocho.interpreter.language.endings import EndOfRun
+from mapocho.interpreter.language.frames import Frame
+from mapocho.interpreter.language.keyboard import PipedKeyboard
+from mapocho.interpreter.language.processor import Processor
+from mapocho.interpreter.menu.main_menu import main_menu
+from mapocho.modules.dialog.questions import Question, without_comment
+from mapocho.modules.dialog.session import Session
 
 _MOST_REPEATS = 12  # of one backward jump, and of calls within calls
 _MAIN_MENU_COMMAND = re.compile(r"q|quit|\w+\s*=.*", re.IGNORECASE)

@@ -15,9 +15,9 @@ from replay import QUIT, State, Step, copied
 
 from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.frames import Frame
-from mapocho.interpreter.macro_files import MacroFile
-from mapocho.modules.dialog import without_comment
+from mapocho.interpreter.language.frames import Frame
+from mapocho.interpreter.language.macro_files import MacroFile
+from mapocho.modules.dialog.questions import without_comment
 
 Verdicts = dict[Site, MapochoError | None]
 _SETTER = re.compile(r"~([xyz]|[rt][0-9]+)[-=+*/]")

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
-from mapocho.databank.scenario import Kind
+from mapocho.databank.network.scenario import Kind
 
 from .region import CENTROIDS, CHARGES, LOTS, PERIODS, SPACES, TURNS, ZONES, Region
 

@@ -15,8 +15,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from mapocho.history.making import make_bank
 from mapocho.samples.sizes import SIZES
-from mapocho.steps.making import make_bank
 from speed import calculator, console, equilibrium, growth, reading, scale, startup, stgo, traffic
 from speed.problems import NAMES, Problem
 from speed.timing import QUIET, THREADS, DisagreementError, threads

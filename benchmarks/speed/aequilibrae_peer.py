@@ -14,7 +14,7 @@ from aequilibrae.traffic import TrafficAssignment, TrafficClass
 from aequilibrae.traffic.vdf import bpr
 
 from mapocho.common.arrays import Floats, Ints
-from mapocho.engines.strategies import TransitNetwork
+from mapocho.engines.transit.strategies import TransitNetwork
 
 from .problems import Problem
 from .timing import THREADS, require, timed

@@ -14,8 +14,8 @@ from typing import Any
 import pexpect
 
 from mapocho.databank.bank import Bank
+from mapocho.history.making import make_bank
 from mapocho.samples.sizes import SIZES
-from mapocho.steps.making import make_bank
 
 from .growth import TENFOLD, generated_bank
 from .startup import byte_compile

@@ -12,7 +12,7 @@ import numpy as np
 
 from mapocho.certificate.verdict import certify
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.keyboard import PipedKeyboard
+from mapocho.interpreter.language.keyboard import PipedKeyboard
 from mapocho.interpreter.runs import run_macro
 from mapocho.reports.comparison import compare
 from mapocho.reports.indicators import line_figures

@@ -6,9 +6,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from mapocho.databank.bank import Bank
+from mapocho.history.making import make_bank
 from mapocho.samples.city import write_city
 from mapocho.samples.sizes import SIZES, FirstNodes, Size
-from mapocho.steps.making import make_bank
 
 from .stgo import Profile, profile
 from .timing import QUIET, show

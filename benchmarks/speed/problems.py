@@ -7,10 +7,10 @@ import numpy as np
 
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
-from mapocho.exchange.options import ImportOptions
+from mapocho.formats.options import ImportOptions
 from mapocho.formats.text_files import read_lines
-from mapocho.formats.tntp import TntpFile, read_tntp
-from mapocho.steps.imports import import_step
+from mapocho.formats.tntp.files import TntpFile, read_tntp
+from mapocho.history.imports import import_step
 
 from .timing import QUIET
 

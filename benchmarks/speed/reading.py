@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from mapocho.databank.bank import Bank
-from mapocho.databank.scenario import Scenario
-from mapocho.exchange.importing import import_files
-from mapocho.exchange.options import ImportOptions
+from mapocho.databank.network.scenario import Scenario
+from mapocho.formats.importing import import_files
+from mapocho.formats.options import ImportOptions
 
 from .timing import command_seconds, in_turn, require, show, timed
 

@@ -12,29 +12,34 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from mapocho.databank.bank import Bank
-from mapocho.databank.objects import digest_of
-from mapocho.databank.storage import Storage
+from mapocho.databank.storage.checkpoints import Storage
+from mapocho.databank.storage.objects import digest_of
 
 from .timing import THREADS, require, run_stored, show, threads, timed
 
 # The functions that compute. Whatever lies outside them counts as interpreter, dialogs or storage.
 _WORK = {
-    "Transit assignments": ["modules.transit_assignment.assign_transit"],
+    "Transit assignments": ["modules.assignment.transit_assignment.assign_transit"],
     "Traffic assignments and skims": [
-        "modules.auto_assignment.assign_traffic",
-        "modules.auto_skims.set_volumes",
-        "modules.auto_skims.skim",
+        "modules.assignment.auto_assignment.assign_traffic",
+        "modules.assignment.auto_skims.set_volumes",
+        "modules.assignment.auto_skims.skim",
     ],
-    "Calculators": ["modules.matrix_calculator.evaluate", "modules.network_calculator.evaluate"],
+    "Calculators": [
+        "modules.matrices.matrix_calculator.evaluate",
+        "modules.network.network_calculator.evaluate",
+    ],
     "Balancing and park-and-ride": [
-        "modules.multiclass_balancing.distribute",
-        "modules.intermediate_zone.combine",
-        "modules.intermediate_zone.split",
+        "modules.matrices.multiclass_balancing.distribute",
+        "modules.matrices.intermediate_zone.combine",
+        "modules.matrices.intermediate_zone.split",
     ],
 }
 INTERPRETER, STORAGE = "Interpreter and dialogs", "Storage, waited for"
 _BEHIND = "Storage, behind the computation"
-_STORING = [f"databank.storage.Storage.{name}" for name in ("commit", "checkpoint", "unload")]
+_STORING = [
+    f"databank.storage.checkpoints.Storage.{name}" for name in ("commit", "checkpoint", "unload")
+]
 
 
 class Profile(NamedTuple):

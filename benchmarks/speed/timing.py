@@ -12,7 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.keyboard import PipedKeyboard
+from mapocho.interpreter.language.keyboard import PipedKeyboard
 from mapocho.interpreter.runs import run_macro
 from mapocho.reports.terminal import Terminal
 

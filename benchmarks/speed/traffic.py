@@ -10,7 +10,7 @@ import numpy as np
 
 from mapocho.common.arrays import Floats
 from mapocho.databank.bank import Bank
-from mapocho.engines.distances import forget_hierarchies
+from mapocho.engines.paths.distances import forget_hierarchies
 
 from . import tap_b
 from .problems import Problem

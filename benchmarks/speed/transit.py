@@ -7,7 +7,7 @@ import numpy as np
 
 from mapocho.common.arrays import NO_PATH
 from mapocho.databank.bank import Bank
-from mapocho.databank.transit import Transit
+from mapocho.databank.network.transit import Transit
 
 from .aequilibrae_peer import Hyperpaths
 from .timing import in_turn, require, run_in_memory, show

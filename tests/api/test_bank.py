@@ -58,7 +58,7 @@ def test_a_macro_gets_its_arguments_and_its_error_has_a_place(bank, capsys):
 
 def test_ctrl_c_keeps_what_a_macro_has_finished(bank, monkeypatch):
     monkeypatch.setattr(
-        "mapocho.interpreter.additions.AddedCommands.warn",
+        "mapocho.interpreter.language.additions.AddedCommands.warn",
         lambda *_: signal.raise_signal(signal.SIGINT),
     )
     handler = signal.getsignal(signal.SIGINT)

@@ -11,8 +11,8 @@ from pytest import approx
 
 from mapocho.certificate.verdict import certify
 from mapocho.databank.bank import Bank
-from mapocho.databank.scenario import RESULTS
-from mapocho.interpreter.macro_files import STANDARD_MACROS
+from mapocho.databank.network.scenario import RESULTS
+from mapocho.interpreter.language.macro_files import STANDARD_MACROS
 
 from ..macros.cities import random_city, write_folder
 from ..macros.conditions import Conditions

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from mapocho.databank.bank import Bank
-from mapocho.engines import origins
+from mapocho.engines.traffic import origins
 
 from ..formats.test_tntp import NET, TRIPS
 from ..support import CASES, TINY_CITY, read_rows, write

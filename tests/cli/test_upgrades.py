@@ -15,10 +15,11 @@ import pytest
 import mapocho as api
 from mapocho.common import VERSION
 from mapocho.common.errors import MapochoError
-from mapocho.databank import records, storage
 from mapocho.databank.bank import Bank
-from mapocho.databank.scenario import Extra
-from mapocho.modules import auto_assignment
+from mapocho.databank.network.scenario import Extra
+from mapocho.databank.storage import checkpoints as storage
+from mapocho.databank.storage import records
+from mapocho.modules.assignment import auto_assignment
 
 from ..support import CASES, assert_close, fault_case, load_case, write
 

@@ -15,9 +15,9 @@ import pytest
 import tables
 
 from mapocho.common.errors import MapochoError
-from mapocho.databank import storage
 from mapocho.databank.bank import Bank
-from mapocho.databank.hdf5 import write_array
+from mapocho.databank.storage import checkpoints as storage
+from mapocho.databank.storage.hdf5 import write_array
 
 from ..support import TINY_CITY, Modeller, assert_close, grid, write
 
@@ -151,7 +151,7 @@ def test_a_full_disk_leaves_the_last_checkpoint(three_zones, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as full, pytest.raises(MapochoError, match="No space left"):
-        full.setattr("mapocho.databank.objects.write_array", no_space)
+        full.setattr("mapocho.databank.storage.objects.write_array", no_space)
         three_zones.bank.commit("second")
     assert stored("mf1").sum() == 45
     three_zones.bank.commit("third")

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks.kills import checked_count, counting_bank
-from mapocho.databank import objects
 from mapocho.databank.bank import Bank
-from mapocho.databank.catalogue import Catalogue
+from mapocho.databank.storage import objects
+from mapocho.databank.storage.catalogue import Catalogue
 
 from ..support import ROOT, TINY_CITY, write
 

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from mapocho.databank import retention
 from mapocho.databank.bank import Bank
+from mapocho.databank.storage import retention
 
 from ..support import TINY_CITY, Modeller, write
 
@@ -155,7 +155,7 @@ def test_a_long_run_keeps_one_copy_however_many_checkpoints_it_makes(run):
 def test_history_is_bounded_by_count_and_by_size(at_b, run, monkeypatch, megabytes, steps, kept):
     monkeypatch.setenv("MAPOCHO_UNDO_MB", megabytes)
     monkeypatch.setattr(retention, "MOST_STEPS", steps)
-    monkeypatch.setattr("mapocho.databank.objects.ObjectStore.size", lambda *_: 3000)
+    monkeypatch.setattr("mapocho.databank.storage.objects.ObjectStore.size", lambda *_: 3000)
     for number in range(1, 8):
         run(f"mf1 = {number} * p * q")
     assert f"only {kept} command(s)" in at_b("undo", "9").err

@@ -70,7 +70,7 @@ def test_arrays_that_may_not_be_read_are_not_called_damaged(mapocho, arrays, mon
     def forbidden(path):
         raise PermissionError(errno.EACCES, "Permission denied", str(path))
 
-    monkeypatch.setattr("mapocho.databank.objects.read_array", forbidden)
+    monkeypatch.setattr("mapocho.databank.storage.objects.read_array", forbidden)
     status, out, err = mapocho("verify", "--bank", "B")
     assert status == 1 and "Permission denied" in err and "damaged" not in out + err
 
@@ -101,7 +101,7 @@ def test_without_memory_the_finished_work_is_kept(mapocho, arrays, monkeypatch, 
     def fails(*_):
         raise fault
 
-    monkeypatch.setattr("mapocho.modules.auto_assignment.equilibrate", fails)
+    monkeypatch.setattr("mapocho.modules.assignment.auto_assignment.equilibrate", fails)
     ending = mapocho("run", write("it.mac", 'ms"kept" = 3\n~<assign demand=kept\n'), "--bank", "B")
     assert ending.status == 1 and "out of memory" in ending.err
     with Bank.open(Path("B")) as bank:

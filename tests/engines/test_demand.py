@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp, softmax
 
-from mapocho.engines.balancing import balance
-from mapocho.engines.convolution import combined_cost, split_legs
-from mapocho.engines.distribution import TripClass, distribute
+from mapocho.engines.demand.balancing import balance
+from mapocho.engines.demand.convolution import combined_cost, split_legs
+from mapocho.engines.demand.distribution import TripClass, distribute
 
 from ..support import NO_PATH, assert_close
 

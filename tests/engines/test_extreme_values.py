@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mapocho as api
-from mapocho.engines.traffic import Stop, TrafficClass, equilibrate
+from mapocho.engines.traffic.equilibrium import Stop, TrafficClass, equilibrate
 
 from .. import reference
 from ..support import NO_PATH, assert_close

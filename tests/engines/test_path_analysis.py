@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapocho.engines import strategy_analysis
-from mapocho.engines.bush_analysis import ClassBushes, analyse
-from mapocho.engines.path_analysis import MAXIMUM, MEAN, MINIMUM, Ends, Rule, Steps, follow
-from mapocho.engines.strategies import Skim, assign
-from mapocho.engines.traffic import Stop, TrafficClass, equilibrate
+from mapocho.engines.paths.path_analysis import MAXIMUM, MEAN, MINIMUM, Ends, Rule, Steps, follow
+from mapocho.engines.traffic.bush_analysis import ClassBushes, analyse
+from mapocho.engines.traffic.equilibrium import Stop, TrafficClass, equilibrate
+from mapocho.engines.transit import strategy_analysis
+from mapocho.engines.transit.strategies import Skim, assign
 from mapocho.expressions.opcodes import Op
 
 from ..support import assert_close

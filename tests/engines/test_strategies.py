@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapocho.engines.strategies import Skim, TransitNetwork, assign
+from mapocho.engines.transit.strategies import Skim, TransitNetwork, assign
 
 from .. import reference
 from ..support import NO_PATH, assert_close

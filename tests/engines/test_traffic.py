@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapocho.engines.delays import DelayFunction, Loads, compile_delays, times_and_slopes
-from mapocho.engines.distances import hierarchy_of, least_costs
-from mapocho.engines.objective import Objective
-from mapocho.engines.paths import build_graph
-from mapocho.engines.traffic import Stop, TrafficClass, equilibrate
+from mapocho.engines.paths.distances import hierarchy_of, least_costs
+from mapocho.engines.paths.graph import build_graph
+from mapocho.engines.traffic.delays import DelayFunction, Loads, compile_delays, times_and_slopes
+from mapocho.engines.traffic.equilibrium import Stop, TrafficClass, equilibrate
+from mapocho.engines.traffic.objective import Objective
 from mapocho.expressions.evaluation import Context
 from mapocho.expressions.syntax import parse
 
@@ -176,8 +176,8 @@ def test_the_objective_follows_small_and_large_changes(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_large_bushes_are_taken_in_waves(seed, monkeypatch):
-    monkeypatch.setattr("mapocho.engines.traffic._LARGE", 0)
-    monkeypatch.setattr("mapocho.engines.origins._WORK_PER_BATCH", 1)
+    monkeypatch.setattr("mapocho.engines.traffic.equilibrium._LARGE", 0)
+    monkeypatch.setattr("mapocho.engines.traffic.origins._WORK_PER_BATCH", 1)
     grid, text = Grid(seed, zones=33, side=6), "t*(1+(v/c)^1.7)"
     classes = [TrafficClass(grid.demand() / 4, np.full(grid.arcs, toll)) for toll in (0.0, 0.5)]
     grid.check(text, classes, equilibrate(grid.graph, grid.delays(text), classes, Stop(60, 1e-12)))

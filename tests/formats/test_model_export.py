@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from mapocho.formats.model_folder import read_model
+from mapocho.formats.model_folder.reading import read_model
 
 from ..macros.cities import random_city, write_folder
 from ..macros.support import Solved

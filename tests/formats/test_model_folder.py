@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from mapocho.common.errors import FaultsError
-from mapocho.formats.model_folder import read_model
-from mapocho.formats.model_tables import SETTINGS
-from mapocho.interpreter.macro_files import MacroLibrary
-from mapocho.interpreter.options import declared_options
+from mapocho.formats.model_folder.reading import read_model
+from mapocho.formats.model_folder.tables import SETTINGS
+from mapocho.interpreter.language.macro_files import MacroLibrary
+from mapocho.interpreter.language.options import declared_options
 
 from ..support import CASES, TINY_CITY, write
 

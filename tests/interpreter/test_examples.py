@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from mapocho.databank.scenario import Scenario
-from mapocho.interpreter.endings import EndOfRun
-from mapocho.interpreter.keyboard import PipedKeyboard
-from mapocho.interpreter.processor import Processor
-from mapocho.modules.dialog import Question
-from mapocho.modules.session import Session
+from mapocho.databank.network.scenario import Scenario
+from mapocho.interpreter.language.endings import EndOfRun
+from mapocho.interpreter.language.keyboard import PipedKeyboard
+from mapocho.interpreter.language.processor import Processor
+from mapocho.modules.dialog.questions import Question
+from mapocho.modules.dialog.session import Session
 from mapocho.reports.terminal import Terminal
 
 from ..support import write

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from mapocho.interpreter.help import help_text, topics
+from mapocho.interpreter.menu.help import help_text, topics
 
 
 @pytest.mark.parametrize("topic", topics())

@@ -9,7 +9,7 @@ import pytest
 
 from mapocho.databank.bank import Bank
 from mapocho.interpreter.runs import Run
-from mapocho.modules.permissions import Permissions
+from mapocho.modules.dialog.permissions import Permissions
 from mapocho.reports.terminal import Terminal
 
 from ..modules.conftest import planner, town  # noqa: F401

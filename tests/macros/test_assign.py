@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from mapocho.databank.bank import Bank
-from mapocho.databank.objects import Stored
+from mapocho.databank.storage.objects import Stored
 
 from ..formats.test_tntp import NET, TRIPS
 from ..support import public_data, read_rows, write

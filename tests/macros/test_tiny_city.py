@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.macro_files import STANDARD_MACROS
+from mapocho.interpreter.language.macro_files import STANDARD_MACROS
 
 from ..support import TINY_CITY, Modeller, assert_close, costs, load_case, read_rows, write
 from .support import COSTS, TIGHT, TRIPS, Solved

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from mapocho.databank.bank import Bank
-from mapocho.formats.model_folder import read_model
+from mapocho.formats.model_folder.reading import read_model
 from mapocho.samples.city import city_files, write_city
 from mapocho.samples.sizes import SIZES
 

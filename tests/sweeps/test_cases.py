@@ -6,7 +6,7 @@ import pytest
 
 from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
-from mapocho.interpreter.macro_files import MacroLibrary
+from mapocho.interpreter.language.macro_files import MacroLibrary
 from mapocho.sweeps.cases import read_cases
 from mapocho.sweeps.inputs import Needs
 

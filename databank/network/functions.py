@@ -1,0 +1,53 @@
+"""Delay, turn-penalty and transit-time functions: their names and what they may read."""
+
+import re
+
+from ...common.errors import MapochoError, suggestion
+from ...expressions.syntax import Expression, parse
+from .attributes import is_scalar, keyword
+from .scenario import Kind
+
+# The attribute that holds an element's function number, and that function's class.
+FUNCTION_OF: dict[Kind, tuple[str, str]] = {
+    "link": ("vdf", "fd"),
+    "turn": ("tpf", "fp"),
+    "segment": ("ttf", "ft"),
+}
+
+
+def _numbered(stem: str, last: int) -> list[str]:
+    return [f"{stem}{number}" for number in range(1, last + 1)]
+
+
+_ON_LINKS = ["length", "lanes", "type", "volau", "volad", *_numbered("ul", 3)]
+OPERANDS = {
+    "fd": [*_ON_LINKS, *_numbered("el", 9)],
+    "ft": [*_ON_LINKS, "timau", "speed", "hdwy", "veh", *_numbered("us", 3), *_numbered("ut", 3)],
+    "fp": ["pvolau", "pvolad", *_numbered("up", 3), *_numbered("ep", 3)],
+}
+_NAME = re.compile(r"(f[dtp])0*([1-9][0-9]{0,5})", re.IGNORECASE)
+
+
+def function_name(text: str) -> str:
+    if not (match := _NAME.fullmatch(text)):
+        raise MapochoError(f"'{text}' does not name a function", "write fd1, ft1 or fp1")
+    return match[1].lower() + match[2]
+
+
+def function_order(name: str) -> tuple[str, int]:
+    return name[:2], int(name[2:])
+
+
+def full_name(operand: str) -> str:
+    """Return the keyword that an operand shortens, as len does length."""
+    found = keyword(operand)
+    return found.column if found and not found.form else operand
+
+
+def parse_function(name: str, text: str) -> Expression:
+    expression, allowed = parse(text), OPERANDS[name[:2]]
+    for operand in expression.operands:
+        if not (full_name(operand) in allowed or is_scalar(operand) or operand.startswith("@")):
+            hint = suggestion(operand, allowed) or f"it may use {', '.join(allowed)}"
+            raise MapochoError(f"function {name} cannot use {operand}", hint)
+    return expression

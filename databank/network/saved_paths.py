@@ -1,0 +1,82 @@
+"""The paths that a traffic assignment left in a scenario, and their analysis."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import MapochoError
+from ...engines.paths.distances import least_costs
+from ...engines.paths.path_analysis import MEAN, Rule, TooManyPathsError
+from ...engines.traffic.bush_analysis import Analysis, ClassBushes, analyse
+from ...expressions.opcodes import Op
+from .roads import Roads, bushes_of
+from .setups import AutoClass, PathRule, SavedPaths
+
+
+def engine_rule(rule: PathRule, merge: bool = False) -> Rule:
+    low = -np.inf if rule.low is None else rule.low
+    high = np.inf if rule.high is None else rule.high
+    # With every path selected, sums can be combined on the way, however many paths there are.
+    merge |= rule.op == "add" and rule.low is None and rule.high is None
+    return Rule(
+        int(Op[rule.op.upper()]), float(low), float(high), rule.combine, rule.selected_only, merge
+    )
+
+
+@contextmanager
+def limiting_paths() -> Iterator[None]:
+    try:
+        yield
+    except TooManyPathsError:
+        raise MapochoError(
+            "the paths of one zone have too many different values to be selected one by one",
+            "round the attribute, or leave out the bounds",
+        ) from None
+
+
+class AssignedPaths:
+    def __init__(self, roads: Roads, saved: SavedPaths) -> None:
+        self.roads = roads
+        self.classes: Sequence[AutoClass] = saved.setup.classes
+        self._fixed = [roads.fixed_cost(each) for each in self.classes]
+        if roads.signature(self._fixed) != saved.graph:
+            raise MapochoError("the network has changed since its paths were saved", "assign again")
+        self._bushes = bushes_of(saved)
+
+    def _of_class(self, index: int) -> ClassBushes:
+        zones, (sizes, arcs, flows) = len(self.roads.graph.sinks), self._bushes
+        start = np.append(0, np.cumsum(sizes, dtype=np.int64))
+        return ClassBushes(start[index * zones : (index + 1) * zones + 1], arcs, flows)
+
+    def _cost(self, index: int) -> Floats:
+        return self.roads.attribute_on_arcs("timau", "ptimau") + self._fixed[index]
+
+    def least_costs(self, index: int) -> Floats:
+        return least_costs(self.roads.graph, self._cost(index))
+
+    def volumes(self, index: int) -> Floats:
+        start, arcs, flows = self._of_class(index)
+        own = slice(start[0], start[-1])
+        return np.bincount(arcs[own], flows[own], len(self.roads.graph.tail)).astype(np.float64)
+
+    def analyse(
+        self, index: int, items: Sequence[str], rule: PathRule, demand: Floats | None
+    ) -> Analysis:
+        """`items` are a link and a turn attribute; either may be empty."""
+        view, (link_item, turn_item) = self.roads.view, items
+        attribute = self.roads.on_arcs(
+            view.doubles(link_item, "link") if link_item else np.nan,
+            view.doubles(turn_item, "turn") if turn_item else np.nan,
+        )
+        paths = self.roads.graph, self._of_class(index), self._cost(index)
+        with limiting_paths():
+            return analyse(*paths, attribute, engine_rule(rule), demand)
+
+
+def per_selected_path(value: Floats, selected: Floats, rule: PathRule) -> Floats:
+    """Rescale a mean over the selected paths, so that their shares add up to 1."""
+    if rule.combine != MEAN or not rule.selected_only:
+        return value
+    return value / np.where(selected > 0, selected, 1)

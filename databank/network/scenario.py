@@ -1,0 +1,240 @@
+"""A scenario: modes, vehicles, the network's elements, extra attributes and results.
+
+It is immutable. A change makes a new one, which shares every column that it leaves alone.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ...common.arrays import Array, Ints, Mask
+from ...common.errors import AbsentError, MapochoError
+from ...common.numbers import read_number, read_positive
+from ...expressions.arithmetic import finite
+from ..storage.objects import Stored
+from .setups import AutoSetup, SavedPaths, TransitSetup
+
+Kind = Literal["node", "link", "turn", "line", "segment"]
+Assignment = Literal["auto", "transit"]
+KINDS: tuple[Kind, ...] = ("node", "link", "turn", "line", "segment")
+
+# Whole numbers that identify an element.
+IDS: dict[Kind, tuple[str, ...]] = {
+    "node": ("i",),
+    "link": ("i", "j"),
+    "turn": ("j", "i", "k"),
+    "line": (),
+    "segment": ("i",),
+}
+# Rows of other tables. The hidden segment that closes a line has link -1.
+POSITIONS: dict[Kind, tuple[str, ...]] = {
+    "node": (),
+    "link": ("tail", "head"),
+    "turn": ("incoming", "outgoing"),
+    "line": (),
+    "segment": ("line", "link"),
+}
+TEXTS: dict[Kind, tuple[str, ...]] = {
+    "node": ("label",),
+    "link": ("modes",),
+    "turn": (),
+    "line": ("name", "mode", "description"),
+    "segment": (),
+}
+DATA: dict[Kind, tuple[str, ...]] = {
+    "node": ("ci", "xi", "yi", "ui1", "ui2", "ui3"),
+    "link": ("length", "type", "lanes", "vdf", "ul1", "ul2", "ul3"),
+    "turn": ("tpf", "up1", "up2", "up3"),
+    "line": ("veh", "hdwy", "speed", "ut1", "ut2", "ut3"),
+    "segment": ("dwt", "dwfac", "ttf", "noboa", "noali", "lay", "us1", "us2", "us3"),
+}
+RESULTS: dict[Assignment, dict[Kind, tuple[str, ...]]] = {
+    "auto": {"link": ("volau", "volad", "timau"), "turn": ("pvolau", "pvolad", "ptimau")},
+    "transit": {
+        "node": ("inboa", "fiali"),
+        "link": ("volax",),
+        "segment": ("voltr", "timtr", "board"),
+    },
+}
+_VOIDED_BY: dict[str, tuple[Assignment, ...]] = {
+    "length": ("auto", "transit"),
+    **dict.fromkeys(("lanes", "vdf", "tpf"), ("auto",)),
+    **dict.fromkeys(("hdwy", "speed", "dwt", "dwfac", "noboa", "noali"), ("transit",)),
+}
+_EXTRA_NAME = re.compile(r"@[a-z0-9_]+")
+_TIME_FACTOR = re.compile(r"(ul[123]|timau)?\*(.+)", re.IGNORECASE)
+
+
+class ModeType(IntEnum):
+    AUTO = 1
+    TRANSIT = 2
+    AUXILIARY_TRANSIT = 3
+    AUXILIARY_AUTO = 4
+
+
+@dataclass(frozen=True)
+class Mode:
+    letter: str
+    description: str
+    type: int
+    plot: int = 1
+    coefficients: Sequence[float] = (0.0, 0.0, 0.0, 0.0)
+    speed: str = ""  # of an auxiliary transit mode: s, *f or ulN*f
+
+
+def read_speed(text: str) -> tuple[str, float]:
+    """Return the link attribute and the factor whose product is an auxiliary mode's minutes."""
+    if match := _TIME_FACTOR.fullmatch(text):
+        return (match[1] or "timau").lower(), read_number(match[2], "the time factor", minimum=0)
+    return "length", 60 / read_positive(text, "the speed")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    number: int
+    description: str
+    mode: str
+    fleet: float = 0.0
+    seated: float = 0.0
+    capacity: float = 0.0
+    coefficients: Sequence[float] = (0.0, 0.0, 0.0, 0.0)
+    auto_equivalent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Extra:
+    kind: Kind
+    description: str = ""
+    default: float = 0.0
+
+
+def _no_elements() -> dict[Kind, Mapping[str, Stored]]:
+    def empty(kind: Kind) -> dict[str, Stored]:
+        types = {IDS[kind] + POSITIONS[kind]: "int64", TEXTS[kind]: "str", DATA[kind]: "float64"}
+        return {
+            name: Stored(np.zeros(0, dtype)) for names, dtype in types.items() for name in names
+        }
+
+    return {kind: empty(kind) for kind in KINDS}
+
+
+@dataclass(frozen=True)
+class SavedStrategies:
+    """Strategies are found again when needed, from the network as it was assigned."""
+
+    setup: TransitSetup
+    network: "Scenario"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Elements are in ascending order of id; segments follow their lines' itineraries."""
+
+    number: int
+    title: str = ""
+    modes: Mapping[str, Mode] = field(default_factory=dict)
+    vehicles: Sequence[Vehicle] = ()
+    columns: Mapping[Kind, Mapping[str, Stored]] = field(default_factory=_no_elements)
+    extras: Mapping[str, Extra] = field(default_factory=dict)
+    auto_setup: AutoSetup | None = None
+    transit_setup: TransitSetup | None = None
+    paths: SavedPaths | None = None
+    strategies: SavedStrategies | None = None
+    protected: bool = False
+
+    def column(self, kind: Kind, name: str) -> Array:
+        """A segment column includes the hidden segments."""
+        return self.columns[kind][name].array
+
+    def rows(self, kind: Kind) -> int:
+        return len(self.column(kind, DATA[kind][0]))
+
+    def count(self, kind: Kind) -> int:
+        return self.rows(kind) - (self.rows("line") if kind == "segment" else 0)
+
+    @cached_property
+    def segments(self) -> Ints:
+        """The rows of the segments that are not hidden."""
+        return np.flatnonzero(self.column("segment", "link") >= 0)
+
+    @cached_property
+    def centroids(self) -> Ints:
+        return np.flatnonzero(self.column("node", "ci"))
+
+    @cached_property
+    def zones(self) -> Stored:
+        return Stored(self.column("node", "i")[self.centroids])
+
+    def letters(self, *types: ModeType) -> str:
+        return "".join(letter for letter, mode in self.modes.items() if mode.type in types)
+
+    def links_with(self, letters: str) -> Mask:
+        """The links that carry any of the modes."""
+        modes = self.column("link", "modes")
+        found = np.zeros(len(modes), bool)
+        for letter in letters:
+            found |= np.char.find(modes, letter) >= 0
+        return found
+
+    def check_assignable(self, assignment: Assignment) -> None:
+        if assignment == "auto" and not self.letters(ModeType.AUTO):
+            raise AbsentError(f"scenario {self.number} has no auto mode")
+        if not len(self.centroids):
+            raise AbsentError(f"scenario {self.number} has no centroids")
+
+    def has_results(self, assignment: Assignment) -> bool:
+        return RESULTS[assignment]["link"][0] in self.columns["link"]
+
+    @property
+    def status(self) -> int:
+        """The macro register f."""
+        flags = {
+            3: self.protected,  # against deletion, and against change
+            256: self.auto_setup is not None,
+            512: self.transit_setup is not None,
+            1024: self.has_results("auto"),
+            2048: self.has_results("transit"),
+        }
+        return sum(bit for bit, is_set in flags.items() if is_set)
+
+    def with_columns(self, kind: Kind, columns: Mapping[str, Array | None]) -> "Scenario":
+        """None removes a column. Takes the arrays over, and voids the results that they outdate."""
+        table = {name: old for name, old in self.columns[kind].items() if name not in columns}
+        table |= {name: Stored(values) for name, values in columns.items() if values is not None}
+        order = [name for name in self.columns[kind] if name in table] + list(table)
+        changed = replace(self, columns={**self.columns, kind: {n: table[n] for n in order}})
+        return changed.without_results(*(a for name in columns for a in _VOIDED_BY.get(name, ())))
+
+    def without_results(self, *assignments: Assignment) -> "Scenario":
+        scenario = replace(self, paths=None) if "auto" in assignments else self
+        scenario = replace(scenario, strategies=None) if "transit" in assignments else scenario
+        for assignment in assignments:
+            for kind, names in RESULTS[assignment].items():
+                scenario = scenario.with_columns(kind, dict.fromkeys(names))
+        return scenario
+
+    def new_extra_name(self, text: str) -> str:
+        if not _EXTRA_NAME.fullmatch(name := text.lower()):
+            raise MapochoError(
+                f"'{text}' cannot name an extra attribute", "write @ and letters, digits or _"
+            )
+        if name in self.extras:
+            raise MapochoError(f"the extra attribute {name} already exists")
+        return name
+
+    def with_extra(self, name: str, extra: Extra, dtype: np.dtype[np.floating]) -> "Scenario":
+        """Add an extra attribute, or reset one, with its default in every element."""
+        values = np.full(self.rows(extra.kind), finite(extra.default, dtype))
+        return self.described(name, extra).with_columns(extra.kind, {name: values})
+
+    def described(self, name: str, extra: Extra) -> "Scenario":
+        return replace(self, extras={**self.extras, name: extra})
+
+    def without_extra(self, name: str) -> "Scenario":
+        extras = {other: extra for other, extra in self.extras.items() if other != name}
+        return replace(self, extras=extras).with_columns(self.extras[name].kind, {name: None})

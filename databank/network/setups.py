@@ -1,0 +1,119 @@
+"""Prepared assignments. They name their inputs, which are read afresh at each run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..storage.objects import Stored
+
+
+@dataclass(frozen=True)
+class Background:
+    """Where volad and pvolad come from."""
+
+    transit_vehicles: bool = False
+    link_item: str = ""
+    turn_item: str = ""
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """Any one criterion ends an assignment."""
+
+    iterations: int = 100
+    relative_gap: float = 0.0
+    best_relative_gap: float = 0.0  # per cent
+    normalised_gap: float = 0.0  # minutes
+
+
+@dataclass(frozen=True)
+class PathRule:
+    """How attributes make a path's value, and which paths are selected."""
+
+    op: str = "add"
+    low: float | None = None
+    high: float | None = None
+    combine: int = 3  # a pair's paths by 1 minimum, 2 maximum or 3 mean
+    selected_only: bool = False
+
+
+@dataclass(frozen=True)
+class AutoAnalysis:
+    """An attribute along one class's paths, and the demand that it selects."""
+
+    demand: str = ""  # the class's own if empty
+    items: Sequence[str] = ("", "")  # of links and turns
+    rule: PathRule = PathRule()
+    result: str = ""
+    content: int = 1  # 1 and 2 the attribute, 3 the active demand, 4 their product
+    volumes: Sequence[str] = ("volad", "pvolad")  # get the active demand
+
+
+@dataclass(frozen=True)
+class AutoClass:
+    demand: str
+    mode: str = ""  # the auto mode if empty
+    occupancy: str = ""
+    additional_demand: str = ""
+    cost_item: str = ""
+    cost_weight: float = 0.0
+    link_volumes: str = ""
+    turn_volumes: str = ""
+    times: str = ""
+    analyses: Sequence[AutoAnalysis] = ()
+
+
+@dataclass(frozen=True)
+class AutoSetup:
+    classes: Sequence[AutoClass]
+    background: Background = Background()
+    stop: StoppingRule = StoppingRule()
+    resume: bool = False  # start from the saved paths
+
+
+@dataclass(frozen=True)
+class SavedPaths:
+    setup: AutoSetup
+    graph: str  # digest of the graph and of the arcs open to each class
+    bushes: Sequence[Stored]
+    iterations: int
+    module: str  # the one that saved them; 5.25 asks only about its own
+    relative_gap: float = 0.0
+    objective: float = 0.0
+
+
+@dataclass(frozen=True)
+class Source:
+    """A value for each element: a constant, plus the attributes named."""
+
+    constant: float = 0.0
+    items: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class TransitAnalysis:
+    items: Sequence[str]  # of boarding, riding, alighting and walking; any may be empty
+    rule: PathRule
+    by_path: bool  # or else by whole strategy
+    attribute: str = ""  # the result matrices
+    active_demand: str = ""
+
+
+@dataclass(frozen=True)
+class TransitSetup:
+    demand: str
+    modes: str
+    results: Mapping[str, str] = field(default_factory=dict)  # component to matrix
+    component_modes: str = ""  # all if empty
+    headway: Source = Source(items=("hdwy",))
+    longest_headway: float | None = None
+    boarding_time: Source = Source()
+    wait_factor: Source = Source(0.5)
+    wait_weight: float = 1.0
+    spread: float = 1.0
+    auxiliary_weight: float = 1.0
+    boarding_weight: float = 1.0
+    add: bool = False  # to the volumes already there
+    ride_weight: float = 1.0
+    costs: Mapping[str, Source] = field(default_factory=dict)  # of boarding, ride and walk
+    cost_weights: Mapping[str, float] = field(default_factory=dict)
+    analysis: TransitAnalysis | None = None

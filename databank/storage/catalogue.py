@@ -1,0 +1,275 @@
+"""The SQLite catalogue: what each name stands for, what it stood for, and the log of commands."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...common.errors import MapochoError
+from .locks import database_address
+
+FORMAT = 1
+FILE_NAME = "bank.sqlite"
+UNFINISHED = "unfinished"
+_SCHEMA = (
+    "entries (section TEXT, name TEXT, record TEXT NOT NULL, objects TEXT NOT NULL,"
+    " checksum INTEGER, PRIMARY KEY (section, name))",
+    "log (id INTEGER PRIMARY KEY, time TEXT NOT NULL, version TEXT NOT NULL,"
+    " command TEXT NOT NULL, outcome TEXT NOT NULL)",
+    "steps (id INTEGER PRIMARY KEY, changed INTEGER NOT NULL, reverts INTEGER,"
+    " hashes TEXT NOT NULL, notes TEXT NOT NULL)",
+    "former (step INTEGER, section TEXT, name TEXT, record TEXT, objects TEXT, checksum INTEGER,"
+    " PRIMARY KEY (step, section, name))",
+    "inputs (name TEXT PRIMARY KEY, object TEXT NOT NULL)",
+)
+
+_LAST_CHECKPOINT = (
+    "SELECT time, command, outcome, hashes FROM log LEFT JOIN steps USING (id)"
+    " ORDER BY id DESC LIMIT 1"
+)
+
+Key = tuple[str, str]
+
+
+class CatalogueError(MapochoError):
+    """The catalogue's own content is damaged or lost."""
+
+
+# These are faults of the disk, of permissions or of another process, and not of the content.
+_OF_THE_SURROUNDINGS = (
+    *(sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH),
+    *(sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED),
+)
+
+
+class Entry(NamedTuple):
+    record: str  # JSON
+    objects: list[str]  # the digests that it names
+    checksum: int | None = None  # of the record; SQLite has none of its own
+
+    @classmethod
+    def sealed(cls, record: str, objects: list[str]) -> "Entry":
+        return cls(record, objects, zlib.crc32(record.encode()))
+
+    @property
+    def is_whole(self) -> bool:
+        return self.checksum in (None, zlib.crc32(self.record.encode(errors="replace")))
+
+
+class Step(NamedTuple):
+    """A top-level command."""
+
+    number: int
+    time: str
+    version: str
+    command: str
+    outcome: str
+    changed: int | None = None  # entries; None if it was logged without its changes
+    reverts: int | None = None  # for an undo or a redo: the step that it took back
+
+
+class Work(NamedTuple):
+    """A step as it stands at a checkpoint."""
+
+    step: Step
+    hashes: Mapping[str, str | None]  # of the entries that it has changed
+    notes: str  # its journal, as JSON
+    inputs: Mapping[str, str]  # the objects that hold what it read
+
+
+def _entry(record: str | None, objects: str | None, checksum: int | None = None) -> Entry | None:
+    return None if record is None else Entry(record, (objects or "").split(), checksum)
+
+
+class Catalogue:
+    def __init__(self, bank: Path) -> None:
+        self.path = bank / FILE_NAME
+
+    @contextmanager
+    def _connection(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
+        address = database_address(self.path, mode)
+        try:
+            with closing(
+                sqlite3.connect(address, timeout=30, isolation_level=None, uri=True)
+            ) as database:
+                database.text_factory = lambda data: data.decode(errors="replace")
+                yield database
+        except sqlite3.Error as error:
+            raise self._fault(error) from None
+
+    def _fault(self, error: sqlite3.Error) -> MapochoError:
+        code, reason = getattr(error, "sqlite_errorcode", 0) & 0xFF, str(error)
+        if code == sqlite3.SQLITE_CANTOPEN:  # SQLite does not say why
+            try:
+                self.path.open("rb").close()
+            except OSError as refusal:
+                reason = refusal.strerror or reason
+        cause = f"the catalogue {self.path} cannot be used: {reason}"
+        if code in _OF_THE_SURROUNDINGS:
+            hint = "it is as at its last checkpoint; check the disk's space and permissions"
+            return MapochoError(cause, hint)
+        return CatalogueError(cause, "restore a copy of the bank")
+
+    def start(self) -> None:
+        """Mark a new bank's folder, before any array is written there."""
+        with self._connection("rwc") as database:
+            database.execute(f"CREATE TABLE IF NOT EXISTS {_SCHEMA[0]}")
+
+    def was_started(self) -> bool:
+        """A catalogue that is missing or has been emptied lacks the mark of `start`."""
+        if not self.path.is_file():
+            return False
+        with self._connection() as database:
+            return bool(database.execute("SELECT 1 FROM sqlite_master").fetchall())
+
+    def last_checkpoint(self) -> list[Any]:
+        """Return what tells this catalogue from another, and from its own other states."""
+        return self._history(_LAST_CHECKPOINT) if self.path.is_file() else []
+
+    def birth(self) -> list[Any]:
+        """Return what tells this bank from one that was made later in the same folder."""
+        return self._history("SELECT * FROM log WHERE id = 1") if self.path.is_file() else []
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        """A catalogue without the tables of history gets them now."""
+        with self._connection() as database:
+            database.execute("BEGIN IMMEDIATE")
+            if not _has_history(database):
+                for table in _SCHEMA:
+                    database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
+                if len(database.execute("PRAGMA table_info(entries)").fetchall()) < 5:
+                    database.execute("ALTER TABLE entries ADD COLUMN checksum INTEGER")
+                database.execute(f"PRAGMA user_version = {FORMAT}")
+            yield database
+            database.execute("COMMIT")
+
+    def _history(self, query: str, *values: object) -> list[Any]:
+        with self._connection() as database:
+            return database.execute(query, values).fetchall() if _has_history(database) else []
+
+    def format(self) -> int:
+        """Return the format version; 0 if no bank was ever completed here."""
+        if not self.path.is_file():
+            return 0
+        with self._connection() as database:
+            return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+    def entries(self) -> dict[Key, Entry]:
+        with self._connection() as database:
+            rows = database.execute("SELECT * FROM entries").fetchall()
+        return {(row[0], row[1]): Entry(row[2], row[3].split(), *row[4:]) for row in rows}
+
+    def steps(self, last: int = -1) -> list[Step]:
+        """Return all, or so many of the last."""
+        with self._connection() as database:
+            joined = ", changed, reverts FROM log LEFT JOIN steps USING (id)"
+            source = joined if _has_history(database) else "FROM log"
+            query = f"SELECT id, time, version, command, outcome {source}"
+            rows = database.execute(f"{query} ORDER BY id DESC LIMIT ?", [last]).fetchall()
+        return [Step(*row) for row in reversed(rows)]
+
+    def work(self, step: int) -> tuple[dict[str, str | None], dict[str, Any]]:
+        """Return a step's hashes and the notes of its journal; both empty if it has none."""
+        rows = self._history("SELECT hashes, notes FROM steps WHERE id = ?", step)
+        try:
+            return (json.loads(rows[0][0]), json.loads(rows[0][1])) if rows else ({}, {})
+        except ValueError:
+            raise MapochoError(f"the record of step {step} in {self.path} is damaged") from None
+
+    def last_change(self, key: Key) -> Step | None:
+        """Return the last step that wrote an entry, leaving out those that were undone."""
+        rows = self._history(
+            "SELECT id FROM steps WHERE reverts IS NULL AND instr(hashes, ?)",
+            f"{json.dumps(' '.join(key))}:",
+        )
+        steps, undone = self.steps(), set[int]()
+        for step in reversed(steps):
+            if step.reverts and step.number not in undone:
+                undone.add(step.reverts)
+        writers = {number for (number,) in rows} - undone
+        return next((step for step in reversed(steps) if step.number in writers), None)
+
+    def inputs(self) -> dict[str, str]:
+        return dict(self._history("SELECT name, object FROM inputs"))
+
+    def former(self, step: int) -> dict[Key, Entry | None]:
+        """Return the entries that a step changed, as they were before it; None if absent."""
+        rows = self._history(
+            "SELECT section, name, record, objects, checksum FROM former WHERE step = ?", step
+        )
+        return {(row[0], row[1]): _entry(*row[2:]) for row in rows}
+
+    def former_objects(self) -> dict[int, set[str]]:
+        """Return the steps that can be taken back, in order, with the objects that this needs."""
+        rows = self._history(
+            "SELECT step, group_concat(objects, ' ') FROM former GROUP BY step ORDER BY step"
+        )
+        return {step: set((objects or "").split()) for step, objects in rows}
+
+    def faults(self) -> list[str]:
+        """Return what SQLite finds wrong with its own file."""
+        with self._connection() as database:
+            found = [row[0] for row in database.execute("PRAGMA integrity_check")]
+        return [] if found == ["ok"] else found
+
+    def commit(self, changes: Mapping[Key, Entry | None], work: Work, is_first: bool) -> list[Any]:
+        """Apply all the changes or none, and return the new `last_checkpoint`.
+
+        None deletes. Nothing was there before a first step.
+        """
+        step = work.step
+        # A file name in a command line need not be valid Unicode.
+        command = step.command.encode(errors="replace").decode()
+        with self._transaction() as database:
+            if not is_first:
+                database.executemany(
+                    "INSERT OR IGNORE INTO former SELECT ?1, ?2, ?3, record, objects, checksum"
+                    " FROM (SELECT 1) LEFT JOIN entries ON section = ?2 AND name = ?3",
+                    [(step.number, *key) for key in changes],
+                )
+            gone = [key for key, entry in changes.items() if entry is None]
+            database.executemany("DELETE FROM entries WHERE section = ? AND name = ?", gone)
+            database.executemany(
+                "REPLACE INTO entries VALUES (?, ?, ?, ?, ?)",
+                [
+                    (*key, e.record, " ".join(e.objects), e.checksum)
+                    for key, e in changes.items()
+                    if e
+                ],
+            )
+            database.executemany("REPLACE INTO inputs VALUES (?, ?)", work.inputs.items())
+            database.execute(
+                "REPLACE INTO log VALUES (?, ?, ?, ?, ?)", (*step[:3], command, step.outcome)
+            )
+            database.execute(
+                "REPLACE INTO steps VALUES (?, ?, ?, ?, ?)",
+                (step.number, len(work.hashes), step.reverts, json.dumps(work.hashes), work.notes),
+            )
+            return database.execute(_LAST_CHECKPOINT).fetchall()
+
+    def forget_former(self, steps: Iterable[int]) -> None:
+        with self._transaction() as database:
+            database.executemany("DELETE FROM former WHERE step = ?", [[step] for step in steps])
+
+    def forget_inputs(self) -> None:
+        with self._transaction() as database:
+            database.execute("DELETE FROM inputs")
+            database.execute(
+                "UPDATE steps SET notes = json_object('files', json_extract(notes, '$.files'))"
+            )
+
+    def copy_to(self, other: "Catalogue") -> None:
+        with self._connection() as database, other._connection("rwc") as copy:
+            database.backup(copy)
+
+    def shrink(self) -> None:
+        with self._connection() as database:
+            database.execute("VACUUM")
+
+
+def _has_history(database: sqlite3.Connection) -> bool:
+    return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = 'inputs'").fetchall())

@@ -1,0 +1,342 @@
+"""A bank's records in memory, and the checkpoints that put them on disk."""
+
+import json
+import sys
+import time
+from collections import OrderedDict, defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ...common import VERSION
+from ...common.arrays import Array
+from ...common.errors import MapochoError, ReadOnlyError
+from ...common.interrupts import uninterrupted
+from ...common.journal import Journal
+from ...common.threads import in_background, in_parallel
+from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
+from .locks import WriterLock, start_reading, without_readers
+from .objects import ObjectStore, Stored
+from .records import decode, encode, fingerprint
+from .retention import steps_to_forget
+
+CHECKPOINT_SECONDS = 30.0
+OBJECTS_NAME = "objects"
+# Notes on who wrote the values, and from what. A replay or a diff does not compare them.
+BOOKKEEPING = ("origins", "basis")
+Record = TypeVar("Record")
+
+
+class _Snapshot(NamedTuple):
+    records: dict[Key, object | None]  # or entries, as they are to be stored
+    step: Step
+    notes: str
+    inputs: dict[str, Stored]
+
+
+class Storage:
+    """Records are immutable, so a checkpoint can be written while work goes on."""
+
+    def __init__(self, path: Path, budget: int) -> None:
+        self.path = path
+        self.catalogue = Catalogue(path)
+        self.objects = ObjectStore(path / OBJECTS_NAME)
+        self.journal = Journal()
+        self.step = 1  # the number of the command under way
+        self.refuses_changes = False
+        self.keeps_all_history = False
+        self.entries: dict[Key, Entry] = {}  # as they are on disk
+        self._sections: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        self._changed: set[Key] = set()  # since the last checkpoint
+        self._hashes: dict[str, str | None] = {}  # of what this step's checkpoints have changed
+        self._inputs: dict[str, Stored] = {}  # not yet in the catalogue
+        self._began: str | None = None
+        self._is_new = True
+        self._lock: WriterLock | None = None
+        self._reading: Connection | None = None
+        self._last_seen: list[Any] = []  # of the catalogue; see _catalogue_mark
+        self._once_named: set[str] = set()  # objects, by the catalogue since it was read
+        self._writing: tuple[Future[None], _Snapshot] | None = None
+        self._last_checkpoint = time.monotonic()
+        self._budget = budget
+        self._resident: OrderedDict[str, tuple[Stored, int]] = OrderedDict()
+        self._resident_bytes = 0
+
+    def attach(self, write: bool) -> None:
+        """Become the one writer, or one of the readers."""
+        if write:
+            self._lock = WriterLock(self.path)
+        else:
+            self._reading = start_reading(self.path)
+        self._last_seen, self.objects.check_bank = self._catalogue_mark(), self._check_catalogue
+
+    def read_catalogue(self) -> None:
+        """Read the entries, but make nothing of them yet: this works on damaged ones too."""
+        if (version := self.catalogue.format()) > FORMAT:
+            raise MapochoError(
+                f"the bank {self.path} has format {version}; this release reads up to {FORMAT}",
+                "upgrade Mapocho",
+            )
+        self.entries, self._is_new = self.catalogue.entries(), False
+        self.step = max((step.number for step in self.catalogue.steps(1)), default=0) + 1
+        if self._lock is not None:
+            self._once_named = self.named_objects()
+
+    def _catalogue_mark(self) -> list[Any]:
+        """The writer knows of every checkpoint. A reader only knows how the bank began."""
+        return self.catalogue.last_checkpoint() if self._lock else self.catalogue.birth()
+
+    def _check_catalogue(self) -> None:
+        if self._catalogue_mark() != self._last_seen:
+            raise MapochoError(
+                f"the bank {self.path} was deleted, moved or replaced while it was open here",
+                "nothing was written there; export or save what you need, and open it again",
+            )
+
+    def _check_lock(self) -> None:
+        """A lock whose file alone was deleted is taken again."""
+        if self._lock is not None and not self._lock.is_in_place:
+            self._check_catalogue()
+            lost, self._lock = self._lock, WriterLock(self.path)
+            lost.release()
+
+    def load(self, entries: Mapping[Key, Entry | None]) -> None:
+        """Make some entries the records in memory. That is no change to the bank."""
+        for (section, name), entry in entries.items():
+            self._sections[section].pop(name, None)
+            try:
+                if entry:
+                    self._sections[section][name] = decode(entry, self.objects)
+            except (ValueError, KeyError, TypeError):
+                raise MapochoError(
+                    f"the entry '{section} {name}' of {self.catalogue.path} is damaged",
+                    "mapocho verify says how to restore it",
+                ) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Changes since the last checkpoint are dropped."""
+        if self._writing is not None:
+            self._writing[0].exception()  # waits for it
+        if self._lock is not None:
+            self._lock.release()
+        if self._reading is not None:
+            self._reading.close()
+        self._lock = self._reading = None
+
+    def section(self, section: str) -> Mapping[str, Any]:
+        return self._sections[section]
+
+    def put(self, section: str, name: str, record: object | None, lasting: bool = True) -> None:
+        """None deletes. A record that is not lasting stays out of the checkpoints."""
+        if lasting and self.refuses_changes and section != "setting":
+            raise ReadOnlyError(f"the bank {self.path} is open for reading only")
+        if lasting and not self.refuses_changes:
+            if section != "basis":  # a replay counts changes as the oldest release did
+                self.journal.count_change()
+            self._changed.add((section, name))  # first, so that Ctrl-C cannot leave it unnoted
+        if record is None:
+            self._sections[section].pop(name, None)
+        else:
+            self._sections[section][name] = record
+
+    def draft(self) -> "Storage":
+        """Return a copy in memory. Records are immutable, so only the directories are copied."""
+        draft = Storage(self.path, sys.maxsize)
+        draft._sections.update({name: dict(own) for name, own in self._sections.items()})
+        return draft
+
+    def differences_from(self, draft: "Storage") -> dict[Key, Any]:
+        """Return the records that a draft has otherwise; None for one that it lacks."""
+        return {
+            (section, name): records.get(name)
+            for section, records in draft._sections.items()
+            for name in {**self._sections[section], **records}
+            if records.get(name) is not self._sections[section].get(name)
+        }
+
+    def clear(self) -> None:
+        for section, records in self._sections.items():
+            for name in list(records):
+                self.put(section, name, None)
+
+    def adopt(self, record: Record) -> Record:
+        """Copy the arrays of another bank's record now, before that bank can drop them."""
+        with self._disk():
+            encode(record, self.objects)
+        return record
+
+    def keep_input(self, array: Array) -> str:
+        """Keep an array that came from outside, for a replay. Return its name."""
+        with self._disk():
+            self.objects.release(stored := Stored(array))
+            self._inputs[digest := self.objects.save(stored)] = stored
+        return digest
+
+    def unload(self, name: str) -> None:
+        if name in self._resident:
+            stored, size = self._resident.pop(name)
+            self._resident_bytes -= size
+            if self._lock is not None or self.objects.holds(stored):
+                with self._disk():
+                    self.objects.release(stored)
+
+    @property
+    def changed(self) -> bool:
+        """Whether the command under way has changed anything."""
+        return bool(self._changed or self._writing or self._hashes)
+
+    def touch(self, name: str, stored: Stored | None) -> None:
+        """Note the use of a large array, and move the longest unused to disk if over budget."""
+        if (held := self._resident.get(name)) and held[0] is stored and held[1]:
+            self._resident.move_to_end(name)
+            return
+        self._resident_bytes -= self._resident.pop(name, (None, 0))[1]
+        if stored is None:
+            return
+        self._resident[name] = stored, stored.bytes_in_memory
+        self._resident_bytes += stored.bytes_in_memory
+        while self._resident_bytes > self._budget and len(self._resident) > 1:
+            self.unload(next(iter(self._resident)))
+
+    def begin(self, how: dict[str, Any]) -> Journal:
+        """Start a top-level command."""
+        self.journal.begin(how)
+        self._began = _now()
+        return self.journal
+
+    def checkpoint_if_due(self) -> None:
+        if self._changed and time.monotonic() - self._last_checkpoint >= CHECKPOINT_SECONDS:
+            self.checkpoint()
+
+    def checkpoint(self, wait: bool = False) -> None:
+        """Start one in the background."""
+        if self._changed:
+            self._finish_writing()
+            with uninterrupted:
+                snapshot = self._snapshot("\n".join(self.journal.command), UNFINISHED)
+                self._writing = in_background(partial(self._write, snapshot, False)), snapshot
+                self._changed, self._inputs = set(), {}
+            self._last_checkpoint = time.monotonic()
+        if wait:
+            self._finish_writing()
+
+    def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
+        """End a top-level command: store all changes, log it and free what nothing needs.
+
+        An undo `reverts` a step: the entries that it changed become as they were before it.
+        """
+        with suppress(Exception):  # a failed checkpoint's records are tried again just below
+            self._finish_writing()
+        self._write(self._snapshot(*self.journal.logged(command, outcome), reverts), is_last=True)
+        hashes, self._hashes, self._changed, self._inputs = self._hashes, {}, set(), {}
+        self.step, self._began, self._is_new = self.step + 1, None, False
+        self._last_checkpoint = time.monotonic()
+        self.journal.end_step(hashes)
+
+    def _snapshot(self, command: str, outcome: str, reverts: int | None = None) -> _Snapshot:
+        records = {key: self._sections[key[0]].get(key[1]) for key in sorted(self._changed)}
+        records |= self.catalogue.former(reverts) if reverts else {}
+        unstored = self.journal.unstored
+        while unstored:
+            name, data = unstored.popitem()
+            self._inputs[name] = Stored(np.frombuffer(data, np.uint8))
+        self._began = self._began or _now()
+        step = Step(self.step, self._began, VERSION, command, outcome, None, reverts)
+        return _Snapshot(records, step, json.dumps(self.journal.notes()), dict(self._inputs))
+
+    def _finish_writing(self) -> None:
+        if self._writing is not None:
+            future, snapshot = self._writing
+            if future.exception() is not None:
+                self._changed |= snapshot.records.keys()
+                self._inputs |= snapshot.inputs
+            self._writing = None
+            future.result()
+
+    def _write(self, snapshot: _Snapshot, is_last: bool) -> None:
+        assert self._lock is not None, "the bank was opened for reading"
+        records = snapshot.records
+        self._check_catalogue()
+        with self._disk():
+            # In the background, the other threads are left to the computation.
+            each = in_parallel if is_last else map
+            entries = dict(zip(records, each(self._entry, list(records.values())), strict=True))
+            inputs = {name: self.objects.save(stored) for name, stored in snapshot.inputs.items()}
+            named = [digest for entry in entries.values() if entry for digest in entry.objects]
+            self.objects.sync([*named, *inputs.values()])
+        hashes = self._hashes | {
+            " ".join(key): fingerprint(entry) for key, entry in entries.items()
+        }
+        self._check_catalogue()  # writing the arrays may have taken long
+        self._last_seen = self.catalogue.commit(
+            entries, Work(snapshot.step, hashes, snapshot.notes, inputs), self._is_new
+        )
+        self._hashes = hashes
+        self.entries = {key: entry for key, entry in (self.entries | entries).items() if entry}
+        with suppress(MapochoError):  # the work is stored, and space can be freed another time
+            self.free_space(is_last)
+
+    def _present_objects(self) -> set[str]:
+        present = {digest for entry in self.entries.values() for digest in entry.objects}
+        return present | set(self.catalogue.inputs().values())
+
+    def named_objects(self) -> set[str]:
+        """Return those that the present data, an undo or a replay needs."""
+        return self._present_objects().union(*self.catalogue.former_objects().values())
+
+    def unknown_objects(self) -> set[str]:
+        """Return the arrays on disk that cannot be accounted for, and so are never freed."""
+        return self.objects.on_disk() - self.named_objects() - self.objects.ledger.digests()
+
+    def free_space(self, is_between_commands: bool = True, also: Collection[str] = ()) -> bool:
+        """Forget the history that is beyond its bounds, and delete the objects that nothing needs.
+
+        Return False if that must wait, because another process may still read them.
+        """
+        present, former = self._present_objects(), self.catalogue.former_objects()
+        self._once_named.update(present, *former.values())
+        if is_between_commands and not self.keeps_all_history:
+            if old := steps_to_forget(former, present, self.objects.size):
+                self.catalogue.forget_former(old)
+            former = {step: digests for step, digests in former.items() if step not in old}
+        needed, ledger, is_alone = present.union(*former.values()), self.objects.ledger, True
+        if unneeded := self._once_named.union(ledger.digests(), also) - needed:
+            with without_readers(self.path) as is_alone, self._disk():
+                unneeded = self.objects.delete(unneeded) if is_alone else unneeded
+        self._once_named = needed | unneeded
+        if is_between_commands:  # within one, the computation may be adding to the ledger
+            ledger.keep_only(unneeded)
+        return is_alone
+
+    def _entry(self, record: object | None) -> Entry | None:
+        return (
+            record if record is None or isinstance(record, Entry) else encode(record, self.objects)
+        )
+
+    @contextmanager
+    def _disk(self) -> Iterator[None]:
+        self._check_lock()
+        try:
+            yield
+        except OSError as error:
+            raise MapochoError(
+                f"the bank {self.path} cannot be written: {error.strerror}",
+                "it is still as at its last checkpoint; check the disk's space and permissions",
+            ) from None
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

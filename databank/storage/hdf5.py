@@ -1,0 +1,93 @@
+"""One array as one HDF5 file."""
+
+import threading
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.memory import is_lack_of_memory
+
+# HDF5 is not thread-safe, and checkpoints are written behind the computation.
+HDF5_LOCK = threading.Lock()
+_COMPRESS_FROM_BYTES = 16_384
+_PROBE = 0xA5
+_IMAGE_NAME = "mapocho-image.h5"
+_IN_MEMORY: dict[str, object] = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
+
+
+class NoArrayError(Exception):
+    """A file can be read, and what it holds is not one of our arrays."""
+
+
+def read_array(path: Path) -> Array:
+    """Text comes back encoded. An OSError is the system's, and says nothing of the content."""
+    import tables
+
+    with path.open("rb") as stream:
+        # PyTables garbles a path that is not valid Unicode, so such a file is handed over whole.
+        is_unicode = str(path.absolute()).encode(errors="ignore").decode() == str(path.absolute())
+        image = {} if is_unicode else {**_IN_MEMORY, "driver_core_image": stream.read()}
+    try:
+        with HDF5_LOCK:
+            tables.silence_hdf5_messages()  # each thread has to say so
+            with tables.open_file(path if is_unicode else _IMAGE_NAME, **image) as file:
+                array: Array = file.root.values.read()
+    except Exception as error:  # damage can show as nearly any fault within the library
+        if is_lack_of_memory(error):
+            raise MemoryError from None
+        raise NoArrayError from None
+    return array
+
+
+def write_array(path: Path, array: Array) -> None:
+    """The file is made in memory, so that a full disk is an ordinary OSError of our own write."""
+    parts = _parts(array)
+    with path.open("wb") as file:
+        file.writelines(parts)
+
+
+def _parts(array: Array) -> list[bytes | memoryview]:
+    if array.dtype.kind == "U":
+        array = np.char.encode(array, "utf-8") if array.size else np.zeros(0, "S1")
+    if array.nbytes < _COMPRESS_FROM_BYTES:
+        return [_image(array, compress=False)]
+    if _is_repetitive(array):
+        return [_image(array, compress=True)]
+    before, after = _surroundings(array.dtype, array.shape)
+    return [before, np.ascontiguousarray(array).reshape(-1).view(np.uint8).data, after]
+
+
+def _is_repetitive(array: Array) -> bool:
+    """Computed fractions hardly compress, and trying takes three times as long as storing."""
+    if array.dtype.kind != "f":
+        return True
+    sample = np.sort(array.flat[np.arange(512) * 2_654_435_761 % array.size])
+    return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.9)
+
+
+@lru_cache(maxsize=64)
+def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, bytes]:
+    """Return what HDF5 writes before and after uncompressed values, which is always the same."""
+    probe = np.empty(shape, dtype)
+    probe.view(np.uint8)[...] = _PROBE
+    image = _image(probe, compress=False)
+    end = image.rindex(bytes([_PROBE]) * 64) + 64
+    start = end - probe.nbytes
+    assert image.count(_PROBE, start, end) == probe.nbytes and image[start - 1] != _PROBE
+    return image[:start], image[end:]
+
+
+def _image(array: Array, compress: bool) -> bytes:
+    import tables
+
+    with HDF5_LOCK, tables.open_file(_IMAGE_NAME, "w", **_IN_MEMORY) as file:
+        if compress:
+            filters = tables.Filters(1, "blosc:lz4")
+            file.create_carray("/", "values", obj=array, filters=filters, track_times=False)
+        else:
+            file.create_array("/", "values", array, track_times=False)
+        image: bytes = file.get_file_image()
+    return image

@@ -1,0 +1,213 @@
+"""Immutable arrays, each in an HDF5 file named by its content."""
+
+import hashlib
+import os
+import re
+import threading
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from weakref import WeakSet
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.errors import MapochoError
+from ...common.threads import in_background, shares
+from .hdf5 import NoArrayError, read_array, write_array
+from .ledger import Ledger
+
+_OBJECT_FILE = re.compile(r"([0-9a-f]{64})\.(h5|part)")
+_FLUSHES_AT_ONCE = 16  # they wait for the disk, which serves many in one go
+
+
+def digest_of(array: Array) -> str:
+    digest = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
+    digest.update(np.ascontiguousarray(array).view(np.uint8).data)
+    return digest.hexdigest()
+
+
+class DamagedError(MapochoError):
+    """An array's file is missing, or does not hold what its name says."""
+
+
+class Stored:
+    """A read-only array that is in memory, on disk, or both."""
+
+    def __init__(self, array: Array | None) -> None:
+        """Takes the array over: the caller must not change it afterwards."""
+        if array is not None:
+            array.flags.writeable = False
+        self._array = array
+        self._home: tuple[ObjectStore, str] | None = None
+        self._digest = ""
+
+    @property
+    def digest(self) -> str:
+        """The hash of its content, which is also the name of its file."""
+        if not self._digest:
+            self._digest = self._home[1] if self._home else digest_of(_canonical(self.array))
+        return self._digest
+
+    @property
+    def array(self) -> Array:
+        if (array := self._array) is None:
+            assert self._home is not None
+            store, digest = self._home
+            array = self._array = store.read(digest)
+        return array
+
+    @property
+    def bytes_in_memory(self) -> int:
+        return 0 if self._array is None else self._array.nbytes
+
+
+class ObjectStore:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.ledger = Ledger(folder.parent)
+        # Raises if the folder is no longer that of the bank which was opened.
+        self.check_bank: Callable[[], None] = lambda: None
+        self._unsynced: set[str] = set()
+        self._writing = [threading.Lock() for _ in range(64)]
+        self._saved: dict[str, WeakSet[Stored]] = {}
+        self.on_read: Callable[[Array], object] | None = None
+
+    def _lock_of(self, digest: str) -> threading.Lock:
+        return self._writing[hash(digest) % len(self._writing)]
+
+    def file_of(self, digest: str) -> Path:
+        return self.folder / f"{digest}.h5"
+
+    def handle(self, digest: str) -> Stored:
+        """Return an object that is read when it is first used."""
+        stored = Stored(None)
+        stored._home = self, digest
+        return stored
+
+    def read(self, digest: str) -> Array:
+        try:
+            array = self._checked(digest)
+        except DamagedError:
+            self.check_bank()
+            raise
+        if self.on_read:
+            self.on_read(array)
+        return array
+
+    def fault(self, digest: str) -> str:
+        """Return what is wrong with an object's file; nothing if it is whole."""
+        try:
+            self._checked(digest)
+        except DamagedError as error:
+            return error.cause
+        return ""
+
+    def holds(self, stored: Stored) -> bool:
+        return stored._home is not None and stored._home[0] is self
+
+    def _checked(self, digest: str) -> Array:
+        path = self.file_of(digest)
+        try:
+            if (array := read_array(path)).dtype.kind == "S":
+                array = _as_text(array)
+            if digest_of(array) == digest:
+                array.flags.writeable = False
+                return array
+        except (FileNotFoundError, NoArrayError, ValueError):
+            pass
+        except OSError as error:
+            raise MapochoError(
+                f"the bank's file {path} cannot be read: {error.strerror}",
+                "check its permissions and its disk",
+            ) from None
+        raise DamagedError(
+            f"the bank's file {path} is {'damaged' if path.exists() else 'missing'}",
+            "mapocho verify says how to restore it",
+        )
+
+    def save(self, stored: Stored) -> str:
+        """Put an object on disk, if it is not there, and return its name. See also `sync`."""
+        if stored._home is not None and stored._home[0] is self:
+            return stored._home[1]
+        array, digest = _canonical(stored.array), stored.digest
+        with self._lock_of(digest):  # equal arrays share a file
+            # A file left by a crash may be there and yet not be whole.
+            if digest not in self._unsynced and (
+                not self.file_of(digest).exists() or self.fault(digest)
+            ):
+                self._write(digest, array)
+            self._saved.setdefault(digest, WeakSet()).add(stored)
+        stored._home = self, digest
+        return digest
+
+    def _write(self, digest: str, array: Array) -> None:
+        part = self.file_of(digest).with_suffix(".part")
+        self.folder.mkdir(exist_ok=True)
+        self.ledger.add(digest)
+        write_array(part, array)
+        part.replace(self.file_of(digest))
+        self._unsynced.add(digest)
+
+    def release(self, stored: Stored) -> None:
+        """Free an object's memory; it is read back when it is next used."""
+        self.save(stored)
+        stored._array = None
+
+    def sync(self, digests: Collection[str]) -> None:
+        """Make objects survive a power cut, before the catalogue names them."""
+        if not (fresh := list(self._unsynced.intersection(digests))):
+            return
+        parts = shares(len(fresh), _FLUSHES_AT_ONCE)
+        for flush in [in_background(partial(self._flush, fresh[part])) for part in parts]:
+            flush.result()
+        if os.name == "posix":
+            folder = os.open(self.folder, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+        self._unsynced.difference_update(fresh)
+
+    def _flush(self, digests: Iterable[str]) -> None:
+        for digest in digests:
+            with self.file_of(digest).open("r+b") as file:
+                os.fsync(file.fileno())
+
+    def size(self, digest: str) -> int:
+        with suppress(OSError):
+            return self.file_of(digest).stat().st_size
+        return 0
+
+    def on_disk(self) -> set[str]:
+        names = os.listdir(self.folder) if self.folder.is_dir() else ()  # noqa: PTH208
+        return {found[1] for found in map(_OBJECT_FILE.fullmatch, names) if found}
+
+    def delete(self, digests: Iterable[str]) -> set[str]:
+        """Return those that must stay for now, such as what this process has saved and holds."""
+        staying = set()
+        for digest in digests:
+            with self._lock_of(digest):
+                if self._saved.get(digest) or not self._unlink(digest):
+                    staying.add(digest)
+        return staying
+
+    def _unlink(self, digest: str) -> bool:
+        try:
+            for suffix in (".h5", ".part"):  # a part is what a write did not finish
+                self.file_of(digest).with_suffix(suffix).unlink(missing_ok=True)
+        except PermissionError:  # on Windows a reader may have it open
+            return False
+        self._unsynced.discard(digest)
+        self._saved.pop(digest, None)
+        return True
+
+
+def _canonical(array: Array) -> Array:
+    return _as_text(np.char.encode(array, "utf-8")) if array.dtype.kind == "U" else array
+
+
+def _as_text(encoded: Array) -> Array:
+    """Return text at its least width, so that equal columns have equal names."""
+    return np.array([value.decode() for value in encoded.tolist()], np.str_)

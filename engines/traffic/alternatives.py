@@ -1,0 +1,266 @@
+"""Finding where flow can move: the paired alternative segments of Bar-Gera (2010).
+
+Wherever a bush enters a vertex by another arc than the shortest path does, the two routes are
+followed back to where they part. Nothing is moved here, so all origins can be searched at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats, Ints
+from ...common.kernels import inlined_kernel, inner_kernel, kernel, unsigned, wide
+from ..paths.distances import Metric, find_labels, new_workspace
+from ..paths.graph import Graph
+from ..paths.lanes import LANES
+from .bushes import Bushes, Changes
+
+# As shares of a label: what rounding usually leaves, and what it never exceeds.
+_NOISE, _NEGLIGIBLE = 2e-15, 1e-13
+# The flow of a new path until the demand is spread over it.
+_TOKEN = 1e-300
+USED, SHORTEST = 0, 1
+
+
+class Pairs(NamedTuple):
+    """Each is two segments of one origin: a USED one, and a SHORTEST one.
+
+    A segment is a chain of entries in a Changes, from its last arc backwards.
+    """
+
+    last: Ints  # per pair and side: an entry
+    length: Ints  # per pair and side
+    key: Ints  # per pair: the same for any two pairs of the same arcs
+    back: Ints  # per entry and side: what to add to it to reach the one before
+
+
+_NONE = np.zeros((0, 2), np.int32)
+NO_PAIRS = Pairs(_NONE, _NONE, np.zeros(0, np.int64), _NONE)
+
+
+class Survey(NamedTuple):
+    shortest: float  # the cost of all trips on shortest paths
+    reachable: float  # the trips that have a path
+    stranded: float  # those of them that the bushes did not carry
+    changes: Changes  # the present flows of the pairs' arcs, and paths for the stranded trips
+    pairs: Pairs
+
+
+class _Origin(NamedTuple):
+    """What is known of one origin, by vertex; -1 where nothing is."""
+
+    label: Floats
+    arcs: Ints  # of its bush
+    flows: Floats
+    main: Ints  # the slot of the busiest arc in
+    best: Ints  # the last arc of a shortest path
+    new_entry: Ints  # of that arc, if the bush lacks it
+    entry: Ints  # per slot
+    queue: Ints
+
+
+@kernel
+def survey(
+    graph: Graph,
+    metric: Metric,
+    keys: Ints,
+    first: int,
+    demand: Floats,
+    bushes: Bushes,
+    with_pairs: bool,
+) -> Survey:
+    """`keys` holds a random number for each arc."""
+    tail, head, cost = graph.tail, graph.head, metric.cost
+    vertices, zones = len(graph.out_start) - 1, len(graph.sinks)
+    work, known = new_workspace(vertices), np.empty((3, vertices), np.int32)
+    known[:] = -1
+    entry, queue = np.empty(len(tail), np.int32), np.empty((2, vertices), np.int32)
+    visits = np.zeros((vertices, 3), np.int64)
+    most = len(bushes.arcs) + len(demand) * vertices
+    changes = Changes(
+        np.zeros(len(demand) + 1, np.int64),
+        np.empty(most, np.int32),
+        np.empty(most, np.int32),
+        np.empty(most),
+    )
+    pairs = Pairs(
+        np.empty((len(bushes.arcs), 2), np.int32),
+        np.empty((len(bushes.arcs), 2), np.int32),
+        np.empty(len(bushes.arcs), np.int64),
+        np.empty((most, 2), np.int32),
+    )
+    shortest = reachable = stranded = 0.0
+    entries = count = wide(0)
+    for bush in range(len(demand)):
+        if bush % LANES == 0:
+            find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
+        start, end = bushes.start[bush], bushes.start[bush + 1]
+        label, arcs = work.labels[:, bush % LANES], bushes.arcs[start:end]
+        own = _Origin(
+            label, arcs, bushes.flows[start:end], known[0], known[1], known[2], entry, queue
+        )
+        for slot in range(len(arcs) - 1, -1, -1):
+            own.main[head[arcs[slot]]], entry[slot] = slot, -1
+        # Downstream first, as flow is best moved.
+        for slot in range(len(arcs) - 1 if with_pairs else -1, -1, -1):
+            arc = unsigned(arcs[slot])
+            vertex = head[arc]
+            is_alone = own.main[vertex] == slot and (
+                slot + 1 == len(arcs) or head[arcs[slot + 1]] != vertex
+            )
+            if is_alone and label[unsigned(tail[arc])] + cost[arc] <= label[vertex] * (1 + _NOISE):
+                continue
+            if _best_arc(graph, cost, own, vertex) != arc:
+                entries = _trace(
+                    graph, cost, keys, own, slot, visits, changes, entries, pairs, count
+                )
+                count += 1
+        for zone in range(zones):
+            trips, vertex = demand[bush, zone], graph.sinks[zone]
+            if trips > 0 and label[vertex] < np.inf:
+                shortest += trips * label[vertex]
+                reachable += trips
+                stranded += trips * (own.main[vertex] < 0)
+                while vertex >= zones and own.main[vertex] == -1:
+                    arc = _best_arc(graph, cost, own, vertex)
+                    at, entries = _entry_of_arc(graph, own, arc, changes, entries)
+                    changes.flows[at], own.main[vertex], vertex = _TOKEN, -2, tail[arc]
+        changes.start[bush + 1] = entries
+        for arc in arcs:
+            own.main[head[arc]] = -1
+        for arc in changes.arcs[changes.start[bush] : entries]:
+            own.main[head[arc]] = own.new_entry[head[arc]] = -1
+        own.best[:] = -1
+    changes = Changes(
+        changes.start, changes.arcs[:entries], changes.slots[:entries], changes.flows[:entries]
+    )
+    pairs = Pairs(pairs.last[:count], pairs.length[:count], pairs.key[:count], pairs.back[:entries])
+    return Survey(shortest, reachable, stranded, changes, pairs)
+
+
+@inlined_kernel
+def _best_arc(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> int:
+    """Return the last arc of a shortest path to a vertex; of equals, the bush's own."""
+    if own.best[vertex] < 0:
+        label, best, least = own.label, -1, np.inf
+        if own.main[vertex] >= 0:
+            best = own.arcs[own.main[vertex]]
+            least = label[graph.tail[best]] + cost[best]
+        if least > label[vertex] * (1 + _NOISE):
+            for slot in range(graph.in_start[vertex], graph.in_start[vertex + 1]):
+                arc = graph.in_arcs[slot]
+                if label[graph.tail[arc]] + cost[arc] < least:
+                    best, least = arc, label[graph.tail[arc]] + cost[arc]
+        if cost[best] > _NEGLIGIBLE * label[vertex] or vertex < 2 * len(graph.sinks):
+            own.best[vertex] = best
+        else:
+            _leave_plateau(graph, cost, own, vertex)
+    return int(own.best[vertex])
+
+
+@inner_kernel
+def _leave_plateau(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> None:
+    """Over free arcs the labels do not tell the way back, and could lead in a circle: search."""
+    label, best, waiting, onward = own.label, own.best, own.queue[0], own.queue[1]
+    slack, way_out = _NEGLIGIBLE * label[vertex], -1
+    waiting[0], best[vertex], taken, count = vertex, -2, 0, 1
+    while way_out < 0:
+        if taken == count:  # rounding has hidden the way
+            slack, taken = 2 * slack + _TOKEN, 0
+        here = waiting[taken]
+        taken += 1
+        for slot in range(graph.in_start[here], graph.in_start[here + 1]):
+            arc = graph.in_arcs[slot]
+            tail = graph.tail[arc]
+            if label[tail] + cost[arc] <= label[here] + slack and best[tail] != -2:
+                if cost[arc] > 2 * slack or best[tail] >= 0 or tail < len(graph.sinks):
+                    way_out = arc
+                    break
+                waiting[count], onward[tail], best[tail] = tail, arc, -2
+                count += 1
+    for index in range(count):
+        best[waiting[index]] = -1
+    while graph.head[way_out] != vertex:
+        best[graph.head[way_out]] = way_out
+        way_out = onward[graph.head[way_out]]
+    best[vertex] = way_out
+
+
+@inlined_kernel
+def _entry_of_slot(own: _Origin, slot: int, changes: Changes, entries: int) -> tuple[int, int]:
+    """Return the entry for an arc of the bush, made if need be, and the count of entries."""
+    if own.entry[slot] >= 0:
+        return int(own.entry[slot]), entries
+    own.entry[slot], changes.slots[entries] = entries, slot
+    changes.arcs[entries], changes.flows[entries] = own.arcs[slot], own.flows[slot]
+    return entries, entries + 1
+
+
+@inlined_kernel
+def _entry_of_arc(
+    graph: Graph, own: _Origin, arc: int, changes: Changes, entries: int
+) -> tuple[int, int]:
+    """The same for the last arc of a shortest path, which the bush may lack."""
+    vertex = graph.head[arc]
+    if own.new_entry[vertex] >= 0:
+        return int(own.new_entry[vertex]), entries
+    slot = wide(own.main[vertex])
+    while 0 <= slot < len(own.arcs) and graph.head[own.arcs[slot]] == vertex:
+        if own.arcs[slot] == arc:
+            at, entries = _entry_of_slot(own, slot, changes, entries)
+            own.new_entry[vertex] = at
+            return at, entries
+        slot += 1
+    own.new_entry[vertex], changes.slots[entries] = entries, -1
+    changes.arcs[entries], changes.flows[entries] = arc, 0.0
+    return entries, entries + 1
+
+
+@inlined_kernel
+def _trace(
+    graph: Graph,
+    cost: Floats,
+    keys: Ints,
+    own: _Origin,
+    slot: int,
+    visits: Ints,
+    changes: Changes,
+    entries: int,
+    pairs: Pairs,
+    pair: int,
+) -> int:
+    """Write the pair whose used segment ends with a slot. Returns the count of entries.
+
+    visits holds, by vertex, the segment that came by last, and its length and key up to there.
+    """
+    tail, label, zones = graph.tail, own.label, len(graph.sinks)
+    used_arc = own.arcs[slot]
+    short_arc = own.best[graph.head[used_arc]]
+    used, entries = _entry_of_slot(own, slot, changes, entries)
+    short, entries = _entry_of_arc(graph, own, short_arc, changes, entries)
+    pairs.last[pair, USED], pairs.last[pair, SHORTEST] = used, short
+    on_used, used_length, used_key = tail[used_arc], 1, keys[used_arc]
+    on_short, short_length, short_key = tail[short_arc], 1, keys[short_arc]
+    mark = pair + 1
+    while on_used != on_short:
+        if on_short < zones or (on_used >= zones and label[on_used] > label[on_short]):
+            visits[on_used, 0], visits[on_used, 1], visits[on_used, 2] = mark, used_length, used_key
+            arc = own.arcs[own.main[on_used]]
+            before, entries = _entry_of_slot(own, wide(own.main[on_used]), changes, entries)
+            pairs.back[used, USED], used = before - used, before
+            on_used, used_length, used_key = tail[arc], used_length + 1, used_key + keys[arc]
+            if visits[on_used, 0] == -mark:
+                short_length, short_key = visits[on_used, 1], visits[on_used, 2]
+                break
+        else:
+            visits[on_short, 0], visits[on_short, 1] = -mark, short_length
+            visits[on_short, 2], arc = short_key, _best_arc(graph, cost, own, on_short)
+            before, entries = _entry_of_arc(graph, own, arc, changes, entries)
+            pairs.back[short, SHORTEST], short = before - short, before
+            on_short, short_length, short_key = tail[arc], short_length + 1, short_key + keys[arc]
+            if visits[on_short, 0] == mark:
+                used_length, used_key = visits[on_short, 1], visits[on_short, 2]
+                break
+    pairs.length[pair, USED], pairs.length[pair, SHORTEST] = used_length, short_length
+    pairs.key[pair] = used_key - short_key if used_arc < short_arc else short_key - used_key
+    return entries

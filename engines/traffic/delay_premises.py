@@ -1,0 +1,53 @@
+"""Whether delay functions were, at the volumes reached, what an equilibrium needs them to be."""
+
+import numpy as np
+
+from ...common.arrays import Floats, Ints, Mask
+from ...expressions.opcodes import Op
+from .delays import Delays, new_registers, refresh, times_and_slopes
+
+_HIGHER_CEILING = 1e300
+_SHARES_OF_VOLUME = np.arange(8) / 8
+
+
+def overflowing_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
+    """Return those whose time is not their function's value, since the ceiling has cut it."""
+    higher = times_and_slopes(delays._replace(ceiling=_HIGHER_CEILING), volume)[0]
+    return np.flatnonzero(higher != time)
+
+
+def undefined_arcs(delays: Delays, volume: Floats) -> Ints:
+    """Return those whose time rests on an undefined value at this volume, and not when empty."""
+
+    def is_undefined(volume: Floats) -> Mask:
+        usual, other = (
+            times_and_slopes(delays._replace(undefined=value), volume)[0] for value in (0.0, 0.5)
+        )
+        return np.not_equal(usual, other)
+
+    return np.flatnonzero(is_undefined(volume) & ~is_undefined(0 * volume))
+
+
+def falling_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
+    """Return those that would be slower with less traffic, the greatest fall first."""
+    slowest = np.zeros(len(time))
+    for share in _SHARES_OF_VOLUME:
+        np.maximum(slowest, times_and_slopes(delays, share * volume)[0], out=slowest)
+    arcs = np.flatnonzero(time < (1 - 1e-6) * slowest)
+    return arcs[np.argsort(time[arcs] / slowest[arcs], kind="stable")]
+
+
+def is_past_singularity(delays: Delays, arc: int, volume: Floats) -> bool:
+    """Whether a divisor, or what a root or logarithm is taken of, has lost its sign since 0."""
+
+    def registers_at(volumes: Floats) -> Floats:
+        registers, (time, slope) = new_registers(delays), np.empty((2, len(volumes)))
+        refresh(delays, np.array([arc], np.uint32), volumes, time, slope, registers)
+        return registers[:, 0]
+
+    empty, loaded = registers_at(np.zeros(len(volume))), registers_at(volume)
+    op, first, second, _ = delays.code[slice(*delays.program[arc, :2])].T
+    is_root_or_pole = (op == Op.POW) & ((loaded[second] < 0) | (loaded[second] % 1 != 0))
+    needs_sign = is_root_or_pole | np.isin(op, (Op.SQRT, Op.LN, Op.LOG10))
+    watched = np.append(second[op == Op.DIV], first[needs_sign])
+    return bool(((empty[watched] != 0) & (np.sign(empty) != np.sign(loaded))[watched]).any())

@@ -1,0 +1,246 @@
+"""Moving flow between paired segments until they cost the same.
+
+Many origins have the same pair, and are served by one Newton step. Each step changes the times
+that the next one sees, so this part runs on one thread.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats, Ints
+from ...common.kernels import inlined_kernel, inner_kernel, kernel, wide
+from .alternatives import Pairs
+from .delays import Delays, Loads, refresh
+
+_VEHICLES = 0.05  # a step that is always worth taking
+
+
+class Choices(NamedTuple):
+    """The distinct pairs. Side 0 is the segment whose last arc has the lower number."""
+
+    bounds: Ints  # the arcs of choice c, side s are arcs[bounds[2c + s]:bounds[2c + s + 1]]
+    arcs: Ints
+    charge: Floats  # per choice: the fixed cost of side 0 less that of side 1
+    held: Floats  # per choice and side: at most the flow that can leave it
+    member: Ints  # per choice: the pair to try first
+    following: Ints  # per pair: the next of its choice, in a ring
+    flipped: Ints  # per pair: 1 if its USED segment is side 1
+
+
+class _Times(NamedTuple):
+    """An arc's time follows its slope until its volume has changed by the share `trust`."""
+
+    delays: Delays
+    registers: Floats
+    loads: Loads
+    anchor: Floats  # per arc: the volume at which its time was last worked out
+    stale: Ints  # room for a list of arcs
+    trust: float
+
+
+@kernel
+def gather(pairs: Pairs, owner: Ints, arcs: Ints, flows: Floats, fixed: Floats) -> Choices:
+    """`owner` is each pair's class, `arcs` and `flows` are by entry, `fixed` by class and arc."""
+    total, size = len(pairs.key), 16
+    while size < 2 * total:
+        size *= 2
+    table, founder = np.zeros(size, np.int32), np.empty(total, np.int32)
+    member, following = np.empty(total, np.int32), np.empty(total, np.int32)
+    flipped, held = np.empty(total, np.int8), np.empty((total, 2))
+    count = room = 0
+    for pair in range(total):
+        key, flip = pairs.key[pair], arcs[pairs.last[pair, 0]] > arcs[pairs.last[pair, 1]]
+        at = (key >> 8) & (size - 1)
+        while table[at] and pairs.key[founder[table[at] - 1]] != key:
+            at = (at + 1) & (size - 1)
+        if not table[at]:
+            founder[count], member[count], held[count, 0], held[count, 1] = pair, pair, 0.0, 0.0
+            room += pairs.length[pair, 0] + pairs.length[pair, 1]
+            table[at] = count = count + 1
+        choice = table[at] - 1
+        following[member[choice]], following[pair] = pair, founder[choice]
+        member[choice], flipped[pair] = pair, flip
+        for side in range(2):
+            held[choice, side ^ flip] += flows[pairs.last[pair, side]]
+    bounds, listed, end = np.zeros(2 * count + 1, np.uint32), np.empty(room, np.uint32), 0
+    charge = np.zeros(count)
+    for choice in range(count):
+        pair = member[choice] = founder[choice]
+        for side in range(2):
+            own = side ^ flipped[pair]
+            entry = pairs.last[pair, own]
+            for _ in range(pairs.length[pair, own]):
+                listed[end] = arcs[entry]
+                charge[choice] += (1 - 2 * side) * fixed[owner[pair], arcs[entry]]
+                entry += pairs.back[entry, own]
+                end += 1
+            bounds[2 * choice + side + 1] = end
+    return Choices(bounds, listed, charge, held[:count], member[:count], following, flipped)
+
+
+@kernel
+def equalise(
+    choices: Choices,
+    pairs: Pairs,
+    flows: Floats,
+    delays: Delays,
+    registers: Floats,
+    loads: Loads,
+    target: float,
+    work: float,
+    trust: float,
+) -> None:
+    """Update flows and loads until the excess cost is within the target, or the work is spent.
+
+    Work is counted in arcs visited. Most passes leave out the choices with flow on one side only.
+    Overlapping choices undo one another's steps, and creep; so while the excess falls, each pass
+    first repeats most of the last one, as in Nesterov's method.
+    """
+    bounds, held = choices.bounds, choices.held
+    stale = np.empty(len(loads.volume), np.uint32)
+    times = _Times(delays, registers, loads, loads.volume.copy(), stale, trust)
+    active, count = np.empty(len(held), np.int32), 0
+    drift = np.zeros(len(held))  # what the last pass moved from side 0 to side 1
+    negligible = 0.2 * target / max(len(held), 1)
+    passes, is_full, good_passes, least = 0, True, 0, np.inf
+    while work > 0:
+        momentum = min(max(good_passes - 2, 0) / (good_passes + 1), 0.95)
+        for choice in active[:count]:
+            push, drift[choice] = momentum * drift[choice], 0.0
+            if push != 0:
+                moved = _move(choices, choice, wide(push < 0), abs(push), pairs, flows)
+                drift[choice] = math.copysign(moved, push)
+                work -= 4 * (bounds[2 * choice + 2] - bounds[2 * choice])
+                work -= 20 * _carry(choices, choice, drift[choice], times)
+        if is_full:
+            count = len(held)
+            for choice in range(count):
+                active[choice] = choice
+        excess, kept = 0.0, 0
+        for choice in active[:count]:
+            length = bounds[2 * choice + 2] - bounds[2 * choice]
+            work -= length + 10
+            difference, scale, curvature = _compare(choices, choice, loads)
+            dear = wide(difference < 0)
+            cost = abs(difference) * held[choice, dear]
+            excess += cost
+            # On nearly flat links, many vehicles may be misplaced at almost no cost.
+            matters = cost > negligible or (cost > 0 and abs(difference) > _VEHICLES * curvature)
+            if matters and abs(difference) > 1e-15 * scale:
+                step = abs(difference) / curvature if curvature > 0 else np.inf
+                moved = _move(choices, choice, dear, step, pairs, flows)
+                refreshed = _carry(choices, choice, math.copysign(moved, difference), times)
+                work -= 4 * length + 20 * refreshed
+                step = _retreat(choices, choice, difference, moved, times) if refreshed else 0.0
+                if step > 0:
+                    moved -= _move(choices, choice, 1 - dear, step, pairs, flows)
+                drift[choice] += math.copysign(moved, difference)
+            if held[choice, 0] > 0 and held[choice, 1] > 0:
+                active[kept] = choice
+                kept += 1
+            else:
+                drift[choice] = 0.0
+        passes += 1
+        if excess <= target and is_full:
+            break
+        if excess < 1.2 * least:
+            good_passes, least = good_passes + 1, min(excess, least)
+        else:
+            good_passes, least = 0, excess
+        count, is_full = kept, excess <= target or passes % 8 < 2
+
+
+@inlined_kernel
+def _carry(choices: Choices, choice: int, moved: float, times: _Times) -> int:
+    """Enter in the loads a move from side 0 to side 1. Returns the count of times worked out."""
+    if moved == 0:
+        return 0
+    delays, registers, (volume, time, slope), anchor, stale, trust = times
+    middle, count = choices.bounds[2 * choice + 1], 0
+    for slot in range(choices.bounds[2 * choice], choices.bounds[2 * choice + 2]):
+        arc, change = choices.arcs[slot], -moved if slot < middle else moved
+        volume[arc] = max(volume[arc] + change, 0.0)
+        time[arc] += slope[arc] * change
+        stale[count] = arc
+        count += abs(volume[arc] - anchor[arc]) >= trust * anchor[arc]
+    if count:
+        refresh(delays, stale[:count], volume, time, slope, registers)
+        for arc in stale[:count]:
+            anchor[arc] = volume[arc]
+    return count
+
+
+@inlined_kernel
+def _compare(choices: Choices, choice: int, loads: Loads) -> tuple[float, float, float]:
+    """Return the cost of side 0 less that of side 1, their sum, and the sum of their slopes."""
+    bounds, arcs = choices.bounds, choices.arcs
+    one = other = curvature = 0.0
+    for slot in range(bounds[2 * choice], bounds[2 * choice + 1]):
+        one += loads.time[arcs[slot]]
+        curvature += loads.slope[arcs[slot]]
+    for slot in range(bounds[2 * choice + 1], bounds[2 * choice + 2]):
+        other += loads.time[arcs[slot]]
+        curvature += loads.slope[arcs[slot]]
+    return one - other + choices.charge[choice], one + other, curvature
+
+
+@inlined_kernel
+def _move(
+    choices: Choices, choice: int, side: int, step: float, pairs: Pairs, flows: Floats
+) -> float:
+    """Take up to so much off one side, origin after origin. Returns how much there was."""
+    pair, moved = choices.member[choice], 0.0
+    while True:
+        source = side ^ choices.flipped[pair]
+        entry, part = pairs.last[pair, source], step - moved
+        for _ in range(pairs.length[pair, source]):
+            part = min(part, flows[entry])
+            if part <= 0:
+                break
+            entry += pairs.back[entry, source]
+        if part > 0:
+            for own in range(2):
+                entry, change = pairs.last[pair, own], -part if own == source else part
+                for _ in range(pairs.length[pair, own]):
+                    flows[entry] += change
+                    entry += pairs.back[entry, own]
+            is_done = part == step - moved
+            moved += part
+            if is_done:
+                choices.held[choice, side] = max(choices.held[choice, side] - moved, 1e-3 * moved)
+                break
+        pair = choices.following[pair]
+        if pair == choices.member[choice]:
+            choices.held[choice, side] = 0.0
+            break
+    choices.member[choice] = pair
+    choices.held[choice, 1 - side] += moved
+    return moved
+
+
+@inner_kernel
+def _retreat(
+    choices: Choices, choice: int, difference: float, moved: float, times: _Times
+) -> float:
+    """At a kink or a steep rise a step can overshoot for ever. Bisect it; return what to undo."""
+    delays, registers, loads, anchor, _, _ = times
+    bounds, (volume, time, slope) = choices.bounds, loads
+    arcs = choices.arcs[bounds[2 * choice] : bounds[2 * choice + 2]]
+    middle, sign = bounds[2 * choice + 1] - bounds[2 * choice], np.sign(difference)
+    step, too_little, too_much = moved, 0.0, moved
+    for _ in range(50):
+        left, scale, _ = _compare(choices, choice, loads)
+        if sign * left < -0.7 * abs(difference) - 1e-14 * scale:
+            too_much = step
+        elif sign * left > 0.7 * abs(difference) and step < too_much:
+            too_little = step
+        else:
+            break
+        back, step = step - (too_little + too_much) / 2, (too_little + too_much) / 2
+        for index, arc in enumerate(arcs):
+            volume[arc] = max(volume[arc] + (sign if index < middle else -sign) * back, 0.0)
+            anchor[arc] = volume[arc]
+        refresh(delays, arcs, volume, time, slope, registers)
+    return moved - step

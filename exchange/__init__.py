@@ -1,1 +1,0 @@
-"""Import and export: modellers' own files, whole or not at all."""

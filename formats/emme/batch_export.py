@@ -1,0 +1,66 @@
+"""Any part of a bank as a batch file, with every digit."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from ...databank.bank import Bank
+from ...databank.matrices import Matrix
+from ..listings import spelt
+from . import network_export as records
+from .function_batch import function_records
+from .group_batch import punch_groups
+from .matrix_punch import header_record
+from .vertices import stored_bends, vertex_records
+
+_CELLS_ON_A_LINE = 3
+
+
+def _lines(bank: Bank) -> Iterator[str]:
+    scenario = bank.scenario
+    yield from records.line_records(bank.view(), np.arange(scenario.count("line")))
+    last = np.flatnonzero(scenario.column("segment", "link") < 0)
+    first = np.append(0, last + 1)[:-1]
+    closed = (scenario.column("segment", word)[first] != 0 for word in ("noboa", "noali"))
+    hidden = (spelt(scenario.column("segment", f"us{n}")[last]) for n in (1, 2, 3))
+    names = scenario.column("line", "name")
+    for name, noboa, noali, *data in zip(names, *closed, *hidden, strict=True):
+        if noboa or noali or set(data) != {"0"}:
+            values = "us1={} us2={} us3={}".format(*data)
+            yield f"c '{name}' first: dwt={records.MARKS[noboa, noali]}0 hidden: {values}"
+
+
+PARTS: dict[str, Callable[[Bank], Iterable[str]]] = {
+    "modes": lambda bank: records.mode_records(bank.scenario),
+    "vehicles": lambda bank: records.vehicle_records(bank.scenario),
+    "nodes": lambda bank: records.node_records(bank.view(), np.arange(bank.scenario.count("node"))),
+    "links": lambda bank: records.link_records(bank.view(), np.arange(bank.scenario.count("link"))),
+    "turns": lambda bank: records.turn_records(bank.view()),
+    "lines": _lines,
+    "functions": lambda bank: ["t functions", *function_records(bank.functions)],
+}
+
+
+def network_records(bank: Bank) -> Iterator[str]:
+    yield from chain.from_iterable(part(bank) for part in PARTS.values())
+    if stored_bends(bank):
+        yield from vertex_records(bank)
+
+
+def group_records(bank: Bank, names: Iterable[str]) -> Iterator[str]:
+    for name in names:
+        yield from punch_groups(name, bank.ensemble(name), bank)
+
+
+def matrix_records(bank: Bank, matrices: Iterable[Matrix]) -> Iterator[str]:
+    yield "t matrices"
+    zones, everywhere = bank.zones.astype(str), np.array(["all"])
+    for matrix in matrices:
+        yield header_record(matrix, matrix.default)
+        origins, destinations = (zones if end in matrix.dimensions else everywhere for end in "pq")
+        for origin, row in zip(origins, np.atleast_2d(bank.matrices.grid(matrix)), strict=True):
+            given = row != matrix.default
+            cells = list(map("{}:{}".format, destinations[given].tolist(), spelt(row[given])))
+            for start in range(0, len(cells), _CELLS_ON_A_LINE):
+                yield f" {origin} {' '.join(cells[start : start + _CELLS_ON_A_LINE])}"

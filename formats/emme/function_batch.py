@@ -1,0 +1,45 @@
+"""Batch records of functions."""
+
+import re
+from collections.abc import Mapping
+
+from ...common.errors import MapochoError
+from ...databank.bank import Bank
+from ...databank.network.functions import function_name, function_order, parse_function
+from ..text_files import Readable
+from .batch import Outcome, Record, Section, check_code, read_batch
+
+_DEFINITION = re.compile(r"\s*([^\s=]*)\s*=?(.*)")
+
+
+def function_records(functions: Mapping[str, str]) -> list[str]:
+    return [f"a {name} = {functions[name]}" for name in sorted(functions, key=function_order)]
+
+
+def function_section(functions: dict[str, str], replaces: bool = False) -> dict[str, Section]:
+    """Records change `functions`, which maps names to expressions."""
+
+    def apply(record: Record) -> None:
+        definition = _DEFINITION.fullmatch(record.text)
+        assert definition is not None  # every part is optional
+        name = function_name(definition[1])
+        if not (replaces and record.code == "a"):
+            check_code(record, name in functions, f"function {name}")
+        if record.code == "d":
+            del functions[name]
+            return
+        text = " ".join(" ".join([definition[2], *(line for _, line in record.more)]).split())
+        if not text:
+            raise MapochoError(f"function {name} lacks its expression", f"write: a {name} = ...")
+        functions[name] = parse_function(name, text).text
+
+    return {"functions": Section(apply, functions.clear, continued=True)}
+
+
+def read_functions(bank: Bank, path: Readable, replaces: bool = False) -> Outcome:
+    """`replaces` lets an a record take the place of a function."""
+    functions = dict(bank.functions)
+    outcome = read_batch(path, function_section(functions, replaces))
+    for name in [*bank.functions, *functions]:
+        bank.put_function(name, functions.get(name))
+    return outcome

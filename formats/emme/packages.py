@@ -1,0 +1,159 @@
+"""TMG's network packages (.nwp): a scenario and its functions, as a zip of batch files."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ...common.arrays import repeats
+from ...common.errors import MapochoError, Place, some
+from ...common.numbers import NUMBER, exact
+from ...databank.bank import Bank
+from ...databank.network.scenario import Assignment, Kind
+from ..archives import Archive
+from ..job import Import, counts
+from ..listings import spelt
+from ..sheets.attribute_sheets import element_keys, read_keyed, set_attributes
+from ..text_files import Content, read_lines
+from .batch import read_batch
+from .batch_export import PARTS
+from .batch_import import batch_sections, import_batch
+from .extra_attributes import TYPE_WORDS, declare_extras
+from .function_batch import function_section
+from .vertices import vertex_records
+
+_BATCHES = ("modes.201", "vehicles.202", "base.211", "shapes.251", "transit.221", "turns.231")
+# Each kind's file of extra attributes, and that file's first columns.
+_EXTRAS: dict[Kind, tuple[str, str]] = {
+    "node": ("exatt_nodes.241", "inode"),
+    "link": ("exatt_links.241", "inode,jnode"),
+    "turn": ("exatt_turns.241", "inode,jnode,knode"),
+    "line": ("exatt_transit_lines.241", "line"),
+    "segment": ("exatt_segments.241", "line,inode,jnode"),
+}
+_AUTO = ("auto_volume", "additional_volume", "auto_time")
+_TRANSIT = ("transit_boardings", "transit_time", "transit_volume")
+_RESULTS: dict[str, tuple[Assignment, Kind, Sequence[str], Sequence[str]]] = {
+    "link_results.csv": ("auto", "link", _AUTO, ("volau", "volad", "timau")),
+    "turn_results.csv": ("auto", "turn", _AUTO, ("pvolau", "pvolad", "ptimau")),
+    "segment_results.csv": ("transit", "segment", _TRANSIT, ("board", "timtr", "voltr")),
+    "aux_transit_results.csv": ("transit", "link", ("aux_transit_volume",), ("volax",)),
+}
+
+
+_MEMBERS = (
+    *("version.txt", "info.txt", "functions.411", "exatts.241", *_BATCHES, *_RESULTS),
+    *(name for name, _ in _EXTRAS.values()),
+)
+_NEWEST_VERSION = 5
+
+
+def _tell_of_the_rest(job: Import, archive: Archive) -> None:
+    others = [name for name in archive.names() if name not in _MEMBERS]
+    for fields in filter(None, (archive.get(n) for n in others if n.startswith("netfield_"))):
+        names = dict.fromkeys(
+            re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
+        )
+        job.warnings.append(
+            f"{fields}: the network fields {', '.join(names)} are not kept, since a bank's "
+            "attributes hold numbers only"
+        )
+    unknown = (name for name in others if not name.startswith("netfield_"))
+    job.leave_unread(archive.source, "files", unknown, _MEMBERS)
+    version = (
+        "".join(read_lines(member)[:1]).strip() if (member := archive.get("version.txt")) else ""
+    )
+    if NUMBER.fullmatch(version) and float(version) > _NEWEST_VERSION:
+        job.warnings.append(
+            f"{archive.source} is of version {version}, and is read as one of {_NEWEST_VERSION}"
+        )
+
+
+def import_package(job: Import, archive: Archive) -> list[str]:
+    """Results become extra attributes, such as @nwp_volau: no assignment here has made them."""
+    _tell_of_the_rest(job, archive)
+    info = archive.get("info.txt")
+    lines = [*(read_lines(info) if info else ()), "", "", ""]
+    title = re.sub(r"^\s*[0-9]+ - ?", "", lines[2]).strip() or archive.source.stem
+    job.put_current(job.new_scenario(title))
+    for batch in filter(None, map(archive.get, _BATCHES)):
+        if sections := batch_sections(read_lines(batch)):
+            import_batch(job, batch, sections)
+        elif batch.data.strip():
+            raise MapochoError("it is no batch file", place=Place(batch.name))
+    functions = _functions(job, member) if (member := archive.get("functions.411")) else 0
+    if member := archive.get("exatts.241"):
+        numbered = enumerate(read_lines(member), 1)
+        declare_extras(job, member.name, ((n, x) for n, x in numbered if n > 1 or "@" in x))
+    for kind, (name, _) in _EXTRAS.items():
+        if member := archive.get(name):
+            file = read_keyed(job, member, read_lines(member))
+            set_attributes(job, file, kind, {c: c for c in file.columns if c.startswith("@")})
+    summary, results = f"{counts(job.bank.scenario)}, {functions} functions", list[str]()
+    for name, (_, kind, columns, words) in _RESULTS.items():
+        if member := archive.get(name):
+            file = read_keyed(job, member, read_lines(member))
+            pairs = zip(columns, words, strict=True)
+            targets = {column: f"@nwp_{word}" for column, word in pairs if column in file.columns}
+            if set_attributes(job, file, kind, targets):
+                results += targets.values()
+    kept = f"; results in {', '.join(results)}" * bool(results)
+    return [f"{summary}; in scenario {job.bank.scenario.number}{kept}"]
+
+
+def _functions(job: Import, member: Content) -> int:
+    """All scenarios share the functions, so a different one is not replaced unasked."""
+    functions, present = dict[str, str](), job.bank.functions
+    job.faults += read_batch(member, function_section(functions)).faults
+    differing = [
+        name
+        for name, text in functions.items()
+        if present.get(name, text).replace(" ", "") != text.replace(" ", "")
+    ]
+    if differing and not job.options.replace:
+        hint = "--replace replaces them, for all scenarios"
+        raise MapochoError(f"the bank has other functions {some(differing)}", hint)
+    for name, text in functions.items():
+        job.bank.put_function(name, text)
+    return len(functions)
+
+
+def _rows(bank: Bank, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
+    keys = element_keys(bank.scenario, kind)
+    columns = [spelt(bank.scenario.column(kind, word)) for word in words]
+    if of_results and kind == "segment":  # which use of its link it is
+        columns.insert(0, spelt(repeats(np.array(list(map(str, keys)))) + 1))
+    for key, *values in zip(keys, *columns, strict=True):
+        if not of_results:
+            key = tuple(f"'{each}'" if isinstance(each, str) else each or "None" for each in key)
+        yield ",".join([*(f'"{each}"' if "," in str(each) else str(each) for each in key), *values])
+
+
+def package_members(bank: Bank) -> dict[str, Iterable[str]]:
+    scenario = bank.scenario
+    members: dict[str, Iterable[str]] = {
+        "version.txt": ["4.0"],
+        "info.txt": [bank.setting("title", ""), "", f"{scenario.number} - {scenario.title}", ""],
+        "modes.201": PARTS["modes"](bank),
+        "vehicles.202": PARTS["vehicles"](bank),
+        "base.211": chain(PARTS["nodes"](bank), PARTS["links"](bank)),
+        "shapes.251": vertex_records(bank),
+        "transit.221": PARTS["lines"](bank),
+        "functions.411": PARTS["functions"](bank),
+    }
+    if scenario.count("turn"):
+        members["turns.231"] = PARTS["turns"](bank)
+    if scenario.extras:
+        members["exatts.241"] = ["name,type, default"] + [
+            f"{name},{TYPE_WORDS[extra.kind]},{exact(extra.default)},'{extra.description}'"
+            for name, extra in scenario.extras.items()
+        ]
+    for kind, (file, keys) in _EXTRAS.items():
+        if names := [name for name, extra in scenario.extras.items() if extra.kind == kind]:
+            members[file] = chain([",".join([keys, *names])], _rows(bank, kind, names, False))
+    for file, (assignment, kind, columns, words) in _RESULTS.items():
+        if scenario.has_results(assignment) and scenario.count(kind):
+            keys = _EXTRAS[kind][1].replace("node", "") + ",loop" * (kind == "segment")
+            members[file] = chain([",".join([keys, *columns])], _rows(bank, kind, words, True))
+    return members

@@ -1,0 +1,69 @@
+"""Coordinate systems. A bank has one, for the nodes of all its scenarios, or none."""
+
+import numpy as np
+
+from ...common.arrays import Array, Floats
+from ...common.errors import AbsentError, MapochoError
+from ...databank.bank import Bank
+
+SETTING = "crs"
+DEGREES = "EPSG:4326"
+HINT = "give it with --crs, or enter it at the main menu: crs=EPSG:32719"
+_METRES_PER_DEGREE = 111_195
+
+
+def checked_crs(text: str) -> str:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        system = CRS.from_user_input(f"EPSG:{text}" if text.isdecimal() else text)
+    except CRSError:
+        system = None
+    if system is None or not (system.is_geographic or system.is_projected):
+        raise MapochoError(f"'{text}' is no known coordinate system", "write, say, EPSG:32719")
+    return str(system.to_string())
+
+
+def convert(points: Array, source: str, target: str) -> Floats:
+    """Points are rows of x and y; in degrees, of longitude and latitude."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    result = points = np.asarray(points, np.float64).reshape(-1, 2)
+    if source != target:
+        try:
+            transformer = Transformer.from_crs(source, target, always_xy=True)
+        except ProjError as error:
+            raise MapochoError(f"{source} cannot be converted to {target}: {error}") from None
+        xs, ys = points.T.tolist()
+        result = np.column_stack(transformer.transform(xs, ys))
+    in_degrees = result if target == DEGREES else points if source == DEGREES else 0 * points
+    if (wrong := ~(np.isfinite(result) & (np.abs(in_degrees) <= (180, 90))).all(axis=1)).any():
+        x, y = points[wrong.argmax()]
+        raise MapochoError(f"the point {x:g}, {y:g} cannot be in {source}", "check x, y and system")
+    return result
+
+
+def into_bank(bank: Bank, points: Array, source: str) -> Floats:
+    """A bank without a system takes the source's or, if that is in degrees, the local UTM zone."""
+    if not bank.setting(SETTING) and len(points):
+        longitude, latitude = np.median(convert(points, source, DEGREES), axis=0)
+        zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6) % 60
+        bank.set_setting(SETTING, f"EPSG:{zone}" if source == DEGREES else source)
+    return convert(points, source, bank.setting(SETTING, source))
+
+
+def node_points(bank: Bank) -> Floats:
+    columns = [bank.scenario.column("node", axis) for axis in ("xi", "yi")]
+    return np.column_stack(columns).astype(np.float64)
+
+
+def require_crs(bank: Bank) -> None:
+    if bank.scenario.count("node") and not bank.setting(SETTING):
+        raise AbsentError("the coordinate system of the network is not known", HINT)
+
+
+def local_metres(degrees: Floats, latitude: float) -> Floats:
+    """Return points on a plane whose scale is true at a latitude, as is enough for a region."""
+    return np.asarray(degrees * (np.cos(np.radians(latitude)), 1) * _METRES_PER_DEGREE)

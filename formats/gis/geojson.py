@@ -1,0 +1,123 @@
+"""GeoJSON: a network's elements with their results out, and the places of nodes in."""
+
+import json
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from ...common.arrays import Array, find, repeats
+from ...common.errors import MapochoError, NotBuiltError, Place
+from ...databank.bank import Bank
+from ...databank.network.scenario import Kind
+from ..emme.vertices import stored_bends
+from ..job import Import
+from ..listings import element_columns
+from ..text_files import Content, decode
+from .coordinates import DEGREES, checked_crs, convert, into_bank, node_points
+
+_DECIMALS = 7  # of a degree: a centimetre
+_ID_KEYS = ("node_id", "i", "id")
+
+
+def _transit_totals(bank: Bank, kind: Kind) -> Mapping[str, Array]:
+    scenario = bank.scenario
+    if kind not in ("link", "line") or not scenario.has_results("transit"):
+        return {}
+    owner = scenario.column("segment", kind)[scenario.segments]
+    volume, board = (bank.view().doubles(word, "segment") for word in ("voltr", "board"))
+    if kind == "link":
+        return {"voltr": np.bincount(owner, volume, scenario.count(kind))}
+    np.maximum.at(most := np.zeros(scenario.count(kind)), owner, volume)
+    return {"board": np.bincount(owner, board, len(most)), "max_voltr": most}
+
+
+def _geometries(bank: Bank, kind: Kind, crs: str | None) -> list[dict[str, object]]:
+    def placed(points: Array) -> list[list[float]]:
+        points = convert(points, crs, DEGREES).round(_DECIMALS) if crs else points
+        return list(points.tolist())
+
+    scenario, bends = bank.scenario, stored_bends(bank)
+    nodes = dict(zip(scenario.column("node", "i").tolist(), placed(node_points(bank)), strict=True))
+    if kind == "node":
+        return [{"type": "Point", "coordinates": point} for point in nodes.values()]
+    points = iter(placed(np.array([point for own in bends.values() for point in own])))
+    between = {link: [next(points) for _ in own] for link, own in bends.items()}
+    if kind == "line":
+        ends = np.flatnonzero(scenario.column("segment", "link") < 0) + 1
+        routes = [own.tolist() for own in np.split(scenario.column("segment", "i"), ends)[:-1]]
+    else:
+        ids = bank.view().ids(kind)
+        routes = np.column_stack([ids[word] for word in "ijk" if word in ids]).tolist()
+    return [
+        {
+            "type": "LineString",
+            "coordinates": [nodes[route[0]]]
+            + [
+                point
+                for link in pairwise(route)
+                for point in (*between.get(link, ()), nodes[link[1]])
+            ],
+        }
+        for route in routes
+    ]
+
+
+def feature_lines(bank: Bank, kind: Kind, crs: str | None) -> Iterator[str]:
+    """Without a coordinate system, the points stay as they are."""
+    columns = {**element_columns(bank, kind), **_transit_totals(bank, kind)}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    yield '{"type": "FeatureCollection", "features": ['
+    for index, (geometry, row) in enumerate(zip(_geometries(bank, kind, crs), rows, strict=True)):
+        values = dict(zip(columns, row, strict=True))
+        feature = {"type": "Feature", "properties": values, "geometry": geometry}
+        yield "," * bool(index) + json.dumps(feature, ensure_ascii=False)
+    yield "]}"
+
+
+def _points(job: Import, source: Content) -> tuple[Array, Array, str]:
+    """Return the nodes' numbers, their places, and the system of those."""
+    try:
+        features = (collection := json.loads(decode(source.data)))["features"]
+        # The standard has degrees only, but GIS programs still name other systems so.
+        named = (collection.get("crs") or {}).get("properties", {}).get("name", "")
+        crs = checked_crs(named) if named and not named.endswith("CRS84") else DEGREES
+        if {feature["geometry"]["type"] for feature in features} != {"Point"}:
+            raise NotBuiltError("GeoJSON of anything but points", "links come as GMNS's CSV")
+        numbers = [
+            next(own[key] for key in _ID_KEYS if key in own)
+            for own in ({k.lower(): v for k, v in f["properties"].items()} for f in features)
+        ]
+        points = [feature["geometry"]["coordinates"][:2] for feature in features]
+        keys = dict.fromkeys(key for feature in features for key in feature["properties"])
+        job.leave_unread(source, "properties", (k for k in keys if k.lower() not in _ID_KEYS))
+        places = np.array(points, np.float64).reshape(len(points), 2)
+        return np.array(numbers, np.float64), places, crs
+    except json.JSONDecodeError as error:
+        raise MapochoError(f"line {error.lineno} is not JSON: {error.msg}") from None
+    except (KeyError, TypeError, ValueError, AttributeError, StopIteration, RecursionError):
+        hint = "each feature needs a point, and a number in node_id, i or id"
+        raise MapochoError("it is no GeoJSON collection of nodes", hint) from None
+
+
+def import_points(job: Import, source: Content) -> list[str]:
+    bank, scenario = job.bank, job.bank.scenario
+    numbers, points, crs = _points(job, source)
+    job.require({"nodes": scenario.count("node")})
+    # A node added to a TNTP network lies where one of the file's does.
+    own = scenario.column("node", "ui1" if "@tntp_i" in scenario.extras else "i")
+    is_unknown, is_repeated = ~np.isin(numbers, own), repeats(numbers) > 0
+    for wrong, cause in (
+        (is_unknown, "there is no node {:g}"),
+        (is_repeated, "node {:g} has a second point"),
+    ):
+        job.faults += (
+            MapochoError(cause.format(n), place=Place(source.name)) for n in numbers[wrong]
+        )
+    numbers, points = (each[~is_unknown & ~is_repeated] for each in (numbers, points))
+    order = np.argsort(numbers)
+    position, places = find(numbers[order], own), node_points(bank)
+    places[position >= 0] = into_bank(bank, points, crs)[order[position[position >= 0]]]
+    x, y = (bank.view().rounded(column.copy()) for column in places.T)
+    bank.put_scenario(scenario.with_columns("node", {"xi": x, "yi": y}))
+    return [f"coordinates of {len(numbers):,} nodes, in {bank.setting('crs')}"]

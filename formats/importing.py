@@ -1,0 +1,276 @@
+"""Importing files of any format, which are told apart by their content: all of them, or none."""
+
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
+from ..common.journal import recall
+from ..databank.bank import Bank
+from ..databank.network.scenario import Scenario
+from .archives import Archive, gunzip
+from .emme.batch_import import SECTIONS, batch_sections, import_batch
+from .emme.extra_attributes import import_extra_attributes, opens_extra_attributes
+from .emme.packages import import_package
+from .gis.coordinates import SETTING, checked_crs
+from .gis.geojson import import_points
+from .gis.plausibility import network_doubts
+from .gmns.files import PARTS, Part, gmns_header, read_part
+from .gmns.importing import import_gmns
+from .job import Import
+from .matrices.binary import MTX_MAGIC, import_emx, import_mtx
+from .matrices.matrix_sheets import import_matrix_sheet, matrix_layout
+from .options import ImportOptions, flag_of, given_options
+from .sheets.attribute_sheets import attribute_kind, import_attributes, with_commas
+from .sheets.csv_reading import Header
+from .sheets.table_sheets import import_table
+from .text_files import Content, Readable, exists, locate, names_in, read_bytes, read_lines
+from .tntp.files import TntpFile, read_tntp
+from .tntp.importing import import_tntp
+
+# Files are read in this order, so that each finds what it rests on.
+_ORDER = ("scenario", *SECTIONS[:-2], "points", "feed", "attributes", *SECTIONS[-2:], "tables")
+_FAULTS_SHOWN = 30
+_FOR_ANY_FILE = ("name", "replace", "skip_faults", "crs")  # of the options
+_TNTP_HEAD = 1000  # lines, within which its header and comments end
+_SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
+
+
+class _Step(NamedTuple):
+    stage: str
+    file: str  # empty if the summaries name their files
+    read: Callable[[], list[str]]
+
+
+class _Plan:
+    def __init__(self, job: Import) -> None:
+        self._job = job
+        self._steps: list[_Step] = []
+        self._tntp: list[TntpFile] = []
+        self._gmns: dict[Part, tuple[Content, Sequence[str], Header]] = {}
+
+    def _add(
+        self, stage: str, source: Content, read: Callable[..., list[str]], *more: object
+    ) -> None:
+        self._steps.append(_Step(stage, source.name, partial(read, self._job, source, *more)))
+
+    def add(self, file: Readable) -> None:
+        self._add_file(file) if isinstance(file, Content) else self._add_path(file)
+
+    def _add_path(self, path: Path) -> None:
+        def member(name: str) -> Content | None:
+            return _content(found) if exists(found := locate(name, path)) else None
+
+        if not recall(f"folder {path.as_posix()}", path.is_dir):
+            self._add_file(_content(path))
+        elif exists(locate("stop_times.txt", path)) or "stops.txt" in _lower(names_in(path)):
+            self._add_feed(str(path), member, names_in(path))
+        elif exists(locate("link.csv", path)):
+            files, known = names_in(path), [f"{part}.csv" for part in PARTS]
+            present = [name for name in known if name in _lower(files)]
+            wanted = dict.fromkeys(["node.csv", "link.csv", "config.csv", *present])
+            for source in filter(None, map(member, wanted)):
+                self._add_sheet(source, read_lines(source))
+            others = (name for name in files if name.lower() not in known)
+            self._job.leave_unread(path, "files", others, known)
+        else:
+            hint = "name its files; a model folder is loaded by: mapocho new BANK --from FOLDER"
+            raise MapochoError("the folder holds neither GTFS nor GMNS", hint)
+
+    def _add_feed(
+        self, name: str, member: Callable[[str], Content | None], files: list[str]
+    ) -> None:
+        from .gtfs.importing import import_gtfs
+        from .gtfs.tables import Feed
+
+        read = partial(import_gtfs, self._job, Feed(name, member, files))
+        self._steps.append(_Step("feed", name, read))
+
+    def _add_file(self, source: Content) -> None:
+        if source.path.suffix.lower() == ".emx":  # it has no header to know it by
+            return self._add("matrices", source, import_emx)
+        source = gunzip(source) if source.data.startswith(b"\x1f\x8b") else source
+        if not source.data:
+            raise MapochoError("the file is empty")
+        if source.data.startswith(b"\x89HDF"):
+            from .matrices.omx import import_omx
+
+            return self._add("matrices", source, import_omx)
+        if source.data.startswith(MTX_MAGIC):
+            return self._add("matrices", source, import_mtx)
+        if source.data.startswith(b"PK\x03\x04"):
+            return self._add_archive(Archive(source))
+        if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise NotBuiltError("Excel's old .xls format", "save it as .xlsx or .csv")
+        return self._add_text(source, read_lines(source))
+
+    def _add_archive(self, archive: Archive) -> None:
+        name = archive.source.name
+        if "base.211" in archive:
+            self._steps.append(_Step("scenario", name, partial(import_package, self._job, archive)))
+        elif "stop_times.txt" in archive or "stops.txt" in archive:
+            self._add_feed(name, archive.get, archive.names())
+        elif "workbook.xml" in archive:
+            from .sheets.workbooks import read_sheets
+
+            for sheet in read_sheets(archive.source, self._job.options.only):
+                if sheet.name != name:  # it is named by its title
+                    self._job.takes("only")
+                self._add_sheet(sheet, read_lines(sheet))
+        else:
+            raise NotBuiltError("a zip archive that is no .nwp, .xlsx or GTFS feed", "unpack it")
+
+    def _add_text(self, source: Content, lines: Sequence[str]) -> None:
+        suffixes = [suffix.lower() for suffix in source.path.suffixes]
+        if opens_extra_attributes(lines):
+            self._add("attributes", source, import_extra_attributes, lines)
+        elif sections := batch_sections(lines):
+            stage = next((name for name in SECTIONS if name in sections), "tables")
+            self._add(stage, source, import_batch, sections)
+        elif "".join(lines[:9]).lstrip().startswith("{"):
+            self._add("points", source, import_points)
+        elif not self._job.options.table and (file := _as_tntp(source, lines)):
+            self._tntp.append(file)
+        elif (
+            self._job.options.table
+            or set(suffixes) & set(_SHEETS)
+            or with_commas(lines) is not lines
+        ):
+            self._add_sheet(source, lines)
+        else:
+            raise NotBuiltError("this kind of file", f"import reads {_FORMATS}")
+
+    def _add_sheet(self, source: Content, lines: Sequence[str]) -> None:
+        if self._job.options.table:
+            self._add("tables", source, import_table)
+        elif found := gmns_header(source, lines):
+            if (
+                other := self._gmns.setdefault(found[0], (source, lines, found[1]))[0]
+            ) is not source:
+                raise MapochoError(f"{other} is a GMNS {found[0]} file too")
+        elif kind := attribute_kind(with_commas(lines)):
+            self._add("attributes", source, import_attributes, lines, kind)
+        elif layout := matrix_layout(lines):
+            self._add("matrices", source, import_matrix_sheet, lines, layout)
+        else:
+            self._add("tables", source, import_table)
+
+    def _read_tntp(self) -> list[str]:
+        job = self._job
+        has_trips = any(file.content == "trips" for file in self._tntp)
+        name = job.name_for("demand" * job.options.replace) if has_trips else None
+        skip = job.faults.extend if job.options.skip_faults else None
+        return import_tntp(job.bank, self._tntp, name or None, job.warnings.append, skip)
+
+    def _read_gmns(self) -> list[str]:
+        files = {part: read_part(self._job, *found) for part, found in self._gmns.items()}
+        return import_gmns(self._job, files)
+
+    def __iter__(self) -> Iterator[_Step]:
+        steps = list(self._steps)
+        if main := self._gmns.get("link") or self._gmns.get("node"):
+            steps.append(_Step("scenario", main[0].name, self._read_gmns))
+        else:  # without a network, GMNS's other files are tables like any
+            steps += (
+                _Step("tables", source.name, partial(import_table, self._job, source))
+                for source, _, _ in self._gmns.values()
+            )
+        if self._tntp:
+            has_net = any(file.content == "net" for file in self._tntp)
+            steps.append(_Step("scenario" if has_net else "matrices", "", self._read_tntp))
+        return iter(sorted(steps, key=lambda step: _ORDER.index(step.stage)))
+
+
+def _lower(names: list[str]) -> list[str]:
+    return [name.lower() for name in names]
+
+
+def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
+    """A matrix as CSV may begin as TNTP's trips or flows do."""
+    head = read_tntp(source.name, lines[:_TNTP_HEAD])
+    if head and not head.metadata and (layout := matrix_layout(lines)):
+        is_flow = head.content == "flow" and {"volume", "cost"} <= set(layout.header.columns)
+        if not is_flow and source.path.suffix.lower() in _SHEETS:
+            return None
+    return head and read_tntp(source.name, lines)
+
+
+def _content(path: Path) -> Content:
+    return Content(str(path), read_bytes(path))
+
+
+def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:
+    return list({str(fault): fault for fault in faults}.values())
+
+
+def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
+    plan, summaries, spoilt = _Plan(job), [], []
+    for path in paths:
+        try:
+            plan.add(path)
+        except MapochoError as fault:
+            spoilt.append(fault.at(Place(str(path))))
+    for step in () if spoilt else plan:
+        try:
+            summaries += [f"{step.file}: " * bool(step.file) + line for line in step.read()]
+        except MapochoError as fault:
+            spoilt.append(fault.at(Place(step.file)) if step.file else fault)
+        has_failed = spoilt or (job.faults and not job.options.skip_faults)
+        if has_failed and step.stage not in ("attributes", "matrices", "tables"):
+            break  # the files that rest on this one would be all faults
+    faults = _distinct([*spoilt, *(() if job.options.skip_faults else job.faults)])
+    if spoilt and len(faults) == 1:
+        raise faults[0]
+    if faults:
+        shown = f", of which {_FAULTS_SHOWN} are shown" * (len(faults) > _FAULTS_SHOWN)
+        way_on = "" if spoilt else "; --skip-faults takes the rest"
+        summary = f"{len(faults):,} fault(s){shown}; nothing was imported{way_on}"
+        raise FaultsError(summary, faults[:_FAULTS_SHOWN])
+    return summaries
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python would search the records read so far for cycles, again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _geometry(scenario: Scenario) -> list[str]:
+    node, link = scenario.columns["node"], scenario.columns["link"]
+    return [column.digest for column in (node["xi"], node["yi"], link["length"])]
+
+
+def import_files(
+    bank: Bank, paths: Sequence[Readable], options: ImportOptions, warn: Callable[[str], None]
+) -> list[str]:
+    """Return what was read, with its counts and totals."""
+    before = bank.scenario
+    with bank.all_or_nothing() as draft, _without_collection():
+        if options.crs:
+            draft.set_setting(SETTING, checked_crs(options.crs))
+        summaries = _read_all(job := Import(draft, options), paths)
+        if options.name and not job.is_name_used:
+            raise MapochoError("--as names a matrix or table, and none of the files needs a name")
+        # GMNS has checked its own lengths, and TNTP's come in any unit.
+        has_units = "length_unit" not in job.options_used and "@tntp_i" not in draft.scenario.extras
+        if options.crs or _geometry(draft.scenario) != _geometry(before):
+            doubts = network_doubts(draft, of_lengths=has_units)
+            job.warnings += (d for d in doubts if not any(d in text for text in job.warnings))
+    idle = [
+        name for name in given_options(options) if name not in (*job.options_used, *_FOR_ANY_FILE)
+    ]
+    job.warnings += (f"{flag_of(name)} has no effect on these files" for name in idle)
+    skipped = _distinct(job.faults)
+    for text in (*dict.fromkeys(job.warnings), *(f"skipped {fault}" for fault in skipped)):
+        warn(text)
+    return summaries + [f"Skipped {len(skipped):,} fault(s)."] * bool(skipped)

@@ -1,0 +1,73 @@
+"""TMG's .mtx matrices, which number their zones, and EMME's .emx, which do not."""
+
+import gzip
+import math
+from pathlib import Path
+
+import numpy as np
+
+from ...common.arrays import Array, Ints
+from ...common.errors import MapochoError
+from ...common.limits import check_zones
+from ...expressions.arithmetic import finite
+from ..job import Import
+from ..text_files import Content, replacing
+from .zoned import Zoned, store_matrix
+
+MTX_MAGIC = (0xC4D4F1B2).to_bytes(4, "little")
+_TYPES = {1: "<f4", 2: "<f8", 3: "<i4", 4: "<u4"}
+
+
+def import_mtx(job: Import, source: Content) -> list[str]:
+    data = source.data
+    version, code, dimensions, *sides = np.frombuffer(data[:24].ljust(24), "<u4")[1:].tolist()
+    if version != 1 or code not in _TYPES or dimensions not in (1, 2):
+        raise MapochoError("its header is not that of a .mtx matrix of version 1")
+    check_zones(*(sides := sides[:dimensions]))
+    start = 16 + 4 * dimensions
+    values_at = start + 4 * sum(sides)
+    expected = values_at + math.prod(sides) * np.dtype(_TYPES[code]).itemsize
+    if len(data) != expected:
+        raise MapochoError(f"it has {len(data):,} bytes, and its header calls for {expected:,}")
+    numbers = np.frombuffer(data, "<i4", sum(sides), start).astype(np.int64)
+    zones = np.split(numbers, sides[:-1])
+    cells = np.frombuffer(data, _TYPES[code], offset=values_at).reshape(sides)
+    kinds = ("mf",) if dimensions == 2 else ("mo", "md")
+    return [store_matrix(job, source, Zoned(source.stem, kinds, zones, cells))]
+
+
+def write_mtx(path: Path, zones: Ints, cells: Array) -> None:
+    code = 1 if cells.dtype == np.float32 else 2
+    header = np.array([1, code, cells.ndim, *cells.shape, *np.tile(zones, cells.ndim)], "<i4")
+    data = MTX_MAGIC + header.tobytes() + cells.astype(_TYPES[code]).tobytes()
+    with replacing(path) as partial:
+        partial.write_bytes(
+            gzip.compress(data, 1, mtime=0) if path.suffix.lower() == ".gz" else data
+        )
+
+
+def import_emx(job: Import, source: Content) -> list[str]:
+    """The square is as large as the EMME bank's dimension. The zones in use fill its corner."""
+    side, count = math.isqrt(len(source.data) // 4), len(job.bank.zones)
+    if 4 * side**2 != len(source.data):
+        raise MapochoError(f"its {len(source.data):,} bytes are no square of 4-byte numbers")
+    job.require({"zones": count}, ", since an .emx file does not number its zones")
+    if side < count:
+        raise MapochoError(f"it has room for {side} zones, and the scenario has {count}")
+    square = np.frombuffer(source.data, "<f4").reshape(side, side)
+    cells = square[:count, :count]
+    # The unused room holds one value, the matrix's default.
+    if side > count and any(
+        np.any(rest != square[-1, -1]) for rest in (square[count:], square.T[count:])
+    ):
+        job.warnings.append(
+            f"{source} has values beyond the scenario's {count} zones, which are not read; "
+            "is it from a bank with more zones?"
+        )
+    return [store_matrix(job, source, Zoned(source.stem, ("mf",), [None, None], cells))]
+
+
+def write_emx(path: Path, cells: Array, side: int) -> None:
+    square = np.pad(finite(cells, np.dtype(np.float32)), (0, side - len(cells)))
+    with replacing(path) as partial:
+        partial.write_bytes(square.astype("<f4").tobytes())

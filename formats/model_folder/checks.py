@@ -1,0 +1,287 @@
+"""Whether the files of a model folder agree with one another."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+
+from ...common.errors import MapochoError, Place, suggestion
+from ...databank.network.editing import ScenarioEditor
+from ...databank.network.functions import FUNCTION_OF, parse_function
+from ...databank.network.scenario import Kind, ModeType
+from .tables import LAYOUTS, SETTINGS, Line, Sheet
+
+# The columns of modes.csv that count for each kind of mode, besides those that count for all.
+_APPLIES_TO = {
+    "assignment": ("transit", "park_and_ride"),
+    "time_weight": ("walk",),
+    "money_per_km": ("auto", "park_and_ride"),
+    "money_per_boarding": ("transit",),
+}
+
+
+class ModelChecks:
+    """A cell found at fault is removed from its line, so that it causes no further faults."""
+
+    def __init__(
+        self, sheets: Mapping[str, Sheet], faults: list[MapochoError], warnings: list[MapochoError]
+    ) -> None:
+        self._sheets, self._faults, self._warnings = sheets, faults, warnings
+
+    def _fault(self, place: Place, cause: str, hint: str = "") -> None:
+        self._faults.append(MapochoError(cause, hint, place))
+
+    def _warn(self, place: Place, cause: str, hint: str = "") -> None:
+        self._warnings.append(MapochoError(cause, hint, place))
+
+    def _lines(self, table: str, *columns: str) -> Iterator[Line]:
+        """Yield the lines that have sound cells in these columns."""
+        for line in self._sheets[table].lines if table in self._sheets else ():
+            if all(column in line.cells for column in columns):
+                yield line
+
+    def _known(self, table: str, column: str, purpose: str | None = None) -> dict[str, Line] | None:
+        """Return the lines by name; None if the file or the column is itself at fault."""
+        sheet = self._sheets.get(table)
+        if sheet is None or (sheet.lines and not any(self._lines(table, column))):
+            return None
+        return {
+            line.cells[column]: line
+            for line in self._lines(table, column)
+            if purpose is None or line.cells.get("purpose", purpose) == purpose
+        }
+
+    def _resolve(
+        self, line: Line, what: str, text: str, known: Collection[str], table: str
+    ) -> str | None:
+        """Return a name as its own file spells it."""
+        if text in known:
+            return text
+        if len(alike := [name for name in known if name.casefold() == text.casefold()]) == 1:
+            return alike[0]
+        hint = suggestion(text, known) if what != "zone" else ""
+        self._fault(line.place, f"unknown {what} '{text}'", hint or f"add it to {table}.csv")
+        return None
+
+    def _refer(self, tables: Collection[str], column: str, target: str) -> None:
+        known: dict[str | None, dict[str, Line] | None] = {}
+        for table in tables:
+            for line in self._lines(table, column):
+                purpose = line.cells.get("purpose") if column == "class" else None
+                if purpose not in known:
+                    known[purpose] = self._known(target, column, purpose)
+                if (names := known[purpose]) is not None and (text := line.cells[column]):
+                    del line.cells[column]
+                    if name := self._resolve(line, column, text, names, target):
+                        line.cells[column] = name
+
+    def tables(self) -> None:
+        by_purpose = ("nests", "classes", "constants", "productions", "attractions")
+        self._refer((*by_purpose, "observed_modes", "observed_lengths"), "purpose", "purposes")
+        self._refer(("constants", "productions", "observed_modes"), "class", "classes")
+        self._refer(("constants", "observed_modes"), "mode", "modes")
+        self._refer(("modes",), "assignment", "assignments")
+        self._refer(("productions", "attractions"), "zone", "zones")
+        self._repeated_rows()
+        self._settings()
+        self._modes()
+        self._classes()
+        self._nests()
+        self._purposes()
+        self._observed_modes()
+        self._result_names()
+
+    def _repeated_rows(self) -> None:
+        for table, layout in LAYOUTS.items():
+            keys, first = list(layout.columns)[: layout.keys], dict[tuple[str, ...], Line]()
+            for line in self._lines(table, *keys):
+                key = tuple(line.cells[column] for column in keys)
+                if (earlier := first.setdefault(key, line)) is not line:
+                    self._fault(
+                        line.place, f"{', '.join(key)} is already on line {earlier.place.line}"
+                    )
+
+    def _settings(self) -> None:
+        if (given := self._known("settings", "name")) is None:
+            return
+        for name in ("auto_mode", "walk_mode"):
+            if name not in given or given[name].cells.get("value") == "":
+                self._fault(self._sheets["settings"].header, f"the setting {name} is missing")
+        for name in given.keys() - SETTINGS.keys():
+            self._warn(given[name].place, f"STGO has no setting {name}", suggestion(name, SETTINGS))
+
+    def _classes(self) -> None:
+        for column in ("time_coefficient", "money_coefficient"):
+            for place, cells in self._lines("classes", column):
+                if float(cells[column]) < 0:
+                    hint = "the model works with costs, not utilities: lower is better"
+                    self._warn(place, f"{column} is negative, so more is preferred to less", hint)
+
+    def _modes(self) -> None:
+        has_lots = any(cells["kind"] == "parking" for _, cells in self._lines("zones", "kind"))
+        for place, cells in self._lines("modes", "kind"):
+            if cells["kind"] == "park_and_ride" and self._is_sound("zones") and not has_lots:
+                self._warn(place, "there is no parking zone, so this mode will carry nobody")
+            if cells["kind"] in _APPLIES_TO["assignment"] and cells.get("assignment") == "":
+                self._fault(place, f"a {cells['kind']} mode needs an assignment")
+            for column, kinds in _APPLIES_TO.items():
+                blank = LAYOUTS["modes"].columns[column].blank
+                if cells["kind"] not in kinds and cells.get(column, blank) != blank:
+                    self._warn(place, f"{column} has no effect on a mode of kind {cells['kind']}")
+
+    def _nests(self) -> None:
+        modes = self._known("modes", "mode")
+        nested: dict[tuple[str, str], Line] = {}
+        unsure = {
+            line.cells.get("purpose") for line in self._lines("nests") if "modes" not in line.cells
+        }
+        for line in self._lines("nests", "purpose", "modes") if modes is not None else ():
+            purpose, words = line.cells["purpose"], line.cells["modes"].split()
+            found = [self._resolve(line, "mode", word, modes or (), "modes") for word in words]
+            line.cells["modes"] = " ".join(filter(None, found))
+            unsure.update([purpose] * (None in found))
+            for mode in filter(None, found):
+                if (purpose, mode) in nested:
+                    earlier = nested[purpose, mode].place.line
+                    self._fault(line.place, f"mode {mode} is already in the nest on line {earlier}")
+                nested[purpose, mode] = line
+            if len(words) == 1 and line.cells.get("phi", "1") != "1":
+                self._warn(line.place, "phi is not 1 in a nest of one mode, and rescales its cost")
+        if (
+            modes is None
+            or "nests" not in self._sheets
+            or any("purpose" not in each.cells for each in self._lines("nests"))
+        ):
+            return
+        for place, cells in self._lines("constants", "purpose", "mode"):
+            if (cells["purpose"], cells["mode"]) not in nested and cells["purpose"] not in unsure:
+                self._fault(
+                    place, f"mode {cells['mode']} is in no nest of purpose {cells['purpose']}"
+                )
+
+    def _purposes(self) -> None:
+        zones = self._known("zones", "zone") or {}
+        totals: dict[str, Counter[str]] = {"productions": Counter(), "attractions": Counter()}
+        for table, total in totals.items():
+            for place, cells in self._lines(table, "purpose", "zone", "trips"):
+                total[cells["purpose"]] += float(cells["trips"])  # type: ignore[assignment]
+                kind = zones[cells["zone"]].cells.get("kind") if zones else None
+                if kind == "parking" and float(cells["trips"]):
+                    self._fault(place, f"zone {cells['zone']} is a parking zone, and has no trips")
+                    del cells["zone"]
+        if "purposes" in self._sheets and not self._sheets["purposes"].lines:
+            self._fault(self._sheets["purposes"].header, "there is no purpose")
+        for place, cells in self._lines("purposes", "purpose"):
+            purpose = cells["purpose"]
+            if self._known("classes", "class", purpose) == {}:
+                self._fault(place, f"purpose {purpose} has no class", "add one to classes.csv")
+            produced, attracted = (total[purpose] for total in totals.values())
+            if not produced and self._is_sound("productions"):
+                self._warn(place, f"purpose {purpose} has no trips in productions.csv")
+            if (
+                cells.get("constraint") != "double"
+                or not produced
+                or not self._is_sound("attractions")
+            ):
+                continue
+            if not attracted:
+                self._fault(place, f"purpose {purpose} is doubly constrained and attracts no trips")
+            elif abs(produced / attracted - 1) > 0.01:
+                self._warn(
+                    self._sheets["attractions"].header,
+                    f"purpose {purpose} attracts {attracted:,.0f} trips and produces "
+                    f"{produced:,.0f}; the attractions will be scaled",
+                )
+
+    def _observed_modes(self) -> None:
+        keys = "purpose", "class", "mode"
+        offered = {tuple(map(cells.get, keys)) for _, cells in self._lines("constants")}
+        for place, cells in self._lines("observed_modes", *keys, "trips"):
+            is_offered = tuple(map(cells.get, keys)) in offered
+            if float(cells["trips"]) and not is_offered and self._is_sound("constants"):
+                self._warn(
+                    place,
+                    f"class {cells['class']} lacks mode {cells['mode']}, so no fit is possible",
+                    "give it a row in constants.csv",
+                )
+
+    def _is_sound(self, table: str) -> bool:
+        sheet = self._sheets.get(table)
+        return sheet is not None and all(
+            len(each.cells) == len(sheet.columns) for each in sheet.lines
+        )
+
+    def _result_names(self) -> None:
+        """Results are named by joining names with _, which must not make two alike."""
+        results = {
+            "trips": (("modes", "mode"), ("constants", "purpose", "class", "mode")),
+            "logsum": (("classes", "purpose", "class"),),
+        }
+        for prefix, sources in results.items():
+            owners: dict[str, list[str]] = {}
+            for table, *columns in sources:
+                for place, cells in self._lines(table, *columns):
+                    parts = [cells[column] for column in columns]
+                    if owners.setdefault(name := "_".join([prefix, *parts]), parts) != parts:
+                        self._fault(place, f"two results would be named {name}", "change a name")
+
+    def supply_modes(self, editor: ScenarioEditor) -> None:
+        transit = (ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT)
+        wanted = {"auto_mode": ModeType.AUTO, "walk_mode": ModeType.AUXILIARY_TRANSIT}
+        uses = [(line, "modes", transit) for line in self._lines("assignments", "modes")]
+        for line in self._lines("settings", "name", "value"):
+            if line.cells["name"] in wanted:
+                uses.append((line, "value", (wanted[line.cells["name"]],)))  # type: ignore[arg-type]
+        for (place, cells), column, types in uses:
+            try:
+                for letter in cells[column]:
+                    editor.mode(letter, *types)
+            except MapochoError as fault:
+                self._faults.append(fault.at(place))
+                del cells[column]
+
+    def served_assignments(self, editor: ScenarioEditor) -> None:
+        running = {line["mode"] for line in editor.lines.values()}
+        for place, cells in self._lines("assignments", "modes"):
+            if not running & set(cells["modes"]):
+                self._warn(place, f"no line of lines.in has one of the modes {cells['modes']}")
+
+    def centroids(self, editor: ScenarioEditor) -> None:
+        if (zones := self._known("zones", "zone")) is None:
+            return
+        centroids = {str(number) for number, node in editor.nodes.items() if node["ci"]}
+        for zone in [zone for zone in zones if zone not in centroids]:
+            self._fault(zones[zone].place, f"zone {zone} is not a centroid of network.in")
+        if unlisted := sorted(centroids - zones.keys(), key=int):
+            cause = f"centroids that are not listed get no trips: {' '.join(unlisted[:10])}"
+            self._warn(self._sheets["zones"].header, cause)
+
+    def functions(self, editor: ScenarioEditor, functions: Mapping[str, str]) -> None:
+        """Report each missing function once, where it is first used."""
+        auto = {letter for letter, mode in editor.modes.items() if mode.type == ModeType.AUTO}
+        users: list[tuple[Kind, Place, float]] = [
+            *(
+                ("link", row["place"], row.get("vdf", 0))
+                for row in editor.links.values()
+                if auto & set(row["modes"])
+            ),
+            *(
+                ("turn", row["place"], row["tpf"])
+                for row in editor.turns.values()
+                if row["tpf"] > 0
+            ),
+            *(
+                ("segment", line["place"], segment["ttf"])
+                for line in editor.lines.values()
+                for segment in line["segments"]
+                if segment.get("ttf")
+            ),
+        ]
+        first = {
+            f"{FUNCTION_OF[kind][1]}{number:.0f}": place for kind, place, number in reversed(users)
+        }
+        for name, place in sorted(first.items()):
+            if name not in functions:
+                self._fault(place, f"function {name} is not in functions.in")
+            elif name.startswith("fd"):
+                operands = parse_function(name, functions[name]).operands
+                if "volau" in operands and "volad" not in operands:
+                    self._warn(place, f"function {name} lacks volad, so buses will not slow cars")

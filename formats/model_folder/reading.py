@@ -1,0 +1,158 @@
+"""Reading a model folder, whole or not at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+
+import numpy as np
+
+from ...common.errors import FaultsError, MapochoError, Place
+from ...common.journal import recall
+from ...databank.bank import Bank
+from ...databank.network.attributes import NetworkView
+from ...databank.network.editing import ScenarioEditor
+from ...databank.network.scenario import Scenario
+from ...databank.tables import Table
+from ..emme.batch import read_batch
+from ..emme.function_batch import function_section
+from ..emme.network_batch import network_sections
+from ..text_files import exists, is_clutter, locate
+from .checks import ModelChecks
+from .reach import check_reach
+from .tables import LAYOUTS, OWN_TABLES, REQUIRED, Sheet, read_sheet
+from .times import TimeChecks
+
+# In the order of reading, each with the files that it rests on.
+_BATCH_FILES = {
+    "modes.in": (),
+    "vehicles.in": ("modes.in",),
+    "network.in": ("modes.in",),
+    "turns.in": ("network.in",),
+    "lines.in": ("vehicles.in", "network.in"),
+    "functions.in": (),
+}
+_OPTIONAL = ("turns.in",)
+_FILES = (*_BATCH_FILES, *(f"{name}.csv" for name in LAYOUTS))
+
+
+@dataclass
+class Model:
+    scenario: Scenario
+    functions: dict[str, str]
+    tables: list[Table]
+    warnings: list[MapochoError]
+
+    def store(self, bank: Bank) -> None:
+        bank.put_scenario(self.scenario)
+        bank.set_setting("title", self.scenario.title)
+        for name, text in self.functions.items():
+            bank.put_function(name, text)
+        bank.set_setting(OWN_TABLES, [table.name for table in self.tables])
+        for table in self.tables:
+            bank.put_table(table)
+
+
+def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
+    """Raise FaultsError with every fault of the folder, if it has any."""
+    if not recall("folder", folder.is_dir):
+        raise MapochoError(f"there is no folder {folder}")
+    faults: list[MapochoError] = []
+    warnings: list[MapochoError] = []
+    dtype = np.dtype(np.float64)
+    editor, functions = ScenarioEditor(Scenario(1), dtype), dict[str, str]()
+    read = _read_batch_files(folder, editor, functions, faults)
+    sheets = _read_sheets(folder, faults, warnings, decimal_mark)
+    scenario = editor.finish()
+
+    checks = ModelChecks(sheets, faults, warnings)
+    checks.tables()
+    if "modes.in" in read:
+        checks.supply_modes(editor)
+    if "lines.in" in read:
+        checks.served_assignments(editor)
+    if "network.in" in read:
+        checks.centroids(editor)
+        if "functions.in" in read:
+            checks.functions(editor, functions)
+            with Bank.in_memory(scenario) as trial:
+                Model(scenario, functions, [], []).store(trial)
+                TimeChecks(trial, editor, faults, warnings).run()
+        if len(scenario.centroids) and sheets.keys() >= REQUIRED:
+            faults += check_reach(NetworkView(scenario, dtype), sheets)
+    if faults:
+        faults.sort(
+            key=lambda fault: (fault.place.file, fault.place.line or 0) if fault.place else ("", 0)
+        )
+        raise FaultsError(f"{len(faults)} fault(s) in {folder}; no bank was made", faults)
+    tables = {name: sheet.table() for name, sheet in sheets.items()}
+    return Model(
+        replace(scenario, title=_title(tables, folder)), functions, [*tables.values()], warnings
+    )
+
+
+def _title(tables: Mapping[str, Table], folder: Path) -> str:
+    rows = tables["settings"].select({"name": ["title"]})
+    return rows[0]["value"] if rows else recall("title", lambda: folder.resolve().name)
+
+
+def _existing(folder: Path, name: str) -> Path:
+    if not exists(path := locate(name, folder)):
+        raise MapochoError("the file is missing", place=Place(str(path)))
+    return path
+
+
+def _read_batch_files(
+    folder: Path, editor: ScenarioEditor, functions: dict[str, str], faults: list[MapochoError]
+) -> set[str]:
+    """Return the files that could be read. One that rests on an unread one would be all faults."""
+    sections = network_sections(editor) | function_section(functions)
+    read: set[str] = set()
+    for name, needs in _BATCH_FILES.items():
+        try:
+            if name in _OPTIONAL and not exists(locate(name, folder)):
+                continue
+            path = _existing(folder, name)
+            if read.issuperset(needs):
+                faults += read_batch(path, sections).faults
+                read.add(name)
+        except MapochoError as fault:
+            faults.append(fault.at(Place(str(folder / name))))
+    return read
+
+
+def _read_sheets(
+    folder: Path, faults: list[MapochoError], warnings: list[MapochoError], mark: str | None
+) -> dict[str, Sheet]:
+    sheets = {}
+    for name in LAYOUTS:
+        try:
+            if name in REQUIRED or exists(locate(f"{name}.csv", folder)):
+                sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults, mark)
+        except MapochoError as fault:
+            faults.append(fault.at(Place(str(folder / f"{name}.csv"))))
+    for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
+        path = folder / file
+        name = path.stem.lower()
+        if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
+            try:
+                sheets[name] = read_sheet(path, name, warnings, mark)
+                warnings.append(_unknown_file(path, f"it is only kept as the table {name}"))
+            except MapochoError as fault:
+                warnings.append(MapochoError(f"left out: {fault.cause}", place=Place(str(path))))
+        elif file.lower() not in _FILES and path.suffix and not _is_beside_the_model(path):
+            warnings.append(_unknown_file(path, "it is left out"))
+    warnings += (remark for sheet in sheets.values() for remark in sheet.remarks)
+    return sheets
+
+
+def _is_beside_the_model(path: Path) -> bool:
+    """Whether a file is a macro or a note for people, which nobody expects to be loaded."""
+    is_note = path.name.lower().startswith(("readme", "licen"))
+    return is_clutter(path.name) or is_note or path.suffix.lower() in (".mac", ".md")
+
+
+def _unknown_file(path: Path, fate: str) -> MapochoError:
+    close = get_close_matches(path.name.lower(), _FILES, n=1, cutoff=0.7)
+    hint = f"did you mean {close[0]}?" if close else ""
+    return MapochoError(f"STGO does not read this file; {fate}", hint, Place(str(path)))

@@ -1,0 +1,238 @@
+"""The CSV files of a model folder: their columns, and what each cell may hold."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from ...common.errors import MapochoError, Place, suggestion
+from ...common.numbers import exact, read_integer
+from ...databank.tables import Table
+from ..sheets.csv_reading import CsvFile, read_csv
+from ..text_files import Readable
+
+# Takes the file, the cell and the column's name; returns the cell as the table will hold it.
+Reader = Callable[[CsvFile, str, str], str]
+
+
+def name(_: CsvFile, text: str, column: str) -> str:
+    """Names become parts of matrix names, and arguments of macros."""
+    if not re.fullmatch(r"[\w.+-]+", text):
+        raise MapochoError(
+            f"{column} '{text}' cannot be a name", "use letters, digits and _ . + - without blanks"
+        )
+    return text
+
+
+def names(file: CsvFile, text: str, column: str) -> str:
+    return " ".join(name(file, word, column) for word in text.replace(",", " ").split())
+
+
+def letters(_: CsvFile, text: str, __: str) -> str:
+    return "".join(text.replace(",", " ").split())
+
+
+def letter(_: CsvFile, text: str, column: str) -> str:
+    if len(text) != 1:
+        raise MapochoError(f"{column} is one letter of modes.in, not '{text}'")
+    return text
+
+
+def free_text(_: CsvFile, text: str, __: str) -> str:
+    return " ".join(text.split())
+
+
+def number(file: CsvFile, text: str, column: str) -> str:
+    return exact(file.number(text, column))
+
+
+def number_that(is_right: Callable[[float], bool], rule: str) -> Reader:
+    def read(file: CsvFile, text: str, column: str) -> str:
+        if not is_right(value := file.number(text, column)):
+            raise MapochoError(f"{column} must {rule}, not {text}")
+        return exact(value)
+
+    return read
+
+
+def whole(file: CsvFile, text: str, column: str) -> str:
+    return str(read_integer(number(file, text, column), column, minimum=1))
+
+
+def one_of(*words: str) -> Reader:
+    def read(_: CsvFile, text: str, column: str) -> str:
+        if (word := re.sub(r"[\s-]+", "_", text.lower())) not in words:
+            raise MapochoError(f"unknown {column} '{text}'", suggestion(word, words))
+        return word
+
+    return read
+
+
+amount = number_that(lambda value: value >= 0, "not be negative")
+positive = number_that(lambda value: value > 0, "be above 0")
+
+
+class Column(NamedTuple):
+    read: Reader
+    blank: str | None = None  # what a blank cell stands for; None if it must be filled
+
+
+class Layout(NamedTuple):
+    keys: int  # so many first columns identify a row
+    columns: Mapping[str, Column]
+    is_required: bool = True
+
+
+_NAME = Column(name)
+_NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
+LAYOUTS = {
+    "settings": Layout(
+        1, {"name": Column(lambda *cell: name(*cell).lower()), "value": Column(free_text, "")}
+    ),
+    "zones": Layout(
+        1,
+        {
+            "zone": Column(whole),
+            "kind": Column(one_of("demand", "parking")),
+            "parking_time": Column(amount, "0"),
+            "parking_fee": Column(number, "0"),
+        },
+    ),
+    "assignments": Layout(
+        1,
+        {
+            "assignment": _NAME,
+            "modes": Column(letters),
+            "wait_factor": Column(amount),
+            "wait_weight": Column(amount),
+            "auxiliary_weight": Column(amount),
+            "boarding_weight": Column(amount),
+        },
+    ),
+    "modes": Layout(
+        1,
+        {
+            "mode": _NAME,
+            "kind": Column(one_of("walk", "auto", "transit", "park_and_ride")),
+            "assignment": Column(name, ""),
+            "time_weight": Column(amount, "1"),
+            "money_per_trip": Column(number, "0"),
+            "money_per_km": Column(number, "0"),
+            "money_per_boarding": Column(number, "0"),
+            "vehicles_per_trip": Column(amount, "0"),
+        },
+    ),
+    "purposes": Layout(1, {"purpose": _NAME, "constraint": Column(one_of("double", "single"))}),
+    "nests": Layout(
+        2,
+        {
+            "purpose": _NAME,
+            "nest": _NAME,
+            "phi": Column(number_that(lambda phi: 0 < phi <= 1, "lie in (0, 1]")),
+            "modes": Column(names),
+        },
+    ),
+    "classes": Layout(
+        2,
+        {
+            "purpose": _NAME,
+            "class": _NAME,
+            "beta": Column(positive),
+            "time_coefficient": Column(number),
+            "money_coefficient": Column(number),
+        },
+    ),
+    "constants": Layout(
+        3, {"purpose": _NAME, "class": _NAME, "mode": _NAME, "constant": Column(number)}
+    ),
+    "productions": Layout(
+        3, {"purpose": _NAME, "class": _NAME, "zone": Column(whole), "trips": Column(amount, "0")}
+    ),
+    "attractions": Layout(
+        2, {"purpose": _NAME, "zone": Column(whole), "trips": Column(amount, "0")}
+    ),
+    "observed_modes": Layout(
+        3, {"purpose": _NAME, "class": _NAME, "mode": _NAME, "trips": Column(amount, "0")}, False
+    ),
+    "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}, False),
+}
+REQUIRED = {table for table, layout in LAYOUTS.items() if layout.is_required}
+# The bank's setting that tells the tables of its folder from those that macros have made.
+OWN_TABLES = "model tables"
+SETTINGS: dict[str, Reader] = {
+    "auto_mode": letter,
+    "walk_mode": letters,
+    "title": free_text,
+    "parking_lambda": positive,
+    "max_loops": whole,
+    "tolerance": amount,
+    "auto_gap": amount,
+    "balance_tolerance": amount,
+    "step": one_of("fast", "msa"),
+    "start": one_of("warm", "zero"),
+    "auto_iterations": whole,
+}
+
+
+class Line(NamedTuple):
+    """A row of a file. A cell that was at fault is absent."""
+
+    place: Place
+    cells: dict[str, str]
+
+
+@dataclass
+class Sheet:
+    name: str
+    header: Place
+    columns: list[str]
+    lines: list[Line] = field(default_factory=list)
+    remarks: list[MapochoError] = field(default_factory=list)  # on what STGO does not read
+
+    def table(self) -> Table:
+        rows = [[line.cells[column] for column in self.columns] for line in self.lines]
+        return Table(self.name, self.columns, rows)
+
+
+def read_sheet(
+    path: Readable, table: str, faults: list[MapochoError], decimal_mark: str | None = None
+) -> Sheet:
+    """Add the cells' faults to `faults`. Columns and files without a layout are kept as text."""
+    known = LAYOUTS[table].columns if table in LAYOUTS else {}
+    file = read_csv(path, known, decimal_mark)
+    faults += file.faults
+    for column in [column for column in known if column not in file.columns]:
+        hint = f"the header has: {', '.join(file.columns)}"
+        faults.append(MapochoError(f"the column {column} is missing", hint, file.header))
+    sheet = Sheet(table, file.header, list(dict.fromkeys([*known, *file.columns])))
+    sheet.remarks += file.remarks
+    for column in (each for each in file.columns if known and each not in (*known, *_NOTES)):
+        cause = f"STGO does not read the column {column}; it is only kept in the table"
+        close = get_close_matches(column, known, n=1)
+        sheet.remarks.append(
+            MapochoError(cause, (close and f"did you mean {close[0]}?") or "", file.header)
+        )
+    for place, row in file.rows:
+        line = Line(place, {})
+        sheet.lines.append(line)
+        for column, text in row.items():
+            read, blank = known.get(column, Column(_as_saved, ""))
+            what = column
+            if (table, column) == ("settings", "value"):
+                what = row.get("name", "").lower()
+                read = SETTINGS.get(what, _as_saved)
+            try:
+                if not text and blank is None:
+                    raise MapochoError(f"{column} is blank")
+                line.cells[column] = read(file, text, what) if text else blank or ""
+            except MapochoError as fault:
+                faults.append(fault.at(place))
+    return sheet
+
+
+def _as_saved(file: CsvFile, text: str, column: str) -> str:
+    """Macros read decimal points, so a number with a decimal comma is respelt."""
+    if file.decimal_mark == "," and re.fullmatch(r"[-+]?[0-9]*,[0-9]+", text):
+        return text.replace(",", ".")
+    return free_text(file, text, column)

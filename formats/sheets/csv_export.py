@@ -1,0 +1,34 @@
+"""Writing CSV that a spreadsheet opens safely."""
+
+import re
+from collections.abc import Iterator
+
+from ...common.numbers import NUMBER
+from ...databank.tables import Table
+from ..listings import SpeltRows, table_listing
+
+# Text that has apostrophes there already gets one more, so that reading can take one off.
+_FORMULA = re.compile(r"'*[-=+@\t\r]")
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
+
+
+def guarded(cell: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
+
+
+def _text(cell: str) -> str:
+    return _quoted(guarded(cell))
+
+
+def csv_lines(listing: SpeltRows) -> Iterator[str]:
+    yield ",".join(map(_quoted, listing.columns))
+    is_numeric = set(listing.contents) == {"number"}
+    yield from map(",".join, listing.rows if is_numeric else (map(_text, r) for r in listing.rows))
+
+
+def table_lines(table: Table) -> Iterator[str]:
+    return csv_lines(table_listing(table))

@@ -1,0 +1,220 @@
+"""The TNTP text files of the Transportation Networks collection: net, trips, node and flow."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats, Ints, Mask
+from ...common.errors import MapochoError, Place
+from ...common.numbers import LARGEST_ID, LARGEST_MODERATE, read_integer, read_moderate
+
+TntpKind = Literal["net", "node", "flow", "trips"]
+COLUMNS: dict[TntpKind, tuple[str, ...]] = {
+    "net": ("from", "to", "capacity", "length", "time", "B", "power", "speed", "toll", "type"),
+    "node": ("node", "x", "y"),
+    "flow": ("from", "to", "volume", "cost"),
+}
+_KEY = re.compile(r"\s*<([^>]*)>(.*)")
+_ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
+_CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
+_DIGITS = re.compile(r"[-+.0-9eE ]*")
+_TITLES: dict[str, TntpKind] = {"node": "node", "from": "flow", "tail": "flow"}
+# Other titles of a node file. With commas, or in a .csv file, they would be GMNS's.
+_NODE_TITLE = re.compile(r"(node[_ ]?(id|no|number)?|id|n)\s+(x|y|lon|lat)[^,]*")
+_KNOWN_KEYS = (
+    *("NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS", "FIRST THRU NODE", "TOTAL OD FLOW"),
+    *("DISTANCE FACTOR", "TOLL FACTOR", "ORIGINAL HEADER", "END OF METADATA"),
+)
+
+
+class RowsError(MapochoError):
+    """A fault that some lines of a file share, and that leaving them out would mend."""
+
+    def __init__(self, cause: str, hint: str, file: str, lines: Sequence[int]) -> None:
+        super().__init__(cause, hint, Place(file, lines[0]))
+        self.lines = lines
+
+    @classmethod
+    def of(cls, fault: MapochoError, file: str, line: int) -> "RowsError":
+        return cls(fault.cause, fault.hint, file, [line])
+
+
+class Rows(NamedTuple):
+    """Columns of numbers by name, and where each row came from."""
+
+    file: str
+    lines: Ints
+    columns: dict[str, Floats]
+
+    def refuse(self, wrong: Mask, cause: str, hint: str = "") -> None:
+        if wrong.any():
+            raise RowsError(cause, hint, self.file, np.unique(self.lines[wrong]).tolist())
+
+    def ids(self, name: str) -> Ints:
+        values = self.columns[name]
+        wrong = (values < 1) | (values > LARGEST_ID // 20) | (values % 1 != 0)
+        self.refuse(wrong, f"'{name}' must be a whole number from 1 to {LARGEST_ID // 20}")
+        return values.astype(np.int64)
+
+    def amounts(self, name: str) -> Floats:
+        self.refuse(self.columns[name] < 0, f"'{name}' must not be negative")
+        return self.columns[name]
+
+
+@dataclass(frozen=True)
+class TntpFile:
+    name: str
+    content: TntpKind
+    metadata: dict[str, tuple[int, str]]  # each key's line and value
+    body: list[tuple[int, str]]  # each line's number and text
+    title: str = ""  # the row that names the columns
+    skipped: int = 0  # lines of the body that were left out
+
+    def without(self, lines: Sequence[int]) -> "TntpFile":
+        """Of a line of trips, the origin that it may begin with stays."""
+        gone, body = set(lines), []
+        for number, text in self.body:
+            if number not in gone:
+                body.append((number, text))
+            elif (
+                self.content == "trips" and (heading := _ORIGIN.match(text)) and heading[0] != text
+            ):
+                body.append((number, heading[0]))
+            elif self.content == "trips" and heading:
+                raise MapochoError("this origin cannot be read", place=Place(self.name, number))
+        return replace(self, body=body, skipped=self.skipped + len(gone))
+
+    def remarks(self) -> Iterator[str]:
+        """Yield what the file holds beyond the format."""
+        if unknown := [key for key in self.metadata if key not in _KNOWN_KEYS]:
+            yield f"{self.place(unknown[0])}: keys not read: {', '.join(f'<{k}>' for k in unknown)}"
+        width = len(COLUMNS.get(self.content, ()))
+        if wide := [
+            line for line, text in self.body if width and len(_fields(text, width)) > width
+        ]:
+            yield f"{self.name}:{wide[0]}: fields beyond {width} are not read, from here on"
+
+    def place(self, key: str) -> Place:
+        return Place(self.name, self.metadata[key][0] if key in self.metadata else None)
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if key not in self.metadata and default is not None:
+            return default
+        try:
+            if key not in self.metadata:
+                raise MapochoError(f"the header lacks <{key}>")
+            return _number(self.metadata[key][1], f"<{key}>")
+        except MapochoError as fault:
+            raise fault.at(self.place(key)) from None
+
+    def count(self, key: str, default: int | None = None) -> int:
+        if not 0 < (value := self.number(key, default)) <= LARGEST_ID or value % 1:
+            raise MapochoError(f"<{key}> must be a whole number above 0", place=self.place(key))
+        return int(value)
+
+    def rows(self) -> Rows:
+        names = COLUMNS[self.content]
+        if self.content == "node" and re.match(r"[^,;\s]+(\sid)?[\s,;]+(y|lat)", self.title):
+            names = "node", "y", "x"
+        rows = [_fields(text, len(names))[: len(names)] for _, text in self.body]
+        lines = np.array([line for line, _ in self.body], np.int64)
+        for line, row in zip(lines.tolist(), rows, strict=True):
+            if len(row) < len(names):
+                cause = f"the row has {len(row)} field(s), not {len(names)}"
+                raise RowsError(cause, f"they are {', '.join(names)}", self.name, [line])
+        return self._as_numbers([field for row in rows for field in row], lines, names)
+
+    def trips(self) -> Rows:
+        """Return the columns origin, destination and trips."""
+        fields: list[str] = []
+        runs: list[tuple[int, int, int]] = []  # line, origin and count of cells
+        origin = 0
+        for line, text in self.body:
+            try:
+                if heading := _ORIGIN.match(text):
+                    origin, text = read_integer(heading[1], "the origin", 1), text[heading.end() :]
+                text = re.sub(r",(?=\s|$|[0-9]+\s*:)", ";", text) if "," in text else text
+                if not origin or not _CELLS.fullmatch(text):
+                    raise MapochoError(
+                        "this line cannot be read as trips",
+                        "write 'Origin 1', then any number of 'destination : trips;'",
+                    )
+            except MapochoError as fault:
+                raise RowsError.of(fault, self.name, line) from None
+            own = text.replace(":", " ").replace(";", " ").split()
+            fields += own
+            runs.append((line, origin, len(own) // 2))
+        lines, origins, counts = np.array(runs, np.int64).reshape(-1, 3).T
+        rows = self._as_numbers(fields, np.repeat(lines, counts), ("destination", "trips"))
+        rows.columns["origin"] = np.repeat(origins, counts).astype(np.float64)
+        return rows
+
+    def _as_numbers(self, fields: list[str], lines: Ints, names: Sequence[str]) -> Rows:
+        with suppress(ValueError):
+            if _DIGITS.fullmatch(" ".join(fields)):
+                values = np.array(fields, np.float64).reshape(-1, len(names))
+                if (np.abs(values) <= LARGEST_MODERATE).all():
+                    return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
+        # Slowly, to read what is unusual and to name what is wrong.
+        values = np.empty((len(lines), len(names)))
+        for index, field in enumerate(fields):
+            row, column = divmod(index, len(names))
+            try:
+                values[row, column] = _number(field, f"'{names[column]}'")
+            except MapochoError as fault:
+                raise RowsError.of(fault, self.name, int(lines[row])) from None
+        return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
+
+
+def _fields(text: str, wanted: int) -> list[str]:
+    """Commas separate only where nothing else does."""
+    fields = text.replace(";", " ").split()
+    if len(fields) < wanted or fields[0].endswith(","):
+        fields = text.replace(";", " ").replace(",", " ").split()
+    return fields
+
+
+def _number(text: str, what: str) -> float:
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise MapochoError(
+            f"{what} is {text}, whose comma may mark decimals or thousands",
+            "write a point for decimals, and nothing for thousands",
+        )
+    is_decimal_comma = re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text)
+    return read_moderate(text.replace(",", ".") if is_decimal_comma else text, what)
+
+
+def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
+    """Tell the four kinds apart by their content. None if the file is none of them."""
+    metadata: dict[str, tuple[int, str]] = {}
+    body: list[tuple[int, str]] = []
+    for number, line in enumerate(lines, 1):
+        line = line.replace('"', "")  # as a spreadsheet saves it
+        if not body and (key := _KEY.match(line)):
+            value = key[2].partition("~")[0].strip(" \t;,")
+            metadata[" ".join(key[1].upper().split())] = number, value
+        elif text := line.partition("~")[0].strip(" \t;,"):
+            body.append((number, text))
+    first = body[0][1].lower() if body else ""
+    content: TntpKind
+    if first.startswith("origin") and ("NUMBER OF ZONES" in metadata or "," not in first):
+        content = "trips"
+    elif (word := re.split(r"[\s,;]", first)[0]) in _TITLES and "NUMBER OF LINKS" not in metadata:
+        content = _TITLES[word]
+    elif _NODE_TITLE.fullmatch(first) and not name.lower().endswith((".csv", ".tsv")):
+        content = "node"
+    elif "NUMBER OF LINKS" in metadata:
+        # One published flow file has a header too, whose counts are -1.
+        content = "flow" if metadata["NUMBER OF LINKS"][1].startswith("-") else "net"
+    elif "NUMBER OF ZONES" in metadata:
+        content = "trips"
+    elif not metadata and re.search(r"node[^/\\]*\.tntp$", name.lower()):
+        content = "node"
+    else:
+        return None
+    has_title = content != "trips" and first[:1].isalpha()
+    return TntpFile(name, content, metadata, body[has_title:], first if has_title else "")

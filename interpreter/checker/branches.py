@@ -1,0 +1,87 @@
+"""Which way a dry run goes where a test depends on values that it has not computed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from ...common.arrays import Array, Floats
+from ...common.errors import Place
+
+# A test, given trial values of each of its unknowns.
+Test = Callable[[Mapping[int, Floats]], Array]
+_USUAL_VALUES = (-1e9, -1.0, 0.0, 1e-30, 1e-6, 0.5, 1.0, 2.0, 1e9)
+_TRIALS = 300
+
+
+class Branches:
+    """Takes the way less trodden, but never one that contradicts an earlier choice."""
+
+    def __init__(self) -> None:
+        self._taken: Counter[tuple[Place, bool]] = Counter()
+        self._random = np.random.default_rng(0)
+        self.start_again()
+
+    def start_again(self) -> None:
+        self._choices: dict[Hashable, bool] = {}
+        self._limits: defaultdict[int, list[tuple[Test, bool]]] = defaultdict(list)
+        self._numbers: defaultdict[int, set[float]] = defaultdict(set)
+        self.assumed: list[tuple[Place, bool]] = []
+
+    @property
+    def ways_taken(self) -> int:
+        return len(self._taken)
+
+    @property
+    def has_ways_left(self) -> bool:
+        return not all(self.went_both_ways(place) for place, _ in self._taken)
+
+    def went_both_ways(self, place: Place) -> bool:
+        return (place, True) in self._taken and (place, False) in self._taken
+
+    def _possible(self, unknown: int, numbers: Iterable[float]) -> Floats:
+        """Return values that tell the tests apart, and agree with the choices so far."""
+        marks = np.array([*self._numbers[unknown].union(numbers)])
+        steps = 1e-6 * np.abs(marks) + 1e-30
+        values = np.concatenate(
+            [_USUAL_VALUES, marks, marks - steps, marks + steps, marks - 1, marks + 1]
+        )
+        for test, way in self._limits[unknown]:
+            values = values[(test({unknown: values}) != 0) == way]
+        return values
+
+    def outcomes(self, unknowns: Sequence[int], numbers: Sequence[float], test: Test) -> Array:
+        """Return the distinct values that an expression may have, as far as trials show."""
+        trials = {unknown: self._possible(unknown, numbers) for unknown in unknowns}
+        if len(trials) > 1:
+            trials = {key: self._random.choice(values, _TRIALS) for key, values in trials.items()}
+        return np.unique(test(trials))
+
+    def decide(
+        self,
+        place: Place,
+        key: Hashable,
+        unknowns: Sequence[int],
+        numbers: Sequence[float],
+        test: Test,
+    ) -> bool:
+        """`key` is the same for the same test of the same unknowns."""
+        if (
+            key not in self._choices
+            and len(ways := set(self.outcomes(unknowns, numbers, test) != 0)) == 1
+        ):
+            way = bool(ways.pop())
+            self._taken[place, way] += 1
+            return way
+        is_new, way = key not in self._choices, self.choose(place, key)
+        if is_new and len(unknowns) == 1:
+            self._limits[unknowns[0]].append((test, way))
+            self._numbers[unknowns[0]].update(numbers)
+        return way
+
+    def choose(self, place: Place, key: Hashable) -> bool:
+        if key not in self._choices:
+            way = self._choices[key] = self._taken[place, True] < self._taken[place, False]
+            self.assumed.append((place, way))
+        self._taken[place, self._choices[key]] += 1
+        return self._choices[key]

@@ -1,0 +1,115 @@
+"""The commands, and the reading of one line. This is all that the first prompt needs."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...common.errors import MapochoError
+from ...common.topics import Topic
+
+_CELLS = "[from ZONES] [to ZONES] [where TEST]"
+_LIST = "[X, ...] [where TEST]"
+VERBS = {
+    "matrices": Topic(
+        "matrices [TEXT]", "List the matrices whose number, name or description has the text"
+    ),
+    "attributes": Topic("attributes [TEXT]", "List the network's attributes"),
+    "tables": Topic("tables [TEXT]", "List the tables"),
+    "show": Topic(
+        f"show X[, ...] {_CELLS}", "Show values or a table, a page at a time, with totals"
+    ),
+    **{
+        f"{kind}s": Topic(f"{kind}s {_LIST}", f"List {kind}s")
+        for kind in ("node", "link", "turn", "line", "segment")
+    },
+    "down": Topic("down", "The next page; also Page Down, or `more`"),
+    "up": Topic("up", "The page before; also Page Up"),
+    "right": Topic("right", "The next columns; also Shift-Right"),
+    "left": Topic("left", "The columns before; also Shift-Left"),
+    "stats": Topic(f"stats X[, ...] {_CELLS}", "Counts, sum, mean, spread and extremes"),
+    "top": Topic(
+        f"top X[, ...] {_CELLS} [first N]",
+        "The largest values of the first X; `top -X` gives the smallest",
+    ),
+    "histogram": Topic(f"histogram X {_CELLS} [by WIDTH] [into FILE]", "Count the values by size"),
+    "heatmap": Topic(f"heatmap X {_CELLS} [into FILE]", "A full matrix as shades"),
+    "aggregate": Topic(
+        f"aggregate X by GROUPS {_CELLS} [as sum|mean|min|max]",
+        "By one ensemble or two, by an attribute, or by a table's column",
+    ),
+    "compare": Topic(
+        f"compare X, Y {_CELLS} [first N] [into FILE]", "How Y differs from X, and where most"
+    ),
+    "lengths": Topic(
+        f"lengths TRIPS, DISTANCE {_CELLS} [by WIDTH] [into FILE]",
+        "The distribution of trip lengths",
+    ),
+    "path": Topic(
+        "path ORIGIN DESTINATION", "The quickest auto path between two zones, link by link"
+    ),
+    "strategy": Topic(
+        "strategy ORIGIN DESTINATION [by ASSIGNMENT|MODES]",
+        "The optimal transit strategy, leg by leg; by default, of the last set-up",
+    ),
+    "map": Topic(
+        "map X [where TEST] into FILE", "Draw the links with bands, or the nodes with dots"
+    ),
+    "plot": Topic(f"plot X[, Y] {_CELLS} into FILE", "Draw X in its order, or Y against X"),
+    "calc": Topic(
+        f"calc RESULT = X {_CELLS} [as sum|mean|min|max]",
+        "Calculate a matrix, an attribute or a table's column, which also takes `'text'`; `calc` "
+        "may be left out if typed",
+    ),
+}
+_ALIASES = {"more": "down"}
+OPTIONS = ("from", "to", "where", "by", "as", "first", "into")
+_OPTION = re.compile(rf'"[^"]*"|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)', re.IGNORECASE)
+_MATRIX_RESULT = re.compile(r"""\s*m[fods]([0-9]+|"[^"]+")\s*=""", re.IGNORECASE)
+# The blanks tell it from a selection such as type=1, which must not change every link.
+_ANY_RESULT = re.compile(r'\s*[@\w."]+\s+=\s')
+
+
+class Request(NamedTuple):
+    verb: str
+    subject: str
+    options: Mapping[str, str]
+
+    @property
+    def only_looks(self) -> bool:
+        return self.verb != "calc" and "into" not in self.options
+
+    def misuse(self, cause: str) -> MapochoError:
+        return MapochoError(cause, f"write {VERBS[self.verb].usage}")
+
+
+def with_verb(line: str, is_typed: bool) -> str | None:
+    """Return a line in the form that a macro can hold; None if it is no such command."""
+    if _MATRIX_RESULT.match(line):
+        return f"calc {line.strip()}"
+    word, _, rest = " ".join(line.split(maxsplit=1)).partition(" ")
+    if (verb := _ALIASES.get(word.lower(), word.lower())) in VERBS and not rest.startswith("="):
+        return f"{verb} {rest}".strip()
+    return f"calc {line.strip()}" if is_typed and _ANY_RESULT.match(line) else None
+
+
+def read_request(line: str) -> Request:
+    """The line begins with its verb. All that follows `into` is a file's name."""
+    verb, _, rest = line.partition(" ")
+    parts, name, start = {}, "", 0
+    for match in _OPTION.finditer(rest):
+        if match[1] and name != "into":
+            parts[name], name, start = (
+                rest[start : match.start()].strip(),
+                match[1].lower(),
+                match.end(),
+            )
+            if name in parts:
+                raise Request(verb, "", {}).misuse(f"'{name}' is given twice")
+    parts[name] = rest[start:].strip()
+    request = Request(verb, parts.pop(""), parts)
+    for name, text in parts.items():
+        if not re.search(rf"\b{name} ", VERBS[verb].usage):
+            raise request.misuse(f"{verb} takes no '{name}'")
+        if not text:
+            raise request.misuse(f"nothing follows '{name}'")
+    return request

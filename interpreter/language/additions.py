@@ -1,0 +1,216 @@
+"""Mapocho's own ~ commands. Each method is named for its rule in additions.lark."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...common.arrays import Array, find
+from ...common.errors import MapochoError
+from ...common.journal import recall
+from ...common.numbers import exact, read_integer, read_number
+from ...databank.matrices import Matrix, check_kind, parse_id
+from ...databank.tables import Table, check_columns
+from ...expressions.evaluation import Context, evaluate
+from ...expressions.syntax import parse
+from .endings import EndOfRun
+from .frames import Loop
+from .options import option_value
+from .substitution import check_variable_name
+
+if TYPE_CHECKING:
+    from .processor import Processor
+
+Where = Sequence[tuple[str, str | None]]
+
+
+class AddedCommands:
+    def __init__(self, processor: "Processor") -> None:
+        self._processor = processor
+        self._bank = processor.session.bank
+        self._screen = processor.session.screen
+        self._selected: dict[tuple[str, Where], tuple[Table, list[dict[str, str]]]] = {}
+
+    def _rows(self, name: str, where: Where) -> list[dict[str, str]]:
+        table = self._bank.table(name)
+        known, rows = self._selected.get((name, where), (None, []))
+        if known is not table:
+            rows = table.select(_wanted(where))
+            self._selected[name, where] = table, rows
+        return rows
+
+    def for_rows(self, name: str, table: str, where: Where) -> None:
+        frame = self._processor.frame
+        check_variable_name(name)
+        rows = iter(self._rows(table, where))
+        frame.loops.append(Loop(frame.block(), name, rows, frame.variables.get(name)))
+        self.end()
+
+    def end(self) -> None:
+        frame = self._processor.frame
+        block = frame.block()
+        if frame.loops and frame.loops[-1].block == block:
+            if (row := next(frame.loops[-1].rows, None)) is not None:
+                frame.variables[frame.loops[-1].name] = row
+            frame.go_after(block.end if row is None else block.start)
+
+    def _branch(self, is_true: bool) -> None:
+        frame = self._processor.frame
+        block = frame.block()
+        if not is_true:
+            frame.go_after(block.middle or block.end)
+
+    def otherwise(self) -> None:
+        self._processor.frame.go_after(self._processor.frame.block().end)
+
+    def if_true(self, expression: str) -> None:
+        self._branch(self._evaluate(expression) != 0)
+
+    def if_text(self, left: str, same: str, right: str) -> None:
+        self._branch((left[1:-1].strip() == right[1:-1].strip()) == (same == "="))
+
+    def if_exists(self, name: str) -> None:
+        bank = self._bank
+        if name.startswith("@"):
+            self._branch(name.lower() in bank.scenario.extras)
+        else:
+            self._branch(
+                name in bank.tables or bank.matrices.find(name, any_case=False) is not None
+            )
+
+    def _evaluate(self, text: str) -> float:
+        return float(self._for_each([{}], text)[0])
+
+    def _for_each(self, rows: Sequence[Mapping[str, str]], text: str) -> Array:
+        """Evaluate an expression in which a name is first of all a column of the rows."""
+        expression = parse(text)
+        operands = {
+            name: np.array([read_number(row[name], name) for row in rows])
+            if name in rows[0]
+            else self._operand(name)
+            for name in expression.operands
+        }
+        context = Context(scalars=self._bank.matrices.scalars)
+        values = evaluate(expression, operands, (len(rows),), context)
+        if context.replaced:
+            self._processor.session.warn("an undefined or overflowing value was replaced")
+        return values
+
+    def _operand(self, name: str) -> Array:
+        if isinstance(value := self._processor.frame.variable(name), str):
+            return np.array(read_number(value, name))
+        if name == "clock":
+            return np.array(recall("clock", time.perf_counter))
+        if name in ("last_gap", "last_objective"):
+            if (paths := self._bank.scenario.paths) is None:
+                raise MapochoError(f"{name} needs the results of an auto assignment")
+            return np.array(paths.relative_gap if name == "last_gap" else paths.objective)
+        if '"' not in name and parse_id(name).number is None:
+            raise MapochoError(f"there is no variable {name}", "set it with ~let")
+        return self._bank.scalar(name).astype(np.float64)
+
+    def let(self, name: str, expression: str) -> None:
+        self.set(name, exact(self._evaluate(expression)))
+
+    def set(self, name: str, text: str | None) -> None:
+        check_variable_name(name)
+        self._processor.frame.assign(name, (text or "").rstrip())
+
+    def option(self, name: str, kind: str, equals: str | None, default: str | None) -> None:
+        frame = self._processor.frame
+        check_variable_name(name)
+        fallback = None if equals is None else (default or "").strip()
+        frame.variables[name] = option_value(self._bank, frame, name, kind, fallback)
+
+    def _matrix(self, id: str) -> Matrix:
+        """Create a matrix on its first use. One whose name begins with _ is scratch."""
+        matrices = self._bank.matrices
+        is_scratch = (parse_id(id).name or "").startswith("_")
+        return matrices.find(id, any_case=False) or matrices.put(matrices.new(id, is_scratch))
+
+    def matrix(self, id: str, description: str | None) -> None:
+        matrix = self._matrix(id)
+        if description:
+            self._bank.matrices.put(replace(matrix, description=description.rstrip()))
+
+    def calc(self, id: str, text: str) -> None:
+        """Module 3.21 on all cells, summing over the zones that the result lacks."""
+        # Like any module, it is imported when first used.
+        from ...modules.matrices.matrix_calculator import Calculation, calculate, dimensions_of
+        from ...operations.matrices.cells import Cells
+
+        expression, session = parse(text), self._processor.session
+        varies = dimensions_of(self._bank, expression)
+        self._bank.storage.checkpoint_if_due()
+        result = self._matrix(id)
+        sums = {each: "+" for each in varies if each not in result.dimensions}
+        with session.calculation() as context:
+            calculate(self._bank, Calculation(expression, result, Cells({}), sums), context)
+
+    def vector(self, id: str, table: str, column: str | None, where: Where) -> None:
+        """Add up a column, or count the rows, by the table's column `zone`."""
+        for name in filter(None, ("zone", column)):
+            self._bank.table(table).position(name)
+        rows = self._rows(table, where)
+        zones = np.array([read_integer(row["zone"], "a zone") for row in rows], int)
+        values = [read_number(row[column], column) if column else 1.0 for row in rows]
+        if ((positions := find(self._bank.zones, zones)) < 0).any():
+            raise MapochoError(f"zone {zones[positions < 0][0]} of table {table} is not a centroid")
+        check_kind(matrix := self._matrix(id), ("mo", "md"))
+        self._bank.matrices.write(matrix, np.bincount(positions, values, len(self._bank.zones)))
+
+    def table(self, name: str, text: str) -> None:
+        check_columns(columns := [column.lower() for column in _cells(text)])
+        self._bank.put_table(Table(name, columns))
+
+    def append(self, name: str, text: str) -> None:
+        self._bank.put_table(self._bank.table(name).with_row(_cells(text)))
+
+    def update(self, name: str, column: str, text: str, where: Where) -> None:
+        table = self._bank.table(name)
+        table.position(column)
+        if not (rows := table.matching(wanted := _wanted(where))):
+            raise MapochoError(f"no row of table {name} is selected", "check the names after where")
+        values = self._for_each(table.select(wanted), text).tolist()
+        self._bank.put_table(
+            table.with_cells(column, dict(zip(rows, map(exact, values), strict=True)))
+        )
+
+    def show_table(self, last: str | None, name: str) -> None:
+        table = self._bank.table(name)
+        rows = table.rows[-1:] if last else table.rows
+        self._screen.table(table.columns, rows, header=len(rows) == len(table.rows))
+
+    def progress(self, fraction: str | None, text: str | None) -> None:
+        done = None if fraction is None else min(max(self._evaluate(fraction), 0.0), 1.0)
+        self._screen.progress(done, text or "")
+
+    def checkpoint(self) -> None:
+        self._bank.storage.checkpoint()
+
+    def seal(self, model: str) -> None:
+        from ...databank.basis import put_seal
+
+        if model != "stgo":
+            raise MapochoError(f"no command reads a seal named {model}", "write ~seal stgo")
+        if not self._bank.is_dry:
+            put_seal(self._bank, model)
+
+    def silent(self) -> None:
+        self._processor.frame.silent = True
+
+    def warn(self, text: str) -> None:
+        self._screen.warn(text)
+
+    def stop(self, status: str, text: str) -> None:
+        self._processor.end_macros(EndOfRun(int(status), MapochoError(text)))
+
+
+def _wanted(where: Where) -> dict[str, list[str]]:
+    return {column: (text or "").split() or [""] for column, text in where}
+
+
+def _cells(text: str) -> list[str]:
+    return [cell.strip() for cell in text.split(",")]

@@ -1,0 +1,139 @@
+"""Parsing one ~ command."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...common.errors import MapochoError, suggestion
+from ...common.grammars import UnreadableError, parse_tree
+from ...common.topics import Topic
+
+_CLASSIC, _ADDITIONS = (Path(__file__).with_name(f"{n}.lark") for n in ("commands", "additions"))
+CLASSIC = {
+    "~/": Topic("~/TEXT", "Show the text"),
+    "~~/": Topic("~~/TEXT", "Show the text, without a newline"),
+    "~#": Topic("~#TEXT", "A comment"),
+    "~+": Topic(
+        "~+;A;B", "Several lines in one. Any character may part them; each is substituted again"
+    ),
+    "~?": Topic(
+        "~?[!]x>3", "Run the next line or part only if true. The tests are = < > and &; ! negates"
+    ),
+    "~:": Topic("~:LABEL", "A label"),
+    "~$": Topic("~$LABEL", "Jump to the label's first match from the top"),
+    "~$>": Topic("~$>LABEL", "Jump to its next match further down"),
+    "~<": Topic("~<FILE [ARG...]", "Call a macro"),
+    "~%": Topic("~%", "Drop the first argument"),
+    "~x=": Topic(
+        "~x=1",
+        "Change a register with = + - * /, or an integer with % & |. Only the first number counts",
+    ),
+    "~t1=": Topic(
+        "~t1=TEXT",
+        "Set a text register; `~t1=~@` reads the data file, and `~t1=~*PROMPT` the keyboard",
+    ),
+    "~>": Topic(
+        "~>[FILE [ARG...]]",
+        "Open a new save file, or close it. Typed lines are saved too, with their keys, "
+        "which take the arguments meanwhile",
+    ),
+    "~>>": Topic("~>>FILE", "Append to a save file"),
+    '~"': Topic('~"TEXT', "Write a line to the save file"),
+    "~<<": Topic("~<<FILE", "Open a data file"),
+    "~@": Topic("~@", "Answer with its next line"),
+    "~*": Topic("~*PROMPT", "Answer from the keyboard"),
+    "~!": Topic("~!COMMAND", "Run a shell command"),
+}
+ADDITIONS = {
+    "~for": Topic(
+        "~for ROW in TABLE [where COLUMN=VALUE ..., ...]",
+        "Loop over rows, up to `~end`. `%ROW.COLUMN%` reads a cell, and `%ROW%` the column of "
+        "that name",
+    ),
+    "~if": Topic(
+        "~if EXPRESSION|'A' = 'B'|'A' != 'B'|exists NAME",
+        "Run the lines up to `~else` or `~end` only if true. A name is a matrix, a table or an "
+        "@attribute",
+    ),
+    "~else": Topic("~else", "The other lines of an `~if`"),
+    "~end": Topic("~end", "Close a `~for` or an `~if`"),
+    "~let": Topic(
+        "~let NAME = EXPRESSION",
+        "Set a variable, read as `%NAME%`. The expression sees variables, scalars, `clock`, and "
+        "the last auto assignment's `last_gap` and `last_objective`, in double precision",
+    ),
+    "~set": Topic("~set NAME = TEXT", "Set a variable to a text"),
+    "~option": Topic(
+        "~option NAME: KIND [= DEFAULT]",
+        "A variable from an argument NAME=VALUE, or else from the table `settings`. The kinds are "
+        "text, number, amount (0 or more), positive, count, or choices as a|b",
+    ),
+    "~matrix": Topic(
+        '~matrix mf"NAME" [DESCRIPTION]',
+        "Create a matrix on first use. A name that begins with _ is scratch, and is never stored",
+    ),
+    "~calc": Topic(
+        '~calc mf"NAME" = EXPRESSION',
+        "Module 3.21 on all cells. It creates the result, and sums over the zones that it lacks",
+    ),
+    "~vector": Topic(
+        '~vector mo"NAME" = TABLE[.COLUMN] [where ...]',
+        "Add up a column, or count rows, by the column `zone`",
+    ),
+    "~table": Topic("~table NAME = COLUMN, COLUMN ...", "Start a table"),
+    "~append": Topic("~append TABLE = VALUE, VALUE ...", "Add a row"),
+    "~update": Topic(
+        "~update TABLE.COLUMN = EXPRESSION [where ...]",
+        "Change a column in the rows selected, of which there must be some. The expression also "
+        "sees their columns",
+    ),
+    "~show": Topic("~show [last row of] TABLE", "Show a table"),
+    "~progress": Topic("~progress [FRACTION[: TEXT]]", "Show or remove a progress bar"),
+    "~checkpoint": Topic("~checkpoint", "Start storing the work so far, and go on"),
+    "~seal": Topic(
+        "~seal stgo",
+        "Note the hash of all data as STGO's run leaves them, so that later changes are told",
+    ),
+    "~silent": Topic(
+        "~silent", "Until this macro ends: no echo, no reports, and no question about where they go"
+    ),
+    "~warn": Topic("~warn TEXT", "Give a warning"),
+    "~stop": Topic("~stop 0|1|3 TEXT", "End all macros, with that status"),
+}
+_WORD = re.compile(r"~([a-z]*)")
+
+
+class Command(NamedTuple):
+    """`name` is the rule's alias in the grammar; an optional part that is absent is None."""
+
+    name: str
+    parts: tuple[Any, ...]
+    is_addition: bool
+
+
+def addition_in(text: str) -> str | None:
+    """Return the word of the added command that a line begins with, if it does."""
+    match = _WORD.match(text)
+    return match[1] if match and match[0] in ADDITIONS else None
+
+
+def _plain(part: Any) -> Any:
+    if part is None or isinstance(part, str):
+        return part and str(part)
+    return tuple(map(_plain, part.children))
+
+
+@lru_cache(maxsize=32_768)
+def parse_command(text: str) -> Command:
+    addition = addition_in(text)
+    try:
+        tree = parse_tree(_ADDITIONS if addition else _CLASSIC, text)
+    except UnreadableError:
+        if addition:
+            hint = f"write {ADDITIONS[f'~{addition}'].usage}"
+            raise MapochoError(f"this ~{addition} command cannot be read", hint) from None
+        word = text[1:].partition(" ")[0]
+        hint = suggestion(f"~{word}", ADDITIONS) if word.isalpha() else ""
+        raise MapochoError(f"unknown command {text.strip()}", hint) from None
+    return Command(str(tree.data), _plain(tree), addition is not None)

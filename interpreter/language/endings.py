@@ -1,0 +1,12 @@
+"""How a run ends."""
+
+from ...common.errors import MapochoError
+
+
+class EndOfRun(Exception):
+    """Unwinds the modules. It is no MapochoError, so that no dialog takes it for a bad answer."""
+
+    def __init__(
+        self, status: int = 0, error: MapochoError | None = None, was_shown: bool = False
+    ) -> None:
+        self.status, self.error, self.was_shown = status, error, was_shown

@@ -1,0 +1,135 @@
+"""Finding a macro, and holding it as raw lines: it can only be understood as it runs."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ... import macros
+from ...common import limits
+from ...common.errors import MapochoError, suggestion
+from ...common.journal import recall
+from ...formats.text_files import locate, read_lines
+from .commands import addition_in
+
+STANDARD_MACROS = Path(macros.__file__).parent
+
+
+class Block(NamedTuple):
+    """The lines of a ~for or ~if, of its ~else if it has one, and of its ~end; from 0."""
+
+    start: int
+    middle: int | None
+    end: int
+
+
+def label_of(text: str) -> str:
+    return re.sub(r"\s/.*", "", text).strip()
+
+
+def parts_of(line: str) -> list[str]:
+    """Return those of a compound line, or else the line."""
+    return line[3:].split(line[2]) if line.startswith("~+") and line[2:] else [line]
+
+
+class MacroFile:
+    def __init__(self, path: Path, lines: Sequence[str]) -> None:
+        self.path = path
+        self.name = str(path)
+        if path.is_relative_to(STANDARD_MACROS):
+            self.name = f"macros/{path.relative_to(STANDARD_MACROS).as_posix()}"
+        has_margin = bool(lines) and lines[0].startswith(" ")
+        self.lines = [
+            line.removeprefix(" ") if has_margin or line.startswith(" ~") else line
+            for line in lines
+        ]
+        self.blocks: dict[int, Block] = {}  # by each of a block's own lines
+        self._index_blocks()
+        self.past_comments = list(range(len(self.lines)))  # per line: the next that may act
+        for index in reversed(range(len(self.lines) - 1)):
+            if self.lines[index].startswith("~#"):
+                self.past_comments[index] = self.past_comments[index + 1]
+        self.labels: dict[str, list[int]] = {}
+        for index, line in enumerate(self.lines):
+            if line.startswith("~:"):
+                self.labels.setdefault(label_of(line[2:]), []).append(index)
+
+    def _index_blocks(self) -> None:
+        """Within a block, which no EMME macro has, lines may be indented."""
+        unclosed: list[tuple[int, int | None]] = []
+        for index, line in enumerate(self.lines):
+            word = addition_in(line.lstrip() if unclosed else line)
+            if word in ("for", "if"):
+                unclosed.append((index, None))
+            elif word == "else" and unclosed and unclosed[-1][1] is None:
+                if addition_in(self.lines[unclosed[-1][0]].lstrip()) == "if":
+                    unclosed[-1] = unclosed[-1][0], index
+            elif word == "end" and unclosed:
+                block = Block(*unclosed.pop(), index)
+                self.blocks |= {own: block for own in block if own is not None}
+        for start, _, end in set(self.blocks.values()):
+            self.lines[start : end + 1] = [line.lstrip() for line in self.lines[start : end + 1]]
+
+    def find_label(self, label: str, after: int) -> int | None:
+        return next((index for index in self.labels.get(label, ()) if index > after), None)
+
+
+class MacroLibrary:
+    """Remembers macros, since a model calls the same few thousands of times."""
+
+    def __init__(self, readable: Callable[[Path], Path] = Path) -> None:
+        """`readable` says where a file's text is."""
+        self._readable = readable
+        self._found: dict[tuple[str, MacroFile | None], MacroFile] = {}
+
+    def forget(self) -> None:
+        """Call this whenever a macro may have been written or edited."""
+        self._found.clear()
+
+    def find(self, name: str, caller: MacroFile | None = None) -> MacroFile:
+        if (name, caller) not in self._found:
+            beside = caller.path.parent if caller else None
+            path = Path(
+                recall(
+                    f"macro {name}",
+                    lambda: _search(name, beside, self._readable).as_posix(),
+                    lambda: locate(f"{name.removesuffix('.mac')}.mac", STANDARD_MACROS).as_posix(),
+                )
+            )
+            self._found[name, caller] = MacroFile(
+                path, read_lines(self._readable(path), limits.TEXT)
+            )
+        return self._found[name, caller]
+
+
+def _search(name: str, beside: Path | None, readable: Callable[[Path], Path]) -> Path:
+    for folder, pattern in macro_folders(beside):
+        for spelling in (name, f"{name}.mac"):
+            if readable(path := locate(pattern.replace("?", spelling), folder)).is_file():
+                return path
+    known = macro_names(Path(name.replace("\\", "/")).parent, beside)
+    raise MapochoError(
+        f"there is no macro {name} here, in E2MACROS or among the standard ones",
+        suggestion(name.removesuffix(".mac"), known),
+    )
+
+
+def macro_names(within: Path, beside: Path | None = None) -> dict[str, str]:
+    """Return the macros of one subfolder of all the places searched, each with its place."""
+    return {
+        (within / path.stem).as_posix(): "standard" if folder == STANDARD_MACROS else str(path)
+        for folder, _ in reversed(list(macro_folders(beside)))
+        for path in sorted((folder / within).glob("*.[mM][aA][cC]"))
+    }
+
+
+def macro_folders(beside: Path | None) -> Iterator[tuple[Path, str]]:
+    """Yield each folder to look in, with a pattern in which ? stands for the name."""
+    yield Path(), "?"
+    for entry in filter(None, os.environ.get("E2MACROS", "").split(";")):
+        yield (Path(), entry) if "?" in entry else (Path(entry), "?")
+    # A copy of a standard macro finds the copies of its steps, and these find one another.
+    for folder in (beside, beside.parent) if beside else ():
+        yield folder, "?"
+    yield STANDARD_MACROS, "?"

@@ -1,0 +1,165 @@
+"""Replacing %...% keys, in one pass from left to right."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common import limits
+from ...common.errors import MapochoError, suggestion
+from ...common.journal import recall
+from ...common.numbers import NUMBER, fixed, plain
+from ...modules.dialog.session import UNITS, Session
+from .frames import Frame
+from .registers import Registers, Value
+
+_FORMAT = r"(?:\.(?P<digits>-?[0-9]{1,3}))?(?:_(?P<align>[<>]?)(?P<width>[0-9]{1,3}))?"
+_CLASSIC = re.compile(
+    r"""(?:(?P<argument>[0-9]{1,4})
+        |(?P<header>m[fods](?:[0-9]+|[xyz]|"[^"]+")\.[ndt])
+        |(?P<scalar>ms(?:[0-9]+|[xyz]|"[^"]+"))
+        |(?P<title>t[splceu])
+        |(?P<register>t[0-9]|[rg](?:[0-9]+|[xyz])|[xyzopqeismfdubvc]))"""
+    + _FORMAT,
+    re.VERBOSE,
+)
+_VARIABLE = re.compile(r"(?P<variable>[a-z_][a-z0-9_]*?(?:\.[a-z_][a-z0-9_]*?)?)" + _FORMAT)
+
+
+class _Key(NamedTuple):
+    kind: str
+    name: str
+    digits: int | None
+    align: str
+    width: int
+    column: str = ""  # of a variable that is a row
+
+
+@lru_cache(maxsize=4096)
+def _key(text: str) -> _Key | None:
+    if not (match := _CLASSIC.fullmatch(text) or _VARIABLE.fullmatch(text)):
+        return None
+    kind, name = next((kind, name) for kind, name in match.groupdict().items() if name)
+    digits = int(match["digits"]) if match["digits"] else None
+    name, _, column = name.partition(".") if kind == "variable" else (name, "", "")
+    return _Key(kind, name, digits, match["align"] or "", int(match["width"] or 0), column)
+
+
+@lru_cache(maxsize=8192)
+def _template(text: str) -> tuple[str, list[tuple[_Key, str]]] | None:
+    """Return a line's start, and each key with the text after it; None if some % is no key's."""
+    start, *rest = text.split("%")
+    keys = [key for word in rest[::2] if (key := _key(word))]
+    if 2 * len(keys) != len(rest):
+        return None
+    return start, list(zip(keys, rest[1::2], strict=True))
+
+
+@lru_cache(maxsize=4096)
+def check_variable_name(name: str) -> None:
+    if _key(name) != _Key("variable", name, None, "", 0):
+        raise MapochoError(
+            f"%{name}% has another meaning", "choose a longer name, not ending in _N"
+        )
+
+
+def unreplaced_hint(text: str) -> str:
+    """What is no key stays as it is written, so a mistyped key shows only in the fault after it."""
+    key = re.search(r"%[a-z_][\w.]*%", text)
+    return f"{key[0]} has no value" if key else ""
+
+
+class Substitution:
+    def __init__(self, session: Session, registers: Registers) -> None:
+        self._session, self._registers = session, registers
+
+    def apply(self, frame: Frame, text: str) -> str:
+        if (template := _template(text)) is not None:
+            filled, keys = template
+            for key, following in keys:
+                if (value := self._shown(frame, key)) is None:
+                    break
+                filled += value + following
+                if len(filled) > limits.TEXT:
+                    break
+            else:
+                return filled
+        return self._scan(frame, text)
+
+    def _scan(self, frame: Frame, text: str) -> str:
+        pieces, done, size = [], 0, 0
+        while (start := text.find("%", done)) >= 0:
+            pieces.append(text[done:start])
+            end = text.find("%", start + 1)
+            if text.startswith("%%%", start):
+                value, done = "%", start + 3
+            elif end > 0 and (found := self._text(frame, text[start + 1 : end])) is not None:
+                value, done = found, end + 1
+            else:
+                value, done = "%", start + 1
+            pieces.append(value)
+            if (size := size + len(value)) > limits.TEXT:
+                break
+        limits.check_length(
+            filled := "".join(pieces) + text[done:],
+            "with its keys replaced, the line",
+            "does a text keep growing?",
+        )
+        return filled
+
+    def _text(self, frame: Frame, text: str) -> str | None:
+        """Return None if the text is no key."""
+        return None if (key := _key(text)) is None else self._shown(frame, key)
+
+    def _shown(self, frame: Frame, key: _Key) -> str | None:
+        if key.kind == "variable" and key.digits is None and not key.width:
+            return _variable(frame, key)
+        if (value := self._value(frame, key)) is None:
+            return None
+        if key.kind == "variable":
+            value = np.float64(value) if NUMBER.fullmatch(str(value)) else value
+        if isinstance(value, str):
+            digits = key.digits
+            shown = value if digits is None else value[:digits] if digits >= 0 else value[-digits:]
+        elif key.digits is None:
+            shown = str(value) if isinstance(value, int) else plain(value)
+        else:
+            shown = fixed(float(value) if isinstance(value, int) else value, max(key.digits, 0))
+        to_left = key.align == "<" or (not key.align and isinstance(value, str))
+        return shown.ljust(key.width) if to_left else shown.rjust(key.width)
+
+    def _value(self, frame: Frame, key: _Key) -> Value | None:
+        bank, name = self._session.bank, key.name
+        match key.kind:
+            case "variable":
+                return _variable(frame, key)
+            case "argument":
+                if (number := int(name)) == 0:
+                    return len(frame.arguments)
+                return frame.arguments[number - 1] if number <= len(frame.arguments) else ""
+            case "register":
+                return self._registers.read(frame, name)
+            case "title":
+                titles = {"ts": bank.scenario.title, "tp": bank.setting("title", "")}
+                titles |= {f"t{of[0]}": unit for of, unit in bank.setting("units", UNITS).items()}
+                return str(titles.get(name, self._session.initials))
+        id, part = (name[:-2], name[-1]) if key.kind == "header" else (name, "")
+        if id[2:] in ("x", "y", "z"):
+            id = f"{id[:2]}{self._registers.read(frame, id[2])}"
+        matrix = bank.matrices.get(id)
+        if part:
+            header = {"n": matrix.name, "d": matrix.description}
+            return header[part] if part in header else recall("stamp", lambda: matrix.stamp)
+        return bank.matrices.value(matrix)
+
+
+def _variable(frame: Frame, key: _Key) -> str | None:
+    """A row's name alone stands for its column of that name."""
+    name, column = key.name, key.column
+    value = frame.variable(name)
+    if value is None or isinstance(value, str):
+        return None if column else value
+    if (column := column or name) not in value:
+        raise MapochoError(f"the row {name} has no column {column}", suggestion(column, value))
+    return value[column]

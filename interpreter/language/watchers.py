@@ -1,0 +1,86 @@
+"""What looks on while macros run: the trace and the profile. The debugger is a watcher too."""
+
+import time
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from ...common.errors import Place
+from ...modules.dialog.questions import YES_NO, Question
+
+if TYPE_CHECKING:
+    from .processor import Processor
+
+_LINES_SHOWN, _MACROS_SHOWN = 20, 10
+
+
+class Watcher:
+    stops_at_errors = False
+
+    def __init__(self, processor: "Processor") -> None:
+        self._processor, self._screen = processor, processor.session.screen
+
+    def before(self, question: Question, written: str) -> bool:
+        """A line, or a part of one, is about to run. False drops it."""
+        return True
+
+    def answered(self, question: Question, text: str) -> None:
+        pass
+
+    def leave_macros(self) -> None:
+        pass
+
+    def finish(self) -> None:
+        pass
+
+
+class Trace(Watcher):
+    """Shows each question with its answer, even in a silent macro."""
+
+    def answered(self, question: Question, text: str) -> None:
+        processor = self._processor
+        meant = question.words().get(text.strip(), "") if question.kind > YES_NO else ""
+        if not text.strip() and question.default:
+            meant = question.default
+        where = filter(None, (str(processor.place or ""), processor.session.module))
+        answer = f"{text.strip()}{f' ({meant})' * bool(meant)}".strip()
+        self._screen.write(f"{': '.join([*where, question.prompt])} < {answer}".rstrip())
+
+
+class Profile(Watcher):
+    """A module's work counts for the line whose answer started it."""
+
+    def __init__(self, processor: "Processor") -> None:
+        super().__init__(processor)
+        self._own: Counter[Place] = Counter()  # nanoseconds
+        self._with_calls: Counter[str] = Counter()
+        self._runs: Counter[Place] = Counter()
+        self._texts: dict[Place, str] = {}
+        self._stack: list[Place] = []
+        self._since = time.perf_counter_ns()
+
+    def _lap(self) -> None:
+        spent = (now := time.perf_counter_ns()) - self._since
+        if self._stack:
+            self._own[self._stack[0]] += spent
+            self._with_calls.update(dict.fromkeys((place.file for place in self._stack), spent))
+        self._since = now
+
+    def before(self, question: Question, written: str) -> bool:
+        self._lap()
+        frame = self._processor.frame
+        self._stack = frame.places()
+        if frame.macro and not frame.compound:
+            self._runs[self._stack[0]] += 1
+            self._texts[self._stack[0]] = written
+        return True
+
+    def finish(self) -> None:
+        self._lap()
+        write, total = self._screen.write, self._own.total() or 1
+        write(f"\n{'seconds':>9} {'%':>5} {'runs':>7}  line")
+        for place, spent in self._own.most_common(_LINES_SHOWN):
+            row = f"{spent / 1e9:9.3f} {100 * spent / total:5.1f} {self._runs[place]:7}  {place}"
+            write(f"{row}  {self._texts.get(place, '')}"[: max(self._screen.size()[0], len(row))])
+        write(f"\n{'seconds':>9} {'%':>5}  macro, with those that it calls")
+        for name, spent in self._with_calls.most_common(_MACROS_SHOWN):
+            write(f"{spent / 1e9:9.3f} {100 * spent / total:5.1f}  {name}")

@@ -1,0 +1,154 @@
+"""Help on modules, commands and functions, and the manual's reference, from their definitions."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from itertools import takewhile, zip_longest
+from pathlib import Path
+
+from ...common.errors import MapochoError, suggestion
+from ...common.topics import Topic
+from ...expressions.functions import FUNCTIONS
+from ...modules.dialog.questions import YES_NO
+from ...modules.registry import MODULES, all_modules, find_module
+from ..console import debugger
+from ..console.verbs import VERBS
+from ..language.commands import ADDITIONS, CLASSIC
+from ..language.macro_files import MacroLibrary, macro_names
+from . import menu_commands
+
+_SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
+    "menu": ("The main menu", menu_commands.TOPICS),
+    "inspection": ("Looking and calculating, at the main menu", VERBS),
+    "debugger": ("The debugger", debugger.COMMANDS),
+    "macros": ("Macro commands", CLASSIC),
+    "additions": ("Mapocho's own macro commands", ADDITIONS),
+    "functions": (
+        "Functions",
+        {
+            name: Topic(f"{name}({each.arguments})", each.meaning)
+            for name, each in FUNCTIONS.items()
+        },
+    ),
+}
+
+
+_ABOUT_QUESTIONS = (
+    "These are asked in a bank with results; some answers skip later ones. A question that comes "
+    "again is listed once, and refused choices are left out. A (result) is followed by whether to "
+    "create it or change its header and, if so, by its name, description and value. An extra "
+    "attribute that is written to is followed by whether to change its description."
+)
+
+
+def topics() -> dict[str, str]:
+    found = {name: title for name, (title, _) in _SECTIONS.items()}
+    found |= {number: module.title for number, module in all_modules().items()}
+    return found | {n: each.meaning for _, own in _SECTIONS.values() for n, each in own.items()}
+
+
+def help_text(topic: str, width: int) -> str:
+    word = topic.strip().lower().removesuffix("()").removesuffix("(")
+    if not word:
+        return "\n".join(_overview(width))
+    if word in _SECTIONS:
+        title, own = _SECTIONS[word]
+        return "\n".join([title, *(line for each in own.values() for line in _entry(each, width))])
+    if word[0].isdigit():
+        module = find_module(word)
+        module.dialog()  # a user's module may fail to load, and this says why
+        return "\n".join(
+            [
+                f"{word}  {module.title}",
+                *module.about.splitlines(),
+                *_questions(word, width),
+                "",
+                *textwrap.wrap(_ABOUT_QUESTIONS, width),
+            ]
+        )
+    lines = []
+    for title, own in _SECTIONS.values():
+        for name in own.keys() & {word, f"{word}=", f"~{word}"}:
+            lines += [title, *_entry(own[name], width)]
+    if titled := [
+        f"  {n}  {each.title}" for n, each in all_modules().items() if word in each.title.lower()
+    ]:
+        lines += ["Modules", *titled] * (len(word) > 3)
+    name = topic.strip().replace("\\", "/").removesuffix(".mac")
+    if name in (macros := macro_names(Path(name).parent)):
+        lines += [*[""] * bool(lines), *_about_macro(f"{name}.mac")]
+    if not lines:
+        raise MapochoError(f"there is no help on {topic}", suggestion(word, [*topics(), *macros]))
+    return "\n".join(lines)
+
+
+def _about_macro(name: str) -> list[str]:
+    """Return its opening comments, its options, and where it is, so that it can be copied."""
+    macro = MacroLibrary().find(name)
+    opening = takewhile(lambda line: line.startswith(("~#", "~/")), macro.lines)
+    options = [f"  {line[8:]}" for line in macro.lines if line.startswith("~option ")]
+    lines = [line[2:].removeprefix(" ") for line in opening]
+    return [*lines, *["", "Options:", *options] * bool(options), "", f"It is {macro.path}"]
+
+
+def _overview(width: int) -> Iterator[str]:
+    entries = [f"{number}  {module.title}" for number, module in all_modules().items()]
+    half, column = -(-len(entries) // 2), max(width // 2, 20)
+    for row in zip_longest(entries[:half], entries[half:], fillvalue=""):
+        yield "".join(f"{entry[: column - 1]:<{column}}" for entry in row).rstrip()
+    yield ""
+    for name in ("menu", "inspection"):
+        yield from textwrap.wrap(
+            " ".join(_SECTIONS[name][1]),
+            width,
+            initial_indent=f"{name + ':':<12}",
+            subsequent_indent=" " * 12,
+        )
+    last = "~<NAME runs a macro. help takes a module, a command, a function, a macro, or one of: "
+    last += f"{', '.join(_SECTIONS)}."
+    yield from ["", *textwrap.wrap(last, width)]
+
+
+def _entry(topic: Topic, width: int) -> list[str]:
+    indent = " " * 6
+    meaning = textwrap.wrap(
+        f"{topic.meaning.replace('`', '')}.", width, initial_indent=indent, subsequent_indent=indent
+    )
+    return [
+        *textwrap.wrap(topic.usage, width, initial_indent="  ", subsequent_indent="    "),
+        *meaning,
+    ]
+
+
+def _questions(module: str, width: int) -> Iterator[str]:
+    from .dialog_outline import outline
+
+    for question, depth, condition, is_result in outline(module):
+        indent = "  " * (depth + 1)
+        if condition:
+            yield f"{indent[2:]}{condition}:"
+        text = question.text().removesuffix(":") + " (result)" * is_result
+        if question.kind > YES_NO:
+            # A no-break space keeps each number with its choice.
+            choices = [f"{number}\xa0{label}" for number, label in question.words().items()]
+            text = f"{question.prompt}: {'; '.join(choices)}"
+        lines = textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=f"{indent}    ")
+        yield from (line.replace("\xa0", " ") for line in lines)
+
+
+def reference() -> Iterator[str]:
+    """Yield the lines of docs/reference.md."""
+    yield "# Reference"
+    yield ""
+    yield "Written by `mapocho help --markdown`, from the definitions that the console itself uses."
+    for title, own in _SECTIONS.values():
+        yield from ("", f"## {title}", "", "| Form | Meaning |", "|---|---|")
+        for each in own.values():
+            yield (
+                "| "
+                + " | ".join(cell.replace("|", "\\|") for cell in (f"`{each.usage}`", each.meaning))
+                + " |"
+            )
+    yield from ("", "## The modules' questions", "")
+    yield from textwrap.wrap(_ABOUT_QUESTIONS, 98)
+    for number, module in MODULES.items():
+        yield from ("", f"### {number} {module.title}", "", "```", *_questions(number, 98), "```")

@@ -1,0 +1,111 @@
+"""The main menu: telling a module's number from a command, and running either."""
+
+import re
+from functools import partial
+
+from ...common.errors import MapochoError, suggestion
+from ...databank.network.function_values import PARAMETER
+from ...modules.dialog.questions import (
+    LeaveModule,
+    Question,
+    RestartModule,
+    after_first_field,
+    first_field,
+    without_comment,
+)
+from ...modules.dialog.session import Session
+from ...modules.registry import Module, all_modules, find_module
+from ..console.verbs import VERBS, read_request, with_verb
+from ..language.endings import EndOfRun
+from ..language.processor import Processor
+from .menu_commands import COMMANDS, TOPICS, MenuCommand
+
+PROMPT = "Module"
+_TRANSFER = re.compile(r"(im|ex)port(\s|$)", re.IGNORECASE)
+
+
+def main_menu(session: Session) -> None:
+    """Take answers until EndOfRun is raised."""
+    processor = session.dialog.source
+    assert isinstance(processor, Processor)
+    while True:
+        session.module = ""
+        if chosen := session.dialog.ask(_QUESTION, partial(_obey, processor)):
+            _run_module(session, *chosen)
+
+
+def _run_module(session: Session, number: str, module: Module) -> None:
+    while True:
+        session.enter_module(number)
+        try:
+            module.dialog()(session)
+        except RestartModule:
+            continue
+        except LeaveModule:
+            pass
+        except MapochoError as error:
+            session.dialog.source.reject(error)
+        return
+
+
+def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
+    text = answer.strip() if answer.lstrip().startswith("c=") else without_comment(answer)
+    if module := re.match(r"[0-9]+\.[0-9]+", text):
+        found_module = find_module(module[0])
+        processor.session.dialog.tell_of_unused(PROMPT, after_first_field(text))
+        return module[0], found_module
+    is_typed = processor.frame.macro is None and not processor.frame.compound
+    if not text:
+        return None
+    if first_field(text).lower() in ("q", "quit", "9"):
+        if is_typed:
+            processor.recording.respell(None)
+        raise EndOfRun
+    if _TRANSFER.match(text):
+        text = answer.strip()  # a path may look like a comment
+    if found := _command_in(text):
+        if is_typed and found[0].only_looks:
+            processor.recording.respell(None)
+        found[0].obey(processor, found[1])
+    elif line := with_verb(answer, is_typed):
+        request = read_request(line)
+        if is_typed:
+            processor.recording.respell(None if request.only_looks else line)
+        processor.inspector.obey(request)
+    else:
+        word = re.split(r"(?<==)|\s", text.lower())[0]
+        hints = "help lists the modules and commands", suggestion(word, _words())
+        if any(text in (each.key, each.name) for each in processor.session.bank.matrices):
+            hints = f"to look at it, enter: show {text}", ""
+        raise MapochoError(
+            f"'{text}' is no module number or command", "; ".join(filter(None, hints))
+        )
+    return None
+
+
+def _command_in(text: str) -> tuple[MenuCommand, str] | None:
+    if re.fullmatch(r",\s*[0-9]+", text):  # the answer to an old question: initials, scenario
+        text = f"s={text[1:]}"
+    word, equals, value = (part.strip() for part in text.partition("="))
+    if equals and PARAMETER.fullmatch(word := word.lower()):
+        return COMMANDS["el1="], f"{word}={value}"
+    if equals and f"{word}=" in COMMANDS:
+        return COMMANDS[f"{word}="], value
+    word, *rest = text.split(maxsplit=1)
+    word = "status" if len(word) >= 3 and "status".startswith(word.lower()) else word.lower()
+    word = "help" if word == "?" else word
+    is_command = word in COMMANDS and not "".join(rest).startswith("=")  # a matrix may be so named
+    return (COMMANDS[word], "".join(rest)) if is_command else None
+
+
+def _words() -> dict[str, str]:
+    modules = {number: module.title for number, module in all_modules().items()}
+    return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()}
+
+
+_QUESTION = Question(
+    PROMPT,
+    help="a module's number or a command; help lists them",
+    completions=_words,
+    optional=True,
+)

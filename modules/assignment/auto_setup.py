@@ -1,0 +1,135 @@
+"""The auto part of module 5.11.
+
+No published macro gives it a second class or class volumes, so the order of those questions is a
+guess. An answer that has the shape of another question's is taken for that one.
+"""
+
+import re
+from dataclasses import replace
+
+from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
+from ..dialog.matrix_questions import input_matrix, optional_matrix, reference, result_matrix
+from ..dialog.network_questions import optional_item
+from ..dialog.path_questions import ask_path_rule
+from ..dialog.questions import first_field
+from ..dialog.session import Session
+from .auto_questions import (
+    BACKGROUNDS,
+    ask_class_mode,
+    ask_content,
+    ask_fixed_cost,
+    ask_volume_attributes,
+    background_from,
+    setup_to_continue,
+)
+
+_KINDS = (
+    "single",
+    "single, with generalised cost",
+    "several",
+    "several, with generalised cost",
+    "several, with generalised cost and class volumes",
+)
+_LETTER, _NUMBER = re.compile(r"[a-pr-z]").fullmatch, re.compile(r"[0-9]+").fullmatch
+
+
+def ask_auto_setup(session: Session) -> AutoSetup:
+    if setup := setup_to_continue(session):
+        return replace(setup, stop=_stopping_rule(session))
+    return _Questions(session, session.dialog.select("Classes", *_KINDS)).ask()
+
+
+def _stopping_rule(session: Session) -> StoppingRule:
+    dialog = session.dialog
+    return StoppingRule(
+        iterations=dialog.integer("Most iterations", 100),
+        best_relative_gap=dialog.number("Best relative gap, per cent", 0.1, minimum=0),
+        normalised_gap=dialog.number("Normalised gap, minutes", 0.05, minimum=0),
+    )
+
+
+class _Questions:
+    def __init__(self, session: Session, kind: int) -> None:
+        self._session, self._dialog, self._kind = session, session.dialog, kind
+        self._classes: list[AutoClass] = []
+        self._background = Background()
+
+    def ask(self) -> AutoSetup:
+        is_single = self._kind < 3
+        if is_single:
+            self._class(self._mode_of_single_class() if self._kind == 2 else "")
+        while True:
+            while not is_single and (mode := self._next_mode()):
+                self._class(mode)
+            with self._dialog.unless_answered(
+                lambda word: _LETTER(word) and not is_single
+            ) as early:
+                stop = _stopping_rule(self._session)
+                return AutoSetup(self._classes, self._background, stop)
+            self._warn(early)
+
+    def _mode_of_single_class(self) -> str:
+        """A macro may leave it out and name the cost's attribute at once, for the auto mode."""
+        with self._dialog.unless_answered(lambda word: not first_field(word).isalpha() or word[1:]):
+            return ask_class_mode(self._session, 1) or ""
+        return ""
+
+    def _warn(self, early: list[str]) -> None:
+        for answer in early:
+            self._session.warn(f"'{answer}' fits another question, and is taken as its answer")
+
+    def _next_mode(self) -> str | None:
+        with self._dialog.unless_answered(lambda word: _NUMBER(word) and self._classes) as early:
+            return ask_class_mode(self._session, len(self._classes) + 1)
+        self._warn(early)
+        return None
+
+    def _class(self, mode: str) -> None:
+        session, is_first = self._session, not self._classes
+        traffic, done, has_options = AutoClass("", mode), 0, False
+        parts = [self._cost] * (self._kind in (2, 4, 5)) + [self._volumes] * (self._kind == 5)
+        with self._dialog.unless_answered(lambda word: _NUMBER(word) and is_first) as early:
+            for part in parts:
+                traffic, done = part(traffic), done + 1
+        self._warn(early)
+        if is_first:
+            choice = self._dialog.select("Additional volumes", *BACKGROUNDS, "additional options")
+            has_options = choice == 5
+            self._background = background_from(session, 1 if has_options else choice)
+        for part in parts[done:]:
+            traffic = part(traffic)
+        traffic = replace(traffic, demand=str(input_matrix(session, "Demand in persons")))
+        with self._dialog.unless_answered(lambda word: _LETTER(word) or _NUMBER(word)) as early:
+            occupancy = optional_matrix(session, "Persons per vehicle")
+            traffic = replace(traffic, occupancy=reference(occupancy))
+            if is_first:
+                more = optional_matrix(session, "Additional demand in vehicles")
+                traffic = replace(traffic, additional_demand=reference(more))
+            times = result_matrix(session, "Matrix for the O-D times", "mf")
+            traffic = replace(traffic, times=reference(times))
+        self._warn(early)
+        if has_options:
+            analysis = self._options(traffic.additional_demand)
+            traffic = replace(traffic, additional_demand="", analyses=[analysis])
+        self._classes.append(traffic)
+
+    def _cost(self, traffic: AutoClass) -> AutoClass:
+        item, weight = ask_fixed_cost(self._session)
+        return replace(traffic, cost_item=item, cost_weight=weight)
+
+    def _volumes(self, traffic: AutoClass) -> AutoClass:
+        links, turns = ask_volume_attributes(self._session, len(self._classes) + 1)
+        return replace(traffic, link_volumes=links, turn_volumes=turns)
+
+    def _options(self, demand: str) -> AutoAnalysis:
+        session, fixed = self._session, ("ul1", "ul2", "ul3", "length")
+        named = "a link attribute", "link and turn attributes"
+        source = self._dialog.select("Path attribute from", *fixed, "none", *named)
+        if source == 5:
+            return AutoAnalysis(demand)
+        link = fixed[source - 1] if source < 5 else optional_item(session, "Link attribute", "link")
+        turn = optional_item(session, "Turn attribute", "turn") if source == 7 else ""
+        analysis = AutoAnalysis(demand, [link, turn], ask_path_rule(session))
+        if not (result := result_matrix(session, "Matrix for the O-D attribute", "mf")):
+            return analysis
+        return ask_content(session, replace(analysis, result=str(result)))

@@ -1,0 +1,61 @@
+"""Module 5.32: a transit assignment with costs, whose strategies module 6.27 can skim."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...databank.bank import Bank
+from ...databank.network.function_values import functions_of
+from ...databank.network.functions import full_name
+from ...databank.network.setups import Source, TransitSetup
+from ...databank.network.transit import active_segments
+from ..dialog.matrix_questions import input_matrix
+from ..dialog.network_questions import optional_item
+from ..dialog.questions import Unbuilt
+from ..dialog.session import Session
+from .transit_assignment import assign_and_report, keep_strategies
+from .transit_setup import BOARDING_SOURCES, ask_modes, ask_source, with_headways
+
+
+def run(session: Session) -> None:
+    dialog, bank = session.dialog, session.bank
+
+    def weight(of: str, default: float = 1) -> float:
+        return dialog.number(of, default, minimum=0)
+
+    dialog.select("Method", "optimal strategies", Unbuilt("other methods"), optional=True)
+    setup = TransitSetup(str(input_matrix(session, "Demand")), ask_modes(session, "Active modes"))
+    if not _lacks_auto_times(bank, setup.modes):
+        dialog.drop_spare_yes()
+    else:
+        with dialog.unless_answered(str.isdigit):
+            if not dialog.yes("Some segments need auto times off the roads; go on"):
+                return
+    setup = replace(
+        with_headways(session, setup),
+        wait_factor=Source(weight("Headway fraction", 0.5)),
+        spread=weight("Spread"),
+        wait_weight=weight("Wait time weight"),
+        boarding_time=ask_source(session, "boarding time", 0, *BOARDING_SOURCES),
+        boarding_weight=weight("Boarding time weight"),
+    )
+    costs = {"boarding": ask_source(session, "boarding cost", 0, *BOARDING_SOURCES)}
+    weights = {"boarding": weight("Boarding cost weight")}
+    setup = replace(setup, ride_weight=weight("In-vehicle time weight"))
+    if item := optional_item(session, "Attribute with the in-vehicle cost", "segment"):
+        costs["ride"], weights["ride"] = Source(items=[item]), weight("Its weight")
+    setup = replace(setup, auxiliary_weight=weight("Auxiliary time weight"))
+    if item := optional_item(session, "Link attribute with the auxiliary cost", "link"):
+        costs["walk"], weights["walk"] = Source(items=[item]), weight("Its weight")
+    setup = replace(setup, costs=costs, cost_weights=weights)
+
+    assign_and_report(session, setup, lambda: keep_strategies(bank, setup))
+
+
+def _lacks_auto_times(bank: Bank, modes: str) -> bool:
+    view = bank.view()
+    timed = active_segments(view, modes) & (view.values("ttf", "segment") > 0)
+    if view.scenario.has_results("auto"):
+        timed &= view.values("timau", "segment") < 0
+    functions = functions_of(bank, view, "segment", np.flatnonzero(timed))
+    return any("timau" in map(full_name, expression.operands) for expression, _ in functions)

@@ -1,0 +1,173 @@
+"""What a module works with: the bank, the dialog, the screen and the files of the main menu."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from ...common.errors import MapochoError
+from ...common.journal import affect, recall
+from ...databank.bank import MARKER, Bank
+from ...expressions.evaluation import STACK_CELLS, Context
+from ...formats.emme.batch import Outcome
+from ...formats.text_files import append_lines, exists, is_discard, is_file, locate
+from .permissions import Permissions
+from .questions import Dialog
+from .screen import Screen
+
+FILE_SETTINGS = ("reports", "batchin", "batchout", "plots")
+ASK_DEVICE, ECHO_COMMANDS, LONG_YEARS = 0, 15, 25
+_DEFAULT_SWITCHES = 1 << ASK_DEVICE | 1 << 22
+DEVICE_PROMPT = "Report to"
+_FAULTS_ON_SCREEN = 10
+UNITS = {"length": "km", "cost": "$", "energy": "MJ"}
+
+
+class Report:
+    def __init__(self, wanted: bool) -> None:
+        self.wanted = wanted  # if not, its figures need not be worked out
+        self.lines: list[str] = []
+
+    def add(self, *lines: str) -> None:
+        self.lines += lines
+
+
+class Session:
+    dialog: Dialog  # set by whoever supplies the answers
+
+    def __init__(self, bank: Bank, screen: Screen, allowed: Permissions | None = None) -> None:
+        self.bank = bank
+        self.screen = screen
+        allowed = allowed or Permissions()
+        self.permissions = replace(allowed, folders=(*allowed.folders, bank.storage.path))
+        self.module = ""  # empty at the main menu
+        self.stack = np.zeros(STACK_CELLS)
+        self.initials = "000"
+        self._report_file: Path | None = None
+        self._warnings: set[str] = set()
+
+    def enter_module(self, number: str) -> None:
+        self.module = number
+        self.stack[:] = 0
+        self._report_file = None
+
+    @property
+    def switches(self) -> int:
+        return int(self.bank.setting("switches", _DEFAULT_SWITCHES))
+
+    def switch(self, number: int) -> bool:
+        return bool(self.switches >> number & 1)
+
+    def today(self) -> str:
+        today = recall("date", lambda: date.today().strftime("%Y%m%d"))
+        return today if self.switch(LONG_YEARS) else today[2:]
+
+    def warn(self, text: str) -> None:
+        """A silent macro, which may loop for long, gives each warning once."""
+        if not (self.dialog.source.silent and text in self._warnings):
+            parts = self.dialog.source.place, self.module and f"module {self.module}", text
+            self.screen.warn(": ".join(str(part) for part in parts if part))
+        self._warnings.add(text)
+
+    @contextmanager
+    def calculation(self) -> Iterator[Context]:
+        context = self.bank.context(self.stack)
+        yield context
+        if context.replaced:
+            self.warn(f"{context.replaced} undefined or overflowing value(s) were replaced")
+
+    def file_setting(self, which: str) -> str:
+        return str(self.bank.setting(which, [""])[-1])
+
+    def _file(self, which: str, prompt: str, check: Callable[[Path], None]) -> Path:
+        def checked(name: str) -> Path:
+            keys = {"d": self.today(), "m": self.module.replace(".", ""), "u": self.initials}
+            for key, value in (keys | {"s": str(self.bank.scenario.number)}).items():
+                name = name.replace(f"%{key}%", value)
+            check(path := locate(name))
+            return path
+
+        default = f"d{self.module.replace('.', '')}.in" if which == "batchin" else which
+        setting = self.file_setting(which)
+        if not setting.endswith("?"):
+            return checked(setting or default)
+        return self.dialog.path(prompt, lambda name: checked(setting[:-1] + name), default)
+
+    def append(self, path: Path, lines: Iterable[str]) -> None:
+        append_lines(path, lines)
+
+    def readable(self, path: Path) -> Path:
+        """Return where a file's text is. A dry run keeps those that it writes elsewhere."""
+        return path
+
+    def write_file(self, path: Path, write: Callable[[], None]) -> None:
+        affect(write)
+
+    def file_to_import(self, path: Path) -> Path:
+        return path
+
+    def is_taken(self, path: Path) -> bool:
+        return exists(self.readable(path)) and not is_discard(path)
+
+    def start_file(self, path: Path) -> None:
+        """Make sure that a file can be appended to, before any work is done for it."""
+        self.permissions.check_output(path)
+        self.append(path, ())
+
+    def input_file(self) -> Path:
+        return self.readable(self._file("batchin", "Input file", self.check_input))
+
+    def check_input(self, path: Path) -> None:
+        if not is_file(self.readable(path)):
+            raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
+
+    def open_bank(self, name: str) -> Bank:
+        """Open another, for reading, by its folder or its marker."""
+        path = locate(name.strip())
+        folder, storage = path.parent if path.name.lower() == MARKER else path, self.bank.storage
+        return Bank.open_source(folder, storage.journal, storage.keep_input)
+
+    def output_file(self) -> Path:
+        return self._file("batchout", "Output file", self.start_file)
+
+    def heading(self, of_network: bool) -> list[str]:
+        """Agencies' scripts skip these lines by count: two, or three above a network."""
+        scenario = self.bank.scenario
+        lines = [f"c Mapocho module {self.module}", f"c Project: {self.bank.setting('title', '')}"]
+        return lines + [f"c Scenario {scenario.number}: {scenario.title}"] * of_network
+
+    def punch(self, lines: Iterable[str]) -> None:
+        self.append(self.output_file(), lines)
+
+    @contextmanager
+    def report(self, wanted: bool = True) -> Iterator[Report]:
+        """Ask where a report goes, let the work fill it, and send it there."""
+        if self.dialog.source.silent or not wanted:
+            yield Report(wanted=False)
+        elif (
+            self.switch(ASK_DEVICE)
+            and self.dialog.select(DEVICE_PROMPT, "terminal", "reports file") == 1
+        ):
+            yield (report := Report(wanted=not self.bank.is_dry))
+            self.screen.write("\n".join(report.lines))
+            self.dialog.pause()
+        else:
+            path = self._report_file = self._report_file or self._file(
+                "reports", "Reports file", self.start_file
+            )
+            yield (report := Report(wanted=not (is_discard(path) or self.bank.is_dry)))
+            self.append(path, [f"Module {self.module}", *report.lines, ""])
+
+    def read_batch(self, read: Callable[[Path], Outcome]) -> None:
+        """A record at fault is reported and skipped, and is no error of the dialog."""
+        path = self.input_file()
+        with self.report() as report:
+            outcome = read(path)
+            report.add(f"Read {path}: {outcome.summary()}", *map(str, outcome.faults))
+            for fault in outcome.faults[:_FAULTS_ON_SCREEN]:
+                self.warn(f"skipped {fault}")
+            if (more := len(outcome.faults) - _FAULTS_ON_SCREEN) > 0:
+                self.warn(f"skipped {more} more; the report lists them")

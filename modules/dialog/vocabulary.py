@@ -1,0 +1,48 @@
+"""The words that a bank makes valid at a question, each with its description."""
+
+from ...databank.bank import Bank
+from ...databank.network.attributes import keywords
+from ...databank.network.scenario import Kind, ModeType, Scenario
+from ...expressions.functions import FUNCTIONS
+
+# The kinds of element whose attributes have a value at each level.
+_SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
+    "node": ("node",),
+    "link": ("link", "node"),
+    "turn": ("turn", "link", "node"),
+    "line": ("line",),
+    "segment": ("segment", "line", "link", "node"),
+    None: ("link", "node", "line", "segment", "turn"),
+}
+
+
+def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
+    """A matrix has its name and its number, with one description."""
+    words: dict[str, str] = {}
+    for each in bank.matrices:
+        if not kinds or each.kind in kinds:
+            about = " ".join(filter(None, (str(each), each.name, each.description)))
+            words |= {f'{each.kind}"{each.name}"': about} if each.name else {}
+            words[str(each)] = about
+    return words
+
+
+def attribute_words(scenario: Scenario, level: Kind | None = None) -> dict[str, str]:
+    words: dict[str, str] = {}
+    for kind in _SEEN_FROM[level]:
+        extras = scenario.extras.items()
+        words |= {n: f"{kind} {n} {e.description}".strip() for n, e in extras if e.kind == kind}
+        words |= {word: f"{kind} {word}" for word, of in keywords().items() if of.kind == kind}
+    return words
+
+
+def mode_words(scenario: Scenario, *types: ModeType) -> dict[str, str]:
+    return {m: f"{m} {scenario.modes[m].description}" for m in scenario.letters(*types or ModeType)}
+
+
+def ensemble_words(bank: Bank) -> dict[str, str]:
+    return {name: f"{name} {each.description}" for name, each in sorted(bank.ensembles.items())}
+
+
+def function_words() -> dict[str, str]:
+    return {f"{name}(": each.meaning for name, each in FUNCTIONS.items()}

@@ -1,0 +1,69 @@
+"""Module 4.12: edit functions."""
+
+from functools import partial
+
+from ...common.errors import MapochoError
+from ...databank.network.functions import OPERANDS, function_name, function_order, parse_function
+from ...formats.emme.function_batch import function_records
+from ..dialog.matrix_questions import ask_expression
+from ..dialog.questions import offering, positional_fields
+from ..dialog.session import Session
+
+
+def run(session: Session) -> None:
+    session.dialog.menu(
+        ("delete all", partial(_delete_all, session)),
+        ("add", partial(_define, session)),
+        ("modify", partial(_define, session)),
+        ("delete", partial(_delete, session)),
+        ("list", partial(_list, session)),
+        (
+            "punch",
+            lambda: session.punch(["t functions", *function_records(session.bank.functions)]),
+        ),
+    )
+
+
+def _delete_all(session: Session) -> None:
+    if session.dialog.yes("Delete all functions"):
+        for name in list(session.bank.functions):
+            session.bank.put_function(name, None)
+
+
+def _define(session: Session) -> None:
+    while name := session.dialog.optional(
+        "Function", function_name, lambda: session.bank.functions, "fd1, ft1 or fp1"
+    ):
+        expression = ask_expression(
+            session,
+            lambda each: parse_function(name, each.text),
+            f"the operands of a function such as {name}",
+            offering(*OPERANDS[name[:2]]),
+        )
+        if expression:
+            session.bank.put_function(name, expression.text)
+
+
+def _delete(session: Session) -> None:
+    dialog, bank = session.dialog, session.bank
+
+    def read(text: str) -> set[str] | None:
+        if not text:
+            return None
+        ends = [function_order(function_name(field)) for field in positional_fields(text)]
+        if len(ends) > 2:
+            raise MapochoError("give one function, or a range from,to", "give one a line")
+        return {name for name in bank.functions if ends[0] <= function_order(name) <= ends[-1]}
+
+    doomed = set[str]().union(*iter(lambda: dialog.enter("Function, or from,to", read), None))
+    if not doomed:
+        raise MapochoError("none of these functions exists")
+    if dialog.yes(f"Delete {len(doomed)} function(s)"):
+        for name in doomed:
+            bank.put_function(name, None)
+
+
+def _list(session: Session) -> None:
+    with session.report() as report:
+        records = function_records(session.bank.functions)
+        report.add(*(record.removeprefix("a ") for record in records))
