@@ -10,9 +10,12 @@ DATA_LINE = 5_000_000  # characters of a line of any other file
 ARCHIVE_BYTES = 8_000_000_000  # unpacked
 
 
-def check_length(text: str, what: str, hint: str = "") -> None:
+def check_length(
+    text: str, what: str, hint: str = "", kind: type[MapochoError] = MapochoError
+) -> None:
+    """Refuse a text that is too long, with an error of the given kind."""
     if len(text) > TEXT:
-        raise MapochoError(f"{what} has over {TEXT:,} characters", hint)
+        raise kind(f"{what} has over {TEXT:,} characters", hint)
 
 
 def check_zones(*counts: int) -> None:

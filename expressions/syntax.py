@@ -40,6 +40,10 @@ _INTERCHANGEABLE = re.compile(
 )
 
 
+class GarbledExpressionError(MapochoError):
+    """Text that cannot be read as an expression at all, whatever its names may mean."""
+
+
 class Step(NamedTuple):
     """A number, an operand, or an operation on the results of earlier steps."""
 
@@ -94,10 +98,10 @@ class Expression:
 @lru_cache(maxsize=8192)
 def parse(text: str) -> Expression:
     """A macro repeats one formula with other matrices and coefficients, so that is parsed once."""
-    limits.check_length(text, "the expression")
+    limits.check_length(text, "the expression", kind=GarbledExpressionError)
     depths = accumulate({"(": 1, ")": -1}.get(mark, 0) for mark in text)
     if text.count("(") > limits.NESTING and max(depths) > limits.NESTING:
-        raise MapochoError(f"the expression's brackets are over {limits.NESTING} deep")
+        raise GarbledExpressionError(f"the expression's brackets are over {limits.NESTING} deep")
     found: dict[str, str] = {}
     pieces = _INTERCHANGEABLE.split(text)
     pieces[1::2] = [found.setdefault(piece, f'"{len(found)}"') for piece in pieces[1::2]]
@@ -152,12 +156,12 @@ def _parse(text: str) -> Expression:
     return Expression(text.strip(), _Flattener().flatten(tree))
 
 
-def _syntax_error(text: str, position: int | None) -> MapochoError:
+def _syntax_error(text: str, position: int | None) -> GarbledExpressionError:
     if position is None:
         unclosed = text.count("(") > text.count(")")
         hint = "close every bracket" if unclosed else "an operand is missing at the end"
-        return MapochoError(f"the expression '{text.strip()}' is incomplete", hint)
-    return MapochoError(
+        return GarbledExpressionError(f"the expression '{text.strip()}' is incomplete", hint)
+    return GarbledExpressionError(
         f"the expression '{text.strip()}' cannot be read from '{text[position : position + 20]}'",
         "look for a missing operator or operand; expressions hold no comments",
     )
