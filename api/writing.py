@@ -3,18 +3,14 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeVar
 
 from numpy.typing import ArrayLike
 
 from .access import Access
 from .frames import Frame, columns_of, labels_of
-from .history.calls import call
-from .modules.dialog.session import Session
-from .operations.assignment import traffic as assignments
-from .operations.matrices import balancing as demand
-from .operations.matrices import editing as matrices
-from .operations.network import editing as networks
+from .history.calls import call, recorded_operations
+from .operations.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -27,7 +23,7 @@ def _step(bank: Access, name: str, /, **arguments: Any) -> Any:
 
 
 def _method(
-    operation: Callable[Concatenate[Session, Arguments], Result],
+    operation: Callable[Concatenate[Workspace, Arguments], Result],
 ) -> Callable[Concatenate[Access, Arguments], Result]:
     """Return an operation as a method, with its signature and its docstring."""
     signature = inspect.signature(operation)
@@ -76,28 +72,11 @@ class Writing(Access):
         """Run a module that another package adds, with its parameters and results by keyword."""
         _step(self, "run_module", number=number, answers=answers)
 
-    calculate = _method(matrices.calculate)
-    delete_matrix = _method(matrices.delete_matrix)
-    protect_matrix = _method(matrices.protect_matrix)
-    set_ensemble = _method(matrices.set_ensemble)
-    copy_from = _method(matrices.copy_from)
+    if TYPE_CHECKING:
 
-    create_scenario = _method(networks.create_scenario)
-    select_scenario = _method(networks.select_scenario)
-    change_scenario = _method(networks.change_scenario)
-    delete_scenario = _method(networks.delete_scenario)
-    edit = _method(networks.edit)
-    create_attribute = _method(networks.create_attribute)
-    delete_attribute = _method(networks.delete_attribute)
-    set_function = _method(networks.set_function)
+        def __getattr__(self, name: str) -> Callable[..., Any]: ...
 
-    balance = _method(demand.balance)
-    convolve = _method(demand.convolve)
-    distribute = _method(demand.distribute)
-    route_via = _method(demand.route_via)
 
-    assign_traffic = _method(assignments.assign_traffic)
-    set_volumes = _method(assignments.set_volumes)
-    skim_roads = _method(assignments.skim_roads)
-    analyse_paths = _method(assignments.analyse_paths)
-    assign_transit = _method(assignments.assign_transit)
+for _name, _operation in recorded_operations().items():
+    if _name not in vars(Writing):
+        setattr(Writing, _name, _method(_operation))

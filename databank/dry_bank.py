@@ -15,6 +15,7 @@ import numpy as np
 from ..common.arrays import Array
 from .bank import Bank
 from .matrices import Matrices, Matrix
+from .network.attributes import Attribute
 from .network.scenario import Scenario
 from .storage.checkpoints import Record, Storage
 from .storage.objects import Stored
@@ -96,3 +97,17 @@ class DryBank(Bank):
         bank = cls(Bank.in_memory(Scenario(1)).storage)
         bank.matrices.presumed = True
         return bank
+
+
+def mark_matrix(bank: Bank, matrix: Matrix) -> None:
+    """Note that only a real run would give a matrix's values."""
+    bank.matrices.write(matrix, unknown())
+
+
+def mark_attribute(bank: Bank, attribute: Attribute) -> None:
+    """Note that a real run would change an attribute. That voids what a change would void."""
+    assert isinstance(bank, DryBank)
+    if not attribute.is_temporary:
+        kind, name, scenario = attribute.kind, attribute.column, bank.scenario
+        bank.recomputed.add(name)
+        bank.put_scenario(scenario.with_columns(kind, {name: scenario.column(kind, name)}))

@@ -1,6 +1,8 @@
 """An operation as a step of the bank's history. Its arguments are kept, so that it replays."""
 
+import inspect
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -13,12 +15,8 @@ from ..databank.bank import Bank
 from ..modules.dialog.questions import Dialog, Question
 from ..modules.dialog.screen import Screen
 from ..modules.dialog.session import Session
-from ..operations.assignment import traffic as assignments
-from ..operations.matrices import balancing as demand
-from ..operations.matrices import editing as matrices
-from ..operations.network import editing as networks
+from ..operations.declaration import python_operations
 
-_FILES = (assignments, demand, matrices, networks)
 _ARRAY = "$array"
 _SHOWN = 100
 
@@ -87,9 +85,21 @@ def _shown(value: Any) -> str:
     return text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
 
 
+def recorded_operations() -> dict[str, Callable[..., Any]]:
+    """Return the functions that a step may call, by name."""
+    found: dict[str, Callable[..., Any]] = {n: o.run for n, o in python_operations().items()}
+    for name in ("assignment.traffic", "matrices.balancing", "matrices.editing", "network.editing"):
+        file = sys.modules.get(f"mapocho.operations.{name}")
+        for key, each in vars(file).items() if file else ():
+            if file and inspect.isfunction(each) and each.__module__ == file.__name__:  # noqa: SIM102
+                if key[0] != "_" and each.__code__.co_varnames[:1] == ("session",):
+                    found.setdefault(key, each)
+    return found
+
+
 def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) -> Any:
     """Return the operation's result. If it fails, nothing is stored; close the bank then."""
-    operation = next(getattr(file, name) for file in _FILES if name in vars(file))
+    operation = recorded_operations()[name]
     storage, plain = bank.storage, _plain(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
     session = Session(bank, screen)

@@ -1,34 +1,72 @@
-"""The numbered modules. Each is imported when it is first entered."""
+"""Finding a module by its number.
 
+A dialog declares itself with one line above its function, `@module("5.22", "Its title")`. Those
+lines are read from the files' text, so that a file is imported only when its module is entered.
+"""
+
+import re
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ..common.errors import MapochoError, NotBuiltError
 from .dialog.session import Session
 
+Conversation = Callable[[Session], None]
+
+_DECLARATION = re.compile(r'\n@module\("([0-9.]+)", "(.+)"\)')
+_DIALOGS: dict[str, Conversation] = {}  # of the files that have been imported
+
+
+def module(number: str, title: str) -> Callable[[Conversation], Conversation]:
+    """Declare a function to be a module's dialog. Write it on one line, with two plain strings."""
+
+    def declare(dialog: Conversation) -> Conversation:
+        _DIALOGS[number] = dialog
+        return dialog
+
+    return declare
+
 
 class Module(Protocol):
-    @property
-    def title(self) -> str: ...
+    """A numbered module: one of Mapocho's own, or one that another package adds."""
 
     @property
-    def about(self) -> str: ...
+    def title(self) -> str:
+        """One line for lists of modules."""
 
-    def dialog(self) -> Callable[[Session], None]: ...
+    @property
+    def about(self) -> str:
+        """What help says before the questions; it may be empty."""
+
+    def dialog(self) -> Conversation:
+        """Load the function that asks the module's questions."""
 
 
 class _Own(NamedTuple):
     title: str
     file: str
+    number: str = ""
     about: str = ""
 
-    def dialog(self) -> Callable[[Session], None]:
-        run: Callable[[Session], None] = import_module(f".{self.file}", __package__).run
-        return run
+    def dialog(self) -> Conversation:
+        if self.number not in _DIALOGS:
+            file = import_module(f".{self.file}", __package__)
+        return _DIALOGS.get(self.number) or file.run
 
 
-MODULES = {
+def _declared_modules() -> dict[str, _Own]:
+    found: dict[str, _Own] = {}
+    for path in Path(__file__).parent.glob("*/*.py"):
+        for number, title in _DECLARATION.findall(path.read_text("utf-8")):
+            own = _Own(title, f"{path.parent.name}.{path.stem}", number)
+            if found.setdefault(number, own) is not own:
+                raise TypeError(f"{own.file} and {found[number].file} both declare {number}")
+    return dict(sorted((_UNDECLARED | found).items()))
+
+
+_UNDECLARED = {
     "1.21": _Own("Log book", "bank.log_book"),
     "1.22": _Own("Scenarios", "bank.scenario_editor"),
     "1.23": _Own("Titles and units", "bank.titles"),
@@ -55,19 +93,8 @@ MODULES = {
     "3.25": _Own("Trips via an intermediate zone", "matrices.intermediate_zone"),
     "4.11": _Own("Read functions", "functions.function_input"),
     "4.12": _Own("Function editor", "functions.function_editor"),
-    "5.11": _Own("Prepare an assignment", "assignment.assignment_setup"),
-    "5.21": _Own("Auto assignment", "assignment.auto_assignment"),
-    "5.22": _Own("Auto assignment, by processors", "assignment.parallel_assignment"),
-    "5.23": _Own("Traffic assignment with analyses", "assignment.class_assignment"),
-    "5.25": _Own("Path-based traffic assignment", "assignment.path_assignment"),
-    "5.29": _Own("Auto times and skims", "assignment.auto_skims"),
-    "5.31": _Own("Transit assignment", "assignment.transit_assignment"),
-    "5.32": _Own("Extended transit assignment", "assignment.extended_transit"),
-    "6.11": _Own("Auto results by link", "results.auto_results"),
-    "6.16": _Own("Analysis of saved paths", "results.path_results"),
-    "6.21": _Own("Transit results by line", "results.transit_results"),
-    "6.27": _Own("Matrices of saved strategies", "results.strategy_results"),
 }
+MODULES = _declared_modules()
 _NOT_BUILT = {
     "1.11": "system utilities",
     "1.12": "bank utilities",
@@ -86,8 +113,9 @@ def all_modules() -> dict[str, Module]:
 
 
 def find_module(number: str) -> Module:
-    if module := MODULES.get(number) or all_modules().get(number):
-        return module
+    """Return the module of a number, or raise an error that names its neighbours."""
+    if found := MODULES.get(number) or all_modules().get(number):
+        return found
     hint = "help lists the modules"
     if number in _NOT_BUILT:
         raise NotBuiltError(f"module {number} ({_NOT_BUILT[number]})", hint)

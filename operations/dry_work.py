@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..databank.bank import Bank
-from ..databank.dry_bank import UNKNOWN, DryBank, is_unknown, unknown
+from ..databank.dry_bank import UNKNOWN, DryBank, is_unknown, mark_attribute, unknown
 from ..databank.matrices import Matrix
 from ..databank.network.attributes import Attribute
 from ..databank.network.function_values import functions_of, operand_values
@@ -38,13 +38,7 @@ def pretend_written(bank: Bank, matrices: Iterable[Matrix | str | None]) -> None
 
 def pretend_attribute(bank: Bank, attribute: Attribute) -> None:
     """It keeps its values, but voids what a change would."""
-    assert isinstance(bank, DryBank)
-    if not attribute.is_temporary:
-        kind, name, _ = attribute
-        bank.recomputed.add(name)
-        bank.put_scenario(
-            bank.scenario.with_columns(kind, {name: bank.scenario.column(kind, name)})
-        )
+    mark_attribute(bank, attribute)
 
 
 def _check_functions(bank: Bank, kind: Kind, timed: Array, given: Iterable[str] = ()) -> None:

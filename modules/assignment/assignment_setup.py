@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from ..dialog.questions import Unbuilt
 from ..dialog.session import Session
+from ..registry import module
 from .auto_setup import ask_auto_setup
 from .transit_setup import ask_transit_setup
 
 
+@module("5.11", "Prepare an assignment")
 def run(session: Session) -> None:
     bank = session.bank
     choices = "auto", "transit", Unbuilt("variable-demand auto"), "end"

@@ -22,11 +22,13 @@ from ...operations.assignment.upgrades import warn_of_changed_functions
 from ...operations.dry_work import pretend_traffic
 from ...operations.trips import check_trips, demand_of
 from ..dialog.session import Session
+from ..registry import module
 
 # A relative gap below this is rounding error.
 _ROUNDING = 1e-13
 
 
+@module("5.21", "Auto assignment")
 def run(session: Session) -> None:
     if (setup := session.bank.scenario.auto_setup) is None:
         raise AbsentError("no auto assignment is prepared", "prepare it with module 5.11")

@@ -7,20 +7,21 @@ from ...common.arrays import UNREACHABLE
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.basis import note_volumes
-from ...databank.matrices import Matrix
 from ...databank.network.road_checks import check_times
 from ...databank.network.roads import Roads
 from ...databank.network.setups import Background
-from ...engines.paths.distances import least_costs
 from ...engines.traffic.equilibrium import checked_times
+from ...operations.assignment.road_times import skim_roads
 from ...operations.dry_work import pretend_auto_times
 from ..dialog.matrix_questions import result_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.session import Session
+from ..registry import module
 from .auto_assignment import naming_arcs
 from .auto_questions import ask_background
 
 
+@module("5.29", "Auto times and skims")
 def run(session: Session) -> None:
     session.dialog.menu(
         ("times at given volumes", partial(_times, session)),
@@ -41,10 +42,9 @@ def _times(session: Session) -> None:
 
 
 def _skim(session: Session) -> None:
-    items = _items(session, "cost")
-    result = result_matrix(session, "Matrix for the least costs", "mf")
-    if result and not session.bank.is_dry:
-        skim(session.bank, *items, result)
+    links, turns = _items(session, "cost")
+    if result := result_matrix(session, "Matrix for the least costs", "mf"):
+        skim_roads(session, links=links, turns=turns, result=str(result))
 
 
 def set_volumes(
@@ -62,11 +62,3 @@ def set_volumes(
     bank.put_scenario(roads.with_results(volume, time, background))
     roads.check_functions(bank, warn)
     note_volumes(bank, source)
-
-
-def skim(bank: Bank, link_item: str, turn_item: str, result: Matrix) -> None:
-    """Paths keep to the auto mode and its allowed turns."""
-    roads = Roads(bank.view())
-    bank.matrices.write(
-        result, least_costs(roads.graph, roads.attribute_on_arcs(link_item, turn_item))
-    )

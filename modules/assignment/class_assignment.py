@@ -7,6 +7,7 @@ from ..dialog.matrix_questions import input_matrix, optional_matrix, reference, 
 from ..dialog.network_questions import optional_item
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.session import Session
+from ..registry import module
 from .auto_assignment import assign_and_report
 from .auto_questions import (
     ask_background,
@@ -19,6 +20,7 @@ from .auto_questions import (
 )
 
 
+@module("5.23", "Traffic assignment with analyses")
 def run(session: Session) -> None:
     dialog = session.dialog
     if (setup := setup_to_continue(session)) is None:

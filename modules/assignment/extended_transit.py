@@ -13,10 +13,12 @@ from ..dialog.matrix_questions import input_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.questions import Unbuilt
 from ..dialog.session import Session
+from ..registry import module
 from .transit_assignment import assign_and_report, keep_strategies
 from .transit_setup import BOARDING_SOURCES, ask_modes, ask_source, with_headways
 
 
+@module("5.32", "Extended transit assignment")
 def run(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
 

@@ -7,6 +7,7 @@ from ...databank.network.setups import AutoClass, AutoSetup, StoppingRule
 from ..dialog.matrix_questions import input_matrix
 from ..dialog.questions import LeaveModule
 from ..dialog.session import Session
+from ..registry import module
 from .auto_assignment import assign_and_report
 from .auto_questions import ask_background, ask_class_mode, ask_fixed_cost
 from .demand_rounding import round_demand
@@ -21,6 +22,7 @@ _TUNING = (
 )
 
 
+@module("5.25", "Path-based traffic assignment")
 def run(session: Session) -> None:
     session.dialog.menu(
         ("round a demand matrix", partial(round_demand, session)),

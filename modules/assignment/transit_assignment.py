@@ -18,6 +18,7 @@ from ...operations.assignment.upgrades import warn_of_changed_functions
 from ...operations.dry_work import pretend_transit
 from ...operations.trips import demand_of
 from ..dialog.session import Session
+from ..registry import module
 
 
 class Totals(NamedTuple):
@@ -29,6 +30,7 @@ class Totals(NamedTuple):
     boardings: float
 
 
+@module("5.31", "Transit assignment")
 def run(session: Session) -> None:
     if (setup := session.bank.scenario.transit_setup) is None:
         raise AbsentError("no transit assignment is prepared", "prepare it with module 5.11")

@@ -14,6 +14,7 @@ from ...databank.ensembles import ensemble_name
 from ...databank.matrices import Matrix, check_kind
 from ...expressions.syntax import Expression, adds_after_limit, parse
 from ...formats.emme.batch import unquoted
+from ...operations.arguments import reference as reference
 from ...operations.matrices.cells import AXIS_NAMES, Constraint
 from .questions import (
     Completions,
@@ -30,11 +31,6 @@ from .vocabulary import ensemble_words, function_words, matrix_words
 def _wanted(kinds: tuple[str, ...]) -> str:
     kind = kinds[0] if kinds else "mf"
     return f'a matrix{f" of type {kind}" * (len(kinds) == 1)}, as {kind}7, {kind}"name" or its name'
-
-
-def reference(matrix: Matrix | None) -> str:
-    """How a set-up names a matrix; "" for none."""
-    return str(matrix) if matrix else ""
 
 
 def input_matrix(session: Session, prompt: str, *kinds: str) -> Matrix:

@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Ints, Mask
-from ...common.errors import AbsentError, MapochoError
+from ...common.errors import MapochoError
 from ...databank.network.attributes import Attribute, NetworkView
-from ...databank.network.scenario import Kind, ModeType
+from ...databank.network.scenario import Kind
 from ...databank.network.selections import apply_clauses
+from ...operations.arguments import mode_letters as mode_letters
+from ...operations.arguments import read_item as read_item
 from .questions import Completions, Question, without_comment
 from .session import Session
 from .vocabulary import attribute_words
 
-_USER_ITEMS = {"node": "ui", "link": "ul", "turn": "up", "line": "ut", "segment": "us"}
 _SELECTION_HELP = "all; or clauses such as mod=c, and type=1,3, and not ci=1, up to an empty line"
 
 
@@ -34,14 +35,6 @@ def optional_item(session: Session, prompt: str, level: Kind, by_digit: bool = T
     )
 
 
-def read_item(view: NetworkView, word: str, level: Kind, by_digit: bool = True) -> str:
-    if by_digit and word in ("1", "2", "3"):
-        word = _USER_ITEMS[level] + word
-    if view.attribute(word, level).is_temporary:
-        raise MapochoError(f"{word} exists only within module 2.41")
-    return word.lower()
-
-
 def offer_description(session: Session, attribute: Attribute) -> None:
     """Asked whenever an extra attribute is named as a result."""
     bank, name = session.bank, attribute.column
@@ -51,19 +44,6 @@ def offer_description(session: Session, attribute: Attribute) -> None:
             extra, description=session.dialog.text("Description", extra.description)
         )
         bank.put_scenario(bank.scenario.described(name, described))
-
-
-def mode_letters(session: Session, text: str, *types: ModeType) -> str:
-    """Read letters of modes of some types; * stands for them all."""
-    known = session.bank.scenario.letters(*types)
-    letters = "".join(text.replace(",", " ").replace("'", " ").split())
-    if letters == "*":
-        return known
-    if not letters or any(letter not in known for letter in letters):
-        raise AbsentError(
-            f"'{letters}' are not modes that can be used here", f"choose from '{known}'"
-        )
-    return letters
 
 
 def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> Mask:

@@ -6,14 +6,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from ...common.errors import MapochoError
 from ...common.journal import affect, recall
-from ...databank.bank import MARKER, Bank
-from ...expressions.evaluation import STACK_CELLS, Context
+from ...databank.bank import Bank
 from ...formats.emme.batch import Outcome
 from ...formats.text_files import append_lines, exists, is_discard, is_file, locate
+from ...operations.workspace import Workspace
 from .permissions import Permissions
 from .questions import Dialog
 from .screen import Screen
@@ -35,24 +33,26 @@ class Report:
         self.lines += lines
 
 
-class Session:
+class Session(Workspace):
     dialog: Dialog  # set by whoever supplies the answers
 
     def __init__(self, bank: Bank, screen: Screen, allowed: Permissions | None = None) -> None:
-        self.bank = bank
+        super().__init__(bank, screen.warn)
         self.screen = screen
         allowed = allowed or Permissions()
         self.permissions = replace(allowed, folders=(*allowed.folders, bank.storage.path))
-        self.module = ""  # empty at the main menu
-        self.stack = np.zeros(STACK_CELLS)
         self.initials = "000"
         self._report_file: Path | None = None
         self._warnings: set[str] = set()
 
     def enter_module(self, number: str) -> None:
-        self.module = number
-        self.stack[:] = 0
+        super().enter_module(number)
         self._report_file = None
+
+    @property
+    def is_checking(self) -> bool:
+        """Whether this is the dry run of `mapocho check`, in which no figure is known."""
+        return self.bank.is_dry
 
     @property
     def switches(self) -> int:
@@ -71,13 +71,6 @@ class Session:
             parts = self.dialog.source.place, self.module and f"module {self.module}", text
             self.screen.warn(": ".join(str(part) for part in parts if part))
         self._warnings.add(text)
-
-    @contextmanager
-    def calculation(self) -> Iterator[Context]:
-        context = self.bank.context(self.stack)
-        yield context
-        if context.replaced:
-            self.warn(f"{context.replaced} undefined or overflowing value(s) were replaced")
 
     def file_setting(self, which: str) -> str:
         return str(self.bank.setting(which, [""])[-1])
@@ -124,12 +117,6 @@ class Session:
         if not is_file(self.readable(path)):
             raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
 
-    def open_bank(self, name: str) -> Bank:
-        """Open another, for reading, by its folder or its marker."""
-        path = locate(name.strip())
-        folder, storage = path.parent if path.name.lower() == MARKER else path, self.bank.storage
-        return Bank.open_source(folder, storage.journal, storage.keep_input)
-
     def output_file(self) -> Path:
         return self._file("batchout", "Output file", self.start_file)
 
@@ -151,14 +138,14 @@ class Session:
             self.switch(ASK_DEVICE)
             and self.dialog.select(DEVICE_PROMPT, "terminal", "reports file") == 1
         ):
-            yield (report := Report(wanted=not self.bank.is_dry))
+            yield (report := Report(wanted=not self.is_checking))
             self.screen.write("\n".join(report.lines))
             self.dialog.pause()
         else:
             path = self._report_file = self._report_file or self._file(
                 "reports", "Reports file", self.start_file
             )
-            yield (report := Report(wanted=not (is_discard(path) or self.bank.is_dry)))
+            yield (report := Report(wanted=not (is_discard(path) or self.is_checking)))
             self.append(path, [f"Module {self.module}", *report.lines, ""])
 
     def read_batch(self, read: Callable[[Path], Outcome]) -> None:

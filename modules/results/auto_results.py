@@ -8,8 +8,10 @@ from ...common.arrays import ratio
 from ..dialog.network_questions import select_elements
 from ..dialog.session import Session
 from ..dialog.summaries import table_lines
+from ..registry import module
 
 
+@module("6.11", "Auto results by link")
 def run(session: Session) -> None:
     session.dialog.menu(
         ("by link", partial(_report, session, False)),

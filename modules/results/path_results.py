@@ -21,6 +21,7 @@ from ..dialog.network_questions import optional_item
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import Session
+from ..registry import module
 
 
 class ClassAnalysis(NamedTuple):
@@ -30,6 +31,7 @@ class ClassAnalysis(NamedTuple):
     volumes: tuple[str, str]
 
 
+@module("6.16", "Analysis of saved paths")
 def run(session: Session) -> None:
     def with_paths(operation: Callable[[Session, int, AssignedPaths | None], None]) -> None:
         """The operation gets the number of classes, and their paths unless the run is dry."""

@@ -16,6 +16,7 @@ from ..dialog.matrix_questions import result_matrix, submatrix
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import Session
 from ..dialog.summaries import summary_lines
+from ..registry import module
 
 _QUANTITIES = ("impedance", "a time", UNKNOWN, UNKNOWN, "boardings", UNKNOWN)
 # Each with the field of the set-up that weighs it.
@@ -29,6 +30,7 @@ _TIMES = {
 }
 
 
+@module("6.27", "Matrices of saved strategies")
 def run(session: Session) -> None:
     session.dialog.menu(("an O-D matrix", partial(_matrix, session)), *[UNKNOWN] * 4)
 

@@ -9,8 +9,10 @@ from ...databank.network.attributes import Attribute, NetworkView
 from ..dialog.network_questions import select_elements
 from ..dialog.session import Session
 from ..dialog.summaries import table_lines
+from ..registry import module
 
 
+@module("6.21", "Transit results by line")
 def run(session: Session) -> None:
     session.dialog.menu(
         ("by line", partial(_report, session, False)),

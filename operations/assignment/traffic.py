@@ -178,13 +178,6 @@ def set_volumes(
     auto_skims.set_volumes(bank, source, *items, session.warn)
 
 
-def skim_roads(session: Session, *, links: str, turns: str | None = None, result: str) -> None:
-    """Store the least sums of attributes between zones, by the auto mode (module 5.29)."""
-    bank = session.bank
-    items = item(bank, links, "link"), item(bank, turns, "turn")
-    auto_skims.skim(bank, *items, bank.matrices.for_result(result, "mf"))
-
-
 def analyse_paths(
     session: Session,
     *,
