@@ -14,11 +14,12 @@ from ..modules.dialog.permissions import Permissions
 from ..modules.dialog.questions import LeaveModule, RestartModule
 from ..modules.dialog.screen import Screen
 from ..modules.dialog.session import Session
+from .console.debugger import Debugger
 from .language.endings import EndOfRun
 from .language.keyboard import Keyboard, NotedKeyboard
 from .language.macro_files import MacroFile
 from .language.processor import Processor
-from .menu.main_menu import main_menu
+from .menu.main_menu import main_menu, show_help
 
 INTERRUPTED = 130
 _OUTCOMES = {0: "done", 3: "not converged", INTERRUPTED: "interrupted"}
@@ -56,6 +57,7 @@ class Run:
         self._how |= {"interactive": keyboard.interactive, "debug": False, "breakpoints": []}
         self._journal = bank.storage.begin(self._how)
         self.processor = Processor(self.session, NotedKeyboard(keyboard), console)
+        self.processor.debugger = Debugger(self.processor, show_help)
         self.processor.offers_debugger = console and keyboard.interactive
         keyboard.attend(self.session)
         # A dialog before the main menu. Until it is through, nothing is stored.
@@ -103,12 +105,10 @@ class Run:
         finally:  # even after a fault of our own, finished work is kept
             session.screen.progress(None)
             storage = session.bank.storage
-            if not (self.opening or storage.refuses_changes) and (
-                storage.changed or self._how["macro"]
-            ):
-                session.bank.commit(
-                    "\n".join(self._journal.command), _OUTCOMES.get(status, "failed")
-                )
+            is_a_step = storage.changed or self._how["macro"]
+            if is_a_step and not (self.opening or storage.refuses_changes):
+                outcome = _OUTCOMES.get(status, "failed")
+                session.bank.commit("\n".join(self._journal.command), outcome)
         return status
 
     def _until_ended(self) -> EndOfRun:

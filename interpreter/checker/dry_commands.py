@@ -1,13 +1,13 @@
 """The ~ commands as a dry run obeys them: an unknown spreads, and a test of one is a branch."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array, Floats
-from ...common.errors import MapochoError
+from ...common.errors import MapochoError, suggestion
 from ...common.numbers import NUMBER
 from ...databank.dry_bank import UNKNOWN, is_unknown, unknown
 from ...expressions.evaluation import Context, evaluate
@@ -16,19 +16,20 @@ from ...formats.text_files import locate
 from ...modules.dialog.matrix_questions import flag_doubtful_level
 from ..language.additions import AddedCommands
 from ..language.classic import ClassicCommands
+from ..language.endings import EndOfRun
 from ..language.frames import Frame
+from ..language.machine import Machine
 from ..language.registers import TESTS, Registers
 from ..shell.commands import needs_system_shell
 from .branches import Test
-
-if TYPE_CHECKING:
-    from .dry_run import DryRun
+from .data_tests import DataTests
+from .dry_session import DrySession
 
 
 class DryRegisters(Registers):
-    def __init__(self, run: "DryRun") -> None:
-        super().__init__(run.session)
-        self._run = run
+    def __init__(self, session: DrySession, tests: DataTests) -> None:
+        super().__init__(session)
+        self._tests = tests
 
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
         old = "" if change == "=" else str(self.read(frame, name))
@@ -42,13 +43,13 @@ class DryRegisters(Registers):
         value, holds = self.read(frame, name), super().holds(frame, name, test, text)
         if isinstance(value, str):
             is_open = UNKNOWN.search(f"{value} {text}")
-            return self._run.choose((value, test, text)) if is_open else holds
+            return self._tests.choose((value, test, text)) if is_open else holds
         given = NUMBER.match(text.strip())
         sides = [float(value), float(given[0]) if given else 0.0]
         if not (unknowns := [int(abs(side)) for side in sides if is_unknown(abs(side))]):
             return holds
         if test == "&":
-            return self._run.choose((*sides, test))
+            return self._tests.choose((*sides, test))
 
         def tried(trials: Mapping[int, Floats]) -> Array:
             left, right = (
@@ -56,23 +57,22 @@ class DryRegisters(Registers):
             )
             return np.asarray(TESTS[test](left, right) if test else left)
 
-        return self._run.decide((*sides, test), unknowns, sides, tried)
+        return self._tests.decide((*sides, test), unknowns, sides, tried)
 
 
 class DryClassicCommands(ClassicCommands):
-    def __init__(self, run: "DryRun") -> None:
-        super().__init__(run)
-        self._run = run
-        self._data_is_unknown = False
+    _session: DrySession
+    _data_is_unknown = False
 
     def no_label(self, label: str) -> None:
-        raise MapochoError(f"there is no label '{label}'", self._run.label_hint(label))
+        labels = self._machine.frame.macro.labels if self._machine.frame.macro else ()
+        raise MapochoError(f"there is no label '{label}'", suggestion(label, labels))
 
     def ask_keyboard(self, prompt: str | None) -> str:
         return str(unknown())
 
     def open_data(self, name: str | None) -> None:
-        self._data_is_unknown = bool(name and self._run.session.is_unknown(locate(name.strip())))
+        self._data_is_unknown = bool(name and self._session.is_unknown(locate(name.strip())))
         super().open_data(None if self._data_is_unknown else name)
 
     def ask_data(self, _: str | None) -> str:
@@ -83,14 +83,16 @@ class DryClassicCommands(ClassicCommands):
 
     def shell(self, line: str | None) -> None:
         if needs_system_shell(line or ""):
-            self._run.session.permissions.check_shell((line or "").strip())
-        self._run.session.skip_shell(line or "")
+            self._session.permissions.check_shell((line or "").strip())
+        self._session.skip_shell(line or "")
 
 
 class DryAddedCommands(AddedCommands):
-    def __init__(self, run: "DryRun") -> None:
-        super().__init__(run)
-        self._run = run
+    def __init__(
+        self, machine: Machine, end_macros: Callable[[EndOfRun], None], tests: DataTests
+    ) -> None:
+        super().__init__(machine, end_macros)
+        self._tests = tests
         self._any_unknown = str(unknown())
 
     def _as_test(self, text: str) -> tuple[tuple[Any, ...], list[int], list[float], Test] | None:
@@ -100,9 +102,8 @@ class DryAddedCommands(AddedCommands):
             name: float(name[8:] if re.fullmatch(r"unknown_\d+", name) else self._operand(name))
             for name in expression.operands
         }
-        if not (
-            unknowns := sorted({int(value) for value in operands.values() if is_unknown(value)})
-        ):
+        unknowns = sorted({int(value) for value in operands.values() if is_unknown(value)})
+        if not unknowns:
             return None
         numbers = [step.number for step in expression.steps] + list(operands.values())
 
@@ -120,44 +121,45 @@ class DryAddedCommands(AddedCommands):
             return super()._evaluate(text)
         if len(parse(text).steps) == 1:
             return test[1][0]
-        outcomes = self._run.branches.outcomes(*test[1:])
+        outcomes = self._tests.branches.outcomes(*test[1:])
         return float(outcomes[0] if len(outcomes) == 1 else unknown())
 
     def _for_each(self, rows: Sequence[Mapping[str, str]], text: str) -> Array:
         values = super()._for_each(rows, text)
         read = [rows[0].get(name) or str(self._operand(name)) for name in parse(text).operands]
-        return (
-            np.full(len(rows), float(unknown()))
-            if UNKNOWN.search(" ".join([text, *read]))
-            else values
-        )
+        if UNKNOWN.search(" ".join([text, *read])):
+            return np.full(len(rows), float(unknown()))
+        return values
 
     def if_true(self, expression: str) -> None:
         if (test := self._as_test(expression)) is None:
             return super().if_true(expression)
-        return self._branch(self._run.decide(*test))
+        return self._branch(self._tests.decide(*test))
 
     def if_text(self, left: str, same: str, right: str) -> None:
         if UNKNOWN.search(left + right) and left != right and "''" not in (left, right):
-            return self._branch(self._run.choose((left, right)) == (same == "="))
+            return self._branch(self._tests.choose((left, right)) == (same == "="))
         return super().if_text(left, same, right)
 
     def calc(self, id: str, text: str) -> None:
         """Which unknown it is plays no part here, and one text is parsed only once."""
-        flag_doubtful_level(self._run.session, text)
+        flag_doubtful_level(self._machine.session, text)
         super().calc(id, UNKNOWN.sub(self._any_unknown, text))
 
     def let(self, name: str, expression: str) -> None:
-        flag_doubtful_level(self._run.session, expression)
+        flag_doubtful_level(self._machine.session, expression)
         super().let(name, expression)
 
     def progress(self, fraction: str | None, text: str | None) -> None:
         self._as_test(fraction or "0")
+
+    def _put_seal(self, model: str) -> None:
+        """There are no results to take the hash of."""
 
     def warn(self, text: str) -> None:
         """The macro's own warnings are about its data."""
 
     def stop(self, status: str, text: str) -> None:
         """A stop that the data decide is no fault, and there is more to check after it."""
-        if not self._run.is_in_undecided_block():
+        if not self._tests.enclose_this_line():
             super().stop(status, text)

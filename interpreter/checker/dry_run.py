@@ -3,27 +3,28 @@
 import io
 import math
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ...common.errors import AbsentError, MapochoError, Place, suggestion
+from ...common.errors import AbsentError, MapochoError, Place
 from ...databank.dry_bank import UNKNOWN, DryBank
+from ...expressions.syntax import GarbledExpressionError
 from ...formats.text_files import locate
 from ...modules.dialog.permissions import Permissions
 from ...modules.dialog.questions import LeaveModule, Question, RestartModule
 from ...modules.registry import all_modules
 from ..console.verbs import with_verb
-from ..language.commands import addition_in
+from ..language.commands import UnknownCommandError, addition_in
 from ..language.endings import EndOfRun
 from ..language.keyboard import PipedKeyboard
-from ..language.macro_files import MacroFile, MacroLibrary
+from ..language.macro_files import MacroFile
 from ..language.processor import Processor
 from ..language.substitution import unreplaced_hint
-from ..menu.main_menu import main_menu
-from ..menu.menu_commands import COMMANDS
-from .branches import Branches, Test
+from ..menu.main_menu import COMMANDS, main_menu
+from .branches import Branches
+from .data_tests import DataTests
 from .dry_commands import DryAddedCommands, DryClassicCommands, DryRegisters
 from .dry_session import DrySession, UnknowableError
 
@@ -53,11 +54,12 @@ class DryRun(Processor):
     ) -> None:
         session = DrySession(bank, allowed, scratch, self._warn)
         super().__init__(session, PipedKeyboard(io.StringIO(), session.screen), console=False)
-        self.use(DryRegisters(self), DryClassicCommands, DryAddedCommands)
-        self.library = MacroLibrary(session.readable)
+        self.data_tests = DataTests(self, branches)
+        self.registers = DryRegisters(session, self.data_tests)
+        self._classic = DryClassicCommands(self, self._single_step)
+        self._added = DryAddedCommands(self, self.end_macros, self.data_tests)
         self.branches, self._has_bank = branches, not bank.matrices.presumed
         self.findings: list[Finding] = []
-        self.data_tests: dict[Place, str] = {}
         self.macros: dict[str, MacroFile] = {}
         self._is_lost = False  # answers are dropped until one is for the main menu
         self._doubt = ""  # why the bank may lack what a real run would have given it
@@ -86,11 +88,11 @@ class DryRun(Processor):
 
     def _goes_on(self, macro: MacroFile) -> bool:
         rest = [line for line in macro.lines[self.frame.line + 1 :] if line.strip()]
-        return (
-            bool(rest)
-            and not rest[0].startswith("~")
-            and not macro.lines[self.frame.line - 1].startswith("~?")
-        )
+        is_conditional = macro.lines[self.frame.line - 1].startswith("~?")
+        return bool(rest) and not rest[0].startswith("~") and not is_conditional
+
+    def show_past(self, lines: Iterable[str]) -> None:
+        """Show nothing: a dry bank has no past."""
 
     def call(self, name: str, arguments: Sequence[str], text: str) -> None:
         try:
@@ -103,49 +105,19 @@ class DryRun(Processor):
         self.macros[self.frame.macro.name] = self.frame.macro
 
     def _found(self, severity: Severity, error: MapochoError) -> None:
-        self.findings.append(Finding(severity, error.at(self._here())))
-
-    def _here(self) -> Place:
-        return self.place or self._last_place
+        self.findings.append(Finding(severity, error.at(self.place or self._last_place)))
 
     def _warn(self, text: str, hint: str = "") -> None:
         if not self._is_lost and not self._doubt and not UNKNOWN.search(text):
             self._found("warning", MapochoError(text, hint))
-
-    def label_hint(self, label: str) -> str:
-        return suggestion(label, self.frame.macro.labels if self.frame.macro else ())
-
-    def _note_test(self) -> Place:
-        frame = self.frame
-        assert frame.macro is not None
-        self.data_tests[place := self._here()] = frame.macro.lines[frame.line]
-        return place
-
-    def choose(self, key: Hashable) -> bool:
-        return self.branches.choose(self._note_test(), key)
-
-    def decide(
-        self, key: Hashable, unknowns: Sequence[int], numbers: Sequence[float], test: Test
-    ) -> bool:
-        return self.branches.decide(self._note_test(), key, unknowns, numbers, test)
-
-    def is_in_undecided_block(self) -> bool:
-        frame = self.frame
-        blocks = set(frame.macro.blocks.values()) if frame.macro else set()
-        around = (block.start for block in blocks if block.start < frame.line < block.end)
-        return any(Place(self._here().file, start + 1) in self.data_tests for start in around)
 
     def _next_unit(self, question: Question) -> str | None:
         self._lines += 1
         if self._lines > self._last_line:
             raise LeaveModule
         if self._lines > _MOST_LINES:
-            self._found(
-                "warning",
-                MapochoError(
-                    f"the check gave up after {_MOST_LINES:,} lines", "does this loop end?"
-                ),
-            )
+            cause = f"the check gave up after {_MOST_LINES:,} lines"
+            self._found("warning", MapochoError(cause, "does this loop end?"))
             raise LeaveModule
         if self.frame.macro and 0 <= self.frame.line < len(self.frame.macro.lines):
             self._last_place = self.place or self._last_place
@@ -188,19 +160,16 @@ class DryRun(Processor):
         if error.command is None:
             self._is_lost = True
             raise _OutOfStep
-        if (
-            re.match(r"~(for|if)\b", error.command)
-            and self.frame.macro
-            and self.frame.line in self.frame.macro.blocks
-        ):
-            self.frame.go_after(self.frame.macro.blocks[self.frame.line].end)
-        elif re.match(r"~(\$|option)", error.command):
+        block = self.frame.macro.blocks.get(self.frame.line) if self.frame.macro else None
+        if block and block.start == self.frame.line:
+            self.frame.go_after(block.end)
+        elif error.command.startswith(("~$", "~option")):
             raise EndOfRun
         return True
 
     def _judge(self, error: MapochoError) -> None:
         # An unknown is a number, so a command is as garbled with it as with any other.
-        is_garbled = error.cause.startswith(("the expression", "unknown command"))
+        is_garbled = isinstance(error, GarbledExpressionError | UnknownCommandError)
         is_open = UNKNOWN.search(f"{error.cause} {error.answer}") and not is_garbled
         if isinstance(error, AbsentError) and not self._has_bank:
             self._found("note", _reworded(error, "the check ends here, for want of a bank"))
@@ -213,9 +182,8 @@ class DryRun(Processor):
             self._found("warning", error)
         else:
             for place, way in self.branches.assumed[-1:]:
-                error.details.append(
-                    ("assuming", f"the test at {place} {'holds' if way else 'fails'}")
-                )
+                outcome = "holds" if way else "fails"
+                error.details.append(("assuming", f"the test at {place} {outcome}"))
             self._found("fault", error)
             self._doubt = f"this may follow from the fault at {error.place}"
             self._last_line = self._lines + _LINES_AFTER_A_FAULT

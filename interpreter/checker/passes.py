@@ -44,29 +44,19 @@ def _findings(
         taken = branches.ways_taken
         branches.start_again()
         start_unknowns_again()
+        dry_bank = DryBank(bank.storage) if bank else DryBank.presumed()
         with tempfile.TemporaryDirectory() as scratch:
-            run = DryRun(
-                DryBank(bank.storage) if bank else DryBank.presumed(),
-                allowed,
-                Path(scratch),
-                branches,
-            )
+            run = DryRun(dry_bank, allowed, Path(scratch), branches)
             run.check(macro, arguments)
         yield from run.findings
         macros |= run.macros
-        tests |= run.data_tests
+        tests |= run.data_tests.lines
         has_failed = any(each.severity == "fault" for each in run.findings)
         if has_failed or not branches.has_ways_left or branches.ways_taken == taken:
             break
     yield from (Finding("fault", fault) for fault in faults_of_text(macros.values()))
     for place, line in tests.items():
         if verbose or not macros[place.file].path.is_relative_to(STANDARD_MACROS):
-            ways = (
-                "both ways were checked"
-                if branches.went_both_ways(place)
-                else "one way was checked"
-            )
-            yield Finding(
-                "note",
-                MapochoError(f"this branch depends on data; {ways}: {line.strip()}", place=place),
-            )
+            ways = "both ways were" if branches.went_both_ways(place) else "one way was"
+            cause = f"this branch depends on data; {ways} checked: {line.strip()}"
+            yield Finding("note", MapochoError(cause, place=place))

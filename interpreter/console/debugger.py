@@ -1,7 +1,7 @@
 """The debugger: it stops before a macro's line, or at an error, and takes commands."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ...common.errors import MapochoError, suggestion
 from ...common.numbers import read_integer
@@ -9,12 +9,10 @@ from ...common.topics import Topic
 from ...modules.dialog.questions import Question
 from ..language.endings import EndOfRun
 from ..language.frames import Frame
+from ..language.processor import Processor
 from ..language.registers import SINGLE_STEP
 from ..language.watchers import Watcher
 from .verbs import read_request, with_verb
-
-if TYPE_CHECKING:
-    from ..language.processor import Processor
 
 COMMANDS = {
     "step": Topic(
@@ -41,27 +39,35 @@ COMMANDS = {
 _SHORT = {"s": "step", "n": "next", "c": "continue", "b": "break", "w": "where"}
 _SHORT |= {"l": "list", "r": "registers", "p": "print", "q": "quit"}
 _CONTEXT_LINES = 4
+_NO_MACRO, _ANY_MACRO = -1, 10**9  # as depths of calls
 PROMPT = "debug"
 
 
 class Debugger(Watcher):
-    def __init__(self, processor: "Processor") -> None:
+    def __init__(self, processor: Processor, show_help: Callable[[Processor, str], None]) -> None:
         super().__init__(processor)
+        self._processor, self._show_help = processor, show_help
         self._breakpoints: set[tuple[Path, int]] = set()  # lines from 0
-        self._deepest = -1  # stop in any macro that is no deeper
+        self._deepest = _NO_MACRO  # stop in any macro that is no deeper
         self._at_parts = True
         self._inserted = False
         self._repeated = "step"
 
-    def stop_soon(self) -> None:
-        self._deepest, self._at_parts = 10**9, True
+    def _watch(self) -> None:
+        """A watcher slows every line, so this becomes one only when it is first wanted."""
+        if self not in self._processor.watchers:
+            self._processor.watchers.append(self)
 
-    def run_on(self) -> None:
-        self._deepest = -1
+    def stop_soon(self) -> None:
+        self._watch()
+        self._deepest, self._at_parts = _ANY_MACRO, True
+
+    def _run_on(self) -> None:
+        self._deepest = _NO_MACRO
         self._processor.registers.shared["o"] &= ~SINGLE_STEP
 
     def leave_macros(self) -> None:
-        self._deepest, self.stops_at_errors = -1, False
+        self._deepest, self.stops_at_errors = _NO_MACRO, False
 
     def _breakpoint(self, text: str) -> tuple[Path, int]:
         name, _, number = text.strip().rpartition(":")
@@ -75,6 +81,7 @@ class Debugger(Watcher):
         return macro.path.resolve(), macro.past_comments[line - 1]
 
     def set_breakpoint(self, text: str) -> None:
+        self._watch()
         if text:
             self._breakpoints.add(self._breakpoint(text))
         listed = [f"{path.name}:{line + 1}" for path, line in sorted(self._breakpoints)]
@@ -104,6 +111,7 @@ class Debugger(Watcher):
 
     def converse(self, question: Question, written: str | None) -> bool:
         """Return whether the line `written` is to run. At an error there is none."""
+        self._watch()
         self.stops_at_errors = True
         while True:
             asked = Question(PROMPT, completions=self._words, help="help lists the commands")
@@ -133,17 +141,16 @@ class Debugger(Watcher):
             self.stop_soon()
             return False
         if word == "quit":
-            self.run_on()
-            processor.end_macros(
-                EndOfRun(1, MapochoError("stopped in the debugger", place=processor.place))
-            )
+            self._run_on()
+            stopped = MapochoError("stopped in the debugger", place=processor.place)
+            processor.end_macros(EndOfRun(1, stopped))
             return False
         if word in ("step", "next", "finish", "continue", "skip"):
             self._repeated = word if word in ("step", "next") else "step"
-            self.run_on()
+            self._run_on()
             if word != "continue":
-                self._deepest = {"next": frame.depth, "finish": frame.depth - 1}.get(word, 10**9)
-                self._at_parts = word != "next"
+                depths = {"next": frame.depth, "finish": frame.depth - 1}
+                self._deepest, self._at_parts = depths.get(word, _ANY_MACRO), word != "next"
             return word != "skip"
         self._look(question, word, rest, line)
         return None
@@ -163,9 +170,7 @@ class Debugger(Watcher):
         elif word == "print":
             self._screen.write(processor.substituted(rest if "%" in rest else f"%{rest}%"))
         elif word in ("help", "?"):
-            from ..menu.help import help_text
-
-            self._screen.write(help_text(rest or "debugger", self._screen.size()[0]))
+            self._show_help(processor, rest or "debugger")
         elif command := with_verb(line, is_typed=True):
             processor.inspector.obey(read_request(command))
         else:
@@ -181,43 +186,36 @@ class Debugger(Watcher):
 
     def _show_question(self, question: Question) -> None:
         module = self._processor.session.module
-        self._screen.write(
-            f"  {f'module {module}' if module else 'the main menu'} asks: {question.prompt}"
-        )
+        asker = f"module {module}" if module else "the main menu"
+        self._screen.write(f"  {asker} asks: {question.prompt}")
 
     def _show_stack(self, question: Question) -> None:
         for number, frame in enumerate(self._frames()):
-            self._screen.write(
-                f"{number:>3}  {frame.places()[0]}  {' '.join(frame.arguments)}".rstrip()
-            )
+            arguments = " ".join(frame.arguments)
+            self._screen.write(f"{number:>3}  {frame.places()[0]}  {arguments}".rstrip())
         self._show_question(question)
 
     def _show_lines(self, frame: Frame) -> None:
         assert frame.macro is not None
         path, lines = frame.macro.path.resolve(), frame.macro.lines
-        for index in range(
-            max(frame.line - _CONTEXT_LINES, 0), min(frame.line + _CONTEXT_LINES + 1, len(lines))
-        ):
-            mark = (
-                ">" if index == frame.line else "*" if (path, index) in self._breakpoints else " "
-            )
-            self._screen.styled([(f"{mark}{index + 1:>5}  {lines[index]}", "bold" * (mark == ">"))])
+        first = max(frame.line - _CONTEXT_LINES, 0)
+        for index, line in enumerate(lines[first : frame.line + _CONTEXT_LINES + 1], first):
+            mark, style = "*" if (path, index) in self._breakpoints else " ", ""
+            if index == frame.line:
+                mark, style = ">", "bold"
+            self._screen.styled([(f"{mark}{index + 1:>5}  {line}", style)])
 
     def _show_registers(self, frame: Frame) -> None:
         read = self._processor.registers.read
         shown = {name: read(frame, name) for name in (*"xyzqemso", "t9")}
-        shown |= {
-            name: value for name, value in sorted(frame.registers.items()) if name not in "xyz"
-        }
+        shown |= dict(sorted(frame.registers.items()))
         stack = self._processor.session.stack
         shown |= {f"g{index + 1}": stack[index] for index in stack.nonzero()[0]}
-        self._screen.write(
-            "  ".join(f"{name}={value!s}" for name, value in shown.items() if value != "")
-        )
+        pairs = (f"{name}={value!s}" for name, value in shown.items() if value != "")
+        self._screen.write("  ".join(pairs))
         names = dict.fromkeys(name for each in frame.outwards() for name in each.variables)
         for name in names:
             value = frame.variable(name) or ""
-            text = (
-                value if isinstance(value, str) else ", ".join(f"{k}={v}" for k, v in value.items())
-            )
-            self._screen.write(f"{name}: {text}")
+            if not isinstance(value, str):
+                value = ", ".join(f"{column}={cell}" for column, cell in value.items())
+            self._screen.write(f"{name}: {value}")

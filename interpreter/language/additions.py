@@ -1,9 +1,8 @@
 """Mapocho's own ~ commands. Each method is named for its rule in additions.lark."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,20 +16,17 @@ from ...expressions.evaluation import Context, evaluate
 from ...expressions.syntax import parse
 from .endings import EndOfRun
 from .frames import Loop
+from .machine import Machine
 from .options import option_value
 from .substitution import check_variable_name
-
-if TYPE_CHECKING:
-    from .processor import Processor
 
 Where = Sequence[tuple[str, str | None]]
 
 
 class AddedCommands:
-    def __init__(self, processor: "Processor") -> None:
-        self._processor = processor
-        self._bank = processor.session.bank
-        self._screen = processor.session.screen
+    def __init__(self, machine: Machine, end_macros: Callable[[EndOfRun], None]) -> None:
+        self._machine, self._end_macros = machine, end_macros
+        self._bank, self._screen = machine.session.bank, machine.session.screen
         self._selected: dict[tuple[str, Where], tuple[Table, list[dict[str, str]]]] = {}
 
     def _rows(self, name: str, where: Where) -> list[dict[str, str]]:
@@ -42,14 +38,14 @@ class AddedCommands:
         return rows
 
     def for_rows(self, name: str, table: str, where: Where) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         check_variable_name(name)
         rows = iter(self._rows(table, where))
         frame.loops.append(Loop(frame.block(), name, rows, frame.variables.get(name)))
         self.end()
 
     def end(self) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         block = frame.block()
         if frame.loops and frame.loops[-1].block == block:
             if (row := next(frame.loops[-1].rows, None)) is not None:
@@ -57,13 +53,13 @@ class AddedCommands:
             frame.go_after(block.end if row is None else block.start)
 
     def _branch(self, is_true: bool) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         block = frame.block()
         if not is_true:
             frame.go_after(block.middle or block.end)
 
     def otherwise(self) -> None:
-        self._processor.frame.go_after(self._processor.frame.block().end)
+        self._machine.frame.go_after(self._machine.frame.block().end)
 
     def if_true(self, expression: str) -> None:
         self._branch(self._evaluate(expression) != 0)
@@ -95,11 +91,11 @@ class AddedCommands:
         context = Context(scalars=self._bank.matrices.scalars)
         values = evaluate(expression, operands, (len(rows),), context)
         if context.replaced:
-            self._processor.session.warn("an undefined or overflowing value was replaced")
+            self._machine.session.warn("an undefined or overflowing value was replaced")
         return values
 
     def _operand(self, name: str) -> Array:
-        if isinstance(value := self._processor.frame.variable(name), str):
+        if isinstance(value := self._machine.frame.variable(name), str):
             return np.array(read_number(value, name))
         if name == "clock":
             return np.array(recall("clock", time.perf_counter))
@@ -116,10 +112,10 @@ class AddedCommands:
 
     def set(self, name: str, text: str | None) -> None:
         check_variable_name(name)
-        self._processor.frame.assign(name, (text or "").rstrip())
+        self._machine.frame.assign(name, (text or "").rstrip())
 
     def option(self, name: str, kind: str, equals: str | None, default: str | None) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         check_variable_name(name)
         fallback = None if equals is None else (default or "").strip()
         frame.variables[name] = option_value(self._bank, frame, name, kind, fallback)
@@ -141,7 +137,7 @@ class AddedCommands:
         from ...modules.matrices.matrix_calculator import Calculation, calculate, dimensions_of
         from ...operations.matrices.cells import Cells
 
-        expression, session = parse(text), self._processor.session
+        expression, session = parse(text), self._machine.session
         varies = dimensions_of(self._bank, expression)
         self._bank.storage.checkpoint_if_due()
         result = self._matrix(id)
@@ -191,21 +187,23 @@ class AddedCommands:
         self._bank.storage.checkpoint()
 
     def seal(self, model: str) -> None:
-        from ...databank.basis import put_seal
-
         if model != "stgo":
             raise MapochoError(f"no command reads a seal named {model}", "write ~seal stgo")
-        if not self._bank.is_dry:
-            put_seal(self._bank, model)
+        self._put_seal(model)
+
+    def _put_seal(self, model: str) -> None:
+        from ...databank.basis import put_seal
+
+        put_seal(self._bank, model)
 
     def silent(self) -> None:
-        self._processor.frame.silent = True
+        self._machine.frame.silent = True
 
     def warn(self, text: str) -> None:
         self._screen.warn(text)
 
     def stop(self, status: str, text: str) -> None:
-        self._processor.end_macros(EndOfRun(int(status), MapochoError(text)))
+        self._end_macros(EndOfRun(int(status), MapochoError(text)))
 
 
 def _wanted(where: Where) -> dict[str, list[str]]:

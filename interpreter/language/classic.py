@@ -1,18 +1,16 @@
 """EMME's own ~ commands. Each method is named for its rule in commands.lark."""
 
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ...common.errors import MapochoError
 from ...common.journal import affect
 from ...formats.text_files import locate, read_lines
 from ..shell.commands import Shell
+from .machine import Machine
 from .macro_files import label_of
 from .registers import BARE_COMMENTS, SINGLE_STEP
-
-if TYPE_CHECKING:
-    from .processor import Processor
 
 
 def _name_and_arguments(text: str) -> list[str]:
@@ -22,15 +20,15 @@ def _name_and_arguments(text: str) -> list[str]:
 class ClassicCommands:
     """A method that returns text answers the pending question with it."""
 
-    def __init__(self, processor: "Processor") -> None:
-        self._processor = processor
-        self._registers = processor.registers
+    def __init__(self, machine: Machine, single_step: Callable[[], None]) -> None:
+        self._machine, self._single_step = machine, single_step
+        self._session, self._registers = machine.session, machine.registers
         self._save_file: Path | None = None
         self._data: deque[str] | None = None
 
     def show(self, text: str | None, end: str = "\n") -> None:
-        is_bare = self._registers.shared["o"] & BARE_COMMENTS or self._processor.silent
-        self._processor.session.screen.write(("" if is_bare else "~/") + (text or ""), end)
+        is_bare = self._registers.shared["o"] & BARE_COMMENTS or self._machine.silent
+        self._session.screen.write(("" if is_bare else "~/") + (text or ""), end)
 
     def show_inline(self, text: str | None) -> None:
         self.show(text, end="")
@@ -39,19 +37,19 @@ class ClassicCommands:
         pass
 
     def label(self, _: str | None) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         if frame.macro is None or frame.compound:
             raise MapochoError("a label needs a line of its own in a macro")
 
     def compound(self, text: str) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         if frame.compound:
             raise MapochoError("a compound line cannot hold another")
         frame.compound = text[1:].split(text[0])
         frame.parts.extend(frame.compound)
 
     def jump(self, text: str | None, after: int = -1) -> None:
-        frame, label = self._processor.frame, label_of(text or "")
+        frame, label = self._machine.frame, label_of(text or "")
         if frame.macro is None:
             raise MapochoError("a jump needs a macro")
         if not label and frame.compound:
@@ -62,34 +60,30 @@ class ClassicCommands:
         frame.go_after(len(frame.macro.lines) if line is None else line)
 
     def no_label(self, label: str) -> None:
-        self._processor.session.warn(f"no label '{label}'; the macro ends")
+        self._session.warn(f"no label '{label}'; the macro ends")
 
     def jump_forward(self, text: str | None) -> None:
-        self.jump(text, after=self._processor.frame.line)
+        self.jump(text, after=self._machine.frame.line)
 
     def call(self, text: str) -> None:
         name, arguments = _name_and_arguments(text)
-        self._processor.call(name, arguments.split(), arguments.rstrip())
+        self._machine.call(name, arguments.split(), arguments.rstrip())
 
     def shift(self, _: str | None) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         frame.set_arguments("".join(frame.registers.get("t0", "").split(maxsplit=1)[1:]))
 
     def condition(self, negated: str | None, name: str, test: str | None, text: str | None) -> None:
-        frame = self._processor.frame
+        frame = self._machine.frame
         if test is None and label_of(f" {text or ''}"):
             raise MapochoError("a condition compares with = < > or &", "~?!x=1 tests for 'not 1'")
         holds = self._registers.holds(frame, name, test and test.strip(), text or "")
         frame.skipping = holds == bool(negated)
 
     def set_number(self, name: str, change: str, text: str | None) -> None:
-        self._registers.change(self._processor.frame, name, change.strip(), text or "")
-        if (
-            name == "o"
-            and self._registers.shared["o"] & SINGLE_STEP
-            and self._processor.keyboard.interactive
-        ):
-            self._processor.debugger.stop_soon()
+        self._registers.change(self._machine.frame, name, change.strip(), text or "")
+        if name == "o" and self._registers.shared["o"] & SINGLE_STEP:
+            self._single_step()
 
     def set_text(self, name: str, _: str, text: str | None) -> None:
         text = text or ""
@@ -97,10 +91,10 @@ class ClassicCommands:
             text = self.ask_data(None)
         elif text.startswith("~*"):
             text = self.ask_keyboard(text[2:])
-        self._registers.set_text(self._processor.frame, name, text)
+        self._registers.set_text(self._machine.frame, name, text)
 
     def ask_keyboard(self, prompt: str | None) -> str:
-        if (text := self._processor.keyboard.read_text(prompt or ">>")) is None:
+        if (text := self._machine.keyboard.read_text(prompt or ">>")) is None:
             raise MapochoError(
                 "the macro asks for a line from the keyboard, and the input has ended"
             )
@@ -109,7 +103,7 @@ class ClassicCommands:
     def open_data(self, name: str | None) -> None:
         self._data = None
         if name and name.strip():
-            self._data = deque(read_lines(self._processor.session.readable(locate(name.strip()))))
+            self._data = deque(read_lines(self._session.readable(locate(name.strip()))))
 
     def ask_data(self, _: str | None) -> str:
         self._registers.shared["e"] = 0
@@ -121,23 +115,23 @@ class ClassicCommands:
 
     def new_save_file(self, text: str | None) -> None:
         name, arguments = _name_and_arguments(text or "")
-        if self._processor.frame.macro is None:  # for the keys in the lines being learnt
-            self._processor.frame.set_arguments(arguments)
-        if name and self._processor.session.is_taken(locate(name)):
+        if self._machine.frame.macro is None:  # for the keys in the lines being learnt
+            self._machine.frame.set_arguments(arguments)
+        if name and self._session.is_taken(locate(name)):
             raise MapochoError(f"the file {name} already exists", "~>> appends to it")
         self.append_save_file(name)
 
     def append_save_file(self, name: str | None) -> None:
         self._save_file = None
-        self._processor.library.forget()
+        self._machine.library.forget()
         if name and name.strip():
-            self._processor.session.start_file(path := locate(name.strip()))
+            self._session.start_file(path := locate(name.strip()))
             self._save_file = path
 
     def save_text(self, text: str | None) -> None:
         if self._save_file:
-            self._processor.session.append(self._save_file, [text or ""])
+            self._session.append(self._save_file, [text or ""])
 
     def shell(self, line: str | None) -> None:
-        self._processor.library.forget()
-        affect(lambda: Shell(self._processor.session).run(line or ""))
+        self._machine.library.forget()
+        affect(lambda: Shell(self._session).run(line or ""))

@@ -104,6 +104,10 @@ ADDITIONS = {
 _WORD = re.compile(r"~([a-z]*)")
 
 
+class UnknownCommandError(MapochoError):
+    """A line begins with ~, and is none of the commands."""
+
+
 class Command(NamedTuple):
     """`name` is the rule's alias in the grammar; an optional part that is absent is None."""
 
@@ -135,5 +139,5 @@ def parse_command(text: str) -> Command:
             raise MapochoError(f"this ~{addition} command cannot be read", hint) from None
         word = text[1:].partition(" ")[0]
         hint = suggestion(f"~{word}", ADDITIONS) if word.isalpha() else ""
-        raise MapochoError(f"unknown command {text.strip()}", hint) from None
+        raise UnknownCommandError(f"unknown command {text.strip()}", hint) from None
     return Command(str(tree.data), _plain(tree), addition is not None)

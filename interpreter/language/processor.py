@@ -1,12 +1,11 @@
 """The macro processor. The dialog pulls: commands run only while a question is pending."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ...common import limits
-from ...common.errors import MapochoError, Place
+from ...common.errors import MapochoError
 from ...modules.dialog.questions import YES_NO, Dialog, Question
 from ...modules.dialog.session import DEVICE_PROMPT, ECHO_COMMANDS, Session
 from .additions import AddedCommands
@@ -15,15 +14,14 @@ from .commands import Command, parse_command
 from .endings import EndOfRun
 from .frames import Frame
 from .keyboard import Keyboard
-from .macro_files import MacroLibrary
+from .machine import Machine
 from .recording import Recording
-from .registers import DEBUG_ERRORS, HIDE_ANSWERS, HIDE_QUESTIONS, Registers
+from .registers import DEBUG_ERRORS, HIDE_ANSWERS, HIDE_QUESTIONS
 from .stale_results import StaleResults
-from .substitution import Substitution, unreplaced_hint
-from .watchers import Watcher
+from .substitution import substitute, unreplaced_hint
+from .watchers import Debugging, Watcher
 
 if TYPE_CHECKING:
-    from ..console.debugger import Debugger
     from ..console.inspector import Inspector
 
 _CALLERS_SHOWN = 8
@@ -38,13 +36,15 @@ class _Answer(NamedTuple):
     written: str  # before substitution
 
 
-class Processor:
+class Processor(Machine):
     """The source of a session's answers: the running macros, then the keyboard."""
+
+    debugger: Debugging  # given by whoever lets a person attend the run
 
     def __init__(self, session: Session, keyboard: Keyboard, console: bool) -> None:
         """Without `console`, the run ends with its macro, and only ~* reads the keyboard."""
-        self.session, self.keyboard, self._console = session, keyboard, console
-        self.frame = Frame()
+        super().__init__(session, keyboard)
+        self._console = console
         self.status = 0  # of the last failure that was left to the keyboard
         self._journal, self._pen = session.bank.storage.journal, session.bank.matrices.pen
         self._pen.place = lambda: ", called from ".join(
@@ -55,8 +55,8 @@ class Processor:
         self.watchers: list[Watcher] = []
         self.recording = Recording(session)
         self._stale_results = StaleResults(session)
-        self.library = MacroLibrary()
-        self.use(Registers(session), ClassicCommands, AddedCommands)
+        self._classic = ClassicCommands(self, self._single_step)
+        self._added = AddedCommands(self, self.end_macros)
         self._pending = Question("")
         self._typed_ahead: str | None = None
         self._failed_at: tuple[Frame, Frame] | None = None  # a frame, and a copy of it then
@@ -64,21 +64,9 @@ class Processor:
         self._unhandled: MapochoError | None = None
         session.dialog = Dialog(self, session.warn)
 
-    def use(
-        self,
-        registers: Registers,
-        classic: Callable[[Any], ClassicCommands],
-        added: Callable[[Any], AddedCommands],
-    ) -> None:
-        self.registers, self._substitution = registers, Substitution(self.session, registers)
-        self._classic, self._added = classic(self), added(self)
-
-    @cached_property
-    def debugger(self) -> "Debugger":
-        from ..console.debugger import Debugger
-
-        self.watchers.append(debugger := Debugger(self))
-        return debugger
+    def _single_step(self) -> None:
+        if self.keyboard.interactive:
+            self.debugger.stop_soon()
 
     @cached_property
     def inspector(self) -> "Inspector":
@@ -86,23 +74,9 @@ class Processor:
 
         return Inspector(self.session)
 
-    def substituted(self, text: str) -> str:
-        return self._substitution.apply(self.frame, text)
-
-    @property
-    def silent(self) -> bool:
-        return self.frame.silent
-
-    @property
-    def place(self) -> Place | None:
-        return Place(self.frame.macro.name, self.frame.line + 1) if self.frame.macro else None
-
-    def call(self, name: str, arguments: Sequence[str], text: str) -> None:
-        if self.frame.depth >= limits.CALL_DEPTH:
-            raise MapochoError(
-                f"macros call one another {limits.CALL_DEPTH} deep", "does one call itself?"
-            )
-        self.frame = self.frame.call(self.library.find(name, self.frame.macro), arguments, text)
+    def show_past(self, lines: Iterable[str]) -> None:
+        """Show lines of the bank's history. They are read from it only as they are taken."""
+        self.session.screen.write("\n".join(lines))
 
     def answer(self, question: Question) -> str:
         if question.optional:
@@ -118,7 +92,9 @@ class Processor:
                 continue
             text = ""
             try:
-                text = self._substitution.apply(self.frame, written) if "%" in written else written
+                text = (
+                    substitute(written, self.frame, self.registers) if "%" in written else written
+                )
                 answer = self._run(text) if text.startswith("~") else text
             except MapochoError as error:
                 error.command = written.strip()
@@ -168,11 +144,8 @@ class Processor:
         """Undo the looking ahead for a ~?e, and let the macro go on from the line that failed."""
         assert self._failed_at is not None
         self.frame, then = self._failed_at
-        self.frame.line, self.frame.compound, self.frame.parts = (
-            then.line,
-            then.compound,
-            then.parts,
-        )
+        self.frame.line = then.line
+        self.frame.compound, self.frame.parts = then.compound, then.parts
         self._unhandled = None
 
     def _abort_if_unhandled(self) -> bool:
@@ -304,8 +277,10 @@ class Processor:
         for watcher in self.watchers:
             watcher.answered(question, answer)
         if self.frame.macro and not self.silent:
-            hidden = self.registers.shared["o"]
-            shown = [question.text()] * (not hidden & HIDE_QUESTIONS)
-            shown += [f"< {answer}"] * (not hidden & HIDE_ANSWERS)
+            hidden, shown = self.registers.shared["o"], []
+            if not hidden & HIDE_QUESTIONS:
+                shown.append(question.text())
+            if not hidden & HIDE_ANSWERS:
+                shown.append(f"< {answer}")
             if shown:
                 self.session.screen.write(" ".join(shown))

@@ -53,7 +53,7 @@ class Registers:
     """Holds the shared registers; a frame holds those of which each macro has a copy."""
 
     def __init__(self, session: Session) -> None:
-        self._session = session
+        self.session = session
         self.shared: dict[str, Any] = {"o": 0, "t9": "", "q": 0, "e": 0, "b": 0}
 
     def _name(self, frame: Frame, name: str) -> str:
@@ -68,7 +68,7 @@ class Registers:
         return f"{name[0]}{index}"
 
     def read(self, frame: Frame, name: str) -> Value:
-        session, name = self._session, self._name(frame, name)
+        session, name = self.session, self._name(frame, name)
         value: Value
         if name in self.shared:
             value = self.shared[name]
@@ -83,7 +83,7 @@ class Registers:
         return value
 
     def _read_only(self, name: str) -> Value:
-        session = self._session
+        session = self.session
         if name == "c":
             session.warn("the meaning of register c is unknown; it reads 0")
         if name == "d":
@@ -101,7 +101,7 @@ class Registers:
     def _parameter(self, address: int) -> int:
         if 2005 <= address <= 2011:
             return recall(f"parameter {address}", lambda: _clock()[address - 2005])
-        bank = self._session.bank
+        bank = self.session.bank
         scenario = bank.scenario
         sizes = bank.setting("sizes", {})
         counts = len(scenario.centroids), *map(scenario.count, KINDS)
@@ -118,7 +118,7 @@ class Registers:
             2004: 2,  # DOS, whose commands ~! has built in
         }
         if address not in values:
-            self._session.warn(f"parameter {address} is unknown; it reads 0")
+            self.session.warn(f"parameter {address} is unknown; it reads 0")
         return values.get(address, 0)
 
     def _first_number(self, text: str) -> float:
@@ -126,7 +126,7 @@ class Registers:
         if match := NUMBER.match(text := text.strip()):
             return float(finite(float(match[0]), np.dtype(np.float64)))
         if text and not text.startswith("/"):
-            self._session.warn(f"'{text}' is not a number, and counts as 0")
+            self.session.warn(f"'{text}' is not a number, and counts as 0")
         return 0.0
 
     def set_text(self, frame: Frame, name: str, text: str) -> None:
@@ -138,7 +138,7 @@ class Registers:
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
         name, given = self._name(frame, name), self._first_number(text)
         old = frame.registers.get("p", 0) if name == "p" else self.read(frame, name)
-        precision = self._session.bank.dtype if name[0] == "g" else _SINGLE
+        precision = self.session.bank.dtype if name[0] == "g" else _SINGLE
         if name[0] not in "rg":
             given = _wrapped(given)
         elif change in "%&|":
@@ -146,11 +146,11 @@ class Registers:
         else:
             old, given = float(old), float(finite(given, precision))
         if change in "/%" and given == 0:
-            self._session.warn(f"register {name} was divided by zero, and is now 0")
+            self.session.warn(f"register {name} was divided by zero, and is now 0")
             change = "="
         new = _CHANGES[change](old, given)
         if name[0] == "g":
-            self._session.stack[int(name[1:]) - 1] = finite(new, precision)
+            self.session.stack[int(name[1:]) - 1] = finite(new, precision)
         elif name[0] == "r":
             frame.registers[name] = finite_number(new, precision)
         else:

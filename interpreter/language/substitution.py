@@ -10,7 +10,7 @@ from ...common import limits
 from ...common.errors import MapochoError, suggestion
 from ...common.journal import recall
 from ...common.numbers import NUMBER, fixed, plain
-from ...modules.dialog.session import UNITS, Session
+from ...modules.dialog.session import UNITS
 from .frames import Frame
 from .registers import Registers, Value
 
@@ -70,88 +70,79 @@ def unreplaced_hint(text: str) -> str:
     return f"{key[0]} has no value" if key else ""
 
 
-class Substitution:
-    def __init__(self, session: Session, registers: Registers) -> None:
-        self._session, self._registers = session, registers
-
-    def apply(self, frame: Frame, text: str) -> str:
-        if (template := _template(text)) is not None:
-            filled, keys = template
-            for key, following in keys:
-                if (value := self._shown(frame, key)) is None:
-                    break
-                filled += value + following
-                if len(filled) > limits.TEXT:
-                    break
-            else:
-                return filled
-        return self._scan(frame, text)
-
-    def _scan(self, frame: Frame, text: str) -> str:
-        pieces, done, size = [], 0, 0
-        while (start := text.find("%", done)) >= 0:
-            pieces.append(text[done:start])
-            end = text.find("%", start + 1)
-            if text.startswith("%%%", start):
-                value, done = "%", start + 3
-            elif end > 0 and (found := self._text(frame, text[start + 1 : end])) is not None:
-                value, done = found, end + 1
-            else:
-                value, done = "%", start + 1
-            pieces.append(value)
-            if (size := size + len(value)) > limits.TEXT:
+def substitute(text: str, frame: Frame, registers: Registers) -> str:
+    """Return a line with its keys replaced. What is no key stays as it is written."""
+    if (template := _template(text)) is not None:  # the usual case, in which no scan is needed
+        filled, keys = template
+        for key, following in keys:
+            if (value := _shown(key, frame, registers)) is None or len(filled) > limits.TEXT:
                 break
-        limits.check_length(
-            filled := "".join(pieces) + text[done:],
-            "with its keys replaced, the line",
-            "does a text keep growing?",
-        )
-        return filled
-
-    def _text(self, frame: Frame, text: str) -> str | None:
-        """Return None if the text is no key."""
-        return None if (key := _key(text)) is None else self._shown(frame, key)
-
-    def _shown(self, frame: Frame, key: _Key) -> str | None:
-        if key.kind == "variable" and key.digits is None and not key.width:
-            return _variable(frame, key)
-        if (value := self._value(frame, key)) is None:
-            return None
-        if key.kind == "variable":
-            value = np.float64(value) if NUMBER.fullmatch(str(value)) else value
-        if isinstance(value, str):
-            digits = key.digits
-            shown = value if digits is None else value[:digits] if digits >= 0 else value[-digits:]
-        elif key.digits is None:
-            shown = str(value) if isinstance(value, int) else plain(value)
+            filled += value + following
         else:
-            shown = fixed(float(value) if isinstance(value, int) else value, max(key.digits, 0))
-        to_left = key.align == "<" or (not key.align and isinstance(value, str))
-        return shown.ljust(key.width) if to_left else shown.rjust(key.width)
+            if len(filled) <= limits.TEXT:
+                return filled
+    return _scan(text, frame, registers)
 
-    def _value(self, frame: Frame, key: _Key) -> Value | None:
-        bank, name = self._session.bank, key.name
-        match key.kind:
-            case "variable":
-                return _variable(frame, key)
-            case "argument":
-                if (number := int(name)) == 0:
-                    return len(frame.arguments)
-                return frame.arguments[number - 1] if number <= len(frame.arguments) else ""
-            case "register":
-                return self._registers.read(frame, name)
-            case "title":
-                titles = {"ts": bank.scenario.title, "tp": bank.setting("title", "")}
-                titles |= {f"t{of[0]}": unit for of, unit in bank.setting("units", UNITS).items()}
-                return str(titles.get(name, self._session.initials))
-        id, part = (name[:-2], name[-1]) if key.kind == "header" else (name, "")
-        if id[2:] in ("x", "y", "z"):
-            id = f"{id[:2]}{self._registers.read(frame, id[2])}"
-        matrix = bank.matrices.get(id)
-        if part:
-            header = {"n": matrix.name, "d": matrix.description}
-            return header[part] if part in header else recall("stamp", lambda: matrix.stamp)
-        return bank.matrices.value(matrix)
+
+def _scan(text: str, frame: Frame, registers: Registers) -> str:
+    filled, done = "", 0
+    while (start := text.find("%", done)) >= 0 and len(filled) <= limits.TEXT:
+        filled += text[done:start]
+        end = text.find("%", start + 1)
+        key = _key(text[start + 1 : end]) if end > 0 else None
+        if text.startswith("%%%", start):
+            value, done = "%", start + 3
+        elif key and (found := _shown(key, frame, registers)) is not None:
+            value, done = found, end + 1
+        else:
+            value, done = "%", start + 1
+        filled += value
+    filled += text[done:]
+    limits.check_length(filled, "with its keys replaced, the line", "does a text keep growing?")
+    return filled
+
+
+def _shown(key: _Key, frame: Frame, registers: Registers) -> str | None:
+    """Return a key's value in its format; None if it names a variable that there is not."""
+    value: Value | None
+    if key.kind != "variable":
+        value = _classic_value(key, frame, registers)
+    elif (value := _variable(frame, key)) is None or (key.digits is None and not key.width):
+        return value
+    elif NUMBER.fullmatch(value):
+        value = np.float64(value)
+    if isinstance(value, str):
+        digits = key.digits
+        shown = value if digits is None else value[:digits] if digits >= 0 else value[-digits:]
+    elif key.digits is None:
+        shown = str(value) if isinstance(value, int) else plain(value)
+    else:
+        shown = fixed(float(value) if isinstance(value, int) else value, max(key.digits, 0))
+    to_left = key.align == "<" or (not key.align and isinstance(value, str))
+    return shown.ljust(key.width) if to_left else shown.rjust(key.width)
+
+
+def _classic_value(key: _Key, frame: Frame, registers: Registers) -> Value:
+    bank, name = registers.session.bank, key.name
+    match key.kind:
+        case "argument":
+            if (number := int(name)) == 0:
+                return len(frame.arguments)
+            return frame.arguments[number - 1] if number <= len(frame.arguments) else ""
+        case "register":
+            return registers.read(frame, name)
+        case "title":
+            titles = {"ts": bank.scenario.title, "tp": bank.setting("title", "")}
+            titles |= {f"t{of[0]}": unit for of, unit in bank.setting("units", UNITS).items()}
+            return str(titles.get(name, registers.session.initials))
+    id, part = (name[:-2], name[-1]) if key.kind == "header" else (name, "")
+    if id[2:] in ("x", "y", "z"):
+        id = f"{id[:2]}{registers.read(frame, id[2])}"
+    matrix = bank.matrices.get(id)
+    if part:
+        header = {"n": matrix.name, "d": matrix.description}
+        return header[part] if part in header else recall("stamp", lambda: matrix.stamp)
+    return bank.matrices.value(matrix)
 
 
 def _variable(frame: Frame, key: _Key) -> str | None:

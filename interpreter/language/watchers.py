@@ -2,13 +2,11 @@
 
 import time
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ...common.errors import Place
 from ...modules.dialog.questions import YES_NO, Question
-
-if TYPE_CHECKING:
-    from .processor import Processor
+from .machine import Machine
 
 _LINES_SHOWN, _MACROS_SHOWN = 20, 10
 
@@ -16,8 +14,8 @@ _LINES_SHOWN, _MACROS_SHOWN = 20, 10
 class Watcher:
     stops_at_errors = False
 
-    def __init__(self, processor: "Processor") -> None:
-        self._processor, self._screen = processor, processor.session.screen
+    def __init__(self, machine: Machine) -> None:
+        self._machine, self._screen = machine, machine.session.screen
 
     def before(self, question: Question, written: str) -> bool:
         """A line, or a part of one, is about to run. False drops it."""
@@ -33,24 +31,39 @@ class Watcher:
         pass
 
 
+class Debugging(Protocol):
+    """What the processor and the main menu ask of a debugger."""
+
+    def stop_soon(self) -> None:
+        """Stop before the next line or part of a macro."""
+
+    def set_breakpoint(self, text: str) -> None:
+        """Stop at FILE:LINE from now on, and list the breakpoints."""
+
+    def converse(self, question: Question, written: str | None) -> bool:
+        """Take commands, and return whether the line `written` is to run."""
+
+
 class Trace(Watcher):
     """Shows each question with its answer, even in a silent macro."""
 
     def answered(self, question: Question, text: str) -> None:
-        processor = self._processor
-        meant = question.words().get(text.strip(), "") if question.kind > YES_NO else ""
-        if not text.strip() and question.default:
+        """Show the place, the question, the answer and what it means."""
+        answer = text.strip()
+        meant = question.words().get(answer, "") if question.kind > YES_NO else ""
+        if not answer and question.default:
             meant = question.default
-        where = filter(None, (str(processor.place or ""), processor.session.module))
-        answer = f"{text.strip()}{f' ({meant})' * bool(meant)}".strip()
+        if meant:
+            answer = f"{answer} ({meant})".strip()
+        where = filter(None, (str(self._machine.place or ""), self._machine.session.module))
         self._screen.write(f"{': '.join([*where, question.prompt])} < {answer}".rstrip())
 
 
 class Profile(Watcher):
     """A module's work counts for the line whose answer started it."""
 
-    def __init__(self, processor: "Processor") -> None:
-        super().__init__(processor)
+    def __init__(self, machine: Machine) -> None:
+        super().__init__(machine)
         self._own: Counter[Place] = Counter()  # nanoseconds
         self._with_calls: Counter[str] = Counter()
         self._runs: Counter[Place] = Counter()
@@ -67,7 +80,7 @@ class Profile(Watcher):
 
     def before(self, question: Question, written: str) -> bool:
         self._lap()
-        frame = self._processor.frame
+        frame = self._machine.frame
         self._stack = frame.places()
         if frame.macro and not frame.compound:
             self._runs[self._stack[0]] += 1

@@ -18,7 +18,8 @@ from ...modules.registry import Module, all_modules, find_module
 from ..console.verbs import VERBS, read_request, with_verb
 from ..language.endings import EndOfRun
 from ..language.processor import Processor
-from .menu_commands import COMMANDS, TOPICS, MenuCommand
+from . import menu_commands
+from .menu_commands import TOPICS, MenuCommand
 
 PROMPT = "Module"
 _TRANSFER = re.compile(r"(im|ex)port(\s|$)", re.IGNORECASE)
@@ -32,6 +33,17 @@ def main_menu(session: Session) -> None:
         session.module = ""
         if chosen := session.dialog.ask(_QUESTION, partial(_obey, processor)):
             _run_module(session, *chosen)
+
+
+def show_help(processor: Processor, topic: str) -> None:
+    """Obey `help`, at the main menu or in the debugger."""
+    from .help import help_text
+
+    screen = processor.session.screen
+    screen.write(help_text(topic, screen.size()[0]))
+
+
+COMMANDS = menu_commands.COMMANDS | {"help": MenuCommand(TOPICS["help"], show_help, True)}
 
 
 def _run_module(session: Session, number: str, module: Module) -> None:

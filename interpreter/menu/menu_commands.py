@@ -70,28 +70,17 @@ def _show_status(processor: Processor, _: str) -> None:
     processor.session.screen.write("\n".join([bank.setting("title", ""), *scenario_lines(bank)]))
 
 
-def _help(processor: Processor, topic: str) -> None:
-    from .help import help_text
-
-    screen = processor.session.screen
-    screen.write(help_text(topic, screen.size()[0]))
-
-
 def _history(processor: Processor, subject: str) -> None:
     from ...reports.history import history_lines, origin_lines, step_lines
 
     bank = processor.session.bank
-    if subject and not subject.isdecimal():
-        lines = origin_lines(bank, subject)
+    if not subject:
+        lines = history_lines(bank.storage.catalogue, _STEPS_SHOWN)
+    elif subject.isdecimal():
+        lines = step_lines(bank.storage.catalogue, int(subject))
     else:
-        catalogue = bank.storage.catalogue
-        lines = (
-            step_lines(catalogue, int(subject))
-            if subject
-            else history_lines(catalogue, _STEPS_SHOWN)
-        )
-    if not bank.is_dry:
-        processor.session.screen.write("\n".join(lines))
+        lines = origin_lines(bank, subject)
+    processor.show_past(lines)
 
 
 def _undo(redo: bool, processor: Processor, text: str) -> None:
@@ -148,7 +137,7 @@ _FILE_MEANINGS = {
     "reports": "Name the file for reports",
     "plots": "Kept for old macros; it has no effect",
 }
-COMMANDS = {
+_ON_THE_BANK = {
     "s=": MenuCommand(Topic("s=[N]", "Change scenario, or list them"), _set_scenario),
     **{
         f"{which}=": MenuCommand(Topic(f"{which}=[FILE|?|^]", meaning), partial(_set_file, which))
@@ -187,11 +176,8 @@ COMMANDS = {
     ),
     "c=": MenuCommand(Topic("c='TEXT'", "Add to the log book"), _note),
     "status": MenuCommand(Topic("status", "Show the scenarios"), _show_status, True),
-    "help": MenuCommand(
-        Topic("help [TOPIC]", "Explain a module, a command, a function or a macro; also `?`"),
-        _help,
-        True,
-    ),
+}
+_ON_THE_SESSION = {
     "history": MenuCommand(
         Topic(
             "history [STEP|NAME]",
@@ -226,5 +212,11 @@ COMMANDS = {
         True,
     ),
 }
-TOPICS = {name: command.topic for name, command in COMMANDS.items()}
-TOPICS["q"] = Topic("q", "End; also 9")
+COMMANDS = _ON_THE_BANK | _ON_THE_SESSION
+# The main menu itself obeys help and q.
+TOPICS = {
+    **{name: command.topic for name, command in _ON_THE_BANK.items()},
+    "help": Topic("help [TOPIC]", "Explain a module, a command, a function or a macro; also `?`"),
+    **{name: command.topic for name, command in _ON_THE_SESSION.items()},
+    "q": Topic("q", "End; also 9"),
+}
