@@ -26,7 +26,8 @@ from .modules.signatures import (
     ZoneNumbers,
 )
 from .operations.arguments import Convergence
-from .operations.assignment.traffic import StrategyAnalysis, TrafficClass
+from .operations.assignment.traffic import TrafficClass
+from .operations.assignment.transit import StrategyAnalysis
 from .operations.matrices.balancing import DemandClass
 
 __all__ = [

@@ -14,7 +14,7 @@ from .databank.network.scenario import KINDS, Kind
 from .formats.listings import element_columns
 from .formats.options import ExportOptions, options_from
 from .frames import Frame, frame_of, frame_of_rows, table_frame
-from .modules.results.transit_results import by_line
+from .operations.results.tables import by_line
 
 
 class Reading(Access):

@@ -88,7 +88,7 @@ def _shown(value: Any) -> str:
 def recorded_operations() -> dict[str, Callable[..., Any]]:
     """Return the functions that a step may call, by name."""
     found: dict[str, Callable[..., Any]] = {n: o.run for n, o in python_operations().items()}
-    for name in ("assignment.traffic", "matrices.balancing", "matrices.editing", "network.editing"):
+    for name in ("matrices.balancing", "matrices.editing", "network.editing"):
         file = sys.modules.get(f"mapocho.operations.{name}")
         for key, each in vars(file).items() if file else ():
             if file and inspect.isfunction(each) and each.__module__ == file.__name__:  # noqa: SIM102

@@ -9,7 +9,7 @@ from ..common.arrays import UNREACHABLE, Array, Floats, Ints
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.network.roads import Roads
-from ..modules.results.transit_results import by_line
+from ..operations.results.tables import by_line
 
 _BINS = 30
 

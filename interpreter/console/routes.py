@@ -19,9 +19,9 @@ from ...engines.paths.graph import grow_tree
 from ...engines.paths.heap import new_heap
 from ...engines.traffic.equilibrium import checked_times
 from ...engines.transit.strategies import index_stops, new_strategy, search
-from ...modules.assignment.auto_assignment import naming_arcs
-from ...modules.dialog.network_questions import mode_letters
 from ...modules.dialog.session import Session
+from ...operations.arguments import mode_letters
+from ...operations.assignment.road_times import naming_arcs
 from .display import Column, heading, show_columns
 from .verbs import Request
 

@@ -1,7 +1,6 @@
 """Module 5.11: prepare an auto or a transit assignment. It computes nothing itself."""
 
-from dataclasses import replace
-
+from ...operations.assignment.requests import prepare_assignment
 from ..dialog.questions import Unbuilt
 from ..dialog.session import Session
 from ..registry import module
@@ -11,12 +10,10 @@ from .transit_setup import ask_transit_setup
 
 @module("5.11", "Prepare an assignment")
 def run(session: Session) -> None:
-    bank = session.bank
+    """Ask for an auto or a transit set-up, and store it in the scenario."""
     choices = "auto", "transit", Unbuilt("variable-demand auto"), "end"
-    choice = session.dialog.select("Type of assignment", *choices, optional=True)
-    if choice == 1:
-        auto = ask_auto_setup(session)
-        bank.put_scenario(replace(bank.scenario, auto_setup=auto))
-    elif choice == 2:
-        transit = ask_transit_setup(session)
-        bank.put_scenario(replace(bank.scenario, transit_setup=transit))
+    choice = session.dialog.choose("Type of assignment", *choices, optional=True)
+    if choice == "auto":
+        prepare_assignment(session, ask_auto_setup(session))
+    elif choice == "transit":
+        prepare_assignment(session, ask_transit_setup(session))

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-from ...common.errors import AbsentError, MapochoError, NotBuiltError
-from ...databank.network.scenario import Kind, ModeType
+from ...common.errors import MapochoError, NotBuiltError
+from ...databank.network.scenario import Kind
 from ...databank.network.setups import AutoAnalysis, AutoSetup, Background
-from ..dialog.network_questions import mode_letters, offer_description, optional_item
+from ...operations.assignment.requests import ROAD_MODES, Content, read_class_mode
+from ..dialog.network_questions import offer_description, optional_item
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
 
@@ -14,12 +15,14 @@ BACKGROUNDS = ("none", "transit vehicles", "user data", "both")
 
 
 def setup_to_continue(session: Session) -> AutoSetup | None:
-    """Asked only if there are results. None stands for a new assignment."""
+    """Ask whether to go on with the last assignment, and return its set-up; None for a new one.
+
+    Nothing is asked if there are no results.
+    """
     dialog, scenario = session.dialog, session.bank.scenario
-    if (
-        not scenario.has_results("auto")
-        or dialog.select("Assignment", "more iterations", "new") == 2
-    ):
+    if not scenario.has_results("auto"):
+        return None
+    if dialog.select("Assignment", "more iterations", "new") == 2:
         return None
     if scenario.paths is None:
         raise NotBuiltError("more iterations on results that no assignment made")
@@ -27,54 +30,47 @@ def setup_to_continue(session: Session) -> AutoSetup | None:
 
 
 def ask_content(session: Session, analysis: AutoAnalysis) -> AutoAnalysis:
+    """Ask what an analysis is to write to its result matrix."""
     contents = "path attribute", "that of active paths", "active demand", "their product"
     content = session.dialog.select("The O-D attribute is the", *contents)
-    return replace(
-        analysis, rule=replace(analysis.rule, selected_only=content != 1), content=content
-    )
+    rule = replace(analysis.rule, selected_only=content != Content.ATTRIBUTE)
+    return replace(analysis, rule=rule, content=content)
 
 
 def ask_background(session: Session) -> Background:
-    return background_from(session, session.dialog.select("Additional volumes", *BACKGROUNDS))
+    """Ask which volumes are on the roads besides those that are assigned."""
+    return background_from(session, session.dialog.choose("Additional volumes", *BACKGROUNDS))
 
 
-def background_from(session: Session, choice: int) -> Background:
-    if choice < 3:
-        return Background(transit_vehicles=choice == 2)
+def background_from(session: Session, choice: str) -> Background:
+    """Ask for the attributes that a choice among `BACKGROUNDS` needs. Any other means none."""
+    transit_vehicles = choice in ("transit vehicles", "both")
+    if choice not in ("user data", "both"):
+        return Background(transit_vehicles)
     link_item = optional_item(session, "Link attribute with the volumes", "link")
-    return Background(
-        choice == 4, link_item, optional_item(session, "Turn attribute with the volumes", "turn")
-    )
-
-
-def read_class_mode(session: Session, word: str) -> str:
-    if word == "*":
-        if not (word := session.bank.scenario.letters(ModeType.AUTO)):
-            raise AbsentError(f"scenario {session.bank.scenario.number} has no auto mode")
-    elif len(word) > 1:
-        raise MapochoError(f"a class has one mode letter, not '{word}'")
-    return mode_letters(session, word, ModeType.AUTO, ModeType.AUXILIARY_AUTO)
+    turn_item = optional_item(session, "Turn attribute with the volumes", "turn")
+    return Background(transit_vehicles, link_item, turn_item)
 
 
 def ask_class_mode(session: Session, number: int) -> str | None:
-    """The first class must have a mode; after it, an empty answer ends the list."""
+    """Ask for a class's mode. After the first class, an empty answer ends the list."""
     ask = session.dialog.word if number == 1 else session.dialog.optional
     return ask(
         f"Mode of class {number}",
         partial(read_class_mode, session),
-        completions=lambda: mode_words(
-            session.bank.scenario, ModeType.AUTO, ModeType.AUXILIARY_AUTO
-        ),
+        completions=lambda: mode_words(session.bank.scenario, *ROAD_MODES),
         help="one letter, or * for the auto mode",
     )
 
 
 def ask_fixed_cost(session: Session) -> tuple[str, float]:
+    """Ask for a link attribute such as a toll, and for its weight; "" and 0 for none."""
     item = optional_item(session, "Link attribute with a fixed cost", "link", by_digit=False)
     return item, session.dialog.number("Its weight, in minutes per unit", 1) if item else 0.0
 
 
 def ask_volume_attributes(session: Session, number: int) -> tuple[str, str]:
+    """Ask for the link and the turn attribute that get a class's volumes; "" for none."""
     return _volume_attribute(session, number, "link"), _volume_attribute(session, number, "turn")
 
 
@@ -97,4 +93,5 @@ def _volume_attribute(session: Session, number: int, kind: Kind) -> str:
 
 
 def ask_processors(session: Session) -> None:
+    """Ask EMME's question about processors, whose answer is not used."""
     session.dialog.text("Number of processors (not used: see MAPOCHO_THREADS)")

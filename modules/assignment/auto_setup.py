@@ -8,7 +8,8 @@ import re
 from dataclasses import replace
 
 from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
-from ..dialog.matrix_questions import input_matrix, optional_matrix, reference, result_matrix
+from ...operations.arguments import reference
+from ..dialog.matrix_questions import input_matrix, optional_matrix, result_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.questions import first_field
@@ -34,9 +35,10 @@ _LETTER, _NUMBER = re.compile(r"[a-pr-z]").fullmatch, re.compile(r"[0-9]+").full
 
 
 def ask_auto_setup(session: Session) -> AutoSetup:
+    """Ask for the classes and the stopping rule, or only for the rule to go on with."""
     if setup := setup_to_continue(session):
         return replace(setup, stop=_stopping_rule(session))
-    return _Questions(session, session.dialog.select("Classes", *_KINDS)).ask()
+    return _Questions(session, session.dialog.choose("Classes", *_KINDS)).ask()
 
 
 def _stopping_rule(session: Session) -> StoppingRule:
@@ -49,15 +51,17 @@ def _stopping_rule(session: Session) -> StoppingRule:
 
 
 class _Questions:
-    def __init__(self, session: Session, kind: int) -> None:
-        self._session, self._dialog, self._kind = session, session.dialog, kind
+    def __init__(self, session: Session, kind: str) -> None:
+        self._session, self._dialog = session, session.dialog
+        self._is_single = kind.startswith("single")
+        self._has_cost, self._has_volumes = "cost" in kind, "volumes" in kind
         self._classes: list[AutoClass] = []
         self._background = Background()
 
     def ask(self) -> AutoSetup:
-        is_single = self._kind < 3
+        is_single = self._is_single
         if is_single:
-            self._class(self._mode_of_single_class() if self._kind == 2 else "")
+            self._class(self._mode_of_single_class() if self._has_cost else "")
         while True:
             while not is_single and (mode := self._next_mode()):
                 self._class(mode)
@@ -87,15 +91,17 @@ class _Questions:
     def _class(self, mode: str) -> None:
         session, is_first = self._session, not self._classes
         traffic, done, has_options = AutoClass("", mode), 0, False
-        parts = [self._cost] * (self._kind in (2, 4, 5)) + [self._volumes] * (self._kind == 5)
+        parts = [self._cost] if self._has_cost else []
+        if self._has_volumes:
+            parts.append(self._volumes)
         with self._dialog.unless_answered(lambda word: _NUMBER(word) and is_first) as early:
             for part in parts:
                 traffic, done = part(traffic), done + 1
         self._warn(early)
         if is_first:
-            choice = self._dialog.select("Additional volumes", *BACKGROUNDS, "additional options")
-            has_options = choice == 5
-            self._background = background_from(session, 1 if has_options else choice)
+            choice = self._dialog.choose("Additional volumes", *BACKGROUNDS, "additional options")
+            has_options = choice not in BACKGROUNDS
+            self._background = background_from(session, choice)
         for part in parts[done:]:
             traffic = part(traffic)
         traffic = replace(traffic, demand=str(input_matrix(session, "Demand in persons")))
@@ -123,12 +129,14 @@ class _Questions:
 
     def _options(self, demand: str) -> AutoAnalysis:
         session, fixed = self._session, ("ul1", "ul2", "ul3", "length")
-        named = "a link attribute", "link and turn attributes"
-        source = self._dialog.select("Path attribute from", *fixed, "none", *named)
-        if source == 5:
+        both = "link and turn attributes"
+        source = self._dialog.choose(
+            "Path attribute from", *fixed, "none", "a link attribute", both
+        )
+        if source == "none":
             return AutoAnalysis(demand)
-        link = fixed[source - 1] if source < 5 else optional_item(session, "Link attribute", "link")
-        turn = optional_item(session, "Turn attribute", "turn") if source == 7 else ""
+        link = source if source in fixed else optional_item(session, "Link attribute", "link")
+        turn = optional_item(session, "Turn attribute", "turn") if source == both else ""
         analysis = AutoAnalysis(demand, [link, turn], ask_path_rule(session))
         if not (result := result_matrix(session, "Matrix for the O-D attribute", "mf")):
             return analysis

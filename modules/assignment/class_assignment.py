@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, StoppingRule
-from ..dialog.matrix_questions import input_matrix, optional_matrix, reference, result_matrix
+from ...operations.arguments import reference
+from ..dialog.matrix_questions import input_matrix, optional_matrix, result_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.session import Session
@@ -22,6 +23,7 @@ from .auto_questions import (
 
 @module("5.23", "Traffic assignment with analyses")
 def run(session: Session) -> None:
+    """Ask for the classes with their analyses, and for the stopping rule; then assign."""
     dialog = session.dialog
     if (setup := setup_to_continue(session)) is None:
         background, classes = ask_background(session), list[AutoClass]()

@@ -2,24 +2,20 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from ...databank.bank import Bank
-from ...databank.network.function_values import functions_of
-from ...databank.network.functions import full_name
 from ...databank.network.setups import Source, TransitSetup
-from ...databank.network.transit import active_segments
+from ...operations.assignment.transit import lacks_auto_times
 from ..dialog.matrix_questions import input_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.questions import Unbuilt
 from ..dialog.session import Session
 from ..registry import module
-from .transit_assignment import assign_and_report, keep_strategies
+from .transit_assignment import assign_and_report
 from .transit_setup import BOARDING_SOURCES, ask_modes, ask_source, with_headways
 
 
 @module("5.32", "Extended transit assignment")
 def run(session: Session) -> None:
+    """Ask for the times and costs of each part of a trip; then assign, and save the strategies."""
     dialog, bank = session.dialog, session.bank
 
     def weight(of: str, default: float = 1) -> float:
@@ -27,7 +23,7 @@ def run(session: Session) -> None:
 
     dialog.select("Method", "optimal strategies", Unbuilt("other methods"), optional=True)
     setup = TransitSetup(str(input_matrix(session, "Demand")), ask_modes(session, "Active modes"))
-    if not _lacks_auto_times(bank, setup.modes):
+    if not lacks_auto_times(bank, setup.modes):
         dialog.drop_spare_yes()
     else:
         with dialog.unless_answered(str.isdigit):
@@ -51,13 +47,4 @@ def run(session: Session) -> None:
         costs["walk"], weights["walk"] = Source(items=[item]), weight("Its weight")
     setup = replace(setup, costs=costs, cost_weights=weights)
 
-    assign_and_report(session, setup, lambda: keep_strategies(bank, setup))
-
-
-def _lacks_auto_times(bank: Bank, modes: str) -> bool:
-    view = bank.view()
-    timed = active_segments(view, modes) & (view.values("ttf", "segment") > 0)
-    if view.scenario.has_results("auto"):
-        timed &= view.values("timau", "segment") < 0
-    functions = functions_of(bank, view, "segment", np.flatnonzero(timed))
-    return any("timau" in map(full_name, expression.operands) for expression, _ in functions)
+    assign_and_report(session, setup, keep=True)

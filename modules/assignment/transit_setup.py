@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from ...common.numbers import read_moderate, read_positive
-from ...databank.network.scenario import Kind, ModeType
+from ...databank.network.scenario import Kind
 from ...databank.network.setups import Source, TransitAnalysis, TransitSetup
-from ..dialog.matrix_questions import input_matrix, reference, result_matrix
-from ..dialog.network_questions import attribute_names, mode_letters, optional_item, read_item
+from ...operations.arguments import mode_letters, read_item, reference
+from ...operations.assignment.requests import BY_MODE, COMBINATIONS, TRANSIT_MODES
+from ..dialog.matrix_questions import input_matrix, result_matrix
+from ..dialog.network_questions import attribute_names, optional_item
 from ..dialog.path_questions import ask_bounds, ask_operator
 from ..dialog.questions import Unbuilt
 from ..dialog.session import Session
@@ -22,21 +24,21 @@ _COMPONENTS = (
     "boarding time",
     "boardings",
 )
-BY_MODE = {"in-vehicle time", "auxiliary time", "boardings"}
 BOARDING_SOURCES: tuple[tuple[Kind, ...], ...] = (("node",), ("line",), ("node", "line"))
 
 
 def ask_modes(session: Session, prompt: str) -> str:
-    types = ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT
+    """Ask for letters of transit and walking modes."""
     return session.dialog.enter(
         prompt,
-        lambda text: mode_letters(session, text, *types),
+        lambda text: mode_letters(session, text, *TRANSIT_MODES),
         help="mode letters, or * for all",
-        completions=lambda: mode_words(session.bank.scenario, *types),
+        completions=lambda: mode_words(session.bank.scenario, *TRANSIT_MODES),
     )
 
 
 def ask_transit_setup(session: Session) -> TransitSetup:
+    """Ask for the demand, the skims and the weights of a transit assignment."""
     dialog = session.dialog
     has_results = session.bank.scenario.has_results("transit")
     add = has_results and dialog.select("Assignment", "add to the present volumes", "new") == 1
@@ -68,16 +70,16 @@ def _options(session: Session) -> TransitAnalysis:
     items = [optional_item(session, f"{part} attribute", "segment") for part in parts]
     items.append(optional_item(session, "Auxiliary attribute", "link"))
     units = "whole strategies", Unbuilt("one sub-strategy"), "single paths"
-    by_path = dialog.select("Analyse", *units) == 3
-    op, combine = ask_operator(session, "Operator along a path", "+"), 3
+    by_path = dialog.choose("Analyse", *units) == "single paths"
+    op, combine = ask_operator(session, "Operator along a path", "+"), "mean"
     if not by_path:
         between = dialog.optional(
             "Operator between sub-strategies, in place of the mean", read_aggregation, AGGREGATIONS
         )
-        combine = {".min.": 1, ".max.": 2}.get(between or "", 3)
+        combine = {".min.": "min", ".max.": "max"}.get(between or "", "mean")
     return TransitAnalysis(
         items,
-        replace(ask_bounds(session, op), combine=combine),
+        replace(ask_bounds(session, op), combine=COMBINATIONS[combine]),
         by_path,
         reference(result_matrix(session, "Matrix for the attribute", "mf")),
         reference(result_matrix(session, "Matrix for the active demand", "mf")),
@@ -93,31 +95,27 @@ def _item(session: Session, kind: Kind, what: str) -> str:
 
 
 def with_headways(session: Session, setup: TransitSetup) -> TransitSetup:
-    choice = session.dialog.select(
-        "Headways from",
-        "the lines",
-        "the lines, up to a maximum",
-        "a line attribute",
-        "a segment attribute",
-    )
-    if choice == 1:
+    """Ask where the headways come from, and return the set-up with that."""
+    limited = "the lines, up to a maximum"
+    attributes: dict[str, Kind] = {"a line attribute": "line", "a segment attribute": "segment"}
+    choice = session.dialog.choose("Headways from", "the lines", limited, *attributes)
+    if choice == "the lines":
         return setup
-    if choice == 2:
+    if choice == limited:
         return replace(setup, longest_headway=session.dialog.word("Longest headway", read_positive))
-    item = _item(session, "line" if choice == 3 else "segment", "headway")
+    item = _item(session, attributes[choice], "headway")
     return replace(setup, headway=Source(items=[item]))
 
 
 def ask_source(session: Session, what: str, default: float, *options: tuple[Kind, ...]) -> Source:
-    labels = [f"a {' and a '.join(kinds)} attribute" for kinds in options]
-    choice = session.dialog.select(f"{what.capitalize()} from", "one value", *labels)
-    if choice == 1:
+    """Ask for one value, or for attributes of the kinds of element in one of the options."""
+    attributes = {f"a {' and a '.join(kinds)} attribute": kinds for kinds in options}
+    choice = session.dialog.choose(f"{what.capitalize()} from", "one value", *attributes)
+    if choice == "one value":
         return Source(session.dialog.number(what.capitalize(), default, minimum=0))
-    return Source(items=[_item(session, kind, what) for kind in options[choice - 2]])
+    return Source(items=[_item(session, kind, what) for kind in attributes[choice]])
 
 
 def _weight_and_spread(given: list[str]) -> tuple[float, float]:
-    weight, spread = given
-    return read_moderate(weight or "1", "the weight", 0), read_moderate(
-        spread or "1", "the spread", 0
-    )
+    weight, spread = (field or "1" for field in given)
+    return read_moderate(weight, "the weight", 0), read_moderate(spread, "the spread", 0)

@@ -36,11 +36,11 @@ class Question(NamedTuple):
     def text(self) -> str:
         """Return the question as it is shown, up to where the answer goes."""
         if self.kind == ENTER:
-            return f"{self.prompt}{f' [{self.default}]' * bool(self.default)}:"
+            return f"{self.prompt} [{self.default}]:" if self.default else f"{self.prompt}:"
         if self.kind == YES_NO:
             return f"{self.prompt}? (y/n)"
         choices = [
-            f"{number:>4}  {label}{' (not supported)' * isinstance(label, Unbuilt)}"
+            f"{number:>4}  {label}{' (not supported)' if isinstance(label, Unbuilt) else ''}"
             for number, label in enumerate(self.choices, 1)
         ]
         return "\n".join([self.prompt, *choices, f"Select 1-{self.kind}:"])
@@ -60,7 +60,7 @@ class Question(NamedTuple):
             return f"{self.prompt}: answer {valid}. q leaves the module, and r starts it again."
         lines = [f"{self.prompt}: {self.help}." if self.help else f"{self.prompt}."]
         if words := list(self.words()):
-            more = f" and {len(words) - _EXAMPLES} more" * (len(words) > _EXAMPLES)
+            more = f" and {len(words) - _EXAMPLES} more" if len(words) > _EXAMPLES else ""
             lines.append(f"Tab completes {', '.join(words[:_EXAMPLES])}{more}.")
         if self.default:
             lines.append(f"An empty answer means {self.default}.")
@@ -267,7 +267,7 @@ class Dialog:
         self, prompt: str, default: float | None = None, minimum: float = -math.inf
     ) -> float:
         shown = "" if default is None else exact(default)
-        help = "a number" + f", at least {minimum:g}" * math.isfinite(minimum)
+        help = f"a number, at least {minimum:g}" if math.isfinite(minimum) else "a number"
         return self.word(
             prompt, lambda word: read_moderate(word, minimum=minimum), shown, help=help
         )
@@ -300,6 +300,10 @@ class Dialog:
         while not (choice := self._ask_one_field(question, read)):
             pass
         return choice
+
+    def choose(self, prompt: str, *choices: str, optional: bool = False) -> str:
+        """Ask as `select` does, but return the choice's label."""
+        return choices[self.select(prompt, *choices, optional=optional) - 1]
 
     def menu(self, *entries: tuple[str, Callable[[], object]] | Unbuilt) -> None:
         """Offer the operations, and a last choice that ends the module, until that is taken."""

@@ -1,0 +1,6 @@
+"""Assigning trips to the network: from a request, through an engine, to results in the bank.
+
+`traffic` and `transit` are the two assignments. `road_times` finds times and skims without
+assigning, and `rounding` thins a demand matrix beforehand. `requests` reads the parts that
+requests share, `stand_ins` pretends for a dry run, and `upgrades` warns of old functions.
+"""

@@ -11,7 +11,10 @@ from ...expressions.syntax import adds_after_limit
 def warn_of_changed_functions(
     bank: Bank, assignment: Assignment, warn: Callable[[str], None]
 ) -> None:
-    """Release 0.1 took a sum after .max. or .min. as their operand."""
+    """Warn of each function in use whose meaning has changed since it was stored.
+
+    Release 0.1 took a sum after .max. or .min. as their operand.
+    """
     storage = bank.storage
     for name, text in bank.functions.items():
         is_used = name.startswith(FUNCTION_OF["segment"][1]) == (assignment == "transit")
