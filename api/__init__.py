@@ -4,7 +4,9 @@
     bank.run("stgo", tolerance=1e-6)
     trips = bank.matrix("trips_bs")
 
-The names in `__all__` are the public interface. All else is internal.
+The names in `__all__`, which `public` gathers, are the public interface. All else is internal.
+`bank` puts the class `Bank` together from `reading` and `writing`. Each of their methods opens
+the bank through `access`, and `frames` converts columns to and from pandas.
 """
 
 from importlib import import_module

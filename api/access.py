@@ -45,17 +45,21 @@ class _Output(io.StringIO):
 
 
 class PythonScreen(Terminal):
-    """It keeps the text, and holds warnings back: as exceptions, they must not cut a step short."""
+    """The screen of one call from Python. It keeps the text, and holds the warnings back.
+
+    A program may turn warnings into exceptions, and those must not cut a step short.
+    """
 
     def __init__(self, is_shown: bool) -> None:
         self.output, self.warnings = _Output(is_shown), list[str]()
         super().__init__(self.output, self.output)
 
     def warn(self, text: str) -> None:
+        """Keep a warning until the call has ended."""
         self.warnings.append(text)
 
     def error(self, error: MapochoError) -> None:
-        """It is raised instead."""
+        """Show nothing, since the error is raised instead."""
 
 
 def _callers_level() -> int:
@@ -68,6 +72,7 @@ def _callers_level() -> int:
 
 @contextmanager
 def one_call(is_shown: bool) -> Iterator[PythonScreen]:
+    """Yield a screen for one call, which runs alone. Its warnings are issued at the end."""
     screen = PythonScreen(is_shown)
     try:
         with _ONE_AT_A_TIME, interrupts.deferring():
@@ -82,6 +87,8 @@ def one_call(is_shown: bool) -> Iterator[PythonScreen]:
 
 
 class Access:
+    """A bank's folder with the options that it was opened with, and the two ways to reach it."""
+
     def __init__(
         self,
         path: StrPath,

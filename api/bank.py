@@ -100,7 +100,7 @@ class Bank(Reading, Writing):
         self.close()
 
     def close(self) -> None:
-        """There is nothing to release or to save: each call has done that."""
+        """Do nothing, since each call has already saved its work and released the bank."""
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
@@ -135,13 +135,9 @@ class Bank(Reading, Writing):
 
 
 def _word(value: object) -> str:
-    return (
-        ""
-        if value is None
-        else os.fsdecode(value)
-        if isinstance(value, os.PathLike)
-        else str(value)
-    )
+    if value is None:
+        return ""
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
 
 
 def open(

@@ -19,7 +19,7 @@ Frame: TypeAlias = "pandas.DataFrame"
 
 
 def frame_of(columns: Mapping[str, Array | Sequence[Any]]) -> Frame:
-    """The columns are copies, which the user may change."""
+    """Return a frame of copies of the columns, which the user may change."""
     try:
         import pandas
     except ImportError:
@@ -28,6 +28,7 @@ def frame_of(columns: Mapping[str, Array | Sequence[Any]]) -> Frame:
 
 
 def frame_of_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Frame:
+    """Return a frame of rows under the columns' names."""
     return frame_of({name: [row[index] for row in rows] for index, name in enumerate(columns)})
 
 
@@ -41,13 +42,14 @@ def _typed(cells: Sequence[str]) -> Array:
 
 
 def table_frame(table: Table) -> Frame:
+    """Return a bank's table as a frame, with numbers where a column holds nothing else."""
     return frame_of(
         {name: _typed([row[at] for row in table.rows]) for at, name in enumerate(table.columns)}
     )
 
 
 def columns_of(frame: "Frame | Mapping[str, Any]") -> dict[str, Any]:
-    """A frame's named index counts among its columns, and what is missing becomes NaN or None."""
+    """Return the columns of a user's frame, with any named index. Gaps become NaN or None."""
     if isinstance(frame, Mapping):
         return dict(frame)
     if not hasattr(frame, "reset_index"):
@@ -63,11 +65,9 @@ def columns_of(frame: "Frame | Mapping[str, Any]") -> dict[str, Any]:
 
 def _values(column: Any) -> Any:
     if column.dtype.kind in "fiub":
-        return (
-            column.to_numpy(float, na_value=np.nan)
-            if column.hasnans
-            else np.array(column.to_numpy())
-        )
+        if column.hasnans:
+            return column.to_numpy(float, na_value=np.nan)
+        return np.array(column.to_numpy())
     return [
         None if is_missing else cell if isinstance(cell, int | float) else str(cell)
         for cell, is_missing in zip(column, column.isna(), strict=True)

@@ -18,6 +18,8 @@ from .operations.results.tables import by_line
 
 
 class Reading(Access):
+    """The part of `Bank` that returns copies of what the bank holds, and changes nothing."""
+
     @property
     def zones(self) -> Ints:
         """The zones' numbers, in the order of every matrix."""

@@ -42,6 +42,8 @@ def _method(
 
 
 class Writing(Access):
+    """The part of `Bank` that changes the bank: a method for each operation declared for Python."""
+
     def set_matrix(self, name: str, values: ArrayLike, description: str | None = None) -> None:
         """Store a matrix, old or new (module 3.12).
 

@@ -27,37 +27,46 @@ _unused = deque(_UNKNOWNS)
 
 
 def unknown() -> int:
+    """Return a fresh unknown."""
     _unused.rotate(-1)
     return _unused[-1]
 
 
 def start_unknowns_again() -> None:
-    """A second pass then makes the same texts as the first, which need not be parsed again."""
+    """Hand out the unknowns from the first, so that a second pass need not parse texts again."""
     _unused.rotate(_unused[0] - _UNKNOWNS[0])
 
 
 def is_unknown(value: float | np.floating) -> bool:
+    """Return whether a number stands for one that only computing would give."""
     return float(value).is_integer() and int(value) in _UNKNOWNS
 
 
 class DryStorage(Storage):
+    """A copy of a bank's records that stays in memory: whatever would store does nothing."""
+
     def __init__(self, source: Storage) -> None:
         super().__init__(source.path, sys.maxsize)
         self._sections.update(source.draft()._sections)
 
     def checkpoint(self, wait: bool = False) -> None:
+        """Store nothing."""
         pass
 
     def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
+        """Record no step."""
         pass
 
     def keep_input(self, array: Array) -> str:
+        """Keep nothing, since a dry run is never replayed."""
         return ""
 
     def adopt(self, record: Record) -> Record:
+        """Take another bank's record without copying its arrays."""
         return record
 
     def touch(self, name: str, stored: Stored | None) -> None:
+        """Count no memory, since there are no cells."""
         pass
 
 
@@ -82,6 +91,8 @@ class _DryMatrices(Matrices):
 
 
 class DryBank(Bank):
+    """The bank that `mapocho check` runs a macro on. Only its scalars have values."""
+
     is_dry = True
 
     def __init__(self, source: Storage) -> None:

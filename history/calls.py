@@ -98,7 +98,10 @@ def recorded_operations() -> dict[str, Callable[..., Any]]:
 
 
 def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) -> Any:
-    """Return the operation's result. If it fails, nothing is stored; close the bank then."""
+    """Run an operation by its name as one step, and return its result.
+
+    If it fails, nothing is stored; close the bank then.
+    """
     operation = recorded_operations()[name]
     storage, plain = bank.storage, _plain(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"

@@ -39,6 +39,7 @@ class Slot(NamedTuple):
 
     @property
     def prompt(self) -> str:
+        """Its name as a question shows it."""
         return self.name.replace("_", " ").strip().capitalize()
 
 

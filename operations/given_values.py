@@ -7,7 +7,7 @@ from ..common.errors import MapochoError
 
 
 def check_shape(values: Floats, shape: tuple[int, ...], what: str) -> None:
-    """One number fills any shape."""
+    """Refuse an array of another shape. One number fills any shape."""
     if values.ndim and values.shape != shape:
         raise MapochoError(f"{what} must have the shape {shape}, not {values.shape}")
 

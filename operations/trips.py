@@ -47,6 +47,7 @@ def seed_of(bank: Bank, matrix: Matrix, where: Mask) -> Floats:
 
 
 def check_trips(bank: Bank, trips: Array, name: str) -> None:
+    """Refuse values so large that they cannot be trips."""
     if max(trips.max(initial=0), -trips.min(initial=0)) >= UNREACHABLE:
         raise _too_large(bank, trips, name, "a demand")
 

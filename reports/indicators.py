@@ -15,6 +15,7 @@ _BINS = 30
 
 
 def require_results(bank: Bank) -> None:
+    """Refuse a bank that has neither auto nor transit results."""
     if not (bank.scenario.has_results("auto") or bank.scenario.has_results("transit")):
         raise MapochoError(
             f"the bank {bank.storage.path} has no assignment's results",
@@ -23,6 +24,7 @@ def require_results(bank: Bank) -> None:
 
 
 def network_totals(bank: Bank) -> dict[str, float]:
+    """Return the distance and hours of vehicles and of passengers, and the boardings."""
     view, totals = bank.view(), {}
     if bank.scenario.has_results("auto"):
         roads = Roads(view)
@@ -38,10 +40,12 @@ def network_totals(bank: Bank) -> dict[str, float]:
 
 
 def mode_totals(solution: Solution) -> dict[str, float]:
+    """Return the model's trips by mode."""
     return {row["mode"]: number(row, "trips") for row in solution.result_rows("mode_totals")}
 
 
 def observed_totals(solution: Solution) -> dict[str, float]:
+    """Return the observed trips by mode; nothing if the model folder gave none."""
     totals: dict[str, float] = {}
     for row in _rows_if_any(solution, "observed_modes"):
         totals[row["mode"]] = totals.get(row["mode"], 0) + number(row, "trips")
@@ -59,10 +63,12 @@ def link_keys(bank: Bank) -> Ints:
 
 
 def link_ends(keys: Ints) -> tuple[Ints, Ints]:
+    """Return the I-nodes and the J-nodes of links, from their `link_keys`."""
     return keys >> 32, keys & 0xFFFF_FFFF
 
 
 def riders_on_links(bank: Bank, segments: Array | slice = slice(None)) -> Floats:
+    """Return the transit passengers on each link, from some segments or from all."""
     scenario = bank.scenario
     links = scenario.column("segment", "link")[scenario.segments][segments]
     riders = bank.view().doubles("voltr", "segment")[segments]
@@ -70,6 +76,7 @@ def riders_on_links(bank: Bank, segments: Array | slice = slice(None)) -> Floats
 
 
 def line_figures(bank: Bank) -> dict[str, Array]:
+    """Return each line's results, under the names that pages and comparisons use."""
     figures = by_line(bank.view())
     return {
         "line": figures["line"],
@@ -94,6 +101,7 @@ class Lengths(NamedTuple):
 
 
 def trip_lengths(solution: Solution) -> list[Lengths]:
+    """Return how far each purpose's trips go."""
     distance = solution.matrix("road_distance")
     by_road = distance < UNREACHABLE
     km, by_purpose = distance[by_road], {}

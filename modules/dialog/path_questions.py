@@ -9,7 +9,7 @@ from .session import Session
 
 
 def ask_operator(session: Session, prompt: str, default: str) -> str:
-    """Return the operation's name; "" for an empty answer where there is no default."""
+    """Ask for a binary operator, and return its name; "" for an empty answer with no default."""
 
     def read(text: str) -> str:
         word = "/" if text.strip() == "/" else without_comment(text)  # alone, it divides
@@ -25,6 +25,8 @@ def ask_operator(session: Session, prompt: str, default: str) -> str:
 
 
 def ask_bounds(session: Session, op: str) -> PathRule:
+    """Ask for the bounds within which a path is selected, and return the rule with them."""
+
     def read(ends: list[str]) -> PathRule:
         low, high = (read_number(end, "a bound") if end else None for end in ends)
         return PathRule(op, low, high)
@@ -33,4 +35,5 @@ def ask_bounds(session: Session, op: str) -> PathRule:
 
 
 def ask_path_rule(session: Session) -> PathRule:
+    """Ask how attributes make a path's value, and which values select it."""
     return ask_bounds(session, ask_operator(session, "Operator along a path", "+"))

@@ -21,17 +21,19 @@ def paths_in(arguments: Sequence[str]) -> Iterator[Path]:
 
 @dataclass(frozen=True)
 class Permissions:
+    """Whether a macro may run shell commands, and where it may write."""
+
     shell: bool = False
     outside: bool = False
     folders: Sequence[Path] = ()  # open to writing, besides the working folder
 
     @classmethod
     def for_arguments(cls, shell: bool, outside: bool, arguments: Sequence[str]) -> "Permissions":
-        """A folder that the user names as an argument, or as NAME=FOLDER, is open to the macro."""
+        """Return permissions that also open each folder given as an argument or as NAME=FOLDER."""
         return cls(shell, outside, [path for path in paths_in(arguments) if path.is_dir()])
 
     def check_output(self, path: Path) -> None:
-        """Output to NUL is thrown away, and so changes nothing."""
+        """Refuse an output file that may not be written. NUL, which keeps nothing, always may."""
         if not is_discard(path):
             affect(lambda: self.check_change(path))
 
@@ -49,6 +51,7 @@ class Permissions:
             )
 
     def check_shell(self, command: str) -> None:
+        """Refuse a command for the system's shell, unless that is allowed."""
         if not self.shell:
             raise MapochoError(
                 f"'{command}' is no built-in command, and needs the system's shell",

@@ -24,6 +24,8 @@ _CHOICE = re.compile(r"\+?([0-9]{1,9})(?![\w.]).*", re.DOTALL)
 
 
 class Question(NamedTuple):
+    """One question, with what a console needs to show it, explain it and complete its answer."""
+
     prompt: str
     kind: int = ENTER  # the macro register q: ENTER, YES_NO, or the number of choices
     choices: Sequence[str] = ()
@@ -46,6 +48,7 @@ class Question(NamedTuple):
         return "\n".join([self.prompt, *choices, f"Select 1-{self.kind}:"])
 
     def words(self) -> Mapping[str, str]:
+        """Return the answers that Tab offers, each with its description."""
         if self.kind == ENTER:
             return self.completions() if self.completions else {}
         if self.kind == YES_NO:
@@ -68,6 +71,8 @@ class Question(NamedTuple):
 
 
 class AnswerSource(Protocol):
+    """Whoever answers the questions: a keyboard, a macro or the checker."""
+
     @property
     def silent(self) -> bool:
         """Whether reports are unwanted."""
@@ -84,11 +89,11 @@ class AnswerSource(Protocol):
 
 
 class LeaveModule(Exception):
-    """The answer q."""
+    """Ends the module in hand, as the answer q does."""
 
 
 class RestartModule(Exception):
-    """The answer r."""
+    """Starts the module in hand again, as the answer r does."""
 
 
 class _OtherQuestion(Exception):
@@ -103,10 +108,12 @@ UNKNOWN = Unbuilt("an entry of EMME's that no known macro uses")
 
 
 def offering(*words: str) -> Completions:
+    """Return the completions for a fixed set of words."""
     return lambda: dict.fromkeys(words, "")
 
 
 def without_comment(text: str) -> str:
+    """Return an answer without its comment, which begins at a / after a blank."""
     return (_COMMENT.sub("", text) if "/" in text else text).strip()
 
 
@@ -135,6 +142,8 @@ def after_first_field(text: str) -> str:
 
 
 class Dialog:
+    """Puts typed questions to a source of answers, and asks again after a wrong answer."""
+
     def __init__(self, source: AnswerSource, warn: Callable[[str], None]) -> None:
         self.source, self._warn = source, warn
         self._handed_on: str | None = None
@@ -183,6 +192,7 @@ class Dialog:
                 self.source.reject(error)
 
     def tell_of_unused(self, prompt: str, unused: str) -> None:
+        """Warn of whatever an answer held beyond what its question takes."""
         if unused:
             self._warn(f"'{unused}' is more than '{prompt}' takes, and is not used")
 
@@ -266,6 +276,7 @@ class Dialog:
     def number(
         self, prompt: str, default: float | None = None, minimum: float = -math.inf
     ) -> float:
+        """Ask for a number."""
         shown = "" if default is None else exact(default)
         help = f"a number, at least {minimum:g}" if math.isfinite(minimum) else "a number"
         return self.word(
@@ -273,6 +284,7 @@ class Dialog:
         )
 
     def integer(self, prompt: str, default: int | None = None, minimum: int = 0) -> int:
+        """Ask for a whole number."""
         shown = "" if default is None else str(default)
         return self.word(
             prompt,
@@ -282,6 +294,8 @@ class Dialog:
         )
 
     def yes(self, prompt: str) -> bool:
+        """Ask a question whose answer is y or n."""
+
         def read(text: str) -> bool:
             word = first_field(text).lower().rstrip(";")
             if word not in ("y", "yes", "n", "no"):
@@ -291,7 +305,7 @@ class Dialog:
         return self._ask_one_field(Question(prompt, YES_NO), read)
 
     def select(self, prompt: str, *choices: str, optional: bool = False) -> int:
-        """Return the choice, from 1. An empty answer asks again."""
+        """Ask for one of some choices, and return its number from 1. An empty answer asks again."""
 
         def read(text: str) -> int:
             return read_choice(text, choices)
@@ -317,7 +331,7 @@ class Dialog:
                 self.source.reject(error)
 
     def pause(self) -> None:
-        """Follows a report on the terminal. An answer that is not for it goes to the next one."""
+        """Wait after a report on the terminal. Any other answer goes to the next question."""
         text = self.source.answer(Question("Press Enter to go on", optional=True))
         if without_comment(text).lower() in ("q", "quit"):
             raise LeaveModule
@@ -326,7 +340,7 @@ class Dialog:
 
 
 def read_choice(text: str, choices: Sequence[str]) -> int:
-    """Return 0 for an empty answer."""
+    """Return the number of the choice that an answer gives; 0 for an empty answer."""
     if not (word := without_comment(text)):
         return 0
     if not (match := _CHOICE.fullmatch(word)) or not 1 <= int(match[1]) <= len(choices):

@@ -25,15 +25,20 @@ UNITS = {"length": "km", "cost": "$", "energy": "MJ"}
 
 
 class Report:
+    """The lines that a module reports about one piece of work."""
+
     def __init__(self, wanted: bool) -> None:
         self.wanted = wanted  # if not, its figures need not be worked out
         self.lines: list[str] = []
 
     def add(self, *lines: str) -> None:
+        """Add lines at the end."""
         self.lines += lines
 
 
 class Session(Workspace):
+    """A workspace with what a dialog also needs: questions, a screen, switches and files."""
+
     dialog: Dialog  # set by whoever supplies the answers
 
     def __init__(self, bank: Bank, screen: Screen, allowed: Permissions | None = None) -> None:
@@ -46,6 +51,7 @@ class Session(Workspace):
         self._warnings: set[str] = set()
 
     def enter_module(self, number: str) -> None:
+        """Start a module, with an empty stack and no reports file chosen."""
         super().enter_module(number)
         self._report_file = None
 
@@ -56,23 +62,27 @@ class Session(Workspace):
 
     @property
     def switches(self) -> int:
+        """The main menu's switches, one a bit."""
         return int(self.bank.setting("switches", _DEFAULT_SWITCHES))
 
     def switch(self, number: int) -> bool:
+        """Return whether one switch is on."""
         return bool(self.switches >> number & 1)
 
     def today(self) -> str:
+        """Return the date as digits. A replay gets that of the first run."""
         today = recall("date", lambda: date.today().strftime("%Y%m%d"))
         return today if self.switch(LONG_YEARS) else today[2:]
 
     def warn(self, text: str) -> None:
-        """A silent macro, which may loop for long, gives each warning once."""
+        """Show a warning with its place. A silent macro, which may loop, gives each one once."""
         if not (self.dialog.source.silent and text in self._warnings):
             parts = self.dialog.source.place, self.module and f"module {self.module}", text
             self.screen.warn(": ".join(str(part) for part in parts if part))
         self._warnings.add(text)
 
     def file_setting(self, which: str) -> str:
+        """Return what one of `FILE_SETTINGS` is set to; "" for its default."""
         return str(self.bank.setting(which, [""])[-1])
 
     def _file(self, which: str, prompt: str, check: Callable[[Path], None]) -> Path:
@@ -90,6 +100,7 @@ class Session(Workspace):
         return self.dialog.path(prompt, lambda name: checked(setting[:-1] + name), default)
 
     def append(self, path: Path, lines: Iterable[str]) -> None:
+        """Add lines to a file. A dry run adds them to a copy."""
         append_lines(path, lines)
 
     def readable(self, path: Path) -> Path:
@@ -97,12 +108,15 @@ class Session(Workspace):
         return path
 
     def write_file(self, path: Path, write: Callable[[], None]) -> None:
+        """Call a function that writes a file. A dry run only notes that it would exist."""
         affect(write)
 
     def file_to_import(self, path: Path) -> Path:
+        """Return where a file to import is. A dry run refuses one that it has not really made."""
         return path
 
     def is_taken(self, path: Path) -> bool:
+        """Return whether writing to a path would replace a file."""
         return exists(self.readable(path)) and not is_discard(path)
 
     def start_file(self, path: Path) -> None:
@@ -111,22 +125,31 @@ class Session(Workspace):
         self.append(path, ())
 
     def input_file(self) -> Path:
+        """Return the file that batchin= names, and ask for it if the setting says so."""
         return self.readable(self._file("batchin", "Input file", self.check_input))
 
     def check_input(self, path: Path) -> None:
+        """Refuse an input file that does not exist."""
         if not is_file(self.readable(path)):
             raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
 
     def output_file(self) -> Path:
+        """Return the file that batchout= names, and ask for it if the setting says so."""
         return self._file("batchout", "Output file", self.start_file)
 
     def heading(self, of_network: bool) -> list[str]:
-        """Agencies' scripts skip these lines by count: two, or three above a network."""
+        """Return the comments that open an output file: two lines, or three above a network.
+
+        Agencies' scripts skip them by count.
+        """
         scenario = self.bank.scenario
         lines = [f"c Mapocho module {self.module}", f"c Project: {self.bank.setting('title', '')}"]
-        return lines + [f"c Scenario {scenario.number}: {scenario.title}"] * of_network
+        if of_network:
+            lines.append(f"c Scenario {scenario.number}: {scenario.title}")
+        return lines
 
     def punch(self, lines: Iterable[str]) -> None:
+        """Add lines to the output file, which EMME calls punching."""
         self.append(self.output_file(), lines)
 
     @contextmanager
@@ -149,7 +172,7 @@ class Session(Workspace):
             self.append(path, [f"Module {self.module}", *report.lines, ""])
 
     def read_batch(self, read: Callable[[Path], Outcome]) -> None:
-        """A record at fault is reported and skipped, and is no error of the dialog."""
+        """Read the input file, and report on it. A faulty record is skipped with a warning."""
         path = self.input_file()
         with self.report() as report:
             outcome = read(path)
