@@ -7,15 +7,22 @@ the answers are noted; in a replay they come from the notes, and nothing outside
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
 from typing import Any, TypeVar
 
 from .build import build_description
 from .errors import AbsentError, MapochoError
 
-# The form of a step's notes, and of what the step does with them. A replay does as its form says.
-#   1  has no number and no "build". Python's transit assignment saves no strategies.
-#   2  is the present one.
-FORM = 2
+
+class Form(IntEnum):
+    """The form of a step's notes, and of what the step does. A replay does as its form says."""
+
+    FIRST = 1  # its notes have no "form" and no "build"
+    STRATEGIES = 2  # Python's transit assignment saves its strategies
+    FIELDS = 3  # a scenario holds its texts, its shapes and its coordinate system
+
+
+FORM = max(Form)
 
 Value = TypeVar("Value")
 
@@ -25,7 +32,7 @@ class Journal:
 
     elsewhere: Any = None  # in a replay: the store that has the arrays read from other banks
 
-    form = FORM
+    form: int = FORM
 
     def __init__(self) -> None:
         self.begin({})

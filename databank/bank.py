@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any, Self
@@ -15,11 +16,12 @@ from ..common import limits
 from ..common.arrays import Array, Floats, Ints, Mask
 from ..common.errors import AbsentError, MapochoError, suggestion
 from ..common.interrupts import uninterrupted
-from ..common.journal import Journal, recall_bytes
+from ..common.journal import Form, Journal, recall_bytes
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
 from .ensembles import GROUP, Ensemble
 from .matrices import Matrices
+from .network import vertex_tables
 from .network.attributes import NetworkView
 from .network.scenario import Extra, Kind, Scenario
 from .provenance import Origin, changed_columns
@@ -27,6 +29,7 @@ from .storage.catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .storage.checkpoints import BOOKKEEPING, OBJECTS_NAME, Storage
 from .storage.ledger import LEDGER_NAME
 from .storage.locks import HOLDER_NAME, LOCK_NAME, READERS_NAME
+from .storage.migration import CRS_SETTING
 from .storage.objects import ObjectStore
 from .tables import Table
 
@@ -192,6 +195,7 @@ class Bank:
         if not opened:
             entries = {(section, name): Entry(*entry) for section, name, *entry in listed}
             opened.append(cls.of_entries(path, entries, ObjectStore(journal.elsewhere.folder)))
+        opened[0].storage.take_form(journal.form)
         opened[0].storage.objects.on_read = keep
         return opened[0]
 
@@ -259,21 +263,47 @@ class Bank:
             self.check_unprotected(scenario.number)
         limits.check_zones(len(scenario.centroids))
         name = str(scenario.number)
-        changed = list(changed_columns(self.storage.section("scenario").get(name), scenario))
+        old = self.storage.section("scenario").get(name)
+        changed = list(changed_columns(old, scenario))
+        # A copy of a scenario has its results, and so the note of what they were made from.
+        originals = [] if old else [s for s in self.scenarios if s.columns is scenario.columns]
+        if not scenario.crs and not originals and (crs := old.crs if old else self._current_crs()):
+            scenario = replace(scenario, crs=crs)
         with uninterrupted:
-            self._inherit_basis(scenario)
+            for original in originals:
+                if basis := self.storage.section("basis").get(str(original.number)):
+                    self.storage.put("basis", name, basis)
             self.storage.put("scenario", name, scenario)
             if changed:
                 origins = dict.fromkeys(changed, self.matrices.pen.origin())
                 self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
 
-    def _inherit_basis(self, scenario: Scenario) -> None:
-        """A copy of a scenario has its results, and so the note of what they were made from."""
-        scenarios, noted = self.storage.section("scenario"), self.storage.section("basis")
-        if str(scenario.number) not in scenarios:
-            for name, other in scenarios.items():
-                if other.columns is scenario.columns and name in noted:
-                    self.storage.put("basis", str(scenario.number), noted[name])
+    def _current_crs(self) -> str:
+        return self.scenario.crs if "scenario" in self._settings else ""
+
+    @property
+    def has_fields(self) -> bool:
+        """Whether scenarios hold texts, shapes and a system. In an old step's replay they don't."""
+        return self.storage.form >= Form.FIELDS
+
+    @property
+    def crs(self) -> str:
+        """The coordinate system of the current scenario; empty if it is not known."""
+        return self.scenario.crs or str(self.setting(CRS_SETTING, ""))
+
+    def set_crs(self, crs: str, scenarios: Iterable[Scenario]) -> None:
+        """Name the coordinate system of some scenarios.
+
+        No point moves, so they may be protected. A bank that is open for reading holds the name
+        until it is closed, for its exports.
+        """
+        if not self.has_fields:
+            self.set_setting(CRS_SETTING, crs)
+            return
+        lasting = not self.storage.refuses_changes
+        for each in scenarios:
+            if each.crs != crs:
+                self.storage.put("scenario", str(each.number), replace(each, crs=crs), lasting)
 
     def provide_extra(self, name: str, kind: Kind) -> None:
         """Create an attribute on first use, if the name is an extra one's."""
@@ -353,7 +383,12 @@ class Bank:
 
     @property
     def tables(self) -> Mapping[str, Table]:
-        return self.storage.section("table")
+        """The stored tables, and the shapes of each scenario that has any: see `vertex_tables`."""
+        shaped = [each for each in self.storage.section("scenario").values() if each.shapes]
+        if not shaped:
+            return self.storage.section("table")
+        shown = (vertex_tables.table_of(each.number, each.shapes) for each in shaped)
+        return {**self.storage.section("table"), **{table.name: table for table in shown}}
 
     def table(self, name: str) -> Table:
         if name not in self.tables:
@@ -365,7 +400,18 @@ class Bank:
         return self.tables[name]
 
     def put_table(self, table: Table) -> None:
-        self.storage.put("table", table.name, table)
+        """Store a table. One such as `vertices_1` becomes the shapes of its scenario."""
+        scenario = self.storage.section("scenario").get(vertex_tables.owner_of(table) or "")
+        if scenario and self.has_fields:
+            try:
+                shapes = vertex_tables.shapes_in(table)
+            except ValueError:
+                cause = f"each row of {table.name} needs the nodes i and j, and the numbers x and y"
+                raise MapochoError(cause) from None
+            self.put_scenario(replace(scenario, shapes=shapes))
+            self.storage.put("table", table.name, None if shapes else table)
+        else:
+            self.storage.put("table", table.name, table)
 
     def context(self, cells: Floats | None = None) -> Context:
         """Return what expressions see of this bank, with the given stack or an empty one."""

@@ -20,7 +20,7 @@ from .bank import Bank
 from .network.attributes import is_scalar
 from .network.function_values import PARAMETER
 from .network.functions import FUNCTION_OF, full_name, parse_function
-from .network.scenario import KINDS, RESULTS, Assignment, Kind, ModeType, read_speed
+from .network.scenario import KINDS, RESULTS, Assignment, Kind, ModeType, is_field, read_speed
 from .network.setups import AutoSetup, Background, TransitSetup
 
 SECTION = "basis"
@@ -179,7 +179,8 @@ def seal_of_state(bank: Bank, step: int) -> Seal:
     matrices = [matrix for matrix in bank.matrices if matrix.number > 0]
     in_parallel(lambda matrix: matrix.cells and matrix.cells.digest, matrices)
     parts = [f"matrix {matrix.key}" for matrix in matrices]
-    parts += [f"{kind} {name}" for kind, own in bank.scenario.columns.items() for name in own]
+    for kind, columns in bank.scenario.columns.items():
+        parts += [f"{kind} {name}" for name in columns if not is_field(name)]
     parts += [f"table {name}" for name in bank.tables]
     parts += [f"function {name}" for name in bank.functions]
     parts += [f"setting {n}" for n in bank.storage.section("setting") if PARAMETER.fullmatch(n)]

@@ -16,7 +16,7 @@ from . import listings
 from .archives import write_zip
 from .emme import batch_export
 from .emme.packages import package_members
-from .gis.coordinates import HINT, SETTING, checked_crs, node_points
+from .gis.coordinates import HINT, checked_crs
 from .gis.geojson import feature_lines
 from .gis.plausibility import area_doubt
 from .gmns.exporting import gmns_files
@@ -181,9 +181,9 @@ def _geojson(request: _Request) -> Export:
     bank, given = request.bank, request.options.crs
     if (kind := listings.ELEMENTS.get(request.name.lower())) is None:
         raise MapochoError(f"GeoJSON holds {', '.join(listings.ELEMENTS)}; not {request.name}")
-    if not (crs := checked_crs(given) if given else bank.setting(SETTING)):
+    if not (crs := checked_crs(given) if given else bank.crs):
         request.warn(f"the coordinate system is not known, so points stay as they are; {HINT}")
-    elif doubt := area_doubt(node_points(bank), crs):
+    elif doubt := area_doubt(bank.scenario.node_points(), crs):
         request.warn(doubt)
     request.options_used.add("crs")
     request.holds_results(kind)

@@ -1,6 +1,7 @@
 """Importing files of any format, which are told apart by their content: all of them, or none."""
 
 import gc
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -10,12 +11,12 @@ from typing import NamedTuple
 from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
 from ..common.journal import recall
 from ..databank.bank import Bank
-from ..databank.network.scenario import Scenario
+from ..databank.network.scenario import Kind, Scenario
 from .archives import Archive, gunzip
 from .emme.batch_import import SECTIONS, batch_sections, import_batch
 from .emme.extra_attributes import import_extra_attributes, opens_extra_attributes
 from .emme.packages import import_package
-from .gis.coordinates import SETTING, checked_crs
+from .gis.coordinates import name_crs
 from .gis.geojson import import_points
 from .gis.plausibility import network_doubts
 from .gmns.files import PARTS, Part, gmns_header, read_part
@@ -36,6 +37,8 @@ _ORDER = ("scenario", *SECTIONS[:-2], "points", "feed", "attributes", *SECTIONS[
 _FAULTS_SHOWN = 30
 _FOR_ANY_FILE = ("name", "replace", "skip_faults", "crs")  # of the options
 _TNTP_HEAD = 1000  # lines, within which its header and comments end
+_PLACING: tuple[tuple[Kind, str], ...] = (("node", "xi"), ("node", "yi"), ("link", "length"))
+_SMALL_EDIT = 0.001  # as a share of the total of one of those columns
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
 _FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
 
@@ -148,10 +151,10 @@ class _Plan:
         if self._job.options.table:
             self._add("tables", source, import_table)
         elif found := gmns_header(source, lines):
-            if (
-                other := self._gmns.setdefault(found[0], (source, lines, found[1]))[0]
-            ) is not source:
-                raise MapochoError(f"{other} is a GMNS {found[0]} file too")
+            part, header = found
+            if part in self._gmns:
+                raise MapochoError(f"{self._gmns[part][0]} is a GMNS {part} file too")
+            self._gmns[part] = source, lines, header
         elif kind := attribute_kind(with_commas(lines)):
             self._add("attributes", source, import_attributes, lines, kind)
         elif layout := matrix_layout(lines):
@@ -162,7 +165,7 @@ class _Plan:
     def _read_tntp(self) -> list[str]:
         job = self._job
         has_trips = any(file.content == "trips" for file in self._tntp)
-        name = job.name_for("demand" * job.options.replace) if has_trips else None
+        name = job.name_for("demand" if job.options.replace else "") if has_trips else None
         skip = job.faults.extend if job.options.skip_faults else None
         return import_tntp(job.bank, self._tntp, name or None, job.warnings.append, skip)
 
@@ -216,7 +219,7 @@ def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
             spoilt.append(fault.at(Place(str(path))))
     for step in () if spoilt else plan:
         try:
-            summaries += [f"{step.file}: " * bool(step.file) + line for line in step.read()]
+            summaries += [f"{step.file}: {line}" if step.file else line for line in step.read()]
         except MapochoError as fault:
             spoilt.append(fault.at(Place(step.file)) if step.file else fault)
         has_failed = spoilt or (job.faults and not job.options.skip_faults)
@@ -226,7 +229,7 @@ def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
     if spoilt and len(faults) == 1:
         raise faults[0]
     if faults:
-        shown = f", of which {_FAULTS_SHOWN} are shown" * (len(faults) > _FAULTS_SHOWN)
+        shown = f", of which {_FAULTS_SHOWN} are shown" if len(faults) > _FAULTS_SHOWN else ""
         way_on = "" if spoilt else "; --skip-faults takes the rest"
         summary = f"{len(faults):,} fault(s){shown}; nothing was imported{way_on}"
         raise FaultsError(summary, faults[:_FAULTS_SHOWN])
@@ -245,9 +248,16 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _geometry(scenario: Scenario) -> list[str]:
-    node, link = scenario.columns["node"], scenario.columns["link"]
-    return [column.digest for column in (node["xi"], node["yi"], link["length"])]
+def _is_placed_otherwise(before: Scenario, after: Scenario) -> bool:
+    """Whether the coordinates or lengths are worth a new check, which a small edit does not pay."""
+    if (before.number, before.crs) != (after.number, after.crs):
+        return True
+    for kind, name in _PLACING:
+        if before.columns[kind][name] is not after.columns[kind][name]:
+            old, new = (each.column(kind, name).sum(dtype=float) for each in (before, after))
+            if not math.isclose(old, new, rel_tol=_SMALL_EDIT):
+                return True
+    return False
 
 
 def import_files(
@@ -257,13 +267,15 @@ def import_files(
     before = bank.scenario
     with bank.all_or_nothing() as draft, _without_collection():
         if options.crs:
-            draft.set_setting(SETTING, checked_crs(options.crs))
+            name_crs(draft, options.crs)
         summaries = _read_all(job := Import(draft, options), paths)
+        if before.crs and draft.scenario.number != before.number:  # --crs was for the new one
+            draft.set_crs(before.crs, [draft.scenario_number(before.number)])
         if options.name and not job.is_name_used:
             raise MapochoError("--as names a matrix or table, and none of the files needs a name")
         # GMNS has checked its own lengths, and TNTP's come in any unit.
         has_units = "length_unit" not in job.options_used and "@tntp_i" not in draft.scenario.extras
-        if options.crs or _geometry(draft.scenario) != _geometry(before):
+        if options.crs or _is_placed_otherwise(before, draft.scenario):
             doubts = network_doubts(draft, of_lengths=has_units)
             job.warnings += (d for d in doubts if not any(d in text for text in job.warnings))
     idle = [
@@ -273,4 +285,4 @@ def import_files(
     skipped = _distinct(job.faults)
     for text in (*dict.fromkeys(job.warnings), *(f"skipped {fault}" for fault in skipped)):
         warn(text)
-    return summaries + [f"Skipped {len(skipped):,} fault(s)."] * bool(skipped)
+    return [*summaries, f"Skipped {len(skipped):,} fault(s)."] if skipped else summaries

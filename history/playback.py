@@ -9,7 +9,7 @@ from typing import Any
 from ..common.arrays import Array
 from ..common.build import build_description
 from ..common.errors import MapochoError
-from ..common.journal import Journal, error_from
+from ..common.journal import Form, Journal, error_from
 from ..databank.storage.catalogue import Step
 from ..databank.storage.checkpoints import Storage
 from ..interpreter.language.keyboard import TYPED
@@ -44,7 +44,7 @@ class Playback(Journal):
         self.hashes, self._notes = (
             self._source.catalogue.work(self.step.number) if self.step else ({}, {})
         )
-        self.how, self.form = self._notes.get("how", {}), self._notes.get("form", 1)
+        self.how, self.form = self._notes.get("how", {}), self._notes.get("form", Form.FIRST)
         self._left = {
             question: deque(map(list, given))
             for question, given in self._notes.get("answers", {}).items()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import MapochoError
-from ..common.journal import FORM
+from ..common.journal import FORM, Form
 from ..databank.bank import Bank, open_storage
 from ..databank.storage.catalogue import Step
 from ..databank.storage.checkpoints import Storage
@@ -101,7 +101,7 @@ class _Replay:
         with (
             Bank.create(target, True, Bank.exists(target)) if is_new else Bank.open(target) as bank
         ):
-            bank.storage.journal, bank.storage.keeps_all_history = playback, True
+            self._follow(bank.storage)
             if how["do"] in ("run", "go on"):
                 _run_again(bank, how if how["do"] == "run" else _NEW_CONSOLE, quiet)
             elif how["do"] == "import":
@@ -113,6 +113,10 @@ class _Replay:
                 take_back(bank.storage, 1, how["do"] == "redo")
         return None
 
+    def _follow(self, storage: Storage) -> None:
+        storage.journal, storage.keeps_all_history = self._playback, True
+        storage.take_form(self._playback.form)
+
     def _copy_results(self, step: Step, cause: str) -> bool:
         """Return False if the source no longer has them."""
         source, playback, target = self._source, self._playback, self._target
@@ -123,8 +127,7 @@ class _Replay:
         playback.give_up_step()
         self._copied_for = cause
         with Bank.open(target) if Bank.exists(target) else Bank.create(target) as bank:
-            storage = bank.storage
-            storage.journal, storage.keeps_all_history = playback, True
+            self._follow(storage := bank.storage)
             with suppress(MapochoError, ValueError, KeyError, TypeError):  # they are damaged
                 for key in wanted:
                     entry = entries.get(key)
@@ -142,7 +145,7 @@ def _check_replayable(source: Storage, step: Step) -> None:
             f"{what} cannot be replayed without its inputs",
             "compact --inputs dropped them, or the step is older than this bank's history",
         )
-    if notes.get("form", 1) > FORM:
+    if notes.get("form", Form.FIRST) > FORM:
         raise MapochoError(
             f"{what} was noted by the later release {step.version}", "upgrade Mapocho"
         )

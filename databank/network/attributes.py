@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array, Ints, find, repeats
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...expressions.arithmetic import finite
-from .scenario import DATA, KINDS, RESULTS, Kind, Scenario
+from .scenario import DATA, KINDS, RESULTS, Kind, Scenario, is_field
 
 _TEMPORARY: dict[Kind, str] = {"node": "i", "link": "l", "turn": "p", "line": "t", "segment": "s"}
 _FROM_VEHICLE = {
@@ -29,7 +29,20 @@ _ASSIGNMENT_OF = {
 _READ_ONLY = {"i", "ci", "veh", "segno", *_FROM_VEHICLE, *_ASSIGNMENT_OF}
 # The last letters that shift a keyword to a neighbouring element.
 _SUFFIXES: dict[Kind, str] = {"node": "ijk", "link": "rn", "turn": "", "line": "", "segment": "n"}
+# The kinds whose texts an element has: its own, and then those of what it lies on.
+_SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
+    None: ("link", "node", "line", "segment", "turn"),
+    "node": ("node",),
+    "link": ("link", "node"),
+    "turn": ("turn", "link", "node"),
+    "line": ("line",),
+    "segment": ("segment", "line", "link", "node"),
+}
 _SCALAR = re.compile(r'ms[0-9]+|(ms)?".*"')
+
+
+class UnknownAttributeError(AbsentError):
+    """A word is neither a keyword nor the name of one of the scenario's own attributes."""
 
 
 class Attribute(NamedTuple):
@@ -98,12 +111,14 @@ class NetworkView:
     def attribute(self, word: str, level: Kind | None = None) -> Attribute:
         """Look up a keyword that must have values; at `level`, if that is given."""
         word = word.lower()
+        if is_field(word) and any(word in own for own in self.scenario.fields.values()):
+            raise MapochoError(f"{word} holds text", f"select by it, as in {word}='A*'")
         found = self._own(word)
         if found is None and (stem := self._own(word[:-1])) and word[-1] in _SUFFIXES[stem.kind]:
             found = None if stem.form else stem._replace(form=word[-1].replace("i", ""))
         if found is None:
             known = [*self.scenario.extras] if word.startswith("@") else [*keywords()]
-            raise AbsentError(f"there is no attribute {word}", suggestion(word, known))
+            raise UnknownAttributeError(f"there is no attribute {word}", suggestion(word, known))
         if found.column in _ASSIGNMENT_OF and found.column not in self.scenario.columns[found.kind]:
             raise AbsentError(
                 f"{word} needs the results of {_ASSIGNMENT_OF[found.column]} assignment, "
@@ -175,6 +190,22 @@ class NetworkView:
         values[positions < 0] = 0
         return values.astype(self.dtype, copy=False) if rounded else values
 
+    def field_kind(self, word: str, level: Kind | None = None) -> Kind:
+        """Return the kind of element that has a text attribute; as seen from `level`, if given."""
+        word, fields = word.lower(), self.scenario.fields
+        for kind in _SEEN_FROM[level]:
+            if word in fields.get(kind, ()):
+                return kind
+        known = [name for own in fields.values() for name in own]
+        if word in known:
+            raise MapochoError(f"{word} is not an attribute of a {level}")
+        raise AbsentError(f"there is no text attribute {word}", suggestion(word, known))
+
+    def texts(self, word: str, level: Kind) -> Array:
+        """Return a text attribute for each element of a level. A link has its first node's."""
+        attribute = Attribute(self.field_kind(word, level), word.lower())
+        return self.stored(attribute)[self.positions(attribute, level)]
+
     def rounded(self, values: Array) -> Array:
         return finite(values, self.dtype)
 
@@ -238,7 +269,8 @@ def check_values(column: str, values: Array | float) -> None:
     least, inclusive, whole = LIMITS[column]
     wrong = (values < least if inclusive else values <= least) | (whole and values % 1 != 0)
     if wrong.any() if isinstance(wrong, np.ndarray) else wrong:
-        wanted = "a whole number, " * whole + ("at least" if inclusive else "above")
+        bound = "at least" if inclusive else "above"
+        wanted = f"a whole number, {bound}" if whole else bound
         raise MapochoError(
             f"{column} must be {wanted} {least}, not {np.extract(wrong, values)[0]:g}"
         )

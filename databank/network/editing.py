@@ -1,77 +1,59 @@
 """Changing a scenario's modes, vehicles and elements one record at a time."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, find
+from ...common.arrays import Ints, find
 from ...common.errors import MapochoError
-from ...expressions.arithmetic import finite
-from ..storage.objects import Stored
 from .attributes import LIMITS, check_values
-from .scenario import (
-    DATA,
-    IDS,
-    POSITIONS,
-    TEXTS,
-    Kind,
-    Mode,
-    ModeType,
-    Scenario,
-    Vehicle,
-    read_speed,
-)
+from .overlay import Overlay
+from .overlay import Row as Row
+from .scenario import Kind, Mode, ModeType, Scenario, Vehicle, read_speed
+from .shapes import LinkId as LinkId
+from .shapes import Point, bends_of, link_key, reshaped
+from .structure import BANNED, FREE, connected
 
-# An element's values by column. A missing one takes the column's default.
-Row = dict[str, Any]
-LinkId = tuple[int, int]
 TurnId = tuple[int, int, int]  # at, from, to
 
 
 class ScenarioEditor:
-    """Each method either refuses its change or makes all of it. `finish` gives the result."""
+    """Makes a new scenario from an old one, and keeps its network consistent on the way.
+
+    Each method either refuses its change or makes all of it. `finish` gives the result. A `put`
+    adds an element, or changes the given values of one. The cost grows with the elements that are
+    touched, and hardly with the network: see `Overlay`.
+    """
 
     def __init__(self, scenario: Scenario, dtype: np.dtype[Any]) -> None:
         self._scenario = scenario
-        self._dtype = dtype
         self._elements_changed = False
         self.modes = dict(scenario.modes)
         self.vehicles = {vehicle.number: vehicle for vehicle in scenario.vehicles}
-
-    def _rows(self, kind: Kind) -> list[Row]:
-        names = [name for name in self._scenario.columns[kind] if name not in POSITIONS[kind]]
-        columns = [self._scenario.column(kind, name).tolist() for name in names]
-        return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
-
-    @cached_property
-    def nodes(self) -> dict[int, Row]:
-        return {row["i"]: row for row in self._rows("node")}
-
-    @cached_property
-    def links(self) -> dict[LinkId, Row]:
-        return {(row["i"], row["j"]): row for row in self._rows("link")}
+        self.nodes = Overlay[int](scenario, "node", dtype)
+        self.links = Overlay[LinkId](scenario, "link", dtype)
+        self.turns = Overlay[TurnId](scenario, "turn", dtype)
+        self.lines = Overlay[str](scenario, "line", dtype)
+        self._stored_shapes = scenario.shapes
+        self._new_shapes: dict[LinkId, Sequence[Point]] = {}
+        self._more_links_at: defaultdict[int, int] = defaultdict(int)  # added less deleted
+        self._lines_put_on: defaultdict[LinkId, list[str]] = defaultdict(list)
 
     @cached_property
-    def turns(self) -> dict[TurnId, Row]:
-        return {(row["j"], row["i"], row["k"]): row for row in self._rows("turn")}
+    def _stored_ends(self) -> Ints:
+        """Both nodes of every link that the scenario had, in ascending order."""
+        return np.sort(np.concatenate([self._scenario.column("link", end) for end in "ij"]))
 
     @cached_property
-    def lines(self) -> dict[str, Row]:
-        """A line's row holds its "segments", the hidden one included."""
-        lines: list[Row] = [row | {"segments": []} for row in self._rows("line")]
-        owners = self._scenario.column("segment", "line").tolist()
-        for line, segment in zip(owners, self._rows("segment"), strict=True):
-            lines[line]["segments"].append(segment)
-        return {line["name"]: line for line in lines}
-
-    @cached_property
-    def _links_at(self) -> Counter[int]:
-        return Counter(node for link in self.links for node in link)
+    def _stored_uses(self) -> Ints:
+        """The link and the line of every segment that the scenario had, in ascending order."""
+        link, line = (self._scenario.column("segment", name) for name in ("link", "line"))
+        return np.sort(link * self._scenario.rows("line") + line)
 
     def mode(self, letter: str, *types: ModeType) -> Mode:
         if letter not in self.modes:
@@ -133,7 +115,8 @@ class ScenarioEditor:
 
     def delete_node(self, number: int) -> None:
         self.node(number)
-        if self._links_at[number]:
+        first, last = self._stored_ends.searchsorted([number, number + 1])
+        if last - first + self._more_links_at[number]:
             raise MapochoError(f"node {number} is still used by links")
         self._delete(self.nodes, number)
 
@@ -149,41 +132,62 @@ class ScenarioEditor:
             raise MapochoError(f"link {i}-{j} starts and ends at the same node")
         for letter in values.get("modes", ""):
             self.mode(letter)
-        is_new = (i, j) not in self.links
-        if not is_new and "modes" in values:
-            self._check_unused((i, j), set(self.links[i, j]["modes"]) - set(values["modes"]))
-        links_at = self._links_at
+        old = self.links.get((i, j))
+        if old and "modes" in values:
+            self._check_unused((i, j), set(old["modes"]) - set(values["modes"]))
         self._put(self.links, (i, j), values | {"i": i, "j": j})
-        links_at.update((i, j) if is_new else ())
+        if not old:
+            self._count_link(i, j, 1)
 
     def delete_link(self, i: int, j: int) -> None:
         self._check_unused((i, j), set(self.link(i, j)["modes"]))
-        self._links_at.subtract((i, j))
         self._delete(self.links, (i, j))
+        self._count_link(i, j, -1)
 
-    @cached_property
-    def _lines_on(self) -> dict[LinkId, list[Row]]:
-        users = defaultdict(list)
-        for line in self.lines.values():
-            for link in pairwise(segment["i"] for segment in line["segments"]):
-                users[link].append(line)
-        return dict(users)
+    def _count_link(self, i: int, j: int, change: int) -> None:
+        """Note that a link has come or gone. Either way, no earlier shape is its own."""
+        self._more_links_at[i] += change
+        self._more_links_at[j] += change
+        if self._stored_shapes or self._new_shapes:
+            self._new_shapes[i, j] = ()
 
     def _check_unused(self, link: LinkId, letters: set[str]) -> None:
-        for line in self._lines_on.get(link, ()) if letters else ():
-            if line["mode"] in letters:
-                raise MapochoError(f"link {link[0]}-{link[1]} is still used by line {line['name']}")
+        if not letters:
+            return
+        for name in (*self._stored_lines_on(link), *self._lines_put_on.get(link, ())):
+            line = self.lines.get(name)
+            if line and line["mode"] in letters and link in _links_of(line):
+                raise MapochoError(f"link {link[0]}-{link[1]} is still used by line {name}")
+
+    def _stored_lines_on(self, link: LinkId) -> list[str]:
+        scenario, lines = self._scenario, self._scenario.rows("line")
+        if not lines or (position := find(scenario.link_keys, link_key(*link))) < 0:
+            return []
+        first, last = self._stored_uses.searchsorted([position * lines, (position + 1) * lines])
+        return list(scenario.column("line", "name")[self._stored_uses[first:last] % lines].tolist())
+
+    def shape(self, i: int, j: int) -> Sequence[Point]:
+        """Return the points at which a link bends, from i to j."""
+        if (i, j) in self._new_shapes or not self._stored_shapes:
+            return self._new_shapes.get((i, j), ())
+        return list(bends_of(self._stored_shapes, np.array([link_key(i, j)]))[1].tolist())
+
+    def put_shape(self, i: int, j: int, bends: Sequence[Point]) -> None:
+        """Give a link other bends, from i to j; none make it straight. Its length stays."""
+        self.link(i, j)
+        self._new_shapes[i, j] = bends
+
+    def clear_shapes(self) -> None:
+        """Make every link straight."""
+        self._stored_shapes, self._new_shapes = None, {}
 
     def put_turn(self, at: int, i: int, k: int, values: Row) -> None:
         self.link(i, at)
         self.link(at, k)
         if self.node(at).get("ci"):
             raise MapochoError(f"node {at} is a centroid, and no path turns there")
-        self._put(
-            self.turns,
-            (at, i, k),
-            {**_unlisted_turn(at, i, k), **self.turns.get((at, i, k), {}), **values},
-        )
+        unlisted = {"i": i, "j": at, "k": k, "tpf": BANNED if i == k else FREE}
+        self._put(self.turns, (at, i, k), self.turns.get((at, i, k), unlisted) | values)
 
     def delete_turns(self, *start_of_id: int) -> None:
         """Delete one turn, which becomes unlisted, or all the turns at a node."""
@@ -204,10 +208,10 @@ class ScenarioEditor:
             raise MapochoError(f"vehicle {line['veh']:g} is not of mode {line['mode']}")
         if len(line["segments"]) < 2:
             raise MapochoError(f"line {name} needs an itinerary of two nodes or more")
-        for i, j in pairwise(segment["i"] for segment in line["segments"]):
-            self.check_ridable(line["mode"], i, j)
+        for link in _links_of(line):
+            self.check_ridable(line["mode"], *link)
+            self._lines_put_on[link].append(name)
         self._put(self.lines, name, line)
-        self.__dict__.pop("_lines_on", None)
 
     def check_ridable(self, letter: str, i: int, j: int) -> None:
         if letter not in self.link(i, j)["modes"]:
@@ -216,11 +220,10 @@ class ScenarioEditor:
     def delete_line(self, name: str) -> None:
         self.line(name)
         self._delete(self.lines, name)
-        self.__dict__.pop("_lines_on", None)
 
     def clear(self, kind: Kind) -> None:
         """Delete all elements of a kind, and those that rest on them."""
-        resting: dict[Kind, Sequence[dict[Any, Row]]] = {
+        resting: dict[Kind, Sequence[Overlay[Any]]] = {
             "node": (self.nodes, self.links, self.turns, self.lines),
             "link": (self.links, self.turns, self.lines),
             "turn": (self.turns,),
@@ -229,17 +232,19 @@ class ScenarioEditor:
         for table in resting[kind]:
             table.clear()
         self._elements_changed = True
-        for derived in ("_links_at", "_lines_on"):
-            self.__dict__.pop(derived, None)
+        if kind in ("node", "link"):
+            self.clear_shapes()
+            self._more_links_at.clear()
+            self._stored_ends = np.zeros(0, np.int64)
 
-    def _put(self, table: dict[Any, Row], key: object, values: Row) -> None:
+    def _put(self, table: Overlay[Any], key: object, values: Row) -> None:
         for column in LIMITS:
             if column in values:
                 check_values(column, values[column])
         table[key] = table.get(key, {}) | values
         self._elements_changed = True
 
-    def _delete(self, table: dict[Any, Row], key: object) -> None:
+    def _delete(self, table: Overlay[Any], key: object) -> None:
         del table[key]
         self._elements_changed = True
 
@@ -253,62 +258,13 @@ class ScenarioEditor:
                 if line["veh"] not in self.vehicles:
                     raise MapochoError(f"vehicle {line['veh']:g} is in use and would be lost")
         vehicles = [self.vehicles[number] for number in sorted(self.vehicles)]
-        after = replace(before, modes=dict(self.modes), vehicles=vehicles)
-        return replace(after, columns=self._columns()) if self._elements_changed else after
-
-    def _columns(self) -> dict[Kind, Mapping[str, Stored]]:
-        lines = [self.lines[name] for name in sorted(self.lines)]
-        tables: dict[Kind, dict[str, Array]] = {
-            "node": self._table("node", (self.nodes[key] for key in sorted(self.nodes))),
-            "link": self._table("link", (self.links[key] for key in sorted(self.links))),
-            "turn": self._table("turn", self._all_turns()),
-            "line": self._table("line", lines),
-            "segment": self._table("segment", (row for line in lines for row in line["segments"])),
-        }
-        node, link, turn, _, segment = tables.values()
-
-        def links_between(i: Array, j: Array) -> Array:
-            return find(link["i"] << 32 | link["j"], i << 32 | j)
-
-        link["tail"], link["head"] = find(node["i"], link["i"]), find(node["i"], link["j"])
-        turn["incoming"] = links_between(turn["i"], turn["j"])
-        turn["outgoing"] = links_between(turn["j"], turn["k"])
-        sizes = np.array([len(line["segments"]) for line in lines], np.int64)
-        segment["line"] = np.repeat(np.arange(len(lines)), sizes)
-        segment["link"] = links_between(segment["i"], np.roll(segment["i"], -1))
-        segment["link"][np.cumsum(sizes) - 1] = -1
-        return {
-            kind: {name: Stored(values) for name, values in table.items()}
-            for kind, table in tables.items()
-        }
-
-    def _table(self, kind: Kind, elements: Iterable[Row]) -> dict[str, Array]:
-        rows, extras = list(elements), self._scenario.extras
-        table: dict[str, Array] = {}
-        for name in dict.fromkeys((*DATA[kind], *self._scenario.columns[kind])):
-            if name in IDS[kind]:
-                table[name] = np.array([row[name] for row in rows], np.int64)
-            elif name in TEXTS[kind]:
-                table[name] = np.array([row.get(name, "") for row in rows], np.str_)
-            elif name not in POSITIONS[kind]:
-                default = extras[name].default if name in extras else 0.0
-                values = np.array([row.get(name, default) for row in rows], np.float64)
-                table[name] = finite(values, self._dtype)
-        return table
-
-    def _all_turns(self) -> list[Row]:
-        """An intersection holds a turn for every pair of its links."""
-        junctions = {at for at, _, _ in self.turns if not self.nodes.get(at, {}).get("ci")}
-        before, after = defaultdict(list), defaultdict(list)
-        for i, j in sorted(self.links) if junctions else ():
-            before[j].append(i)
-            after[i].append(j)
-        return [
-            self.turns.get((at, i, k)) or _unlisted_turn(at, i, k)
-            for at in sorted(junctions)
-            for i, k in product(before[at], after[at])
-        ]
+        shapes = reshaped(self._stored_shapes, self._new_shapes)
+        after = replace(before, modes=dict(self.modes), vehicles=vehicles, shapes=shapes)
+        if not self._elements_changed:
+            return after
+        tables = self.nodes.merged() | self.links.merged() | self.turns.merged()
+        return replace(after, columns=connected(before, tables | self.lines.merged()))
 
 
-def _unlisted_turn(at: int, i: int, k: int) -> Row:
-    return {"i": i, "j": at, "k": k, "tpf": 0.0 if i == k else -1.0}
+def _links_of(line: Row) -> list[LinkId]:
+    return list(pairwise(segment["i"] for segment in line["segments"]))

@@ -1,10 +1,13 @@
 """A scenario: modes, vehicles, the network's elements, extra attributes and results.
 
 It is immutable. A change makes a new one, which shares every column that it leaves alone.
+
+Each kind of element is a table of columns. Beside the standard ones it may have extra attributes,
+which hold numbers and are named @name, and fields, which hold text and are named #name.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -12,12 +15,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...common.arrays import Array, Ints, Mask
+from ...common.arrays import Array, Floats, Ints, Mask
 from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import read_number, read_positive
 from ...expressions.arithmetic import finite
 from ..storage.objects import Stored
 from .setups import AutoSetup, SavedPaths, TransitSetup
+from .shapes import Shapes, bends_of, link_key, ranges
 
 Kind = Literal["node", "link", "turn", "line", "segment"]
 Assignment = Literal["auto", "transit"]
@@ -67,6 +71,7 @@ _VOIDED_BY: dict[str, tuple[Assignment, ...]] = {
     **dict.fromkeys(("hdwy", "speed", "dwt", "dwfac", "noboa", "noali"), ("transit",)),
 }
 _EXTRA_NAME = re.compile(r"@[a-z0-9_]+")
+_FIELD_NAME = re.compile(r"#\w+")
 _TIME_FACTOR = re.compile(r"(ul[123]|timau)?\*(.+)", re.IGNORECASE)
 
 
@@ -113,6 +118,24 @@ class Extra:
     default: float = 0.0
 
 
+@dataclass(frozen=True)
+class Field:
+    """What is known of a text attribute, such as a street's name: one of EMME's network fields."""
+
+    description: str = ""
+    type: str = "STRING"  # as EMME declares it, for the way back; here every value is text
+
+
+def is_field(name: str) -> bool:
+    """Whether a name is that of a text attribute."""
+    return name.startswith("#")
+
+
+def field_text(text: str) -> str:
+    """Return a text as a field holds it: on one line, and without blanks at its ends."""
+    return " ".join(text.encode(errors="replace").decode().replace("\0", "").splitlines()).strip()
+
+
 def _no_elements() -> dict[Kind, Mapping[str, Stored]]:
     def empty(kind: Kind) -> dict[str, Stored]:
         types = {IDS[kind] + POSITIONS[kind]: "int64", TEXTS[kind]: "str", DATA[kind]: "float64"}
@@ -146,6 +169,9 @@ class Scenario:
     paths: SavedPaths | None = None
     strategies: SavedStrategies | None = None
     protected: bool = False
+    fields: Mapping[Kind, Mapping[str, Field]] = field(default_factory=dict)
+    shapes: Shapes | None = None
+    crs: str = ""  # the coordinate system of the nodes and the shapes, if it is known
 
     def column(self, kind: Kind, name: str) -> Array:
         """A segment column includes the hidden segments."""
@@ -169,6 +195,29 @@ class Scenario:
     @cached_property
     def zones(self) -> Stored:
         return Stored(self.column("node", "i")[self.centroids])
+
+    @cached_property
+    def link_keys(self) -> Ints:
+        """A number for each link, by which it is found in any scenario. They ascend."""
+        keys: Ints = link_key(self.column("link", "i"), self.column("link", "j"))
+        return keys
+
+    def node_points(self) -> Floats:
+        """Return a row of x and y for each node."""
+        return np.column_stack([self.column("node", "xi"), self.column("node", "yi")]).astype(float)
+
+    def link_points(self) -> tuple[Ints, Floats]:
+        """Return the course of every link: its first node, its bends and its last node.
+
+        The result is (starts, points), and link n has points[starts[n]:starts[n + 1]].
+        """
+        counts, bends = bends_of(self.shapes, self.link_keys)
+        starts, nodes = np.append(0, np.cumsum(counts + 2)), self.node_points()
+        points = np.empty((starts[-1], 2))
+        points[starts[:-1]] = nodes[self.column("link", "tail")]
+        points[ranges(starts[:-1] + 1, counts)] = bends
+        points[starts[1:] - 1] = nodes[self.column("link", "head")]
+        return starts, points
 
     def letters(self, *types: ModeType) -> str:
         return "".join(letter for letter, mode in self.modes.items() if mode.type in types)
@@ -238,3 +287,36 @@ class Scenario:
     def without_extra(self, name: str) -> "Scenario":
         extras = {other: extra for other, extra in self.extras.items() if other != name}
         return replace(self, extras=extras).with_columns(self.extras[name].kind, {name: None})
+
+    def fields_of(self, kind: Kind) -> Mapping[str, Field]:
+        """Return the text attributes of a kind of element. Another kind may use the same names."""
+        return self.fields.get(kind, {})
+
+    def with_field(self, kind: Kind, name: str, about: Field | None = None) -> "Scenario":
+        """Add a text attribute, blank in every element. One that exists keeps its texts."""
+        if not _FIELD_NAME.fullmatch(name := name.lower()):
+            raise MapochoError(
+                f"'{name}' cannot name a text attribute", "write # and letters, digits or _"
+            )
+        own = self.fields_of(kind)
+        declared = {**own, name: about or own.get(name, Field())}
+        scenario = replace(self, fields={**self.fields, kind: declared})
+        if name in own:
+            return scenario
+        return scenario.with_columns(kind, {name: np.full(self.rows(kind), "")})
+
+    def without_field(self, kind: Kind, name: str) -> "Scenario":
+        """Delete a text attribute."""
+        others = {other: about for other, about in self.fields_of(kind).items() if other != name}
+        fields = {each: own for each, own in {**self.fields, kind: others}.items() if own}
+        return replace(self, fields=fields).with_columns(kind, {name: None})
+
+    def with_texts(
+        self, kind: Kind, name: str, rows: Ints | Sequence[int], texts: Iterable[str]
+    ) -> "Scenario":
+        """Set a text attribute in some stored rows, and add it if it is new. Results stay."""
+        scenario, name = self.with_field(kind, name), name.lower()
+        old, given = scenario.column(kind, name), np.array(list(map(field_text, texts)), np.str_)
+        column = old.astype(np.promote_types(old.dtype, given.dtype))
+        column[np.asarray(rows, np.int64)] = given
+        return scenario.with_columns(kind, {name: column})

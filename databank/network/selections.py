@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Mask
+from ...common.arrays import Array, Mask
 from ...common.errors import MapochoError
 from ...common.numbers import read_number
 from ...expressions.arithmetic import finite
 from .attributes import NetworkView
-from .scenario import Kind
+from .scenario import Kind, is_field
 
 _TOKEN = re.compile(r"'[^']*'|[=|&!]|[^\s=|&!]+")
 _JOINS: dict[str, np.ufunc] = {"or": np.logical_or, "|": np.logical_or, "xor": np.logical_xor}
@@ -48,9 +48,8 @@ def _clauses(text: str) -> Iterator[_Clause]:
             given.append(tokens.pop(0))
         if not (values := _values(given)):
             raise MapochoError(f"the selection '{text.strip()}' has a clause with no value", _FORM)
-        if given[0].startswith(",") or re.search(
-            r"[<>]", keyword + values[0] * (given[0][0] != "'")
-        ):
+        unquoted = keyword if given[0].startswith("'") else keyword + values[0]
+        if given[0].startswith(",") or re.search(r"[<>]", unquoted):
             raise MapochoError(f"the selection '{text.strip()}' cannot be read", _FORM)
         yield _Clause(join, negates, keyword, values)
 
@@ -76,6 +75,8 @@ def apply_clauses(
             matches = _by_mode(view, kind, "".join(values), warn)
         elif word in ("lin", "line") and kind != "node":
             matches = _by_line(view, kind, values, warn)
+        elif is_field(word):
+            matches = _by_text(view, kind, word, values, warn)
         else:
             matches = _by_range(view, kind, word, values, warn)
         selected = join(selected, ~matches if negates else matches)
@@ -93,19 +94,36 @@ def _by_mode(view: NetworkView, kind: Kind, letters: str, warn: Callable[[str], 
     return np.isin(scenario.column("line", "mode"), list(letters))
 
 
+def _matching(texts: Array, wanted: str) -> Mask:
+    """In `wanted`, * stands for any characters, and _ for one or for a blank after the end."""
+    pattern = re.compile(re.escape(wanted).replace("_", ".").replace(r"\*", ".*"))
+    width = len(wanted.replace("*", ""))
+    distinct, which = np.unique(texts, return_inverse=True)
+    fits = [pattern.fullmatch(text.ljust(width)) is not None for text in distinct.tolist()]
+    return np.array(fits, bool)[which]
+
+
+def _by_text(
+    view: NetworkView, kind: Kind, word: str, patterns: list[str], warn: Callable[[str], None]
+) -> Mask:
+    if len(patterns) > 1:
+        hint = "quote a text that has blanks or commas, write _ for an apostrophe, and join by or"
+        raise MapochoError(f"a selection by {word} takes one text", hint)
+    if not (matches := _matching(view.texts(word, kind), patterns[0])).any():
+        warn(f"no {kind} has the {word} '{patterns[0]}'")
+    return matches
+
+
 def _by_line(
     view: NetworkView, kind: Kind, patterns: list[str], warn: Callable[[str], None]
 ) -> Mask:
     scenario = view.scenario
-    names = scenario.column("line", "name").tolist()
+    names = scenario.column("line", "name")
     if len(patterns) == 2:
         first, last = (each.strip() for each in patterns)
-        lines = np.array([first <= name <= last for name in names], bool)
+        lines: Mask = (names >= first) & (names <= last)
     elif len(patterns) == 1:
-        wanted = patterns[0]
-        pattern = re.compile(re.escape(wanted).replace("_", ".").replace(r"\*", ".*"))
-        padded = (name.ljust(len(wanted.replace("*", ""))) for name in names)
-        lines = np.array([pattern.fullmatch(name) is not None for name in padded], bool)
+        lines = _matching(names, patterns[0])
     else:
         raise MapochoError("give one line name, or the first and last of a range")
     if not lines.any():

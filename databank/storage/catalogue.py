@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...common.errors import MapochoError
 from .locks import database_address
 
-FORMAT = 1
+FORMAT = 2  # see migration.py
 FILE_NAME = "bank.sqlite"
 UNFINISHED = "unfinished"
 _SCHEMA = (
@@ -135,7 +135,7 @@ class Catalogue:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        """A catalogue without the tables of history gets them now."""
+        """A catalogue without the tables of history gets them now. Any gets the present format."""
         with self._connection() as database:
             database.execute("BEGIN IMMEDIATE")
             if not _has_history(database):
@@ -143,7 +143,7 @@ class Catalogue:
                     database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
                 if len(database.execute("PRAGMA table_info(entries)").fetchall()) < 5:
                     database.execute("ALTER TABLE entries ADD COLUMN checksum INTEGER")
-                database.execute(f"PRAGMA user_version = {FORMAT}")
+            database.execute(f"PRAGMA user_version = {FORMAT}")
             yield database
             database.execute("COMMIT")
 

@@ -19,10 +19,11 @@ from ...common import VERSION
 from ...common.arrays import Array
 from ...common.errors import MapochoError, ReadOnlyError
 from ...common.interrupts import uninterrupted
-from ...common.journal import Journal
+from ...common.journal import Form, Journal
 from ...common.threads import in_background, in_parallel
 from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
 from .locks import WriterLock, start_reading, without_readers
+from .migration import migrated
 from .objects import ObjectStore, Stored
 from .records import decode, encode, fingerprint
 from .retention import steps_to_forget
@@ -53,6 +54,8 @@ class Storage:
         self.refuses_changes = False
         self.keeps_all_history = False
         self.entries: dict[Key, Entry] = {}  # as they are on disk
+        self.migrated: set[Key] = set()  # on disk they are still of format 1
+        self.form: int = self.journal.form  # of the steps that work on it
         self._sections: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self._changed: set[Key] = set()  # since the last checkpoint
         self._hashes: dict[str, str | None] = {}  # of what this step's checkpoints have changed
@@ -109,7 +112,8 @@ class Storage:
 
     def load(self, entries: Mapping[Key, Entry | None]) -> None:
         """Make some entries the records in memory. That is no change to the bank."""
-        for (section, name), entry in entries.items():
+        unmigrated = {key: self.entries.get(key) for key in self.migrated}
+        for (section, name), entry in {**unmigrated, **entries}.items():
             self._sections[section].pop(name, None)
             try:
                 if entry:
@@ -119,6 +123,15 @@ class Storage:
                     f"the entry '{section} {name}' of {self.catalogue.path} is damaged",
                     "mapocho verify says how to restore it",
                 ) from None
+        changes = migrated(self._sections) if self.form >= Form.FIELDS else {}
+        for key, record in changes.items():
+            self._hold(*key, record)
+        self.migrated = set(changes)
+
+    def take_form(self, form: int) -> None:
+        """Hold the records as a step of some form knew them, for its replay."""
+        self.form = form
+        self.load({})
 
     def __enter__(self) -> Self:
         return self
@@ -147,6 +160,12 @@ class Storage:
             if section != "basis":  # a replay counts changes as the oldest release did
                 self.journal.count_change()
             self._changed.add((section, name))  # first, so that Ctrl-C cannot leave it unnoted
+            if self.migrated:
+                self._changed |= self.migrated
+                self.migrated = set()
+        self._hold(section, name, record)
+
+    def _hold(self, section: str, name: str, record: object | None) -> None:
         if record is None:
             self._sections[section].pop(name, None)
         else:
@@ -155,6 +174,7 @@ class Storage:
     def draft(self) -> "Storage":
         """Return a copy in memory. Records are immutable, so only the directories are copied."""
         draft = Storage(self.path, sys.maxsize)
+        draft.form = self.form
         draft._sections.update({name: dict(own) for name, own in self._sections.items()})
         return draft
 

@@ -2,7 +2,8 @@
 
 A replay compares the hash of that text, so a record with the same values must always have the same
 text. `_RECORDS` therefore fixes the fields of format 1 and their order. A field that a class gains
-later needs a default, and is written only where it has another value.
+later needs a default, and is written only where it has another value: so it is with a scenario's
+`fields`, `shapes` and `crs`, which came with format 2.
 """
 
 import dataclasses
@@ -14,7 +15,7 @@ from typing import Any
 
 from ..ensembles import Ensemble
 from ..matrices import Matrix
-from ..network.scenario import Extra, Mode, SavedStrategies, Scenario, Vehicle
+from ..network.scenario import Extra, Field, Mode, SavedStrategies, Scenario, Vehicle
 from ..network.setups import (
     AutoAnalysis,
     AutoClass,
@@ -27,6 +28,7 @@ from ..network.setups import (
     TransitAnalysis,
     TransitSetup,
 )
+from ..network.shapes import Shapes
 from ..provenance import Origin
 from ..tables import Table
 from .catalogue import Entry
@@ -43,6 +45,7 @@ _RECORDS: dict[str, tuple[Any, str]] = {
     "background": (Background, "transit_vehicles link_item turn_item"),
     "ensemble": (Ensemble, "description zones groups"),
     "extra": (Extra, "kind description default"),
+    "field": (Field, "description type"),
     "matrix": (
         Matrix,
         "kind number name description default stamp fill cells zones protected origin",
@@ -57,6 +60,7 @@ _RECORDS: dict[str, tuple[Any, str]] = {
         "number title modes vehicles columns extras auto_setup transit_setup paths strategies"
         " protected",
     ),
+    "shapes": (Shapes, "links points"),
     "source": (Source, "constant items"),
     "stopping rule": (StoppingRule, "iterations relative_gap best_relative_gap normalised_gap"),
     "table": (Table, "name columns rows"),

@@ -12,7 +12,7 @@ from . import network_export as records
 from .function_batch import function_records
 from .group_batch import punch_groups
 from .matrix_punch import header_record
-from .vertices import stored_bends, vertex_records
+from .vertices import vertex_records
 
 _CELLS_ON_A_LINE = 3
 
@@ -44,8 +44,8 @@ PARTS: dict[str, Callable[[Bank], Iterable[str]]] = {
 
 def network_records(bank: Bank) -> Iterator[str]:
     yield from chain.from_iterable(part(bank) for part in PARTS.values())
-    if stored_bends(bank):
-        yield from vertex_records(bank)
+    if bank.scenario.shapes:
+        yield from vertex_records(bank.scenario)
 
 
 def group_records(bank: Bank, names: Iterable[str]) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from ...common.arrays import total_of
 from ...common.errors import AbsentError, NotBuiltError, Place
 from ...common.numbers import NUMBER
+from ...databank.network import vertex_tables
 from ...databank.network.editing import ScenarioEditor
 from ..job import Import
 from ..text_files import Content, read_lines
@@ -14,7 +15,7 @@ from .function_batch import read_functions
 from .group_batch import read_groups
 from .matrix_batch import read_matrices
 from .network_batch import network_sections
-from .vertices import store_bends, stored_bends, vertex_section
+from .vertices import VertexTable, vertex_section
 
 # In the order of reading, each with what it rests on.
 _NETWORK = {
@@ -90,17 +91,21 @@ def _told(job: Import, outcome: Outcome) -> list[str]:
 
 def _network(job: Import, source: Content, sections: Sequence[str]) -> list[str]:
     bank, before = job.bank, job.bank.scenario
-    editor = ScenarioEditor(before.without_results("auto", "transit"), bank.dtype)
-    bends = stored_bends(bank) if "linkvertices" in sections else {}
-    outcome = read_batch(source, network_sections(editor) | vertex_section(editor, bends))
+    if not bank.has_fields or _NETWORK.keys() & sections != {"linkvertices"}:
+        before = before.without_results("auto", "transit")
+    editor, table = ScenarioEditor(before, bank.dtype), None
+    if "linkvertices" in sections and not bank.has_fields:
+        table = VertexTable(bank.tables.get(vertex_tables.table_name(before.number)))
+    readers = network_sections(editor) | {"linkvertices": vertex_section(editor, table)}
+    outcome = read_batch(source, readers)
     if outcome.faults:
         needs = [need for name in sections for need in _NETWORK.get(name, ())]
         job.require({need: need in sections or getattr(editor, need) for need in needs})
     if "lines" in sections:
         _line_ends(editor, read_lines(source))
     bank.put_scenario(after := editor.finish())
-    if "linkvertices" in sections:
-        store_bends(job, bends)
+    if table:
+        job.put_scenario_table("vertices", " ".join(vertex_tables.COLUMNS), table.rows())
     (summary,) = _told(job, outcome)
     totals = {
         "nodes": f"{len(after.centroids):,} zones",
@@ -108,7 +113,7 @@ def _network(job: Import, source: Content, sections: Sequence[str]) -> list[str]
         "lines": f"{after.count('segment'):,} segments",
     }
     now = " and ".join(total for name, total in totals.items() if name in sections)
-    return [summary + f"; the scenario has {now}" * bool(now)]
+    return [f"{summary}; the scenario has {now}" if now else summary]
 
 
 def _line_ends(editor: ScenarioEditor, lines: Sequence[str]) -> None:

@@ -20,6 +20,7 @@ from .batch import (
     require,
 )
 from .line_batch import LineReader
+from .vertices import vertex_section
 
 _COEFFICIENTS = ("ct", "cd", "et", "ed")
 _MODE = ("mode", "description", "type", "plot", *_COEFFICIENTS, "speed")
@@ -37,6 +38,7 @@ def network_sections(editor: ScenarioEditor) -> dict[str, Section]:
         "vehicles": Section(partial(_vehicle, editor), editor.vehicles.clear),
         "nodes": Section(partial(_node, editor), partial(editor.clear, "node")),
         "links": Section(partial(_link, editor), partial(editor.clear, "link")),
+        "linkvertices": vertex_section(editor),
         "turns": Section(partial(_turn, editor), partial(editor.clear, "turn")),
         "lines": Section(LineReader(editor).apply, partial(editor.clear, "line"), continued=True),
     }
@@ -60,9 +62,8 @@ def _with_coefficients(values: Row, old: Mode | Vehicle) -> Row:
 def _mode(editor: ScenarioEditor, record: Record) -> None:
     values = by_name(record_fields(record.text), _MODE)
     if values.get("type") == "3" and list(values)[4:] == ["ct"] and "=" not in record.text:
-        values["speed"] = values.pop(
-            "ct"
-        )  # an auxiliary mode needs it, and may leave out its costs
+        # An auxiliary mode needs its speed, and may leave out its costs.
+        values["speed"] = values.pop("ct")
     require(values, "mode", *(["type"] if record.code == "a" else []))
     letter = values.pop("mode")
     check_code(record, letter in editor.modes, f"mode {letter}")

@@ -138,7 +138,7 @@ def package_members(bank: Bank) -> dict[str, Iterable[str]]:
         "modes.201": PARTS["modes"](bank),
         "vehicles.202": PARTS["vehicles"](bank),
         "base.211": chain(PARTS["nodes"](bank), PARTS["links"](bank)),
-        "shapes.251": vertex_records(bank),
+        "shapes.251": vertex_records(scenario),
         "transit.221": PARTS["lines"](bank),
         "functions.411": PARTS["functions"](bank),
     }

@@ -1,52 +1,75 @@
-"""The bends of links. Only maps need them, so they are kept in a table beside the scenario."""
+"""Batch records of the shapes of links: the section `t linkvertices`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ...common.errors import MapochoError
 from ...common.numbers import exact, read_integer, read_number
-from ...databank.bank import Bank
-from ...databank.network.editing import LinkId, ScenarioEditor
-from ..job import Import
+from ...databank.network import vertex_tables
+from ...databank.network.editing import ScenarioEditor
+from ...databank.network.scenario import Scenario
+from ...databank.network.shapes import LinkId, Point, bends_of
+from ...databank.tables import Table
 from .batch import Record, Section, fields
 
-Bends = dict[LinkId, list[tuple[float, float]]]
+
+class VertexTable:
+    """The shapes as a step of an earlier form kept them, for its replay: in a table of the bank."""
+
+    def __init__(self, table: Table | None) -> None:
+        self._bends: dict[LinkId, Sequence[Point]] = {}
+        for row in table.select() if table else ():
+            i, j, x, y = (read_number(row.get(name, ""), name) for name in vertex_tables.COLUMNS)
+            self.put_shape(int(i), int(j), [*self.shape(int(i), int(j)), (x, y)])
+
+    def shape(self, i: int, j: int) -> Sequence[Point]:
+        """As the editor's."""
+        return self._bends.get((i, j), ())
+
+    def put_shape(self, i: int, j: int, bends: Sequence[Point]) -> None:
+        """As the editor's. A link that is made straight loses its place among the rows."""
+        self._bends[i, j] = bends
+        if not bends:
+            del self._bends[i, j]
+
+    def clear_shapes(self) -> None:
+        """As the editor's."""
+        self._bends.clear()
+
+    def rows(self) -> list[list[str]]:
+        """Return the table's new rows."""
+        bends = self._bends.items()
+        return [list(map(exact, (*link, *point))) for link, own in bends for point in own]
 
 
-def stored_bends(bank: Bank) -> Bends:
-    bends: Bends = {}
-    if table := bank.tables.get(f"vertices_{bank.scenario.number}"):
-        for row in table.rows:
-            i, j, x, y = (read_number(row[table.position(name)], name) for name in "ijxy")
-            bends.setdefault((int(i), int(j)), []).append((x, y))
-    return bends
+def vertex_section(editor: ScenarioEditor, table: VertexTable | None = None) -> Section:
+    """Return the reader of the section. The shapes go to the editor, unless there is a table."""
+    shapes = table or editor
+    return Section(partial(_vertex, editor, shapes), shapes.clear_shapes, removes=True)
 
 
-def store_bends(job: Import, bends: Bends) -> None:
-    rows = [list(map(exact, (*link, *point))) for link, own in bends.items() for point in own]
-    job.put_scenario_table("vertices", "i j x y", rows)
+def _vertex(editor: ScenarioEditor, shapes: ScenarioEditor | VertexTable, record: Record) -> None:
+    given = fields(record.text)
+    if len(given) != (5 if record.code == "a" else 2) or record.code == "m":
+        raise MapochoError("the record cannot be read", "write: a i j number x y, or: r i j")
+    i, j = (read_integer(text, "a node") for text in given[:2])
+    editor.link(i, j)
+    bends: list[Point] = []
+    if record.code == "a":
+        point = read_number(given[3], "x"), read_number(given[4], "y")
+        bends += shapes.shape(i, j)
+        bends.insert(read_integer(given[2], "its number", 1) - 1, point)
+    shapes.put_shape(i, j, bends)
 
 
-def vertex_section(editor: ScenarioEditor, bends: Bends) -> dict[str, Section]:
-    def apply(record: Record) -> None:
-        given = fields(record.text)
-        if len(given) != (5 if record.code == "a" else 2) or record.code == "m":
-            raise MapochoError("the record cannot be read", "write: a i j number x y, or: r i j")
-        i, j = (read_integer(text, "a node") for text in given[:2])
-        editor.link(i, j)
-        if record.code == "a":
-            point = read_number(given[3], "x"), read_number(given[4], "y")
-            bends.setdefault((i, j), []).insert(read_integer(given[2], "its number", 1) - 1, point)
-        else:
-            bends.pop((i, j), None)
-
-    return {"linkvertices": Section(apply, bends.clear, removes=True)}
-
-
-def vertex_records(bank: Bank) -> Iterator[str]:
+def vertex_records(scenario: Scenario) -> Iterator[str]:
+    """Yield the section, with every link that bends."""
     yield "t linkvertices"
-    links = set(zip(*(bank.scenario.column("link", end).tolist() for end in "ij"), strict=True))
-    for (i, j), points in stored_bends(bank).items():
-        if (i, j) in links:
-            yield f"r {i} {j}"
-            for number, (x, y) in enumerate(points, 1):
-                yield f"a {i} {j} {number} {exact(x)} {exact(y)}"
+    counts, bends = bends_of(scenario.shapes, scenario.link_keys)
+    ends = (scenario.column("link", end)[counts > 0].tolist() for end in "ij")
+    points = iter(bends.tolist())
+    for i, j, count in zip(*ends, counts[counts > 0].tolist(), strict=True):
+        yield f"r {i} {j}"
+        for number in range(1, count + 1):
+            x, y = next(points)
+            yield f"a {i} {j} {number} {exact(x)} {exact(y)}"

@@ -1,4 +1,4 @@
-"""Coordinate systems. A bank has one, for the nodes of all its scenarios, or none."""
+"""Coordinate systems. A scenario has one, for its nodes and the shapes of its links, or none."""
 
 import numpy as np
 
@@ -6,10 +6,10 @@ from ...common.arrays import Array, Floats
 from ...common.errors import AbsentError, MapochoError
 from ...databank.bank import Bank
 
-SETTING = "crs"
 DEGREES = "EPSG:4326"
 HINT = "give it with --crs, or enter it at the main menu: crs=EPSG:32719"
 _METRES_PER_DEGREE = 111_195
+_FIRST_UTM_NORTH, _FIRST_UTM_SOUTH = 32601, 32701  # EPSG's codes of the 60 zones of 6 degrees
 
 
 def checked_crs(text: str) -> str:
@@ -23,6 +23,12 @@ def checked_crs(text: str) -> str:
     if system is None or not (system.is_geographic or system.is_projected):
         raise MapochoError(f"'{text}' is no known coordinate system", "write, say, EPSG:32719")
     return str(system.to_string())
+
+
+def name_crs(bank: Bank, text: str) -> None:
+    """Name the system of the current scenario, and of any other whose system is not known."""
+    scenarios = [each for each in bank.scenarios if each is bank.scenario or not each.crs]
+    bank.set_crs(checked_crs(text), scenarios)
 
 
 def convert(points: Array, source: str, target: str) -> Floats:
@@ -45,22 +51,21 @@ def convert(points: Array, source: str, target: str) -> Floats:
     return result
 
 
-def into_bank(bank: Bank, points: Array, source: str) -> Floats:
-    """A bank without a system takes the source's or, if that is in degrees, the local UTM zone."""
-    if not bank.setting(SETTING) and len(points):
+def into_scenario(bank: Bank, points: Array, source: str) -> Floats:
+    """Return points in the system of the current scenario.
+
+    If it has none, it takes the source's or, if that is in degrees, the local UTM zone.
+    """
+    if not bank.crs and len(points):
         longitude, latitude = np.median(convert(points, source, DEGREES), axis=0)
-        zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6) % 60
-        bank.set_setting(SETTING, f"EPSG:{zone}" if source == DEGREES else source)
-    return convert(points, source, bank.setting(SETTING, source))
-
-
-def node_points(bank: Bank) -> Floats:
-    columns = [bank.scenario.column("node", axis) for axis in ("xi", "yi")]
-    return np.column_stack(columns).astype(np.float64)
+        first = _FIRST_UTM_NORTH if latitude >= 0 else _FIRST_UTM_SOUTH
+        zone = first + int((longitude + 180) // 6) % 60
+        bank.set_crs(f"EPSG:{zone}" if source == DEGREES else source, [bank.scenario])
+    return convert(points, source, bank.crs or source)
 
 
 def require_crs(bank: Bank) -> None:
-    if bank.scenario.count("node") and not bank.setting(SETTING):
+    if bank.scenario.count("node") and not bank.crs:
         raise AbsentError("the coordinate system of the network is not known", HINT)
 
 

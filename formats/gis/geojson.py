@@ -9,12 +9,11 @@ import numpy as np
 from ...common.arrays import Array, find, repeats
 from ...common.errors import MapochoError, NotBuiltError, Place
 from ...databank.bank import Bank
-from ...databank.network.scenario import Kind
-from ..emme.vertices import stored_bends
+from ...databank.network.scenario import Kind, Scenario
 from ..job import Import
 from ..listings import element_columns
 from ..text_files import Content, decode
-from .coordinates import DEGREES, checked_crs, convert, into_bank, node_points
+from .coordinates import DEGREES, checked_crs, convert, into_scenario
 
 _DECIMALS = 7  # of a degree: a centimetre
 _ID_KEYS = ("node_id", "i", "id")
@@ -32,46 +31,47 @@ def _transit_totals(bank: Bank, kind: Kind) -> Mapping[str, Array]:
     return {"board": np.bincount(owner, board, len(most)), "max_voltr": most}
 
 
-def _geometries(bank: Bank, kind: Kind, crs: str | None) -> list[dict[str, object]]:
+def _routes(scenario: Scenario, kind: Kind) -> list[list[int]]:
+    """Return the links along each element."""
+    if kind == "link":
+        return [[link] for link in range(scenario.count("link"))]
+    if kind == "turn":
+        links = [scenario.column("turn", end) for end in ("incoming", "outgoing")]
+        return list(np.column_stack(links).tolist())
+    ridden = scenario.column("segment", "link")
+    if kind == "segment":
+        return [[link] for link in ridden[scenario.segments].tolist()]
+    lines = np.split(ridden, np.flatnonzero(ridden < 0) + 1)[:-1]
+    return [own[:-1].tolist() for own in lines]
+
+
+def _geometries(scenario: Scenario, kind: Kind, crs: str) -> Iterator[Mapping[str, object]]:
     def placed(points: Array) -> list[list[float]]:
         points = convert(points, crs, DEGREES).round(_DECIMALS) if crs else points
         return list(points.tolist())
 
-    scenario, bends = bank.scenario, stored_bends(bank)
-    nodes = dict(zip(scenario.column("node", "i").tolist(), placed(node_points(bank)), strict=True))
     if kind == "node":
-        return [{"type": "Point", "coordinates": point} for point in nodes.values()]
-    points = iter(placed(np.array([point for own in bends.values() for point in own])))
-    between = {link: [next(points) for _ in own] for link, own in bends.items()}
-    if kind == "line":
-        ends = np.flatnonzero(scenario.column("segment", "link") < 0) + 1
-        routes = [own.tolist() for own in np.split(scenario.column("segment", "i"), ends)[:-1]]
-    else:
-        ids = bank.view().ids(kind)
-        routes = np.column_stack([ids[word] for word in "ijk" if word in ids]).tolist()
-    return [
-        {
-            "type": "LineString",
-            "coordinates": [nodes[route[0]]]
-            + [
-                point
-                for link in pairwise(route)
-                for point in (*between.get(link, ()), nodes[link[1]])
-            ],
-        }
-        for route in routes
-    ]
+        yield from ({"type": "Point", "coordinates": at} for at in placed(scenario.node_points()))
+        return
+    starts, unplaced = scenario.link_points()
+    points = placed(unplaced)
+    courses = [points[start:end] for start, end in pairwise(starts.tolist())]
+    for route in _routes(scenario, kind):
+        rest = (point for link in route for point in courses[link][1:])
+        yield {"type": "LineString", "coordinates": [courses[route[0]][0], *rest]}
 
 
-def feature_lines(bank: Bank, kind: Kind, crs: str | None) -> Iterator[str]:
+def feature_lines(bank: Bank, kind: Kind, crs: str) -> Iterator[str]:
     """Without a coordinate system, the points stay as they are."""
     columns = {**element_columns(bank, kind), **_transit_totals(bank, kind)}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     yield '{"type": "FeatureCollection", "features": ['
-    for index, (geometry, row) in enumerate(zip(_geometries(bank, kind, crs), rows, strict=True)):
+    separator = ""
+    for geometry, row in zip(_geometries(bank.scenario, kind, crs), rows, strict=True):
         values = dict(zip(columns, row, strict=True))
         feature = {"type": "Feature", "properties": values, "geometry": geometry}
-        yield "," * bool(index) + json.dumps(feature, ensure_ascii=False)
+        yield separator + json.dumps(feature, ensure_ascii=False)
+        separator = ","
     yield "]}"
 
 
@@ -116,8 +116,8 @@ def import_points(job: Import, source: Content) -> list[str]:
         )
     numbers, points = (each[~is_unknown & ~is_repeated] for each in (numbers, points))
     order = np.argsort(numbers)
-    position, places = find(numbers[order], own), node_points(bank)
-    places[position >= 0] = into_bank(bank, points, crs)[order[position[position >= 0]]]
+    position, places = find(numbers[order], own), bank.scenario.node_points()
+    places[position >= 0] = into_scenario(bank, points, crs)[order[position[position >= 0]]]
     x, y = (bank.view().rounded(column.copy()) for column in places.T)
     bank.put_scenario(scenario.with_columns("node", {"xi": x, "yi": y}))
-    return [f"coordinates of {len(numbers):,} nodes, in {bank.setting('crs')}"]
+    return [f"coordinates of {len(numbers):,} nodes, in {bank.crs}"]

@@ -9,7 +9,7 @@ from ...common.arrays import Floats
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ..options import KILOMETRES
-from .coordinates import DEGREES, SETTING, convert, node_points
+from .coordinates import DEGREES, convert
 
 # A link is at least as long as the straight line, and the median one seldom much longer.
 _PLAUSIBLE, _USUAL = (0.8, 3.0), (0.95, 1.3)
@@ -73,10 +73,10 @@ def area_doubt(points: Floats, crs: str) -> str:
 def network_detour(bank: Bank) -> float | None:
     """Return the current scenario's `detour`, against km; None if its system is not known."""
     scenario = bank.scenario
-    if not (crs := bank.setting(SETTING)) or not scenario.count("link"):
+    if not (crs := bank.crs) or not scenario.count("link"):
         return None
     try:
-        degrees = convert(node_points(bank), crs, DEGREES)
+        degrees = convert(bank.scenario.node_points(), crs, DEGREES)
     except MapochoError:  # `area_doubt` tells of such points
         return None
     ends = (degrees[scenario.column("link", end)] for end in ("tail", "head"))
@@ -85,9 +85,9 @@ def network_detour(bank: Bank) -> float | None:
 
 def network_doubts(bank: Bank, of_lengths: bool = True) -> Iterator[str]:
     """Yield warnings on the current scenario, whose lengths may be in km or in miles."""
-    if not (crs := bank.setting(SETTING)):
+    if not (crs := bank.crs):
         return
-    if doubt := area_doubt(node_points(bank), crs):
+    if doubt := area_doubt(bank.scenario.node_points(), crs):
         yield doubt
         return
     ratio = network_detour(bank) if of_lengths else None

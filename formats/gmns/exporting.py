@@ -6,7 +6,6 @@ import numpy as np
 
 from ...databank.bank import Bank
 from ...databank.network.scenario import ModeType
-from ..gis.coordinates import SETTING
 from ..listings import listing_of, spelt
 from ..sheets.csv_export import csv_lines
 from .importing import DELAY, MODES
@@ -59,6 +58,6 @@ def gmns_files(bank: Bank, warn: Callable[[str], None]) -> dict[str, Iterable[st
     }
     unit = bank.setting("units", {}).get("length", "km")
     config = {"dataset_name": scenario.title, "long_length": unit}
-    config |= {"speed": "mph" if unit == "mi" else "kph", "crs": bank.setting(SETTING, "")}
+    config |= {"speed": "mph" if unit == "mi" else "kph", "crs": bank.crs}
     files = {"node": nodes, "link": links, "config": {k: np.array([v]) for k, v in config.items()}}
     return {f"{name}.csv": csv_lines(listing_of(columns)) for name, columns in files.items()}

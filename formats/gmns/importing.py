@@ -12,7 +12,7 @@ import numpy as np
 from ...common.errors import MapochoError
 from ...databank.network.editing import LinkId, Row, ScenarioEditor
 from ...databank.network.scenario import Mode, ModeType
-from ..gis.coordinates import DEGREES, SETTING, checked_crs, convert, into_bank
+from ..gis.coordinates import DEGREES, checked_crs, convert, into_scenario
 from ..gis.plausibility import area_doubt
 from ..job import Import, counts
 from ..sheets.csv_reading import CsvFile
@@ -84,10 +84,10 @@ def _placed(
     if system:
         if doubt := area_doubt(points, system := checked_crs(system)):
             job.warnings.append(f"{file.header.file}: {doubt}")
-        points = into_bank(bank, points, system)
+        points = into_scenario(bank, points, system)
     nodes = [node._replace(x=x, y=y) for node, (x, y) in zip(nodes, points.tolist(), strict=True)]
     if is_known := bool(nodes and (system or job.options.crs)):
-        points = convert(points, bank.setting(SETTING), DEGREES)
+        points = convert(points, bank.crs, DEGREES)
     return nodes, Places([node.id for node in nodes], points, is_known)
 
 
@@ -143,6 +143,7 @@ def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
     described = [own for part, file in files.items() for own in tell_of_unread(job, part, file)]
     uses = Uses(files.get("use_group"), files.get("use_definition"))
     nodes = read_nodes(job, files["node"])
+    job.put_current(job.new_scenario(config.get("dataset_name") or Path(name).stem))
     nodes, places = _placed(job, files["node"], nodes, config.get("crs", ""))
     links = _usable(job, name, read_links(job, files["link"], uses), {node.id for node in nodes})
     links = _filled(job, name, in_kilometres(job, files["link"], links, config, places))
@@ -151,8 +152,7 @@ def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
         nodes, links = nodes + centroids, links + connectors
     tell_of_zones(job, files["node"], nodes, links)
 
-    scenario = job.new_scenario(config.get("dataset_name") or Path(name).stem)
-    editor = ScenarioEditor(replace(scenario, modes={m.letter: m for m in MODES}), bank.dtype)
+    editor = ScenarioEditor(replace(bank.scenario, modes={m.letter: m for m in MODES}), bank.dtype)
     numbers, free = _numbers(nodes)
     for node in nodes:
         editor.put_node(
@@ -181,7 +181,7 @@ def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
     job.put_scenario_table("link_types", "type facility_type", named)
     notes = {
         f"{counts(scenario)}; in scenario {scenario.number}": True,
-        f"coordinates in {bank.setting(SETTING)}": places.are_known,
+        f"coordinates in {bank.crs}": places.are_known,
         f"{were_cut} parallel link(s) cut at a new node": were_cut,
         f"{len(renumbered):,} node(s) renumbered": renumbered,
         f"not read: {', '.join(dict.fromkeys(described))}": described,

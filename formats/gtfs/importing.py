@@ -15,11 +15,9 @@ from ...databank.network.editing import Row, ScenarioEditor
 from ...databank.network.scenario import Mode, ModeType, Vehicle
 from ..gis.coordinates import (
     DEGREES,
-    SETTING,
     convert,
-    into_bank,
+    into_scenario,
     local_metres,
-    node_points,
     require_crs,
 )
 from ..gis.plausibility import fitting_unit, network_detour
@@ -56,11 +54,11 @@ class _Builder:
         self.editor = ScenarioEditor(scenario.without_results("auto", "transit"), bank.dtype)
         require_crs(bank)
         degrees = np.array([stop.degrees for stop in service.stops.values()])
-        self._in_bank = dict(zip(service.stops, into_bank(bank, degrees, DEGREES), strict=True))
+        self._in_bank = dict(zip(service.stops, into_scenario(bank, degrees, DEGREES), strict=True))
         latitude = float(degrees[:, 1].mean())
         stops = map(tuple, local_metres(degrees, latitude).tolist())
         self._stop_at: dict[str, Point] = dict(zip(service.stops, stops, strict=True))
-        points = local_metres(convert(node_points(bank), bank.setting(SETTING), DEGREES), latitude)
+        points = local_metres(convert(bank.scenario.node_points(), bank.crs, DEGREES), latitude)
         self._numbers: list[int] = scenario.column("node", "i").tolist()
         self._node_at = dict(zip(self._numbers, points.tolist(), strict=True))
         self._row_of = {number: row for row, number in enumerate(self._numbers)}

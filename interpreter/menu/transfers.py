@@ -46,13 +46,13 @@ def obey_export(processor: Processor, text: str) -> None:
 
 
 def set_crs(processor: Processor, text: str) -> None:
-    from ...formats.gis.coordinates import SETTING, checked_crs
+    from ...formats.gis.coordinates import name_crs
     from ...formats.gis.plausibility import network_doubts
 
     bank = processor.session.bank
     if not text:
-        return processor.session.screen.write(f"crs={bank.setting(SETTING, '')}")
-    bank.set_setting(SETTING, checked_crs(text))
+        return processor.session.screen.write(f"crs={bank.crs}")
+    name_crs(bank, text)
     for doubt in network_doubts(bank):
         processor.session.warn(doubt)
     return None

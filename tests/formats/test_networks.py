@@ -61,7 +61,7 @@ def test_a_network_reads_back_whole(city, desk, file):
     described = dict(zip(*(copy.column("line", w) for w in ("name", "description")), strict=True))
     assert (described["e"], described["007"]) == ("", "O'Higgins, 'east' = 1")
     assert copy.column("segment", "noboa")[0] == 1 and copy.column("segment", "us1")[3] == 4
-    assert copy.bank.table("vertices_1").rows == [["11", "12", "7.5", "8.5"]]
+    assert list(copy.bank.table("vertices_1").rows) == [["11", "12", "7.5", "8.5"]]
 
 
 def test_batch_files_in_any_order_and_what_they_lack(city, desk):
@@ -145,7 +145,7 @@ def test_gmns_units(desk):
     assert "--length-unit" in bank.refuses("import", "node.csv", "link.csv")
     bank("import", "node.csv", "link.csv", "--length-unit", "m", "--walk")
     assert bank.links("length", "modes") == {(1, 2): (1.2, "ctwy"), (2, 1): (1.2, "w")}
-    assert bank.bank.setting("crs") == "EPSG:32631"
+    assert bank.bank.scenario.crs == "EPSG:32631"
 
 
 def test_tntp_reads_back(desk):
