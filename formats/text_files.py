@@ -1,6 +1,6 @@
 """Finding, reading and writing text files as people really save them."""
 
-import codecs
+import json
 import os
 import re
 import shutil
@@ -101,17 +101,19 @@ def _reason(error: Exception) -> str:
 
 
 def decode(data: bytes) -> str:
-    """UTF-16 by its mark or its zero bytes; else UTF-8; else Windows-1252 or Latin-1."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if data[:400].count(0) > len(data[:400]) // 3:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    for encoding in ("utf-8-sig", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    """Return a file's text, in the first of Unicode, Windows-1252 and Latin-1 that fits every byte.
+
+    The first bytes tell which form of Unicode to try, as they do in JSON. The library gets no
+    sample to judge by its letters (`chunk_size=0`): it would take a short file for Chinese, or €
+    for â‚¬, and a replay must get the same text from the same bytes.
+    """
+    from charset_normalizer import from_bytes
+
+    encodings = [json.detect_encoding(data).removesuffix("-sig"), "cp1252", "latin_1"]
+    readings = from_bytes(
+        data, steps=1, chunk_size=0, cp_isolation=encodings, preemptive_behaviour=False
+    )
+    return str(readings.best())
 
 
 def read_bytes(path: Readable) -> bytes:

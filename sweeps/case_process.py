@@ -136,6 +136,9 @@ def main(stage: Path, folder: Path, worker: int) -> None:
     (folder / Job.FILE).unlink()
     os.environ["E2MACROS"] = job.search_path
     _work(job, stage, folder).write(folder)
+    if interrupts.has_abandoned_work():  # a kernel may still be running
+        sys.stdout.flush()
+        os._exit(0)
 
 
 if __name__ == "__main__":

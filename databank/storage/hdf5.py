@@ -70,7 +70,14 @@ def _is_repetitive(array: Array) -> bool:
 
 @lru_cache(maxsize=64)
 def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, bytes]:
-    """Return what HDF5 writes before and after uncompressed values, which is always the same."""
+    """Return what HDF5 writes before and after uncompressed values, which is always the same.
+
+    Putting the values between these bytes ourselves is worth its oddness. A matrix of 440 zones
+    takes 1.5 ms of CPU, against 4 ms if PyTables writes the file and 11 ms if it makes the file in
+    memory (with 2,000 zones: 20, 21 and 120 ms). It also needs no HDF5_LOCK, which PyTables would
+    hold for 3 ms a matrix, stalling the other writers and a computation that reads meanwhile. And
+    PyTables, writing the file itself, cannot tell a full disk from any other fault.
+    """
     probe = np.empty(shape, dtype)
     probe.view(np.uint8)[...] = _PROBE
     image = _image(probe, compress=False)
