@@ -13,7 +13,8 @@ from ...common.memory import is_lack_of_memory
 # HDF5 is not thread-safe, and checkpoints are written behind the computation.
 HDF5_LOCK = threading.Lock()
 _COMPRESS_FROM_BYTES = 16_384
-_PROBE = 0xA5
+_PROBE = 0xA5  # a byte by which the place of the values is found in a file
+_ASCII_CODES = 128
 _IMAGE_NAME = "mapocho-image.h5"
 _IN_MEMORY: dict[str, object] = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
 
@@ -23,7 +24,7 @@ class NoArrayError(Exception):
 
 
 def read_array(path: Path) -> Array:
-    """Text comes back encoded. An OSError is the system's, and says nothing of the content."""
+    """Return the array in a file. An OSError is the system's, and says nothing of the content."""
     import tables
 
     with path.open("rb") as stream:
@@ -39,7 +40,22 @@ def read_array(path: Path) -> Array:
         if is_lack_of_memory(error):
             raise MemoryError from None
         raise NoArrayError from None
-    return array
+    return _decoded(array) if array.dtype.kind == "S" else array
+
+
+def _encoded(text: Array) -> Array:
+    """Return text as UTF-8. NumPy would loop in Python, which plain ASCII is spared."""
+    codes = np.ascontiguousarray(text).view(np.uint32)
+    if codes.max(initial=0) < _ASCII_CODES:
+        return codes.astype(np.uint8).view(f"S{text.itemsize // codes.itemsize}")
+    return np.strings.encode(text, "utf-8")
+
+
+def _decoded(data: Array) -> Array:
+    codes = data.view(np.uint8)
+    if codes.max(initial=0) < _ASCII_CODES:
+        return codes.astype(np.uint32).view(f"U{data.itemsize}")
+    return np.strings.decode(data, "utf-8")
 
 
 def write_array(path: Path, array: Array) -> None:
@@ -51,7 +67,7 @@ def write_array(path: Path, array: Array) -> None:
 
 def _parts(array: Array) -> list[bytes | memoryview]:
     if array.dtype.kind == "U":
-        array = np.char.encode(array, "utf-8") if array.size else np.zeros(0, "S1")
+        array = _encoded(array)
     if array.nbytes < _COMPRESS_FROM_BYTES:
         return [_image(array, compress=False)]
     if _is_repetitive(array):
@@ -64,6 +80,7 @@ def _is_repetitive(array: Array) -> bool:
     """Computed fractions hardly compress, and trying takes three times as long as storing."""
     if array.dtype.kind != "f":
         return True
+    # A large prime stride scatters the sample over rows and columns alike.
     sample = np.sort(array.flat[np.arange(512) * 2_654_435_761 % array.size])
     return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.9)
 

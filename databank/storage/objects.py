@@ -110,9 +110,7 @@ class ObjectStore:
     def _checked(self, digest: str) -> Array:
         path = self.file_of(digest)
         try:
-            if (array := read_array(path)).dtype.kind == "S":
-                array = _as_text(array)
-            if digest_of(array) == digest:
+            if digest_of(array := _canonical(read_array(path))) == digest:
                 array.flags.writeable = False
                 return array
         except (FileNotFoundError, NoArrayError, ValueError):
@@ -129,8 +127,8 @@ class ObjectStore:
 
     def save(self, stored: Stored) -> str:
         """Put an object on disk, if it is not there, and return its name. See also `sync`."""
-        if stored._home is not None and stored._home[0] is self:
-            return stored._home[1]
+        if self.holds(stored):
+            return stored.digest
         array, digest = _canonical(stored.array), stored.digest
         with self._lock_of(digest):  # equal arrays share a file
             # A file left by a crash may be there and yet not be whole.
@@ -205,9 +203,7 @@ class ObjectStore:
 
 
 def _canonical(array: Array) -> Array:
-    return _as_text(np.char.encode(array, "utf-8")) if array.dtype.kind == "U" else array
-
-
-def _as_text(encoded: Array) -> Array:
     """Return text at its least width, so that equal columns have equal names."""
-    return np.array([value.decode() for value in encoded.tolist()], np.str_)
+    if array.dtype.kind != "U":
+        return array
+    return array.astype(f"U{np.strings.str_len(array).max(initial=1)}", copy=False)

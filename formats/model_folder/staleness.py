@@ -77,7 +77,7 @@ def _of_assignment(bank: Bank, assignment: Assignment) -> Iterator[_Notice]:
 
 def _stgo_seal(bank: Bank) -> Seal | None:
     """A run that left no seal, as a private copy of the macro may not, is found in the history."""
-    if _LAST_WRITTEN[1] not in bank.tables or bank.is_dry:
+    if _LAST_WRITTEN[1] not in bank.tables:
         return None
     seal, catalogue = basis.stored_seal(bank, "stgo"), bank.storage.catalogue
     run = catalogue.last_change(_LAST_WRITTEN) if catalogue.path.exists() else None

@@ -161,7 +161,7 @@ def test_an_edit_is_named(mapocho, change, condition, where):
     ("step", "old", "new"),
     [
         ("modes", '* "road_distance"', '* "road_distance" + 0.01'),
-        ("cost", '* "_time:%mode%"', '* "_time:%mode%" ^ 0.99'),
+        ("cost", "%class.time_coefficient%", "0.9 * %class.time_coefficient%"),
         ("parking", '+ "_parking_time"', '+ 2 * "_parking_time"'),
         ("transit", "%assignment.wait_weight%", "3"),
     ],
