@@ -22,12 +22,17 @@ def logit(costs: Floats, scale: float) -> tuple[Floats, Floats]:
 
 
 def _priced(skim: Floats, per_unit: float) -> Floats:
-    """No path stays no path, whatever the coefficient."""
+    """Return a skim times a coefficient. No path stays no path, whatever the coefficient."""
     return per_unit * skim if per_unit > 0 else np.where(skim < np.inf, per_unit * skim, np.inf)
 
 
 class LotChoice:
-    """The choice of a parking zone: a logit of some scale or, with none, the cheapest."""
+    """Where park-and-ride trips change from car to transit, and what they cost.
+
+    The lot is chosen by a logit of some scale or, without one, is the cheapest. The logit's weights
+    are a product of the two legs', so one matrix product serves all pairs; origins at which that
+    underflows are taken one by one. `cost` is by origin and destination.
+    """
 
     def __init__(self, to_lot: Floats, from_lot: Floats, scale: float | None) -> None:
         self._to_lot, self._from_lot, self._scale = to_lot, from_lot, scale
@@ -44,6 +49,7 @@ class LotChoice:
             self.cost[origin] = self._of_origin(origin)[0]
 
     def _of_origin(self, origin: int) -> tuple[Floats, Floats]:
+        """Return one origin's cost to each destination, and each lot's share of those trips."""
         costs = self._to_lot[origin, :, None] + self._from_lot
         if self._scale:
             return logit(costs, self._scale)
@@ -63,7 +69,7 @@ class LotChoice:
 
 
 class Choice(NamedTuple):
-    """One class's, for each pair of zones."""
+    """How one class of travellers would choose a mode, for each pair of zones."""
 
     logsum: Floats
     nest_shares: Floats  # by nest first
@@ -72,16 +78,14 @@ class Choice(NamedTuple):
 
 
 class Choices:
+    """Works out any class's choice of mode from one set of skims."""
+
     def __init__(self, solution: Solution, skims: Skims) -> None:
         self._modes, self._skims = solution.modes, skims
-        is_demand, is_parking = (
-            solution.by_zone("zones", None, {"kind": kind}) > 0 for kind in ("demand", "parking")
-        )
-        self.lots = np.flatnonzero(is_parking)
-        self._parking_time, self._parking_fee = (
-            solution.by_zone("zones", column, {})[self.lots]
-            for column in ("parking_time", "parking_fee")
-        )
+        is_demand = solution.by_zone("zones", None, {"kind": "demand"}) > 0
+        self.lots = np.flatnonzero(solution.by_zone("zones", None, {"kind": "parking"}))
+        self._parking_time = solution.by_zone("zones", "parking_time", {})[self.lots]
+        self._parking_fee = solution.by_zone("zones", "parking_fee", {})[self.lots]
         is_trip = is_demand[:, None] & is_demand & ~np.eye(len(is_demand), dtype=bool)
         self._barred = np.where(is_trip, 0.0, np.inf)
         self._km = np.where(skims.distance < np.inf, skims.distance, 0)
@@ -107,7 +111,7 @@ class Choices:
     def _lot_choice(self, who: Travellers, mode: Row) -> LotChoice:
         minutes = self._skims.auto_time[:, self.lots] + self._parking_time
         money = number(mode, "money_per_km") * self._km[:, self.lots] + self._parking_fee
-        onward = self._skims.transit[mode["assignment"]][0][self.lots]
+        onward = self._skims.transit[mode["assignment"]].impedance[self.lots]
         return LotChoice(
             _priced(minutes, who.time_coefficient) + who.money_coefficient * money,
             _priced(onward, who.time_coefficient),
@@ -115,6 +119,7 @@ class Choices:
         )
 
     def of(self, who: Travellers) -> Choice:
+        """Return a class's nested logit: modes within nests, and nests within a pair of zones."""
         lots: dict[str, LotChoice] = {}
 
         def cost(name: str) -> Floats:

@@ -12,12 +12,16 @@ from .supply import Skims
 
 
 def stored_xi(solution: Solution, purpose: str) -> Floats:
+    """Return the pull of each destination, which balancing finds; -inf where no trip may end."""
     xi = solution.matrix(f"xi_{purpose}", "md")
     return np.where(xi > -UNREACHABLE, xi, -np.inf)
 
 
 class DemandChecks:
-    """Takes one class at a time, so that memory does not grow with their number."""
+    """Compares the stored trips and logsums with those that the demand model gives.
+
+    It takes one class at a time, so that memory does not grow with their number.
+    """
 
     def __init__(self, solution: Solution, final: Skims, chosen: Skims, found: Residuals) -> None:
         self._solution, self._found = solution, found
@@ -28,6 +32,7 @@ class DemandChecks:
         self._produced = 0.0
 
     def run(self) -> None:
+        """Note the residual of every condition on the demand."""
         for purpose in self._solution.is_double:
             self._purpose(purpose)
         for condition, trips in self._misplaced.items():
@@ -42,26 +47,20 @@ class DemandChecks:
             productions, by_mode = solution.productions(who), solution.trips(who)
             trips = sum(by_mode.values(), np.zeros(self._shape))
             found.of_zones("productions", who.key, trips.sum(axis=1), productions)
-            self._at_final_costs(who, productions, xi, by_mode, trips)
+            self._at_final_costs(who, productions, xi, by_mode)
             self._as_chosen(who, productions, xi, by_mode)
             arriving += trips.sum(axis=0)
             produced += productions.sum()
         self._produced += produced
         if solution.is_double[purpose]:
             wanted = solution.attractions(purpose)
-            found.of_zones(
-                "attractions", purpose, arriving, wanted * produced / (wanted.sum() or 1)
-            )
+            scaled = wanted * produced / (wanted.sum() or 1)
+            found.of_zones("attractions", purpose, arriving, scaled)
         else:
             found.of_zones("trips", f"xi_{purpose}", xi, np.zeros(len(xi)))
 
     def _at_final_costs(
-        self,
-        who: Travellers,
-        productions: Floats,
-        xi: Floats,
-        by_mode: dict[str, Floats],
-        trips: Floats,
+        self, who: Travellers, productions: Floats, xi: Floats, by_mode: dict[str, Floats]
     ) -> None:
         """Count, at each level of choice, the trips that would go elsewhere."""
 
@@ -69,6 +68,7 @@ class DemandChecks:
             self._misplaced[condition] += float(np.abs(stored - expected).sum()) / 2
 
         choice, name = self._final.of(who), f"logsum_{who.key}"
+        trips = sum(by_mode.values(), np.zeros(self._shape))
         self._found.of_zones("logsums", name, self._solution.matrix(name), choice.logsum)
         count("destinations", trips, _distributed(who, productions, xi, choice))
         for nest, share in zip(who.nests, choice.nest_shares, strict=True):
@@ -80,6 +80,7 @@ class DemandChecks:
     def _as_chosen(
         self, who: Travellers, productions: Floats, xi: Floats, by_mode: dict[str, Floats]
     ) -> None:
+        """Compare each cell of trips with the model's, at the skims that it was chosen by."""
         choice = self._chosen.of(who)
         trips = _distributed(who, productions, xi, choice)
         for nest, share in zip(who.nests, choice.nest_shares, strict=True):

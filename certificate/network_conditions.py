@@ -6,11 +6,11 @@ from ..common.arrays import Floats
 from ..databank.network.scenario import RESULTS
 from .residuals import Residuals
 from .solution import Solution
-from .supply import Skims, Strategies, Supply
+from .supply import Skims, Strategies, Supply, TransitSkims
 
 
 def check_network(solution: Solution, found: Residuals) -> tuple[Skims, Skims]:
-    """Return the final skims, and those at which the trips were chosen."""
+    """Note the residuals of the network's conditions. Return the final and the chosen skims."""
     stored = solution.attribute
     final = Supply(solution, stored("link", "volau"), stored("turn", "pvolau"))
     chosen = Supply(solution, stored("link", "@stgo_flow"), stored("turn", "@stgo_turn_flow"))
@@ -37,7 +37,11 @@ def _check_costs(solution: Solution, final: Supply, distance: Floats, found: Res
 
 
 def _check_traffic(solution: Solution, final: Supply, found: Residuals) -> None:
-    """Volumes that carry the demand can cost no less than its shortest paths."""
+    """Check Wardrop's condition, and that the volumes carry the demand.
+
+    Volumes that carry the demand can cost no less than its shortest paths, and cost just that at an
+    equilibrium.
+    """
     demand = solution.matrix("vehicle_demand") * (1 - np.eye(len(final.auto_time)))
     demand[final.auto_time == np.inf] = 0
     spent = float(final.flows @ final.times)
@@ -46,9 +50,8 @@ def _check_traffic(solution: Solution, final: Supply, found: Residuals) -> None:
 
     graph = final.roads.graph
     vertices = len(graph.out_start) - 1
-    arriving, leaving = (
-        np.bincount(end, final.flows, vertices) for end in (graph.head, graph.tail)
-    )
+    arriving = np.bincount(graph.head, final.flows, vertices)
+    leaving = np.bincount(graph.tail, final.flows, vertices)
     arriving[: len(demand)] += demand.sum(axis=1)
     leaving[graph.sinks] += demand.sum(axis=0)
 
@@ -68,9 +71,7 @@ def _check_flows(final: Supply, chosen: Supply, found: Residuals) -> None:
         found.note("flows", moved.sum() / total if total > 0 else 1, where)
 
 
-def _check_transit(
-    solution: Solution, found: Residuals
-) -> tuple[Floats, dict[str, tuple[Floats, Floats]]]:
+def _check_transit(solution: Solution, found: Residuals) -> tuple[Floats, dict[str, TransitSkims]]:
     """Return the walk times, and each assignment's skims.
 
     The stored auto times are used, and checked elsewhere: a last bit could decide between two
@@ -88,10 +89,8 @@ def _check_transit(
     for name, row in solution.assignments.items():
         skims[name], own = strategies.riding(row, solution.matrix(f"demand_{name}"))
         loads.append(own)
-        for matrix, skim in zip(
-            (f"impedance_{name}", f"boardings_{name}"), skims[name], strict=True
-        ):
-            found.of_zones(condition, matrix, solution.matrix(matrix), skim)
+        for part, skim in skims[name]._asdict().items():
+            found.of_zones(condition, f"{part}_{name}", solution.matrix(f"{part}_{name}"), skim)
     for kind, words in RESULTS["transit"].items():
         for word in (word for word in words if word != "timtr"):
             total = sum((own[word] for own in loads), np.zeros(solution.bank.scenario.count(kind)))

@@ -14,10 +14,13 @@ EXACT = 1e-8
 
 
 class Condition(NamedTuple):
+    """Something that holds at an equilibrium, in words for the user."""
+
     meaning: str
     is_exact: bool = True  # it holds to rounding error, however early the run stopped
 
     def limit(self, tolerance: float) -> float:
+        """Return the largest residual that passes."""
         return EXACT if self.is_exact else tolerance
 
 
@@ -39,16 +42,21 @@ CONDITIONS = {
 
 
 class Residual(NamedTuple):
+    """How far a condition is from holding, and the place at which it is furthest."""
+
     value: float = 0.0
     where: str = ""
 
 
 class Residuals:
+    """Collects the worst residual of each condition as the checks go."""
+
     def __init__(self, bank: Bank) -> None:
         self._bank = bank
         self.worst = dict.fromkeys(CONDITIONS, Residual())
 
     def note(self, condition: str, value: float, where: str = "") -> None:
+        """Keep a residual if it is the condition's worst so far."""
         value = float(np.nan_to_num(value, nan=np.inf))  # what is undefined must not pass
         if value > self.worst[condition].value:
             self.worst[condition] = Residual(value, where)
@@ -63,6 +71,8 @@ class Residuals:
             self.note(condition, worst, where(int(errors.argmax())))
 
     def of_zones(self, condition: str, name: str, stored: Floats, expected: Floats) -> None:
+        """Compare a matrix or a vector by zone with what it should hold."""
+
         def where(cell: int) -> str:
             zones = self._bank.zones[list(np.unravel_index(cell, stored.shape))]
             return f"{name}, " + ("zone {}" if len(zones) == 1 else "from {} to {}").format(*zones)
@@ -72,5 +82,6 @@ class Residuals:
     def of_network(
         self, condition: str, kind: Kind, name: str, stored: Floats, expected: Floats
     ) -> None:
+        """Compare an attribute of the network with what it should hold."""
         describe = self._bank.view().describe
         self.compare(condition, stored, expected, lambda row: f"{name}, {describe(kind, row)}")

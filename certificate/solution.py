@@ -15,6 +15,8 @@ Row = Mapping[str, str]
 
 
 class MissingResultError(MapochoError):
+    """The bank lacks something that a finished run of STGO leaves."""
+
     def __init__(self, bank: Bank, what: str) -> None:
         super().__init__(
             f"the bank {bank.storage.path} lacks {what}",
@@ -23,16 +25,19 @@ class MissingResultError(MapochoError):
 
 
 def number(row: Row, column: str) -> float:
+    """Return a cell of a table's row as a number."""
     return read_number(row[column], column)
 
 
 class Nest(NamedTuple):
+    """Modes that travellers see as alike. `phi` scales their logsum in the choice among nests."""
+
     phi: float
     modes: list[str]
 
 
 class Travellers(NamedTuple):
-    """One class of one purpose."""
+    """One class of one purpose, with its tastes and the modes that are open to it."""
 
     purpose: str
     name: str
@@ -44,10 +49,12 @@ class Travellers(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The part of a matrix's name that stands for this class."""
         return f"{self.purpose}_{self.name}"
 
     @property
     def tastes(self) -> tuple[float, float, float]:
+        """The coefficients, by which two banks' classes can be compared."""
         return self.beta, self.time_coefficient, self.money_coefficient
 
 
@@ -57,37 +64,41 @@ def is_solved(bank: Bank) -> bool:
 
 
 class Solution:
+    """Reads STGO's inputs and results from a bank, and says by name what is missing."""
+
     def __init__(self, bank: Bank) -> None:
         self.bank = bank
         self.settings = {row["name"]: row["value"] for row in bank.table("settings").select()}
         self.modes = {row["mode"]: row for row in bank.table("modes").select()}
         self.assignments = {row["assignment"]: row for row in bank.table("assignments").select()}
-        self.is_double = {
-            row["purpose"]: row["constraint"] == "double" for row in bank.table("purposes").select()
-        }
+        purposes = bank.table("purposes").select()
+        self.is_double = {row["purpose"]: row["constraint"] == "double" for row in purposes}
 
     def result_rows(self, table: str) -> list[dict[str, str]]:
+        """Return the rows of a table that the run wrote."""
         if table not in self.bank.tables:
             raise MissingResultError(self.bank, f"the table {table}")
         return self.bank.table(table).select()
 
     def require_assignments(self) -> None:
-        """A change to the network voids them, and leaves the matrices out of date."""
+        """Refuse a bank whose volumes are gone, as they are after a change to the network."""
         self.attribute("link", "volau")
         self.attribute("segment", "voltr")
 
     @property
     def last_residual(self) -> float:
+        """The flow residual at which the run stopped."""
         if not (loops := self.result_rows("convergence")):
             raise MissingResultError(self.bank, "a finished loop")
         return number(loops[-1], "residual")
 
     @property
     def options(self) -> Row:
-        """Those of the last run, whose arguments may have overridden the settings."""
+        """The options of the last run, whose arguments may have overridden the settings."""
         return {row["name"]: row["value"] for row in self.result_rows("run_options")}
 
     def classes(self, purpose: str) -> Iterator[Travellers]:
+        """Yield the classes of travellers of a purpose."""
         table, of_purpose = self.bank.table, {"purpose": [purpose]}
         for row in table("classes").select(of_purpose):
             choices = table("constants").select(of_purpose | {"class": [row["class"]]})
@@ -102,7 +113,7 @@ class Solution:
             yield Travellers(purpose, row["class"], beta, time, money, constants, nests)
 
     def by_zone(self, table: str, column: str | None, where: Row) -> Floats:
-        """Add up a column of a table, or count its rows."""
+        """Add up by zone a column of a table's matching rows or, without a column, count them."""
         rows = self.bank.table(table).select({key: [value] for key, value in where.items()})
         zones = np.array([read_integer(row["zone"], "a zone") for row in rows], int)
         if ((positions := find(self.bank.zones, zones)) < 0).any():
@@ -111,20 +122,25 @@ class Solution:
         return np.bincount(positions, values, len(self.bank.zones)).astype(np.float64)
 
     def productions(self, who: Travellers) -> Floats:
+        """Return the trips that a class starts in each zone."""
         return self.by_zone("productions", "trips", {"purpose": who.purpose, "class": who.name})
 
     def attractions(self, purpose: str) -> Floats:
+        """Return the trips of a purpose that each zone attracts, before any scaling."""
         return self.by_zone("attractions", "trips", {"purpose": purpose})
 
     def matrix(self, name: str, kind: str = "mf") -> Floats:
+        """Return a stored matrix as doubles."""
         if (matrix := self.bank.matrices.find(f'{kind}"{name}"', any_case=False)) is None:
             raise MissingResultError(self.bank, f"the matrix {name}")
         return self.bank.matrices.read(matrix).astype(np.float64, copy=False)
 
     def attribute(self, kind: Kind, name: str) -> Floats:
+        """Return a stored attribute of the network as doubles."""
         if name not in self.bank.scenario.columns[kind]:
             raise MissingResultError(self.bank, f"the {kind} attribute {name}")
         return self.bank.view().doubles(name, kind)
 
     def trips(self, who: Travellers) -> dict[str, Floats]:
+        """Return a class's stored trips, by mode."""
         return {mode: self.matrix(f"trips_{who.key}_{mode}") for mode in who.constants}

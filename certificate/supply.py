@@ -19,16 +19,24 @@ from .solution import Row, Solution, number
 Loads = dict[str, Floats]  # by keyword
 
 
+class TransitSkims(NamedTuple):
+    """What a trip by transit costs between each pair of zones, under one assignment."""
+
+    impedance: Floats  # weighted minutes
+    boardings: Floats
+
+
 class Skims(NamedTuple):
-    """Infinite where there is no path."""
+    """What travel costs between each pair of zones; infinite where there is no path."""
 
     auto_time: Floats
     distance: Floats
     walk_time: Floats
-    transit: dict[str, tuple[Floats, Floats]]  # by assignment: impedance and boardings
+    transit: dict[str, TransitSkims]  # by assignment
 
 
 def with_infinity(skim: Floats) -> Floats:
+    """Return a skim with infinity in place of the bank's finite value for "no path"."""
     return np.where(skim < UNREACHABLE, skim, np.inf)
 
 
@@ -45,11 +53,14 @@ class _Supposed(Bank):
 
 
 def _unheard(*_: object) -> None:
-    """The run itself has warned of any undefined value."""
+    """Drop a warning: the run itself has told of any undefined value."""
 
 
 class Supply:
-    """`bank` shows the flows as volau and pvolau, with the times that they cause."""
+    """The roads at given flows: each arc's time, and the skims that follow.
+
+    `bank` shows the flows as volau and pvolau, with the times that they cause.
+    """
 
     def __init__(self, solution: Solution, link_flows: Floats, turn_flows: Floats) -> None:
         self._solution, bank = solution, solution.bank
@@ -66,14 +77,16 @@ class Supply:
 
     @cached_property
     def auto_time(self) -> Floats:
+        """The minutes of the quickest drive between each pair of zones."""
         return with_infinity(least_costs(self.roads.graph, self.times))
 
     def distance(self) -> Floats:
+        """Return the length of the shortest drive between each pair of zones."""
         return with_infinity(least_costs(self.roads.graph, self.roads.attribute_on_arcs("length")))
 
 
 def transit_setup(row: Row) -> TransitSetup:
-    """Return that of a row of the table assignments."""
+    """Return the transit assignment that a row of the table assignments describes."""
     return TransitSetup(
         "",
         row["modes"],
@@ -86,7 +99,7 @@ def transit_setup(row: Row) -> TransitSetup:
 
 
 class Strategies:
-    """Optimal strategies at a bank's auto times."""
+    """Assigns walkers and riders to their optimal strategies, at a bank's auto times."""
 
     def __init__(self, bank: Bank) -> None:
         self._view = bank.view()
@@ -97,18 +110,16 @@ class Strategies:
         (minutes, _), loads = self._assign(TransitSetup("", letters), demand)
         return minutes, loads["volax"]
 
-    def riding(self, row: Row, demand: Floats | None) -> tuple[tuple[Floats, Floats], Loads]:
+    def riding(self, row: Row, demand: Floats | None) -> tuple[TransitSkims, Loads]:
         """Return the impedances and boardings of a row of assignments, and its loads."""
         return self._assign(transit_setup(row), demand)
 
-    def _assign(
-        self, setup: TransitSetup, demand: Floats | None
-    ) -> tuple[tuple[Floats, Floats], Loads]:
+    def _assign(self, setup: TransitSetup, demand: Floats | None) -> tuple[TransitSkims, Loads]:
         transit, scenario = Transit(self._view, setup, self.timtr), self._view.scenario
         skims = [transit.skim("impedance"), transit.skim("boardings")]
         (impedance, boardings), volumes = assign(transit.network, demand, skims)
         segments, links = scenario.count("segment"), scenario.count("link")
-        return (with_infinity(impedance), with_infinity(boardings)), {
+        return TransitSkims(with_infinity(impedance), with_infinity(boardings)), {
             "voltr": np.bincount(transit.segments, volumes.riders, segments).astype(float),
             "board": np.bincount(transit.segments, volumes.boardings, segments).astype(float),
             "volax": np.bincount(transit.walks, volumes.walkers, links).astype(float),

@@ -15,6 +15,8 @@ _USUAL_TOLERANCE = "0.001"
 
 
 class Finding(NamedTuple):
+    """One row of a certificate: a condition, its residual and its limit."""
+
     condition: str
     meaning: str
     residual: float
@@ -23,28 +25,33 @@ class Finding(NamedTuple):
 
     @property
     def ok(self) -> bool:
+        """Whether the residual is within its limit."""
         return self.residual <= self.limit
 
     @property
     def outcome(self) -> str:
+        """The row's last column: ok, or where the condition fails."""
         return "ok" if self.ok else f"FAILS  {self.where}".rstrip()
 
 
 class Certificate(NamedTuple):
+    """Whether a bank's STGO results are an equilibrium, condition by condition."""
+
     tolerance: float
     findings: list[Finding]  # none if a result is missing
     notes: list[str]
 
     @property
     def ok(self) -> bool:
+        """Whether there are results, and they meet every condition."""
         return bool(self.findings) and all(each.ok for each in self.findings)
 
     @property
     def verdict(self) -> str:
+        """The outcome in one sentence."""
         if self.ok:
-            return (
-                f"Certified: the results are an equilibrium to a tolerance of {self.tolerance:g}."
-            )
+            tolerance = f"a tolerance of {self.tolerance:g}"
+            return f"Certified: the results are an equilibrium to {tolerance}."
         failed = ", ".join(each.condition for each in self.findings if not each.ok)
         return f"Not certified: {f'above the limit are {failed}' if failed else 'no results'}."
 
@@ -54,12 +61,15 @@ class Certificate(NamedTuple):
             f"{each.condition:<18} {each.residual:8.1e} {each.limit:8.1e}  {each.outcome}"
             for each in self.findings
         ]
-        table = [f"{'condition':<18} {'residual':>8} {'limit':>8}", *rows, ""] * bool(rows)
+        table = [f"{'condition':<18} {'residual':>8} {'limit':>8}", *rows, ""] if rows else []
         return "\n".join([*table, self.verdict, *self.notes])
 
 
 def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
-    """The tolerance is by default the model's own. What a run was told to accept has no say."""
+    """Check a bank's STGO results against every condition of an equilibrium.
+
+    The tolerance is by default the model's own. What a run was told to accept has no say.
+    """
     solution, found = Solution(bank), Residuals(bank)
     if tolerance is None:
         tolerance = read_number(solution.settings.get("tolerance") or _USUAL_TOLERANCE, "tolerance")
@@ -70,15 +80,14 @@ def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
     except MissingResultError as missing:
         return Certificate(tolerance, [], [f"{missing.cause}; {missing.hint}"])
     findings = [
-        Finding(name, each.meaning, value, each.limit(tolerance), where)
-        for (name, each), (value, where) in zip(
-            CONDITIONS.items(), found.worst.values(), strict=True
-        )
+        Finding(name, CONDITIONS[name].meaning, value, CONDITIONS[name].limit(tolerance), where)
+        for name, (value, where) in found.worst.items()
     ]
     return Certificate(tolerance, findings, _diagnose({f.condition for f in findings if not f.ok}))
 
 
 def _diagnose(failed: set[str]) -> list[str]:
+    """Return the likely cause of the conditions that failed, and what to do about it."""
     broken = {name for name in failed if CONDITIONS[name].is_exact}
     # No one edit can upset both: logsums and trips are each checked against the network alone.
     if {"logsums", "trips"} <= broken and "costs" not in broken:

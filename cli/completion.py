@@ -30,13 +30,13 @@ _MACRO = re.compile(r"(?:~<|(?:debug|break)\s)\s*(?=\S*$)", re.IGNORECASE)
 
 
 def _last_word(text: str) -> str:
-    """Within an open quote, the word runs from the quote and the type before it."""
+    """Return the word being typed. Within an open quote it starts at the type before the quote."""
     pattern = r'\w*"[^"]*$' if text.count('"') % 2 else r"[@\w.]*$"
     return match[0] if (match := re.search(pattern, text)) else ""
 
 
 def _matching(typed: str, words: Mapping[str, str]) -> Iterator[Completion]:
-    """Those that begin so; or else those that hold it, or whose description does."""
+    """Yield the words that begin as typed; or else those whose name or description holds it."""
     wanted, seen = typed.casefold(), set[str]()
     found = [word for word in words if word.casefold().startswith(wanted)]
     if not found and len(wanted := wanted.rpartition('"')[2]) > 1:
@@ -50,17 +50,19 @@ def _matching(typed: str, words: Mapping[str, str]) -> Iterator[Completion]:
 
 
 class Answers(Completer):
+    """Offers the answers that are valid for one question, as the user types."""
+
     def __init__(self, question: Question, session: Session | None, takes_commands: bool) -> None:
         self._question, self._session, self._takes_commands = question, session, takes_commands
 
     def get_completions(self, document: Document, event: CompleteEvent) -> Iterable[Completion]:
+        """Return the file names or words that could stand at the cursor."""
         text = document.text_before_cursor.lstrip()
         is_command = self._takes_commands or text.startswith("~")
         start = _FILE.match(text) if is_command else None
         if start or (self._question.takes_file and not is_command):
-            return PathCompleter().get_completions(
-                Document(text[start.end() if start else 0 :]), event
-            )
+            name = text[start.end() :] if start else text
+            return PathCompleter().get_completions(Document(name), event)
         with suppress(MapochoError, OSError):
             typed, words = self._valid(text, is_command)
             if typed or event.completion_requested:
@@ -68,6 +70,7 @@ class Answers(Completer):
         return []
 
     def _valid(self, text: str, is_command: bool) -> tuple[str, Mapping[str, str]]:
+        """Return the word being typed, and all that could stand there with their descriptions."""
         if is_command and (start := _MACRO.match(text)):
             return text[start.end() :], macro_names(Path(f"{text[start.end() :]}x").parent)
         if re.fullmatch(r"~\S*", text):
@@ -89,22 +92,12 @@ class Answers(Completer):
 
 
 def _operands(bank: Bank) -> dict[str, str]:
+    """Return the words that a calculation may use, each with its description."""
     matrices = matrix_words(bank)
-    bare = {
-        word[3:-1]: about
-        for word, about in matrices.items()
-        if re.fullmatch(r'm."[a-z_]\w*"', word, re.I)
-    }
-    tables = {name: f"table of {len(table.rows)} rows" for name, table in bank.tables.items()}
-    columns = {
-        f"{name}.{column}": "" for name, table in bank.tables.items() for column in table.columns
-    }
-    return (
-        bare
-        | matrices
-        | attribute_words(bank.scenario)
-        | tables
-        | columns
-        | ensemble_words(bank)
-        | function_words()
-    )
+    plain = (word for word in matrices if re.fullmatch(r'm."[a-z_]\w*"', word, re.I))
+    words = {word[3:-1]: matrices[word] for word in plain}  # these need no type or quotes
+    words |= matrices | attribute_words(bank.scenario)
+    tables = bank.tables.items()
+    words |= {name: f"table of {len(table.rows)} rows" for name, table in tables}
+    words |= {f"{name}.{column}": "" for name, table in tables for column in table.columns}
+    return words | ensemble_words(bank) | function_words()

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
-from prompt_toolkit.filters import Condition
+from prompt_toolkit.filters import Condition, Filter
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
@@ -28,7 +28,7 @@ _LINES_REMEMBERED = 5000
 
 
 class _History(FileHistory):
-    """A file that cannot be read or written costs only the memory of earlier sessions."""
+    """The lines typed in earlier sessions. A file that cannot be used only loses those."""
 
     def load_history_strings(self) -> Iterable[str]:
         with suppress(OSError):
@@ -45,8 +45,23 @@ class _History(FileHistory):
             super().store_string(string)
 
 
+def _paging_keys(is_idle: Filter) -> KeyBindings:
+    """Return the keys that page through the last listing, by entering a command."""
+
+    def enter(event: KeyPressEvent) -> None:
+        event.app.exit(result=_PAGING[event.key_sequence[0].key.value])  # type: ignore[union-attr]
+
+    keys = KeyBindings()
+    for key in _PAGING:
+        keys.add(key, filter=is_idle)(enter)
+    return keys
+
+
 class Console:
-    """Tab completes, ? explains, Ctrl-C drops the line being typed and Ctrl-D ends."""
+    """The keyboard at a real terminal, with line editing, history and a status bar.
+
+    Tab completes, ? explains, Ctrl-C drops the line being typed and Ctrl-D ends.
+    """
 
     interactive = True
 
@@ -54,38 +69,24 @@ class Console:
         self._screen, self._question = screen, Question("")
         self._session: Session | None = None
         history = os.environ.get("MAPOCHO_HISTORY") or Path(click.get_app_dir("mapocho"), "history")
+        has_text = Condition(lambda: bool(self._prompts.default_buffer.text))
         self._prompts: PromptSession[str] = PromptSession(
             history=_History(history),
             auto_suggest=AutoSuggestFromHistory(),
             bottom_toolbar=self._status,
-            key_bindings=self._paging_keys(),
+            key_bindings=_paging_keys(Condition(self._takes_commands) & ~has_text),
             style=Style.from_dict(STYLES),
             reserve_space_for_menu=5,
             # The menu takes no room until there is text, so that a whole page stays in view.
-            complete_while_typing=Condition(
-                lambda: self._question.kind == ENTER and self._has_text()
-            ),
+            complete_while_typing=has_text & Condition(lambda: self._question.kind == ENTER),
         )
 
     def attend(self, session: Session) -> None:
+        """Follow a session, whose bank supplies the completions and the status bar."""
         self._session = session
 
     def _takes_commands(self) -> bool:
         return self._question.prompt in (main_menu.PROMPT, debugger.PROMPT)
-
-    def _has_text(self) -> bool:
-        return bool(self._prompts.default_buffer.text)
-
-    def _paging_keys(self) -> KeyBindings:
-        keys = KeyBindings()
-        is_idle = Condition(lambda: self._takes_commands() and not self._has_text())
-
-        def enter(event: KeyPressEvent) -> None:
-            event.app.exit(result=_PAGING[event.key_sequence[0].key.value])  # type: ignore[union-attr]
-
-        for key in _PAGING:
-            keys.add(key, filter=is_idle)(enter)
-        return keys
 
     def _status(self) -> StyleAndTextTuples:
         if (session := self._session) is None:
@@ -97,12 +98,12 @@ class Console:
         return [("", "".join(each if each.isprintable() else "?" for each in text))]
 
     def read(self, question: Question) -> str | None:
+        """Show a question and return the line typed; None at the end of input."""
         if question.kind > YES_NO:
             self._screen.styled([(question.prompt, "bold")])
             for row, label in zip(question.text().split("\n")[1:], question.choices, strict=False):
-                self._screen.styled(
-                    [(row[:4], "cyan"), (row[4:], "dim" * isinstance(label, Unbuilt))]
-                )
+                style = "dim" if isinstance(label, Unbuilt) else ""
+                self._screen.styled([(row[:4], "cyan"), (row[4:], style)])
         prompt = question.text().rpartition("\n")[2]
         while (line := self._ask(question, prompt)) is not None and line.strip() == "?":
             if self._takes_commands():
@@ -111,6 +112,7 @@ class Console:
         return line
 
     def read_text(self, prompt: str) -> str | None:
+        """Return a line of free text; None at the end of input."""
         return self._ask(Question(""), prompt)
 
     def _ask(self, question: Question, prompt: str) -> str | None:

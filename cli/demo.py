@@ -14,7 +14,10 @@ from ..samples.sizes import SIZES
 
 
 def run_demo(folder: Path, size: str, screen: Screen, keyboard: Keyboard) -> int:
-    """A second demo in the same folder solves it again, but never replaces a user's changes."""
+    """Generate a sample city, load it into a bank and run STGO. Return the exit status.
+
+    A second demo in the same folder solves it again, but never replaces a user's changes.
+    """
     model, path = folder / "model", folder / "bank"
     if not model.exists():
         Bank.check_free(path)

@@ -12,6 +12,7 @@ from ..interpreter.runs import Run
 from ..modules.bank import bank_creation
 from ..modules.dialog.permissions import Permissions
 from ..modules.dialog.screen import Screen
+from .options import Status
 
 _MARKER_TEXT = "This folder is a Mapocho bank. Deleting this file lets newbank replace the bank."
 
@@ -19,7 +20,11 @@ _MARKER_TEXT = "This folder is a Mapocho bank. Deleting this file lets newbank r
 def run_driver(
     user: str, macro: Sequence[str], screen: Screen, keyboard: Keyboard, permissions: Permissions
 ) -> int:
-    """`macro` is its name and arguments; without one, the keyboard answers."""
+    """Run a macro on the bank in the working folder, or on a new one. Return the exit status.
+
+    `user` is the initials, or newbank. `macro` is a name and its arguments; if it is empty, the
+    keyboard answers.
+    """
     is_new = user.lower() == "newbank"
     with _new_bank() if is_new else Bank.open(Path()) as bank:
         run = Run(bank, screen, keyboard, permissions, console=not macro)
@@ -32,14 +37,14 @@ def run_driver(
         status = run.finish()
         if is_new and run.opening is None:
             append_lines(Path(MARKER), [_MARKER_TEXT])
-    if run.error and status == 1:
+    if run.error and status == Status.FAULT:
         with suppress(MapochoError):  # it is on the screen already
             append_lines(Path("errors"), [str(run.error)])
     return status
 
 
 def _new_bank() -> Bank:
-    """Drivers delete the file emmebank to start afresh, so a bank that has lost it is replaced."""
+    """Make a bank here. Drivers delete emmebank to start afresh, so one without it is replaced."""
     if locate(MARKER).exists():
         raise MapochoError(
             "there is already a bank in this folder", f"to replace it, delete the file {MARKER}"

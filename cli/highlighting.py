@@ -38,16 +38,19 @@ _FIRST_WORDS = {*menu_commands.TOPICS, *VERBS, *debugger.COMMANDS}
 
 
 class Highlighter(Lexer):
+    """Colours the commands, matrices, attributes and numbers of a line as it is typed."""
+
     def __init__(self, takes_commands: bool) -> None:
         self._takes_commands = takes_commands
 
     def _style(self, token: re.Match[str]) -> str:
         if token.lastgroup == "word":
             known = OPTIONS if token.start() else _FIRST_WORDS
-            return "class:command" * (self._takes_commands and token[0].lower() in known)
+            return "class:command" if self._takes_commands and token[0].lower() in known else ""
         return f"class:{token.lastgroup}" if token.lastgroup else ""
 
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        """Return a function that gives a line's pieces with their styles."""
         return lambda row: [
             (self._style(each), each[0]) for each in _TOKEN.finditer(document.lines[row])
         ]

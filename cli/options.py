@@ -1,25 +1,38 @@
-"""What the commands share: their options, and the screen."""
+"""What the commands share: their options, exit statuses, screen and keyboard."""
 
+import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from .shell_completion import macros_beginning
 
 if TYPE_CHECKING:
+    from ..interpreter.language.keyboard import Keyboard
+    from ..modules.dialog.permissions import Permissions
     from ..reports.terminal import Terminal
+
+_Command = TypeVar("_Command", bound=Callable[..., object])
+
+
+class Status(IntEnum):
+    """How a command ended, as the shell gets it. One that returns nothing is done."""
+
+    DONE = 0
+    FAULT = 1
+    USAGE = 2
+    NOT_MET = 3  # it ran to its end, and found damage, differences or no equilibrium
+    INTERRUPTED = 130
+
 
 PATH = click.Path(path_type=Path, readable=False)
 bank_option = click.option(
-    "--bank",
-    type=PATH,
-    default=".",
-    metavar="DIR",
-    help="The bank's folder; by default, this one.",
+    "--bank", type=PATH, default=".", metavar="DIR", help="The bank's folder; by default, this one."
 )
 read_only_option = click.option(
     "--read-only", is_flag=True, help="Change nothing; this works while another process writes."
@@ -39,11 +52,39 @@ tolerance_option = click.option(
     metavar="NUMBER",
     help="The certificate's; by default that of settings.csv, or 0.001.",
 )
-macro_argument = click.argument("macro", shell_complete=macros_beginning)
+
+
+def macro_arguments(command: _Command) -> _Command:
+    """Give a command the name of a macro, and that macro's own arguments."""
+    command = click.argument("arguments", nargs=-1, metavar="[ARG]...")(command)
+    return click.argument("macro", shell_complete=macros_beginning)(command)
+
+
+def permission_options(command: _Command) -> _Command:
+    """Give a command the flags by which a user widens what macros may do."""
+    helps = {
+        "shell": "Let ~! run commands that are not built in.",
+        "outside": "Let macros write and delete outside the bank and the folders named.",
+    }
+    for name, help in helps.items():
+        flag, variable = f"--allow-{name}", f"MAPOCHO_ALLOW_{name.upper()}"
+        option = click.option(flag, is_flag=True, envvar=variable, show_envvar=True, help=help)
+        command = option(command)
+    return command
+
+
+def permissions_for(words: Sequence[str], allow_shell: bool, allow_outside: bool) -> "Permissions":
+    """Return what a macro may do, given its arguments and the user's flags."""
+    from ..modules.dialog.permissions import Permissions
+
+    return Permissions.for_arguments(allow_shell, allow_outside, words)
 
 
 def macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
-    """An argument may be a negative number, but a mistyped option must not become one."""
+    """Return a macro's name and arguments, refusing a mistyped option among them.
+
+    Click lets unknown options through, since an argument may be a negative number.
+    """
     if options := [argument for argument in arguments if argument.startswith("--")]:
         known = [name for each in click.get_current_context().command.params for name in each.opts]
         close = get_close_matches(options[0], known, n=1)
@@ -52,6 +93,18 @@ def macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
 
 
 def terminal() -> "Terminal":
+    """Return the screen: standard output for results, and standard error for faults."""
     from ..reports.terminal import Terminal
 
     return Terminal(sys.stdout, sys.stderr)
+
+
+def keyboard(screen: "Terminal") -> "Keyboard":
+    """Return where answers come from: the console at a terminal, or else standard input."""
+    if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+        from .console import Console
+
+        return Console(screen)
+    from ..interpreter.language.keyboard import PipedKeyboard
+
+    return PipedKeyboard(sys.stdin or io.StringIO(), screen)

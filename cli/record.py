@@ -15,21 +15,21 @@ from ..databank.storage.verification import verify
 from ..modules.dialog.screen import Screen
 from ..reports.differences import Differences
 from ..reports.history import history_lines, origin_lines, step_lines, taken_back
+from .options import Status
 
 
 def show_history(path: Path, subject: str, last: int | None, as_json: bool, screen: Screen) -> None:
+    """Print the bank's steps; or one step; or what last wrote a matrix or an attribute."""
     if subject and not subject.isdecimal():
         with Bank.open(path, write=False) as bank:
             return screen.write("\n".join(origin_lines(bank, subject)))
     with open_storage(path, write=False) as storage:
         catalogue = storage.catalogue
         if as_json:
-            steps = [
-                step for step in catalogue.steps(last or -1) if subject in ("", str(step.number))
-            ]
-            files = [catalogue.work(step.number)[1].get("files") or {} for step in steps]
             records = [
-                step._asdict() | {"files": own} for step, own in zip(steps, files, strict=True)
+                step._asdict() | {"files": catalogue.work(step.number)[1].get("files") or {}}
+                for step in catalogue.steps(last or -1)
+                if subject in ("", str(step.number))
             ]
             return screen.write(json.dumps(records, indent=2))
         lines = step_lines(catalogue, int(subject)) if subject else history_lines(catalogue, last)
@@ -37,6 +37,7 @@ def show_history(path: Path, subject: str, last: int | None, as_json: bool, scre
 
 
 def undo(path: Path, count: int, redo: bool, screen: Screen) -> None:
+    """Take back so many commands or, with `redo`, so many undos, and say which they were."""
     with open_storage(path, write=True) as storage:
         for step in take_back(storage, count, redo):
             screen.write(taken_back(step, redo))
@@ -45,21 +46,20 @@ def undo(path: Path, count: int, redo: bool, screen: Screen) -> None:
 def show_differences(
     path: Path, points: Sequence[str], against: Path | None, tolerance: float, screen: Screen
 ) -> int:
-    """A point is a step of this bank, or another bank. One that is left out is this bank now."""
+    """Print what differs between two states, and return the exit status.
+
+    A point is a step of this bank, or another bank. One that is left out is this bank now.
+    """
     points = [*([str(against.absolute())] if against else []), *points]
     if len(points) > 2:
         raise click.UsageError("diff takes two steps or banks at most")
     with ExitStack() as opened:
 
         def state(point: str) -> Bank:
-            bank = opened.enter_context(
-                Bank.open(path if point.isdecimal() else Path(point), write=False)
-            )
-            return (
-                bank.as_it_was(entries_after(bank.storage.catalogue, int(point)))
-                if point.isdecimal()
-                else bank
-            )
+            if not point.isdecimal():
+                return opened.enter_context(Bank.open(Path(point), write=False))
+            bank = opened.enter_context(Bank.open(path, write=False))
+            return bank.as_it_was(entries_after(bank.storage.catalogue, int(point)))
 
         if not points:
             with open_storage(path, write=False) as storage:
@@ -70,7 +70,7 @@ def show_differences(
         for count, line in enumerate(Differences(first, second, tolerance), 1):  # noqa: B007
             screen.write(line)
     screen.write(f"{count} difference(s)." if count else "No differences.")
-    return 3 if count else 0
+    return Status.NOT_MET if count else Status.DONE
 
 
 def _tell_of_unknown_arrays(storage: Storage, screen: Screen) -> None:
@@ -83,25 +83,27 @@ def _tell_of_unknown_arrays(storage: Storage, screen: Screen) -> None:
 
 
 def show_verdict(path: Path, screen: Screen) -> int:
+    """Check the whole bank, print any damage with its remedy, and return the exit status."""
     try:
         with open_storage(path, write=False) as storage:
             objects, entries, damage, advice = verify(storage)
             _tell_of_unknown_arrays(storage, screen)
     except CatalogueError as error:
         screen.write(f"damaged: {error}")
-        return 3
+        return Status.NOT_MET
     if not damage:
         screen.write(f"The bank is whole: {entries} entries and {objects} objects were checked.")
-        return 0
+        return Status.DONE
     screen.write("\n".join([*(f"damaged: {text}" for text in damage), *advice]))
-    return 3
+    return Status.NOT_MET
 
 
 def compact(path: Path, keep: int, inputs: bool, unknown: bool, screen: Screen) -> None:
+    """Drop what undoes all but the last `keep` steps, and say how much space that freed."""
+
     def size() -> int:
-        return sum(
-            each.stat().st_size for each in (*storage.objects.folder.glob("*"), catalogue.path)
-        )
+        files = [*storage.objects.folder.glob("*"), catalogue.path]
+        return sum(file.stat().st_size for file in files)
 
     with open_storage(path, write=True) as storage:
         catalogue = storage.catalogue

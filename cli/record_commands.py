@@ -15,34 +15,31 @@ _count = click.argument("count", type=click.IntRange(1), default=1, metavar="[N]
 @click.option("--last", type=click.IntRange(1), metavar="N", help="List only so many.")
 @json_option
 @bank_option
-def history(subject: str, last: int | None, as_json: bool, bank: Path) -> int:
+def history(subject: str, last: int | None, as_json: bool, bank: Path) -> None:
     """List the commands; or show one; or what last wrote a matrix or attribute."""
     from .record import show_history
 
     show_history(bank, subject, last, as_json, terminal())
-    return 0
 
 
 @click.command()
 @_count
 @bank_option
-def undo(count: int, bank: Path) -> int:
+def undo(count: int, bank: Path) -> None:
     """Take back the last commands that changed the bank."""
     from . import record
 
     record.undo(bank, count, False, terminal())
-    return 0
 
 
 @click.command()
 @_count
 @bank_option
-def redo(count: int, bank: Path) -> int:
+def redo(count: int, bank: Path) -> None:
     """Take back the last undos."""
     from . import record
 
     record.undo(bank, count, True, terminal())
-    return 0
 
 
 @click.command()
@@ -73,12 +70,11 @@ def verify(bank: Path) -> int:
 @click.option("--inputs", is_flag=True, help="Also drop the copies of inputs, and so the replay.")
 @click.option("--unknown", is_flag=True, help="Also delete arrays that the catalogue never named.")
 @bank_option
-def compact(keep: int, inputs: bool, unknown: bool, bank: Path) -> int:
+def compact(keep: int, inputs: bool, unknown: bool, bank: Path) -> None:
     """Drop the earlier states of the bank, and free their space."""
     from . import record
 
     record.compact(bank, keep, inputs, unknown, terminal())
-    return 0
 
 
 @click.command()

@@ -10,23 +10,21 @@ from ..databank.bank import Bank
 from ..formats.sheets.csv_export import table_lines
 from ..formats.text_files import write_lines
 from ..reports.comparison import compare
-from ..reports.listings import Listing
 from ..reports.terminal import Terminal
+from .options import Status
 
 _ROWS_SHOWN = 8
 
 
 def show_certificate(path: Path, tolerance: float | None, as_json: bool, screen: Terminal) -> int:
+    """Print how far STGO's results are from an equilibrium, and return the exit status."""
     with Bank.open(path, write=False) as bank:
         certificate = certify(bank, tolerance)
-    findings = certificate.findings
+    findings, largest = certificate.findings, sys.float_info.max  # JSON has no infinity
     if as_json:
         fields = {
             "ok": certificate.ok,
-            # JSON has no infinity.
-            "residuals": {
-                each.condition: min(each.residual, sys.float_info.max) for each in findings
-            },
+            "residuals": {each.condition: min(each.residual, largest) for each in findings},
             "limits": {each.condition: each.limit for each in findings},
             "failed": {each.condition: each.where for each in findings if not each.ok},
             "tolerance": certificate.tolerance,
@@ -35,12 +33,13 @@ def show_certificate(path: Path, tolerance: float | None, as_json: bool, screen:
         screen.write(json.dumps(fields, indent=2))
     else:
         screen.write(repr(certificate))
-    return 0 if certificate.ok else 3
+    return Status.DONE if certificate.ok else Status.NOT_MET
 
 
 def show_comparison(
     path: Path, against: Path, folder: Path | None, as_json: bool, screen: Terminal
 ) -> None:
+    """Print what a project changes from its base; write the whole tables to any `folder`."""
     with Bank.open(path, write=False) as project, Bank.open(against, write=False) as base:
         comparison = compare(project, base)
     listings = [*comparison.summaries, *comparison.details]
@@ -53,25 +52,20 @@ def show_comparison(
         screen.write(json.dumps({**tables, "notes": comparison.notes}))
         return
     screen.write(f"The project {path} against the base {against}")
-    for listing in [
-        *comparison.summaries,
-        *(each.first(_ROWS_SHOWN) for each in comparison.details),
-    ]:
-        _show(listing, screen)
+    details = [listing.first(_ROWS_SHOWN) for listing in comparison.details]
+    for listing in [*comparison.summaries, *details]:
+        screen.write(f"\n{listing.title}" + (", the largest changes" if listing.left_out else ""))
+        screen.columns(listing.columns, listing.readable(), header=True)
     if folder:
         screen.write(f"\nWrote the whole tables to {folder}")
     for note in comparison.notes:
         screen.warn(note)
 
 
-def _show(listing: Listing, screen: Terminal) -> None:
-    screen.write(f"\n{listing.title}{', the largest changes' * bool(listing.left_out)}")
-    screen.columns(listing.columns, listing.readable(), header=True)
-
-
 def write_report(
     path: Path, against: Path | None, file: Path, tolerance: float | None, screen: Terminal
 ) -> None:
+    """Write a bank's results as one web page, and warn if they cannot be trusted."""
     from ..reports import page
 
     with (

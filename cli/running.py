@@ -1,4 +1,4 @@
-"""The commands run and check."""
+"""The work of the commands run and check."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -13,9 +13,12 @@ from ..interpreter.language.watchers import Profile, Trace
 from ..interpreter.runs import Run
 from ..modules.dialog.permissions import Permissions
 from ..modules.dialog.screen import Screen
+from .options import Status
 
 
 class Watching(NamedTuple):
+    """The flags of `mapocho run`: how the run is observed, and what limits it."""
+
     trace: bool
     profile: bool
     debug: bool
@@ -25,7 +28,7 @@ class Watching(NamedTuple):
 
 
 def open_for_work(path: Path, read_only: bool, screen: Screen) -> Bank:
-    """A bank that cannot be written is opened for reading, and refuses each change."""
+    """Open a bank for a session. One that cannot be written is read, and refuses each change."""
     if not read_only:
         try:
             return Bank.open(path)
@@ -44,14 +47,16 @@ def run_watched(
     keyboard: Keyboard,
     allowed: Permissions,
 ) -> int:
-    """`macro` is its name and arguments."""
+    """Run a macro, given as its name and arguments, and return the exit status."""
     with open_for_work(path, watching.read_only, screen) as bank:
         run = Run(bank, screen, keyboard, allowed, console=False)
         run.start(macro[0], macro[1:])
         processor = run.processor
         processor.offers_debugger = keyboard.interactive
-        processor.watchers += [Trace(processor)] * watching.trace
-        processor.watchers += [Profile(processor)] * watching.profile
+        if watching.trace:
+            processor.watchers.append(Trace(processor))
+        if watching.profile:
+            processor.watchers.append(Profile(processor))
         run.debug(watching.debug, watching.breakpoints)
         with time_limit(watching.max_seconds):
             return run.finish()
@@ -60,15 +65,16 @@ def run_watched(
 def check(
     path: Path | None, macro: Sequence[str], verbose: bool, screen: Screen, allowed: Permissions
 ) -> int:
+    """Print what a dry run finds wrong with a macro, and return the exit status."""
     from ..interpreter.checker.passes import check_macro
 
     path = path or (Path() if Bank.exists(Path()) else None)
-    status = 0
+    status = Status.DONE
     with Bank.open(path, write=False) if path else nullcontext() as bank:
         for severity, error in check_macro(bank, macro[0], macro[1:], allowed, verbose):
             if severity == "fault":
                 screen.error(error)
-                status = 1
+                status = Status.FAULT
             elif severity == "warning":
                 screen.warn(str(error))
             else:

@@ -10,6 +10,7 @@ VARIABLE = "_MAPOCHO_COMPLETE"
 
 
 def macros_beginning(_context: Any, _parameter: Any, typed: str) -> list[str]:
+    """Return the names of the macros that begin with what has been typed."""
     from ..interpreter.language.macro_files import macro_names
 
     return [name for name in macro_names(Path(f"{typed}x").parent) if name.startswith(typed)]
@@ -18,7 +19,7 @@ def macros_beginning(_context: Any, _parameter: Any, typed: str) -> list[str]:
 @click.command()
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish", "powershell"]))
 @click.pass_context
-def completion(context: click.Context, shell: str) -> int:
+def completion(context: click.Context, shell: str) -> None:
     """Print the script that makes Tab work in a shell. Put one of these in its start-up file:
 
     \b
@@ -29,4 +30,3 @@ def completion(context: click.Context, shell: str) -> int:
     if (completer := get_completion_class(shell)) is None:
         raise click.UsageError(f"completion in {shell} needs a newer release of the library click")
     click.echo(completer(context.find_root().command, {}, "mapocho", VARIABLE).source())
-    return 0

@@ -1,20 +1,17 @@
 """The command line of a sweep. Its work is imported when it is needed."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 from ..common import interrupts
 from ..formats.options import decimal_mark, decimal_option
-from .consent import permission_options
-from .options import PATH, bank_option, macro_argument, macro_line, terminal
+from .options import PATH, bank_option, macro_arguments, macro_line, permission_options, terminal
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("cases", type=PATH, metavar="CASES.csv")
-@macro_argument
-@click.argument("arguments", nargs=-1, metavar="[ARG]...")
+@macro_arguments
 @bank_option
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="Where the results go.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler; by default, this machine.")
@@ -36,15 +33,7 @@ from .options import PATH, bank_option, macro_argument, macro_line, terminal
 )
 @decimal_option
 @permission_options
-def sweep(
-    macro: str,
-    arguments: Sequence[str],
-    no_banks: bool,
-    decimal: str | None,
-    shell: bool,
-    outside: bool,
-    **options: Any,
-) -> int:
+def sweep(no_banks: bool, decimal: str | None, **options: Any) -> int:
     """Run a macro for each row of a CSV file, on copies of a bank.
 
     A column is `case`, an option of the macro, `files` to import, or a change such as
@@ -55,14 +44,7 @@ def sweep(
 
     if options["scheduler"] and options["workers"]:
         raise click.UsageError("--workers is for this machine; a scheduler has its own")
-    settings = Settings(
-        macro=macro,
-        arguments=macro_line(macro, arguments)[1:],
-        keeps_banks=not no_banks,
-        decimal_mark=decimal_mark(decimal),
-        allow_shell=shell,
-        allow_outside=outside,
-        **options,
-    )
+    options["arguments"] = macro_line(options["macro"], options["arguments"])[1:]
+    settings = Settings(keeps_banks=not no_banks, decimal_mark=decimal_mark(decimal), **options)
     with interrupts.time_limit(None):  # so that a request to end also ends the cases
         return sweep(settings, terminal())

@@ -101,11 +101,11 @@ def _reason(error: Exception) -> str:
 
 
 def decode(data: bytes) -> str:
-    """Return a file's text, in the first of Unicode, Windows-1252 and Latin-1 that fits every byte.
+    """Return a file's text, in the first of Unicode, Windows-1252 and Latin-1 that fits it all.
 
     The first bytes tell which form of Unicode to try, as they do in JSON. The library gets no
-    sample to judge by its letters (`chunk_size=0`): it would take a short file for Chinese, or €
-    for â‚¬, and a replay must get the same text from the same bytes.
+    sample to judge by its letters (`chunk_size=0`): it would take some short files for Chinese, and
+    a replay must always get the same text from the same bytes.
     """
     from charset_normalizer import from_bytes
 

@@ -1,0 +1,105 @@
+"""The command lines that make a bank and work in it: by dialog, by macro or in a dry run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..common import VERSION, interrupts
+from ..formats.options import decimal_mark, decimal_option
+from . import options
+from .options import PATH, bank_option, keyboard, macro_line, permissions_for, terminal
+
+
+@click.command(hidden=True)
+@click.argument("user", default="000")
+@click.option("--set-iks", expose_value=False, help="EMME's licence server; ignored.")
+@options.seconds_option
+@options.permission_options
+@click.pass_context
+def ng(context: click.Context, /, user: str, max_seconds: float | None, **allow: bool) -> int:
+    """Run a macro on the bank in this folder, as EMME's command line spells it."""
+    from .drivers import run_driver
+
+    screen, macro = terminal(), context.meta.get("macro", [])
+    allowed = permissions_for(macro[1:], **allow)
+    with interrupts.time_limit(max_seconds):
+        return run_driver(user, macro, screen, keyboard(screen), allowed)
+
+
+@click.command()
+@click.argument("bank", type=PATH, default=".")
+@options.read_only_option
+@options.permission_options
+def console(bank: Path, read_only: bool, **allow: bool) -> int:
+    """Work on a bank by dialog. Answers may be piped in."""
+    from ..interpreter.runs import run_console
+    from .running import open_for_work
+
+    screen = terminal()
+    with open_for_work(bank, read_only, screen) as opened:
+        number, title = opened.scenario.number, opened.scenario.title
+        screen.write(f"Mapocho {VERSION}. Bank {bank}, scenario {number}: {title}")
+        screen.write("Enter a module number or a command. help lists them, Tab completes, q ends.")
+        return run_console(opened, screen, keyboard(screen), permissions_for((), **allow))
+
+
+@click.command()
+@click.argument("bank", type=PATH)
+@click.option("--from", "folder", type=PATH, metavar="FOLDER", help="A model folder to load.")
+@click.option("--warm", type=PATH, metavar="BANK2", help="Let STGO start from that bank's results.")
+@decimal_option
+def new(bank: Path, folder: Path | None, warm: Path | None, decimal: str | None) -> None:
+    """Make an empty bank, or load one from a model folder."""
+    from ..history.making import make_bank
+
+    if warm and not folder:
+        raise click.UsageError("--warm needs --from FOLDER")
+    make_bank(bank, folder, terminal(), warm, decimal_mark=decimal_mark(decimal))
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@options.macro_arguments
+@bank_option
+@click.option("--trace", is_flag=True, help="Print each question with its answer.")
+@click.option("--profile", is_flag=True, help="End with the time spent by macro line.")
+@click.option("--debug", is_flag=True, help="Stop in the debugger before the first line.")
+@click.option("--break", "breakpoints", multiple=True, metavar="FILE:LINE", help="Stop there.")
+@options.seconds_option
+@options.read_only_option
+@options.permission_options
+def run(macro: str, arguments: Sequence[str], bank: Path, **flags: Any) -> int:
+    """Run a macro from this folder, or a standard one such as stgo."""
+    from .running import Watching, run_watched
+
+    line, screen = macro_line(macro, arguments), terminal()
+    allowed = permissions_for(arguments, flags.pop("allow_shell"), flags.pop("allow_outside"))
+    return run_watched(bank, line, Watching(**flags), screen, keyboard(screen), allowed)
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@options.macro_arguments
+@click.option("--bank", type=PATH, metavar="DIR", help="By default this folder's, if it has one.")
+@click.option("--verbose", is_flag=True, help="Also list the standard macros' branches on data.")
+@options.permission_options
+def check(macro: str, arguments: list[str], bank: Path | None, verbose: bool, **allow: bool) -> int:
+    """Find a macro's mistakes by a dry run, which computes and changes nothing."""
+    from . import running
+
+    allowed = permissions_for(arguments, **allow)
+    return running.check(bank, macro_line(macro, arguments), verbose, terminal(), allowed)
+
+
+@click.command()
+@click.argument("folder", type=PATH, default="demo", metavar="[DIR]")
+@click.option("--size", type=click.Choice(["small", "paper"]), default="small", show_default=True)
+def demo(folder: Path, size: str) -> int:
+    """Generate a sample city in DIR/model, load it into DIR/bank and run STGO."""
+    from .demo import run_demo
+
+    screen = terminal()
+    return run_demo(folder, size, screen, keyboard(screen))
+
+
+COMMANDS = ng, console, new, run, check, demo
