@@ -111,6 +111,8 @@ def _batch(request: _Request) -> Export:
     if word == "network":
         if bank.scenario.extras:
             request.warn("a batch file has no place for extra attributes; a .nwp file has")
+        if bank.scenario.fields:
+            request.warn("a batch file has no place for text attributes; a .nwp file has")
         return request.text(batch_export.network_records(bank))
     if word == "groups" or word in bank.ensembles:
         names = sorted(bank.ensembles) if word == "groups" else [word]
@@ -222,12 +224,18 @@ _ALSO = {".txt": ".in", ".out": ".in", ".mdf": ".mtx", ".emxd": ".mtx", ".json":
 def plan_export(
     bank: Bank, name: str, path: Path, options: ExportOptions, warn: Callable[[str], None]
 ) -> Export:
+    """Check the export of a named part of a bank, and return it, ready to be written."""
     export = _planned(request := _Request(bank, name, path, options, warn, [], set()))
     for option in given_options(options).keys() - request.options_used:
         warn(f"{flag_of(option)} has no effect on this export")
-    for note in stale_notes(bank, request.parts) if request.parts and not bank.is_dry else ():
-        warn(note)
-    return export
+
+    def write() -> None:
+        # Only here, since a dry run writes nothing and cannot tell what is out of date.
+        for note in stale_notes(bank, request.parts) if request.parts else ():
+            warn(note)
+        export.write()
+
+    return Export(export.summary, write)
 
 
 def _planned(request: _Request) -> Export:

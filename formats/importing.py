@@ -155,7 +155,7 @@ class _Plan:
             if part in self._gmns:
                 raise MapochoError(f"{self._gmns[part][0]} is a GMNS {part} file too")
             self._gmns[part] = source, lines, header
-        elif kind := attribute_kind(with_commas(lines)):
+        elif kind := attribute_kind(self._job, with_commas(lines)):
             self._add("attributes", source, import_attributes, lines, kind)
         elif layout := matrix_layout(lines):
             self._add("matrices", source, import_matrix_sheet, lines, layout)

@@ -34,7 +34,7 @@ def listing_of(columns: Mapping[str, Array]) -> SpeltRows:
     rows = zip(*map(spelt, arrays), strict=True)
     return SpeltRows(
         list(columns),
-        ["text" if each.dtype.kind == "U" else "number" for each in arrays],
+        ["text" if each.dtype.kind in "UO" else "number" for each in arrays],
         len(arrays[0]),
         rows,
     )

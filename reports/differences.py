@@ -12,17 +12,21 @@ from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.network.attributes import NetworkView
 from ..databank.network.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
+from ..databank.network.shapes import bends_of, link_ends
 from ..databank.storage.checkpoints import BOOKKEEPING
 from ..databank.storage.objects import Stored
 from ..databank.storage.records import fingerprint
 from ..databank.tables import Table
 
 _EXAMPLES = 3
-_ARRAYS = "columns", "paths", "strategies"  # of a scenario
+_ARRAYS = "columns", "shapes", "paths", "strategies"  # of a scenario
 
 
 class Differences:
-    """A number differs by more than the tolerance: relatively, or absolutely below 1."""
+    """Yields a line for each difference between two banks.
+
+    A number differs if it does by more than the tolerance: relatively, or absolutely below 1.
+    """
 
     def __init__(self, first: Bank, second: Bank, tolerance: float) -> None:
         self.largest = 0.0  # of the differences so far, in the tolerance's terms
@@ -31,12 +35,12 @@ class Differences:
     def __iter__(self) -> Iterator[str]:
         first, second = (bank.storage for bank in self._banks)
         for key in sorted({*first.entries, *second.entries}, key=lambda k: (k[0], len(k[1]), k[1])):
-            if (
-                fingerprint(first.entries.get(key)) == fingerprint(second.entries.get(key))
-                or key[0] in BOOKKEEPING
-            ):
-                continue
+            # What a bank of format 1 holds in memory is not all in the entry of the same name.
+            is_same = fingerprint(first.entries.get(key)) == fingerprint(second.entries.get(key))
+            is_same = is_same and key not in first.migrated and key not in second.migrated
             old, new = (storage.section(key[0]).get(key[1]) for storage in (first, second))
+            if is_same or key[0] in BOOKKEEPING or old is new:
+                continue
             name = " ".join(key)
             if isinstance(record := new or old, Matrix):
                 name = f"{name} {record.name}".strip()
@@ -56,6 +60,7 @@ class Differences:
             yield from _of_fields(old, new, *plain)
             for kind in KINDS:
                 yield from self._of_elements(kind, old, new)
+            yield from self._of_shapes(old, new)
         elif isinstance(old, Table):
             yield from self._of_tables(old, new)
         else:
@@ -83,7 +88,7 @@ class Differences:
             cell = np.unravel_index(found[1], before.shape)
             pair = "-".join(map(str, zones[list(cell)]))
             where = f"{found[0].sum()} of {before.size} cells, most at {pair}: "
-            yield f"{where * bool(own)}{exact(before[cell])}, then {exact(after[cell])}"
+            yield f"{where if own else ''}{exact(before[cell])}, then {exact(after[cell])}"
 
     def _of_elements(self, kind: Kind, old: Scenario, new: Scenario) -> Iterator[str]:
         views = [NetworkView(each, np.dtype(np.float64)) for each in (old, new)]
@@ -92,7 +97,7 @@ class Differences:
         for view, rows, which in zip(views, shared, ("first", "second"), strict=True):
             if len(alone := np.setdiff1d(np.arange(view.scenario.count(kind)), rows)):
                 names = ", ".join(view.describe(kind, row) for row in alone[:_EXAMPLES].tolist())
-                more = ", ..." * (len(alone) > _EXAMPLES)
+                more = ", ..." if len(alone) > _EXAMPLES else ""
                 yield f"{len(alone)} {kind}(s) only in the {which}: {names}{more}"
         columns: list[Mapping[str, Stored]] = [old.columns[kind], new.columns[kind]]
         for name in dict.fromkeys([*columns[0], *columns[1]]):
@@ -111,6 +116,18 @@ class Differences:
                         f"{name} on {differ.sum()} of {len(differ)} {kind}s, most on {where}: "
                         f"{_spelt(before[worst])}, then {_spelt(after[worst])}"
                     )
+
+    def _of_shapes(self, old: Scenario, new: Scenario) -> Iterator[str]:
+        links = np.intersect1d(old.link_keys, new.link_keys, assume_unique=True)
+        counts = bends_of(old.shapes, links)[0]
+        differ = counts != bends_of(new.shapes, links)[0]
+        owners = np.repeat(np.flatnonzero(~differ), counts[~differ])
+        if len(owners):
+            before, after = (bends_of(each.shapes, links[~differ])[1] for each in (old, new))
+            differ[owners[self._differing(before, after)[0].any(axis=1)]] = True
+        if differ.any():
+            i, j = link_ends(links[differ])
+            yield f"the shapes of {differ.sum()} of {len(links)} links, first of link {i[0]}-{j[0]}"
 
     def _of_tables(self, old: Table, new: Table) -> Iterator[str]:
         if list(old.columns) != list(new.columns):
@@ -135,12 +152,10 @@ def _of_fields(old: object, new: object, *names: str) -> Iterator[str]:
     for name in names:
         before, after = getattr(old, name), getattr(new, name)
         if before != after:
-            is_plain = isinstance(before, str | int | float)
-            yield (
-                f"{name} {before!r}, then {after!r}"
-                if is_plain
-                else f"{name.replace('_', ' ')}: not the same"
-            )
+            if isinstance(before, str | int | float):
+                yield f"{name} {before!r}, then {after!r}"
+            else:
+                yield f"{name.replace('_', ' ')}: not the same"
 
 
 def _cells(matrix: Matrix, zones: Ints) -> Array:

@@ -29,20 +29,27 @@ class NetworkMap {
     return (WIDEST_BAND * Math.min(Math.sqrt(view.zoom), 4)) / this.layer.widest;
   }
 
-  // Calls back with each link's band, moved to the right-hand side of its direction.
+  // Calls back with each straight piece of each link's band, moved to the right of its direction.
   forEachBand(action) {
-    const { tail, head, width } = this.layer;
+    const { tail, head, width, bends } = this.layer;
     const size = this.canvas.clientWidth, scale = this.pixelsPerUnit, perTrip = this.pixelsPerTrip;
-    const x = (node) => size / 2 + (atlas.x[node] - view.x) * scale;
-    const y = (node) => size / 2 - (atlas.y[node] - view.y) * scale;
-    for (let link = 0; link < tail.length; link++) {
-      const x1 = x(tail[link]), y1 = y(tail[link]), x2 = x(head[link]), y2 = y(head[link]);
-      if (Math.max(x1, x2, 0) === 0 || Math.max(y1, y2, 0) === 0) continue;
-      if (Math.min(x1, x2) > size || Math.min(y1, y2) > size) continue;
+    const right = (x) => size / 2 + (x - view.x) * scale;
+    const down = (y) => size / 2 - (y - view.y) * scale;
+    const piece = (link, x1, y1, x2, y2) => {
+      if (Math.max(x1, x2, 0) === 0 || Math.max(y1, y2, 0) === 0) return;
+      if (Math.min(x1, x2) > size || Math.min(y1, y2) > size) return;
       const band = width[link] * perTrip;
       const shift = Math.max(band / 2, 0.3) / (Math.hypot(x2 - x1, y2 - y1) || 1);
       const dx = (y1 - y2) * shift, dy = (x2 - x1) * shift;
       action(link, x1 + dx, y1 + dy, x2 + dx, y2 + dy, band);
+    };
+    for (let link = 0; link < tail.length; link++) {
+      let x = atlas.x[tail[link]], y = atlas.y[tail[link]];
+      for (const bend of bends[link] ?? []) {
+        piece(link, right(x), down(y), right(bend[0]), down(bend[1]));
+        [x, y] = bend;
+      }
+      piece(link, right(x), down(y), right(atlas.x[head[link]]), down(atlas.y[head[link]]));
     }
   }
 

@@ -10,10 +10,11 @@ from ..databank.bank import Bank
 from ..databank.network.function_values import function_times
 from ..databank.network.roads import Roads
 from ..databank.network.scenario import ModeType
+from ..databank.network.shapes import bends_of, link_ends
 from ..databank.network.transit import active_segments
 from .charts import COLOURS
 from .comparison import Comparison, LinkChanges
-from .indicators import link_ends, link_keys, riders_on_links
+from .indicators import riders_on_links
 
 _DELAYS = (1.1, 1.25, 1.5, 2, 3)
 _DELAY_COLOURS = ("#9ecae1", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001f")
@@ -45,7 +46,7 @@ def layers_of(bank: Bank, comparison: Comparison | None) -> Iterator[Layer]:
 
 def _road_layers(bank: Bank) -> Iterator[Layer]:
     view, links = bank.view(), Roads(bank.view()).links
-    keys, empty = link_keys(bank)[links], np.zeros(bank.scenario.count("link"))
+    keys, empty = bank.scenario.link_keys[links], np.zeros(bank.scenario.count("link"))
     cars, minutes = (view.doubles(word, "link")[links] for word in ("volau", "timau"))
     free = function_times(bank, "link", links, {"volau": empty, "volad": empty}, lambda *_: None)
     delay = np.where(free > 0, ratio(minutes, free), 1)
@@ -71,7 +72,7 @@ def _transit_layer(bank: Bank) -> Layer:
     )
     legend = [(COLOURS[index % len(COLOURS)], name) for index, name in enumerate(names)]
     figures = {f"by {name}": own for name, own in zip(names, riders, strict=True)}
-    bands = link_keys(bank)[served], riders.sum(axis=0), riders.argmax(axis=0)
+    bands = scenario.link_keys[served], riders.sum(axis=0), riders.argmax(axis=0)
     return Layer("transit", "Transit load", "riders", legend, *bands, figures)
 
 
@@ -92,12 +93,13 @@ def widest_band(widths: Floats, lengths: Floats) -> float:
 
 
 class Atlas:
-    """The nodes of some banks; the first to have a node gives its place."""
+    """Where the nodes and links of some banks lie. The first bank to have one gives its place."""
 
     def __init__(self, banks: Sequence[Bank]) -> None:
         def joined(word: str) -> Array:
             return np.concatenate([bank.scenario.column("node", word) for bank in banks])
 
+        self._scenarios = [bank.scenario for bank in banks]
         self._nodes, first = np.unique(joined("i"), return_index=True)
         self._x, self._y = joined("xi")[first].astype(float), joined("yi")[first].astype(float)
         self._is_centroid = joined("ci")[first] != 0
@@ -114,12 +116,25 @@ class Atlas:
         return is_real if is_real.any() else ~is_real
 
     def data(self, layers: Sequence[Layer]) -> dict[str, Any]:
-        """Places are scaled to lie between 0 and 1."""
-        x, y = (
-            np.round((each - each.min()) / self.span, 6).tolist() for each in (self._x, self._y)
-        )
+        """Return what maps.js draws. The nodes' places are scaled to lie between 0 and 1."""
+        x, y = self._scaled(np.column_stack([self._x, self._y])).T.tolist()
         drawn = {layer.name: self._layer(layer) for layer in layers}
         return {"nodes": self._nodes.tolist(), "x": x, "y": y, "layers": drawn}
+
+    def _scaled(self, points: Floats) -> Floats:
+        return np.asarray(np.round((points - (self._x.min(), self._y.min())) / self.span, 6))
+
+    def _bends(self, keys: Ints) -> dict[int, list[list[float]]]:
+        """Return the bends of the links that have any, by their positions among the keys."""
+        bends, is_placed = {}, np.zeros(len(keys), bool)
+        for scenario in self._scenarios:
+            own = np.flatnonzero(~is_placed & np.isin(keys, scenario.link_keys))
+            counts, points = bends_of(scenario.shapes, keys[own])
+            shapes = np.split(self._scaled(points), np.cumsum(counts[counts > 0]))
+            for link, shape in zip(own[counts > 0].tolist(), shapes, strict=False):
+                bends[link] = shape.tolist()
+            is_placed[own] = True
+        return bends
 
     def _layer(self, layer: Layer) -> dict[str, Any]:
         shown = np.flatnonzero(self._shown(layer.keys))
@@ -132,6 +147,7 @@ class Atlas:
             "widest": max(widest_band(layer.widths[shown], lengths / self.span), 1),
             "tail": tail.tolist(),
             "head": head.tolist(),
+            "bends": self._bends(layer.keys[shown]),
             "width": np.round(layer.widths[shown], 2).tolist(),
             "colour": layer.colours[shown].tolist(),
             "palette": [colour for colour, _ in layer.legend],

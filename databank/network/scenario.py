@@ -71,7 +71,7 @@ _VOIDED_BY: dict[str, tuple[Assignment, ...]] = {
     **dict.fromkeys(("hdwy", "speed", "dwt", "dwfac", "noboa", "noali"), ("transit",)),
 }
 _EXTRA_NAME = re.compile(r"@[a-z0-9_]+")
-_FIELD_NAME = re.compile(r"#\w+")
+FIELD_NAME = re.compile(r"#\w+")
 _TIME_FACTOR = re.compile(r"(ul[123]|timau)?\*(.+)", re.IGNORECASE)
 
 
@@ -294,7 +294,7 @@ class Scenario:
 
     def with_field(self, kind: Kind, name: str, about: Field | None = None) -> "Scenario":
         """Add a text attribute, blank in every element. One that exists keeps its texts."""
-        if not _FIELD_NAME.fullmatch(name := name.lower()):
+        if not FIELD_NAME.fullmatch(name := name.lower()):
             raise MapochoError(
                 f"'{name}' cannot name a text attribute", "write # and letters, digits or _"
             )

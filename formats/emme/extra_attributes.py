@@ -1,12 +1,15 @@
-"""Modeller's exports of extra attributes: their definitions, and then a row for each element."""
+"""Modeller's exports of extra attributes and of network fields, which are text attributes here.
+
+Each opens with the definitions of its attributes, and then has a row for each element.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 
-from ...common.errors import MapochoError, Place
-from ...databank.network.scenario import Extra, Kind
+from ...common.errors import MapochoError, NotBuiltError, Place
+from ...databank.network.scenario import Extra, Field, Kind, Scenario
 from ..job import Import
-from ..sheets.attribute_sheets import keyed_kind, read_keyed, store_attributes
+from ..sheets.attribute_sheets import keyed_kind, read_keyed, store_attributes, with_commas
 from ..text_files import Content
 from .batch import read_batch_number, unquoted
 
@@ -18,41 +21,49 @@ TYPE_WORDS: dict[Kind, str] = {
     "segment": "TRANSIT_SEGMENT",
 }
 _KINDS = {word: kind for kind, word in TYPE_WORDS.items()}
-_OPENING = re.compile(r"\s*t\s+extra_attributes\b.*", re.IGNORECASE)
-_CLOSING = re.compile(r"\s*end\s+extra_attributes\b.*", re.IGNORECASE)
+_FIELD_TYPES = ("STRING", "INTEGER32", "REAL", "BOOLEAN")
+_OPENING = re.compile(r"\s*t\s+(extra_attributes|network_fields)\b.*", re.IGNORECASE)
+_CLOSING = re.compile(r"\s*end\s+(extra_attributes|network_fields)\b.*", re.IGNORECASE)
 _COMMENT = re.compile(r"c(\s.*)?|\s*", re.IGNORECASE)
 
 
-def declare_extras(job: Import, file: str, lines: Iterable[tuple[int, str]]) -> list[str]:
-    """Each numbered line is a name, a type, a default and a description. Return the names.
+def declare(
+    job: Import, file: str, lines: Iterable[tuple[int, str]], are_fields: bool = False
+) -> list[str]:
+    """Add the attributes that some numbered lines define, and return their names.
 
-    An attribute that exists keeps its values, and takes the new default and description.
+    A line has a name, a kind of element, a default or else a field's type, and a description. An
+    attribute that exists keeps its values, and takes the new definition.
     """
-    scenario, names = job.bank.scenario, []
+    scenario, names = job.bank.scenario, list[str]()
     for number, line in lines:
         if _COMMENT.fullmatch(line):
             continue
-        name, word, default, text = [
-            *re.split(r"\s*,\s*|\s+", line.strip(), maxsplit=3),
-            "",
-            "",
-            "",
-        ][:4]
+        words = re.split(r"\s*,\s*|\s+", line.strip(), maxsplit=3)
+        name, word, third, text = words + [""] * (4 - len(words))
+        name, text = name.lower(), unquoted(text)
         try:
             if (kind := _KINDS.get(word.upper())) is None:
                 raise MapochoError(f"the type is one of {', '.join(_KINDS)}, not '{word}'")
-            extra = Extra(kind, unquoted(text), read_batch_number(default or "0", "the default"))
-            if (old := scenario.extras.get(name := name.lower())) is None or name in names:
-                scenario = scenario.with_extra(scenario.new_extra_name(name), extra, job.bank.dtype)
-            elif old.kind != kind:
-                raise MapochoError(f"{name} is already an attribute of {old.kind}s")
+            if are_fields:
+                own_type = third.upper() if third.upper() in _FIELD_TYPES else Field.type
+                scenario = scenario.with_field(kind, name, Field(text, own_type))
             else:
-                scenario = scenario.described(name, extra)
+                extra = Extra(kind, text, read_batch_number(third or "0", "the default"))
+                scenario = _with_extra(job, scenario, name, extra, name in names)
             names.append(name)
         except MapochoError as fault:
             job.faults.append(fault.at(Place(file, number)))
     job.bank.put_scenario(scenario)
     return names
+
+
+def _with_extra(job: Import, scenario: Scenario, name: str, extra: Extra, again: bool) -> Scenario:
+    if (old := scenario.extras.get(name)) is None or again:
+        return scenario.with_extra(scenario.new_extra_name(name), extra, job.bank.dtype)
+    if old.kind != extra.kind:
+        raise MapochoError(f"{name} is already an attribute of {old.kind}s")
+    return scenario.described(name, extra)
 
 
 def opens_extra_attributes(lines: Sequence[str]) -> bool:
@@ -70,10 +81,15 @@ def import_extra_attributes(job: Import, source: Content, lines: Sequence[str]) 
 
 def _one_export(job: Import, source: Content, lines: Sequence[str], start: int) -> str:
     end = next((at for at in range(start, len(lines)) if _CLOSING.fullmatch(lines[at])), None)
+    are_fields = "network_fields" in lines[start].lower().split()[1]
+    if are_fields and not job.bank.has_fields:
+        raise NotBuiltError("the section 't network_fields'")
     if end is None:
-        place = Place(source.name, start + 1)
-        raise MapochoError("the definitions have no end", "write: end extra_attributes", place)
-    names = declare_extras(job, source.name, enumerate(lines[start + 1 : end], start + 2))
+        hint = f"write: end {'network_fields' if are_fields else 'extra_attributes'}"
+        raise MapochoError("the definitions have no end", hint, Place(source.name, start + 1))
+    names = declare(job, source.name, enumerate(lines[start + 1 : end], start + 2), are_fields)
+    if are_fields:
+        lines = [*lines[: end + 1], *with_commas(lines[end + 1 :], quotes_texts=True)]
     if not "".join(lines[end + 1 :]).strip():
         return f"{', '.join(names)}, with no values"
     file = read_keyed(job, source, lines, end + 1)

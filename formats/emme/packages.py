@@ -1,4 +1,7 @@
-"""TMG's network packages (.nwp): a scenario and its functions, as a zip of batch files."""
+"""TMG's network packages (.nwp): a scenario and its functions, as a zip of batch files.
+
+The format has no place for a coordinate system, so that goes into a member of our own, crs.txt.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,8 +13,9 @@ from ...common.arrays import repeats
 from ...common.errors import MapochoError, Place, some
 from ...common.numbers import NUMBER, exact
 from ...databank.bank import Bank
-from ...databank.network.scenario import Assignment, Kind
+from ...databank.network.scenario import Assignment, Kind, Scenario, is_field
 from ..archives import Archive
+from ..gis.coordinates import checked_crs
 from ..job import Import, counts
 from ..listings import spelt
 from ..sheets.attribute_sheets import element_keys, read_keyed, set_attributes
@@ -19,19 +23,21 @@ from ..text_files import Content, read_lines
 from .batch import read_batch
 from .batch_export import PARTS
 from .batch_import import batch_sections, import_batch
-from .extra_attributes import TYPE_WORDS, declare_extras
+from .extra_attributes import TYPE_WORDS, declare, import_extra_attributes, opens_extra_attributes
 from .function_batch import function_section
 from .vertices import vertex_records
 
 _BATCHES = ("modes.201", "vehicles.202", "base.211", "shapes.251", "transit.221", "turns.231")
-# Each kind's file of extra attributes, and that file's first columns.
-_EXTRAS: dict[Kind, tuple[str, str]] = {
-    "node": ("exatt_nodes.241", "inode"),
-    "link": ("exatt_links.241", "inode,jnode"),
-    "turn": ("exatt_turns.241", "inode,jnode,knode"),
-    "line": ("exatt_transit_lines.241", "line"),
-    "segment": ("exatt_segments.241", "line,inode,jnode"),
+# What stands for each kind in the names of files, and the first columns of such a file.
+_ELEMENTS: dict[Kind, tuple[str, str]] = {
+    "node": ("nodes", "inode"),
+    "link": ("links", "inode,jnode"),
+    "turn": ("turns", "inode,jnode,knode"),
+    "line": ("transit_lines", "line"),
+    "segment": ("segments", "line,inode,jnode"),
 }
+_EXTRAS = {kind: f"exatt_{word}.241" for kind, (word, _) in _ELEMENTS.items()}
+_FIELDS = {kind: f"netfield_{word}.csv" for kind, (word, _) in _ELEMENTS.items()}
 _AUTO = ("auto_volume", "additional_volume", "auto_time")
 _TRANSIT = ("transit_boardings", "transit_time", "transit_volume")
 _RESULTS: dict[str, tuple[Assignment, Kind, Sequence[str], Sequence[str]]] = {
@@ -40,13 +46,17 @@ _RESULTS: dict[str, tuple[Assignment, Kind, Sequence[str], Sequence[str]]] = {
     "segment_results.csv": ("transit", "segment", _TRANSIT, ("board", "timtr", "voltr")),
     "aux_transit_results.csv": ("transit", "link", ("aux_transit_volume",), ("volax",)),
 }
-
-
 _MEMBERS = (
-    *("version.txt", "info.txt", "functions.411", "exatts.241", *_BATCHES, *_RESULTS),
-    *(name for name, _ in _EXTRAS.values()),
+    *("version.txt", "info.txt", "crs.txt", "functions.411", "exatts.241"),
+    *(*_BATCHES, *_RESULTS, *_EXTRAS.values(), *_FIELDS.values()),
 )
-_NEWEST_VERSION = 5
+_NEWEST_VERSION = 5  # the first with network fields
+# Single quotes do not hold such a text together, here or in a spreadsheet that might run its end.
+_NEEDS_CSV_QUOTES = re.compile(r"""'\s*,|,\s*[-=+@]|\"""")
+
+
+def _first_line(archive: Archive, name: str) -> str:
+    return "".join(read_lines(member)[:1]).strip() if (member := archive.get(name)) else ""
 
 
 def _tell_of_the_rest(job: Import, archive: Archive) -> None:
@@ -56,14 +66,12 @@ def _tell_of_the_rest(job: Import, archive: Archive) -> None:
             re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
         )
         job.warnings.append(
-            f"{fields}: the network fields {', '.join(names)} are not kept, since a bank's "
-            "attributes hold numbers only"
+            f"{fields}: the network fields {', '.join(names)} are not kept, since only nodes, "
+            "links, turns, lines and segments have any here"
         )
     unknown = (name for name in others if not name.startswith("netfield_"))
     job.leave_unread(archive.source, "files", unknown, _MEMBERS)
-    version = (
-        "".join(read_lines(member)[:1]).strip() if (member := archive.get("version.txt")) else ""
-    )
+    version = _first_line(archive, "version.txt")
     if NUMBER.fullmatch(version) and float(version) > _NEWEST_VERSION:
         job.warnings.append(
             f"{archive.source} is of version {version}, and is read as one of {_NEWEST_VERSION}"
@@ -71,7 +79,10 @@ def _tell_of_the_rest(job: Import, archive: Archive) -> None:
 
 
 def import_package(job: Import, archive: Archive) -> list[str]:
-    """Results become extra attributes, such as @nwp_volau: no assignment here has made them."""
+    """Read a package into a new scenario, and return what it held.
+
+    Results become extra attributes, such as @nwp_volau: no assignment here has made them.
+    """
     _tell_of_the_rest(job, archive)
     info = archive.get("info.txt")
     lines = [*(read_lines(info) if info else ()), "", "", ""]
@@ -85,11 +96,13 @@ def import_package(job: Import, archive: Archive) -> list[str]:
     functions = _functions(job, member) if (member := archive.get("functions.411")) else 0
     if member := archive.get("exatts.241"):
         numbered = enumerate(read_lines(member), 1)
-        declare_extras(job, member.name, ((n, x) for n, x in numbered if n > 1 or "@" in x))
-    for kind, (name, _) in _EXTRAS.items():
+        declare(job, member.name, ((n, x) for n, x in numbered if n > 1 or "@" in x))
+    for kind, name in _EXTRAS.items():
         if member := archive.get(name):
             file = read_keyed(job, member, read_lines(member))
             set_attributes(job, file, kind, {c: c for c in file.columns if c.startswith("@")})
+    if job.bank.has_fields:
+        _fields_and_system(job, archive)
     summary, results = f"{counts(job.bank.scenario)}, {functions} functions", list[str]()
     for name, (_, kind, columns, words) in _RESULTS.items():
         if member := archive.get(name):
@@ -98,8 +111,21 @@ def import_package(job: Import, archive: Archive) -> list[str]:
             targets = {column: f"@nwp_{word}" for column, word in pairs if column in file.columns}
             if set_attributes(job, file, kind, targets):
                 results += targets.values()
-    kept = f"; results in {', '.join(results)}" * bool(results)
+    kept = f"; results in {', '.join(results)}" if results else ""
     return [f"{summary}; in scenario {job.bank.scenario.number}{kept}"]
+
+
+def _fields_and_system(job: Import, archive: Archive) -> None:
+    for member in filter(None, map(archive.get, _FIELDS.values())):
+        try:
+            if opens_extra_attributes(lines := read_lines(member)):
+                import_extra_attributes(job, member, lines)
+            elif member.data.strip():
+                raise MapochoError("it does not open with 't network_fields'")
+        except MapochoError as fault:
+            job.faults.append(fault.at(Place(member.name)))
+    if (crs := _first_line(archive, "crs.txt")) and not job.options.crs:
+        job.bank.set_crs(checked_crs(crs), [job.bank.scenario])
 
 
 def _functions(job: Import, member: Content) -> int:
@@ -119,9 +145,33 @@ def _functions(job: Import, member: Content) -> int:
     return len(functions)
 
 
-def _rows(bank: Bank, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
-    keys = element_keys(bank.scenario, kind)
-    columns = [spelt(bank.scenario.column(kind, word)) for word in words]
+def _field_cells(scenario: Scenario, kind: Kind, name: str) -> Iterator[str]:
+    is_text = scenario.fields_of(kind)[name].type == "STRING"
+    for text in scenario.column(kind, name).tolist():
+        if not is_text and (NUMBER.fullmatch(text) or text.isalpha()):
+            yield text
+        elif _NEEDS_CSV_QUOTES.search(text):
+            yield "\"'" + text.replace('"', '""') + "'\""
+        else:
+            yield f"'{text}'"
+
+
+def _field_lines(scenario: Scenario, kind: Kind) -> Iterator[str]:
+    fields = scenario.fields_of(kind)
+    yield "t network_fields"
+    for name, about in fields.items():
+        yield f"{name},{TYPE_WORDS[kind]},{about.type},'{about.description}'"
+    yield "end network_fields"
+    yield ",".join([_ELEMENTS[kind][1], *fields])
+    yield from _rows(scenario, kind, list(fields), False)
+
+
+def _rows(scenario: Scenario, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
+    keys = element_keys(scenario, kind)
+    columns = [
+        _field_cells(scenario, kind, word) if is_field(word) else spelt(scenario.column(kind, word))
+        for word in words
+    ]
     if of_results and kind == "segment":  # which use of its link it is
         columns.insert(0, spelt(repeats(np.array(list(map(str, keys)))) + 1))
     for key, *values in zip(keys, *columns, strict=True):
@@ -133,7 +183,7 @@ def _rows(bank: Bank, kind: Kind, words: Sequence[str], of_results: bool) -> Ite
 def package_members(bank: Bank) -> dict[str, Iterable[str]]:
     scenario = bank.scenario
     members: dict[str, Iterable[str]] = {
-        "version.txt": ["4.0"],
+        "version.txt": ["5.0" if scenario.fields else "4.0"],
         "info.txt": [bank.setting("title", ""), "", f"{scenario.number} - {scenario.title}", ""],
         "modes.201": PARTS["modes"](bank),
         "vehicles.202": PARTS["vehicles"](bank),
@@ -149,11 +199,16 @@ def package_members(bank: Bank) -> dict[str, Iterable[str]]:
             f"{name},{TYPE_WORDS[extra.kind]},{exact(extra.default)},'{extra.description}'"
             for name, extra in scenario.extras.items()
         ]
-    for kind, (file, keys) in _EXTRAS.items():
+    if scenario.crs:
+        members["crs.txt"] = [scenario.crs]
+    for kind, (_, keys) in _ELEMENTS.items():
         if names := [name for name, extra in scenario.extras.items() if extra.kind == kind]:
-            members[file] = chain([",".join([keys, *names])], _rows(bank, kind, names, False))
+            rows = _rows(scenario, kind, names, False)
+            members[_EXTRAS[kind]] = chain([",".join([keys, *names])], rows)
+        if scenario.fields_of(kind):
+            members[_FIELDS[kind]] = _field_lines(scenario, kind)
     for file, (assignment, kind, columns, words) in _RESULTS.items():
         if scenario.has_results(assignment) and scenario.count(kind):
-            keys = _EXTRAS[kind][1].replace("node", "") + ",loop" * (kind == "segment")
-            members[file] = chain([",".join([keys, *columns])], _rows(bank, kind, words, True))
+            keys = "line,i,j,loop" if kind == "segment" else _ELEMENTS[kind][1].replace("node", "")
+            members[file] = chain([",".join([keys, *columns])], _rows(scenario, kind, words, True))
     return members

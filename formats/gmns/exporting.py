@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ...common.arrays import Array
 from ...databank.bank import Bank
-from ...databank.network.scenario import ModeType
+from ...databank.network.scenario import Kind, ModeType, Scenario
 from ..listings import listing_of, spelt
 from ..sheets.csv_export import csv_lines
+from .geometry import line_strings
 from .importing import DELAY, MODES
 
 _USES = {ModeType.AUTO: "auto", ModeType.TRANSIT: "bus", ModeType.AUXILIARY_TRANSIT: "walk"}
@@ -19,16 +21,24 @@ def _uses(bank: Bank, letters: str) -> str:
     return ",".join(dict.fromkeys(uses)) or "none"
 
 
+def _texts(scenario: Scenario, kind: Kind) -> dict[str, Array]:
+    """GMNS has a column for #name. The other text attributes keep their own names."""
+    names = scenario.fields_of(kind)
+    return {"name" if name == "#name" else name: scenario.column(kind, name) for name in names}
+
+
 def gmns_files(bank: Bank, warn: Callable[[str], None]) -> dict[str, Iterable[str]]:
-    """Speed, capacity and toll are known only where the delay function is that of the import."""
+    """Return the lines of each of the current scenario's files.
+
+    Speed, capacity and toll are known only where the delay function is that of the import.
+    """
     scenario = bank.scenario
     node = {word: scenario.column("node", word) for word in ("i", "xi", "yi", "ci")}
     link = {word: stored.array for word, stored in scenario.columns["link"].items()}
     numbers = [int(name[2:]) for name, text in bank.functions.items() if text == DELAY]
     is_known = np.isin(link["vdf"], numbers)
-    if unknown := np.count_nonzero(
-        ~is_known & scenario.links_with(scenario.letters(ModeType.AUTO))
-    ):
+    is_road = scenario.links_with(scenario.letters(ModeType.AUTO))
+    if unknown := np.count_nonzero(is_road & ~is_known):
         warn(
             f"{unknown:,} road link(s) have their own functions: speed and capacity are left blank"
         )
@@ -56,6 +66,10 @@ def gmns_files(bank: Bank, warn: Callable[[str], None]) -> dict[str, Iterable[st
         },
         "allowed_uses": np.array([_uses(bank, letters) for letters in kinds], str)[kind],
     }
+    nodes |= _texts(scenario, "node")
+    links |= _texts(scenario, "link")
+    if scenario.shapes:
+        links["geometry"] = np.array(line_strings(scenario), object)
     unit = bank.setting("units", {}).get("length", "km")
     config = {"dataset_name": scenario.title, "long_length": unit}
     config |= {"speed": "mph" if unit == "mi" else "kph", "crs": bank.crs}

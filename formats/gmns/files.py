@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
 from ...common.errors import MapochoError, Place
+from ...databank.network.scenario import FIELD_NAME, field_text
+from ...databank.network.shapes import Point
 from ..job import Import
 from ..sheets.csv_reading import CsvFile, Header, find_header
 from ..text_files import Content
@@ -38,10 +40,10 @@ _KNOWN_BY_NAME: dict[Part, set[str]] = {
     "use_definition": {"use"},
 }
 _READ: dict[Part, str] = {
-    "node": "node_id x_coord y_coord lon lat node_type is_centroid zone_id",
+    "node": "node_id x_coord y_coord lon lat node_type is_centroid zone_id name",
     "link": "link_id from_node_id to_node_id directed direction length distance_m facility_type"
     " free_speed capacity lanes toll allowed_uses modes speed_ab speed_ba capacity_ab capacity_ba"
-    " lanes_ab lanes_ba",
+    " lanes_ab lanes_ba name geometry",
     "config": "dataset_name long_length speed crs",
     "use_group": "use_group uses",
     "use_definition": "use",
@@ -64,6 +66,7 @@ class Node(NamedTuple):
     y: float
     zone: str  # empty unless it is a centroid
     area: str  # its zone_id, whatever it is
+    texts: Mapping[str, str] = {}  # by text attribute
 
 
 class Link(NamedTuple):
@@ -79,6 +82,22 @@ class Link(NamedTuple):
     speed: float | None
     capacity: float | None  # of one lane
     toll: float | None
+    texts: Mapping[str, str] = {}  # by text attribute
+    geometry: str = ""  # as the file has it
+    bends: Sequence[Point] = ()  # in the scenario's coordinates, once the geometry is read
+
+
+def text_columns(job: Import, file: CsvFile) -> dict[str, str]:
+    """Return the text attribute that each column fills: `name` is #name, and any #column itself."""
+    if not job.bank.has_fields:
+        return {}
+    has_names = "name" in file.columns and any(row["name"] for _, row in file.rows)
+    columns = {name: name for name in file.columns if FIELD_NAME.fullmatch(name)}
+    return {"name": "#name", **columns} if has_names else columns
+
+
+def _texts(columns: Mapping[str, str], row: Mapping[str, str]) -> dict[str, str]:
+    return {name: field_text(row[column]) for column, name in columns.items() if row[column]}
 
 
 def gmns_header(source: Content, lines: Sequence[str]) -> tuple[Part, Header] | None:
@@ -104,6 +123,8 @@ def read_part(job: Import, source: Content, lines: Sequence[str], header: Header
 def tell_of_unread(job: Import, part: Part, file: CsvFile) -> list[str]:
     """Warn of the columns that might matter, and return those that only describe."""
     read = _READ[part].split()
+    if part in ("node", "link"):
+        read += text_columns(job, file)
     unread = [name for name in file.filled_columns() if name not in read]
     job.leave_unread(
         file.header, "columns", (n for n in unread if not _DESCRIPTIVE.fullmatch(n)), read
@@ -144,7 +165,7 @@ def read_nodes(job: Import, file: CsvFile) -> list[Node]:
     if axes[1] not in file.columns:
         raise MapochoError(f"the column {axes[1]} is missing", place=file.header)
     is_marked, connects = marks_centroids(file), job.options.connect_zones
-    seen: set[str] = set()
+    seen, texts = set[str](), text_columns(job, file)
 
     def read(_: Place, row: dict[str, str]) -> Node:
         id, area = plain_id(row["node_id"]), plain_id(row.get("zone_id", ""))
@@ -158,7 +179,7 @@ def read_nodes(job: Import, file: CsvFile) -> list[Node]:
             raise MapochoError(f"zone {number} needs one centroid, and a number of up to 9 digits")
         x, y = (file.number(row[axis], axis) for axis in axes)
         seen.update((id, f"zone {zone}"))
-        return Node(id, x, y, zone, area)
+        return Node(id, x, y, zone, area, _texts(texts, row))
 
     return list(each_row(job, file, read))
 
@@ -174,7 +195,7 @@ def amount(file: CsvFile, row: Mapping[str, str], *columns: str) -> float | None
 
 def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
     """The side of a one-way link that is not used is not read, whatever it holds."""
-    spellings: dict[str, str] = {}
+    spellings, texts = dict[str, str](), text_columns(job, file)
 
     def facility(text: str) -> str:
         """Return a type as it was first spelt: `Street` and `street.` are one."""
@@ -197,6 +218,8 @@ def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
             amount(file, row, f"speed_{way}", "free_speed"),
             capacity,
             amount(file, row, "toll"),
+            _texts(texts, row),
+            row.get("geometry", ""),
         )
 
     def read(place: Place, row: dict[str, str]) -> list[Link]:

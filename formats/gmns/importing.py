@@ -12,11 +12,13 @@ import numpy as np
 from ...common.errors import MapochoError
 from ...databank.network.editing import LinkId, Row, ScenarioEditor
 from ...databank.network.scenario import Mode, ModeType
+from ...databank.network.shapes import Point
 from ..gis.coordinates import DEGREES, checked_crs, convert, into_scenario
 from ..gis.plausibility import area_doubt
 from ..job import Import, counts
 from ..sheets.csv_reading import CsvFile
-from .files import Link, Node, Part, read_links, read_nodes, tell_of_unread
+from .files import Link, Node, Part, read_links, read_nodes, tell_of_unread, text_columns
+from .geometry import with_bends
 from .turns import add_turns
 from .units import Places, in_kilometres, is_from_osm2gmns
 from .uses import Uses
@@ -74,15 +76,23 @@ def _config(job: Import, file: CsvFile | None) -> Mapping[str, str]:
     return file.rows[0][1]
 
 
+def _system(file: CsvFile, nodes: Sequence[Node], stated: str) -> str:
+    """Return the coordinate system of the files; nothing if they leave it open."""
+    may_be_degrees = is_from_osm2gmns(file) and all(
+        abs(node.x) <= 180 and abs(node.y) <= 90 for node in nodes
+    )
+    if "x_coord" not in file.columns or (may_be_degrees and not stated):
+        return DEGREES
+    return stated and checked_crs(stated)
+
+
 def _placed(
-    job: Import, file: CsvFile, nodes: list[Node], stated: str
+    job: Import, file: CsvFile, nodes: list[Node], system: str
 ) -> tuple[list[Node], Places]:
-    """Return the nodes in the bank's system, and their places for a check of the lengths."""
+    """Return the nodes in the scenario's system, and their places for a check of the lengths."""
     points, bank = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2), job.bank
-    may_be_degrees = is_from_osm2gmns(file) and bool((np.abs(points) <= (180, 90)).all())
-    system = DEGREES if "x_coord" not in file.columns or (may_be_degrees and not stated) else stated
     if system:
-        if doubt := area_doubt(points, system := checked_crs(system)):
+        if doubt := area_doubt(points, system):
             job.warnings.append(f"{file.header.file}: {doubt}")
         points = into_scenario(bank, points, system)
     nodes = [node._replace(x=x, y=y) for node, (x, y) in zip(nodes, points.tolist(), strict=True)]
@@ -113,18 +123,22 @@ def _types(links: Sequence[Link]) -> dict[str, int]:
 
 
 def _add_link(
-    editor: ScenarioEditor, i: int, j: int, row: Row, free: Iterator[int]
+    editor: ScenarioEditor, ends: LinkId, row: Row, bends: Sequence[Point], free: Iterator[int]
 ) -> list[LinkId]:
     """Two nodes have one link each way, so a parallel one is cut in two. Return its pieces."""
-    if (i, j) not in editor.links:
-        editor.put_link(i, j, row)
-        return [(i, j)]
-    middle = {axis: (editor.nodes[i][axis] + editor.nodes[j][axis]) / 2 for axis in ("xi", "yi")}
-    editor.put_node(node := next(free), middle)
-    half = row | {name: row[name] / 2 for name in ("length", "ul3")}
-    editor.put_link(i, node, half)
-    editor.put_link(node, j, half)
-    return [(i, node), (node, j)]
+    (i, j), pieces = ends, {ends: bends}
+    if ends in editor.links:
+        cut, node = len(bends) // 2, next(free)
+        middle = [(editor.nodes[i][axis] + editor.nodes[j][axis]) / 2 for axis in ("xi", "yi")]
+        x, y = bends[cut] if bends else middle
+        editor.put_node(node, {"xi": x, "yi": y})
+        row = row | {name: row[name] / 2 for name in ("length", "ul3")}
+        pieces = {(i, node): bends[:cut], (node, j): bends[cut + 1 :]}
+    for piece, own in pieces.items():
+        editor.put_link(*piece, row)
+        if own:
+            editor.put_shape(*piece, own)
+    return list(pieces)
 
 
 def _walk_both_ways(editor: ScenarioEditor) -> None:
@@ -132,42 +146,56 @@ def _walk_both_ways(editor: ScenarioEditor) -> None:
         row["modes"] = "".join(sorted({*row["modes"], "w"}))
         if (j, i) not in editor.links:
             editor.put_link(j, i, row | {"modes": "w"})
+            editor.put_shape(j, i, editor.shape(i, j)[::-1])
+
+
+def _new_editor(job: Import, files: Mapping[Part, CsvFile]) -> ScenarioEditor:
+    scenario = replace(job.bank.scenario, modes={mode.letter: mode for mode in MODES})
+    for kind in ("node", "link"):
+        for name in text_columns(job, files[kind]).values():
+            scenario = scenario.with_field(kind, name)
+    return ScenarioEditor(scenario, job.bank.dtype)
 
 
 def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
-    """ul1 is the free speed, ul2 the capacity of a lane, and ul3 the toll."""
+    """Read GMNS's files into a new scenario, and return what they held.
+
+    A link's ul1 is its free speed, ul2 the capacity of a lane, and ul3 the toll.
+    """
     if missing := [part for part in ("node", "link") if part not in files]:
         raise MapochoError(f"it needs its {missing[0]} file", "import the two together")
     job.takes("length_unit walk connect_zones")
     bank, name, config = job.bank, files["link"].header.file, _config(job, files.get("config"))
     described = [own for part, file in files.items() for own in tell_of_unread(job, part, file)]
     uses = Uses(files.get("use_group"), files.get("use_definition"))
-    nodes = read_nodes(job, files["node"])
+    given = read_nodes(job, files["node"])
     job.put_current(job.new_scenario(config.get("dataset_name") or Path(name).stem))
-    nodes, places = _placed(job, files["node"], nodes, config.get("crs", ""))
+    system = _system(files["node"], given, config.get("crs", ""))
+    nodes, places = _placed(job, files["node"], given, system)
     links = _usable(job, name, read_links(job, files["link"], uses), {node.id for node in nodes})
     links = _filled(job, name, in_kilometres(job, files["link"], links, config, places))
+    if bank.has_fields:
+        links = with_bends(
+            job, links, given, lambda at: convert(at, system, bank.crs) if system else at
+        )
     if job.options.connect_zones:
         centroids, connectors = new_centroids(nodes, files["node"].header)
         nodes, links = nodes + centroids, links + connectors
     tell_of_zones(job, files["node"], nodes, links)
 
-    editor = ScenarioEditor(replace(bank.scenario, modes={m.letter: m for m in MODES}), bank.dtype)
+    editor = _new_editor(job, files)
     numbers, free = _numbers(nodes)
     for node in nodes:
-        editor.put_node(
-            numbers[node.id], {"xi": node.x, "yi": node.y, "ci": float(bool(node.zone))}
-        )
-    vdf, types, pieces = (
-        bank.add_function("fd", DELAY),
-        _types(links),
-        defaultdict[str, list[LinkId]](list),
-    )
+        row: Row = {"xi": node.x, "yi": node.y, "ci": float(bool(node.zone)), **node.texts}
+        editor.put_node(numbers[node.id], row)
+    vdf, types = bank.add_function("fd", DELAY), _types(links)
+    pieces = defaultdict[str, list[LinkId]](list)
     for link in links:
-        row: Row = {"length": link.length, "modes": link.modes, "lanes": link.lanes, "vdf": vdf}
+        row = {"length": link.length, "modes": link.modes, "lanes": link.lanes, "vdf": vdf}
         row |= {"type": types.get(link.facility, 0), "ul1": link.speed, "ul2": link.capacity}
-        i, j = (numbers[end] for end in link.ends)
-        pieces[link.id] += _add_link(editor, i, j, row | {"ul3": link.toll or 0.0}, free)
+        row |= {"ul3": link.toll or 0.0, **link.texts}
+        ends = numbers[link.ends[0]], numbers[link.ends[1]]
+        pieces[link.id] += _add_link(editor, ends, row, link.bends, free)
     were_cut = len(editor.links) - len(links)
     if job.options.walk:
         _walk_both_ways(editor)

@@ -12,7 +12,7 @@ import numpy as np
 from ...common.errors import MapochoError, some
 from ...common.numbers import exact
 from ...databank.network.editing import Row, ScenarioEditor
-from ...databank.network.scenario import Mode, ModeType, Vehicle
+from ...databank.network.scenario import Mode, ModeType, Vehicle, field_text
 from ..gis.coordinates import (
     DEGREES,
     convert,
@@ -36,6 +36,7 @@ _FAMILIES = {
     "other": ("o", (), ()),
 }
 _BUS_EQUIVALENT = 2.5
+_STOP_FIELDS = "#stop_id", "#stop_name"  # of the nodes, and of the segments that start at a stop
 _SLOWEST, _FASTEST = 2, 350  # km/h, from a line's first stop to its last
 
 
@@ -51,6 +52,8 @@ class _Builder:
     def __init__(self, job: Import, service: Service) -> None:
         bank, scenario, options = job.bank, job.bank.scenario, job.options
         self._service, self._ttf = service, bank.add_function("ft", "us1")
+        for name in _STOP_FIELDS if bank.has_fields else ():
+            scenario = scenario.with_field("node", name).with_field("segment", name)
         self.editor = ScenarioEditor(scenario.without_results("auto", "transit"), bank.dtype)
         require_crs(bank)
         degrees = np.array([stop.degrees for stop in service.stops.values()])
@@ -91,7 +94,8 @@ class _Builder:
         if (letter := (fitting or free)[0]) not in editor.modes:
             editor.put_mode(Mode(letter, family, ModeType.TRANSIT.value))
         if not any(each.mode == letter for each in editor.vehicles.values()):
-            number, cars = max(editor.vehicles, default=0) + 1, _BUS_EQUIVALENT * (family == "bus")
+            number = max(editor.vehicles, default=0) + 1
+            cars = _BUS_EQUIVALENT if family == "bus" else 0.0
             editor.put_vehicle(Vehicle(number, family, letter, auto_equivalent=cars))
         return next(each for each in editor.vehicles.values() if each.mode == letter)
 
@@ -122,7 +126,8 @@ class _Builder:
         rows = roads.match([self._stop_at[s] for s in stops]) if roads else [None] * len(stops)
         nodes = []
         for stop, row in zip(stops, rows, strict=True):
-            self.off_road += [stop] * (roads is not None and row is None)
+            if roads is not None and row is None:
+                self.off_road.append(stop)
             nodes.append(node := self._own_node(stop) if row is None else self._numbers[row])
             self.stops[stop, node] = math.dist(self._stop_at[stop], self._node_at[node])
         return nodes
@@ -134,17 +139,31 @@ class _Builder:
             self.gaps.append(f"{start}-{end}")
         return [start, end]
 
+    def _texts(self, stop: str) -> Row:
+        texts = stop, self._service.stops[stop].name
+        return dict(zip(_STOP_FIELDS, map(field_text, texts), strict=True))
+
+    def name_nodes(self) -> None:
+        """Give each node that serves stops the id and name of the nearest."""
+        for stop, node in sorted(self.stops, key=self.stops.__getitem__, reverse=True):
+            self.editor.put_node(node, self._texts(stop))
+
     def add_line(self, name: str, text: str, family: str, pattern: Pattern, runs: Runs) -> bool:
-        """A leg's minutes are shared among its links by length. Stops at one node become one."""
+        """Add a line, and return False if all its stops fall on one node.
+
+        A leg's minutes are shared among its links by length. Stops at one node become one, which
+        is named as the first of them.
+        """
         vehicle, roads = self._vehicle(family), self.roads if family == "bus" else None
         nodes, minutes = self._nodes(pattern.stops, roads), runs.seconds / runs.count / 60
         closed = [
             {"noboa": float(noboa), "noali": float(noali)}
             for noboa, noali in zip(pattern.no_boarding, pattern.no_alighting, strict=True)
         ]
-        segments: list[Row] = [{"i": nodes[0]} | closed[0]]
+        segments: list[Row] = [{"i": nodes[0]} | closed[0] | self._texts(pattern.stops[0])]
         unspent = kilometres = 0.0
-        for (start, end), time, stop in zip(pairwise(nodes), minutes, closed[1:], strict=True):
+        legs = zip(pairwise(nodes), minutes, closed[1:], pattern.stops[1:], strict=True)
+        for (start, end), time, stop, stop_id in legs:
             unspent += time
             if start == end:
                 segments[-1] |= {key: min(stop[key], segments[-1][key]) for key in stop}
@@ -154,7 +173,7 @@ class _Builder:
             for node, length in zip(leg[1:], lengths, strict=True):
                 segments[-1] |= {"ttf": self._ttf, "us1": unspent * length / sum(lengths)}
                 segments.append({"i": node, "noboa": 1.0, "noali": 1.0})
-            segments[-1] |= stop
+            segments[-1] |= stop | self._texts(stop_id)
             unspent, kilometres = 0.0, kilometres + sum(lengths)
         if len(segments) < 2:
             return False
@@ -206,6 +225,7 @@ def import_gtfs(job: Import, feed: Feed) -> list[str]:
             lines.append([name, pattern.route, pattern.direction, str(runs.count)])
         else:
             too_short.append(name)
+    builder.name_nodes()
     bank.put_scenario(builder.editor.finish())
     _report(job, source, builder, too_short)
     if unit not in (None, "km") and bank.scenario.count("link") > links:

@@ -10,10 +10,11 @@ import numpy as np
 from ...common.errors import MapochoError
 from ...common.numbers import read_integer
 from ...databank.network.attributes import check_values
-from ...databank.network.scenario import DATA, TEXTS, Extra, Kind, Scenario
+from ...databank.network.scenario import DATA, FIELD_NAME, TEXTS, Extra, Kind, Scenario, is_field
 from ..emme.batch import ENGINEERING, fields, read_batch_number, unquoted
 from ..job import Import
 from ..text_files import Content
+from .csv_export import guarded
 from .csv_reading import ROWS_TO_FIND_HEADER, CsvFile, find_header
 
 _SPELLINGS = {"inode": "i", "jnode": "j", "knode": "k", "loop_idx": "loop", "loop_index": "loop"}
@@ -30,32 +31,49 @@ KEYS: dict[Kind, tuple[str, ...]] = {
 _WHICH_USE = ("segment", "loop")
 _FIXED = ("ci", "veh")
 _MODELLER_HEADER = re.compile(r"\s*(line|[ijk]node)[\s,][^;|]*[@#]\w.*", re.IGNORECASE)
+_BETWEEN_COMMAS = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|('.*?'|[^,]*?))\s*(?:,|$)""")
 Key = tuple[object, ...]
 
 
-def _is_attribute(kind: Kind, name: str) -> bool:
+def _is_attribute(job: Import, kind: Kind, name: str) -> bool:
+    if is_field(name):
+        return job.bank.has_fields and FIELD_NAME.fullmatch(name) is not None
     return name.startswith("@") or (name in DATA[kind] and name not in _FIXED)
 
 
-def with_commas(lines: Sequence[str]) -> Sequence[str]:
-    """Return Modeller's layout, of blanks or commas and single quotes, as CSV. Other text stays."""
+def with_commas(lines: Sequence[str], quotes_texts: bool = False) -> Sequence[str]:
+    """Return Modeller's layout, of blanks and single quotes, as CSV. Other text stays as it is.
+
+    With commas it looks like any CSV, so the caller must know whether it `quotes_texts`.
+    """
     header = next(filter(_MODELLER_HEADER.fullmatch, lines[:ROWS_TO_FIND_HEADER]), None)
-    if header is None or "," in header or ("\t" in header and " " not in header):
+    if header is None:
         return lines
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(
-        fields(line) if "'" in line else line.split() for line in lines
-    )
+    if not quotes_texts and ("," in header or ("\t" in header and " " not in header)):
+        return lines
+    split = _comma_cells if "," in header else fields
+    texts = [at for at, name in enumerate(split(header)) if is_field(name)]
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    for line in lines:
+        cells = split(line) if "'" in line or "," in header else line.split()
+        for at in texts:
+            cells[at : at + 1] = [guarded(unquoted(cell)) for cell in cells[at : at + 1]]
+        writer.writerow(cells)
     return text.getvalue().split("\n")[:-1]
+
+
+def _comma_cells(line: str) -> list[str]:
+    return [doubled.replace('""', '"') or plain for doubled, plain in _BETWEEN_COMMAS.findall(line)]
 
 
 def keyed_kind(columns: Collection[str]) -> Kind | None:
     return next((kind for kind, keys in KEYS.items() if set(keys) <= set(columns)), None)
 
 
-def attribute_kind(lines: Sequence[str]) -> Kind | None:
+def attribute_kind(job: Import, lines: Sequence[str]) -> Kind | None:
     names = {_SPELLINGS.get(name, name) for name in find_header(lines, _KEY_WORDS).columns}
     kind = keyed_kind(names)
-    return kind if kind and any(_is_attribute(kind, name) for name in names) else None
+    return kind if kind and any(_is_attribute(job, kind, name) for name in names) else None
 
 
 def read_keyed(job: Import, source: Content, lines: Sequence[str], start: int = 0) -> CsvFile:
@@ -110,23 +128,26 @@ class _Elements:
             what, uses = f"{what} in loop {loop}", uses[loop - 1 : loop]
         elif self._kind == "segment" and row.get("segment") and len(uses) > 1:
             number = self._file.number(row["segment"], "segment")
-            what, uses = (
-                f"{what} as number {number:g}",
-                [u for u in uses if self._numbers[u] == number],
-            )
+            what = f"{what} as number {number:g}"
+            uses = [use for use in uses if self._numbers[use] == number]
         if not (free := [use for use in uses if use not in self.taken]):
             raise MapochoError(f"{what} was given before" if uses else f"there is no {what}")
         return free[0]
 
 
 def set_attributes(job: Import, file: CsvFile, kind: Kind, targets: Mapping[str, str]) -> int:
-    """`targets` has the attribute for each column. A blank changes nothing. Return the rows read.
+    """Store some columns of a file in the current scenario, and return how many rows were read.
 
-    A line that uses a link several times takes its rows in turn, unless they say which use.
+    `targets` has the attribute for each column. A blank changes nothing. A line that uses a link
+    several times takes its rows in turn, unless they say which use.
     """
     bank, scenario = job.bank, job.bank.scenario
     if missing := [word for word in KEYS[kind] if word not in file.columns]:
         raise MapochoError(f"the column {missing[0]} is missing", place=file.header)
+    given_texts: dict[str, dict[int, str]] = {name: {} for name in targets if is_field(name)}
+    targets = {column: name for column, name in targets.items() if not is_field(name)}
+    for name in given_texts:
+        scenario = scenario.with_field(kind, name)
     for name in targets.values():
         if name.startswith("@") and name not in scenario.extras:
             scenario = scenario.with_extra(scenario.new_extra_name(name), Extra(kind), bank.dtype)
@@ -152,6 +173,9 @@ def set_attributes(job: Import, file: CsvFile, kind: Kind, targets: Mapping[str,
             continue
         for name, value in values.items():
             columns[name][element] = value
+        for name, own_texts in given_texts.items():
+            if row[name]:
+                own_texts[element] = row[name]
         elements.taken.add(element)
         unread += (
             n for n, own in texts.items() if n not in unread and _is_edited(row[n], own[element])
@@ -160,6 +184,8 @@ def set_attributes(job: Import, file: CsvFile, kind: Kind, targets: Mapping[str,
     rounded = {name: bank.view().rounded(column) for name, column in columns.items()}
     # An attribute that stays as it is must not void the results.
     changed = {n: new for n, new in rounded.items() if (new != scenario.column(kind, n)).any()}
+    for name, own_texts in given_texts.items():
+        scenario = scenario.with_texts(kind, name, list(own_texts), own_texts.values())
     bank.put_scenario(scenario.with_columns(kind, changed))
     return len(elements.taken)
 
@@ -176,7 +202,7 @@ def import_attributes(job: Import, source: Content, lines: Sequence[str], kind: 
 def store_attributes(job: Import, file: CsvFile, kind: Kind) -> str:
     """Set every attribute that a file has a column for, and return what was read."""
     job.require({f"{kind}s": job.bank.scenario.count(kind)})
-    names = [name for name in file.columns if _is_attribute(kind, name)]
+    names = [name for name in file.columns if _is_attribute(job, kind, name)]
     count = set_attributes(job, file, kind, dict(zip(names, names, strict=True)))
     others = [name for name in file.columns if name not in (*names, *KEYS[kind], *_WHICH_USE)]
     left = f"; not read: {', '.join(others)}" if others else ""

@@ -15,6 +15,7 @@ from ...common.arrays import Array, Floats, Ints, has_path
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.network.attributes import Attribute
+from ...databank.network.scenario import Kind, Scenario
 from ...formats.text_files import replacing
 from ...reports.charts import COLOURS, rendered
 from ...reports.maps import widest_band
@@ -100,44 +101,51 @@ def _points(texts: Sequence[str], columns: list[Array], with_diagonal: bool, axe
 
 
 def _bands(starts: Floats, ends: Floats, widths: Floats) -> Floats:
-    """Return the corners of a band on the right-hand side of each link."""
+    """Return the corners of a band on the right-hand side of each straight piece."""
     along = ends - starts
     aside = along[:, ::-1] * [1, -1] * (widths / np.maximum(np.hypot(*along.T), 1e-300))[:, None]
     return np.stack([starts, ends, ends + aside, starts + aside], axis=1)
 
 
+def _pieces(scenario: Scenario) -> tuple[Floats, Floats, Ints]:
+    """Return the straight pieces of all the links: where each starts and ends, and its link."""
+    first, points = scenario.link_points()
+    links = np.repeat(np.arange(scenario.count("link")), np.diff(first) - 1)
+    return np.delete(points, first[1:] - 1, 0), np.delete(points, first[:-1], 0), links
+
+
 def _map(elements: NetworkElements, values: Array, axes: Axes) -> None:
     """The values of segments are added up by link."""
     view, scenario = elements.view, elements.view.scenario
-    places = np.column_stack([scenario.column("node", word) for word in ("xi", "yi")]).astype(float)
+    places = scenario.node_points()
     if not len(places) or not (side := np.ptp(places, axis=0).max()):
         raise MapochoError("the nodes have no coordinates")
-    starts, ends = (places[scenario.column("link", end)] for end in ("tail", "head"))
+    starts, ends, links = _pieces(scenario)
+    streets = list(np.stack([starts, ends], 1))
     axes.add_collection(
-        PolyCollection(
-            list(np.stack([starts, ends], 1)),
-            facecolors="none",
-            edgecolors="#d5dade",
-            linewidths=0.4,
-        )
+        PolyCollection(streets, facecolors="none", edgecolors="#d5dade", linewidths=0.4)
     )
-    kind = "node"
+    kind: Kind = "node"
     owners: Ints = elements.positions
     if elements.level != "node":
         kind, owners = "link", view.positions(Attribute("link", ""), elements.level)[owners]
-    size = len(places if kind == "node" else starts)
+    size = scenario.count(kind)
     totals = np.bincount(owners, np.where(has_path(values), values, 0), size)
-    lengths = np.hypot(*(ends - starts).T) / side if kind == "link" else np.ones(size)
-    shown, widest = np.flatnonzero(totals), widest_band(np.abs(totals), lengths)
-    shares = np.minimum(np.abs(totals[shown]) / (widest or 1), 1)
-    colours = np.where(totals[shown] > 0, _POSITIVE, _NEGATIVE).tolist()
+    lengths = np.ones(size)
+    if kind == "link":
+        lengths = np.bincount(links, np.hypot(*(ends - starts).T), size) / side
+    widest = widest_band(np.abs(totals), lengths)
+    shares = np.minimum(np.abs(totals) / (widest or 1), 1)
+    colours = np.where(totals > 0, _POSITIVE, _NEGATIVE)
     if kind == "node":
-        axes.scatter(
-            places[shown, 0], places[shown, 1], 200 * shares, colours, alpha=0.7, linewidths=0
-        )
+        shown = totals != 0
+        x, y = places[shown].T
+        axes.scatter(x, y, 200 * shares[shown], colours[shown].tolist(), alpha=0.7, linewidths=0)
     else:
-        bands = _bands(starts[shown], ends[shown], _WIDEST_BAND * side * shares)
-        axes.add_collection(PolyCollection(list(bands), facecolors=colours, linewidths=0))
+        shown = totals[links] != 0
+        bands = _bands(starts[shown], ends[shown], _WIDEST_BAND * side * shares[links[shown]])
+        filled = colours[links[shown]].tolist()
+        axes.add_collection(PolyCollection(list(bands), facecolors=filled, linewidths=0))
     keys = {
         f"the widest stands for {widest:,.5g}": _POSITIVE,
         **({"negative": _NEGATIVE} if (totals < 0).any() else {}),
