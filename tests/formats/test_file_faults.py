@@ -159,8 +159,11 @@ def test_network_fields_and_further_files_of_a_package_are_reported(bank):
     fault_case("nwp-netfields")
     with zipfile.ZipFile("town.nwp", "a") as package:
         package.writestr("turn.231", "t turns\n")
+        package.writestr("netfield_modes.csv", "t network_fields\n#colour,MODE,STRING,''\n")
     bank("import", "town.nwp")
-    assert "netfield_links.csv: the network fields #" in bank.warnings
+    streets = bank.links("#street")
+    assert (streets[10, 20], streets[20, 30]) == (("Mill Lane",), ("Quay Road",))
+    assert "netfield_modes.csv: the network fields #colour are not kept" in bank.warnings
     assert "turn.231 (did you mean turns.231?)" in bank.warnings
 
 

@@ -68,6 +68,14 @@ def test_on_links_of_their_own(desk, is_resaved):
     assert bank.column("segment", "noboa") == [0, 1, 0]
 
 
+def test_stops_keep_their_names(desk):
+    stops = "01,0,0,Plaza\n1,0.01,0,\nC,0.04,0,Ñuble\nfar,0.04,0.02,\n"
+    write("feed/stops.txt", "stop_id,stop_lon,stop_lat,stop_name\n" + stops)
+    (bank := desk())("import", "feed", "--date", "2026-01-05")
+    names = ["Plaza", "", "Ñuble"]
+    assert bank.column("node", "#stop_name") == bank.column("segment", "#stop_name") == names
+
+
 def test_onto_roads(desk):
     files = "feed", write("node.csv", NODES), write("link.csv", LINKS)
     (bank := desk())("import", *files, "--date", "2026-01-06")
@@ -76,6 +84,9 @@ def test_onto_roads(desk):
     assert bank.column("segment", "us1")[:4] == approx([2, 2, 4, 0], abs=1e-2)
     assert bank.column("segment", "noali")[:4] == [0, 0, 1, 0]
     assert bank.column("segment", "us1")[-2:] == [3, 0]
+    assert bank.column("segment", "#stop_id")[:4] == ["01", "1", "", "C"]
+    assert bank.column("node", "#stop_id")[:5] == ["01", "1", "", "C", ""]
+    assert bank.bank.table("gtfs_stops_1").select({"stop_id": ["1"]})[0]["i"] == "2"
     station = bank.column("segment", "i")[-2]
     assert station > 5 and bank.links("modes")[station, 1] == ("w",)
     assert "--replace" in bank.refuses("import", "feed")
