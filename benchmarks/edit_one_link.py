@@ -3,8 +3,9 @@
     python benchmarks/edit_one_link.py [SIDE]
 
 The network is a grid of SIDE by SIDE nodes, with a bus line along each row and turns at every
-tenth node of those; the default gives 100,488 links. Times are of the processor, in an open
-session. Through module 2.11 they leave out storing the change; `bank.edit` stores each one.
+tenth node; the default gives 100,488 links. Times are of the processor. Module 2.11 is timed in an
+open session, where a macro's changes are stored together at its end. `bank.edit` opens the bank,
+makes the change and stores it.
 """
 
 import os
@@ -15,10 +16,19 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import mapocho
+from mapocho.modules.network import network_input
 
-REPEATS = 7
+REPEATS = 5
+EDITS = {
+    "change ul1": "m {i} {below} ul1=7",
+    "change length": "m {i} {below} length=0.12",
+    "add a link": "a {i} {far} 0.9 c 1 1 1",
+    "delete a link": "d {i} {below}",
+}
 
 
 def grid(side: int) -> Iterator[str]:
@@ -45,28 +55,41 @@ def milliseconds(work: Callable[[], object]) -> float:
     return 1000 * (time.process_time() - began)
 
 
+def records(edit: str, side: int, first: int) -> list[str]:
+    """Return batch files that each make one such edit, to links from the node `first` on."""
+    nodes = range(first, first + REPEATS)
+    return [f"t links\n{edit.format(i=i, below=i + side, far=i + side + 9)}" for i in nodes]
+
+
+def by_module(bank: mapocho.Bank, texts: list[str]) -> float:
+    """Return the median time of reading each text in module 2.11, all in one session."""
+    times, module = [], network_input.run
+
+    def timed(session: Any) -> None:
+        times.append(milliseconds(partial(module, session)))
+
+    for number, text in enumerate(texts):
+        Path(f"{number}.in").write_text(text)
+    with patch.object(network_input, "run", timed):
+        bank.enter(*(f"~+;batchin={number}.in;2.11;2" for number in range(len(texts))))
+    return statistics.median(times)
+
+
 def main(side: str = "159") -> None:
     """Print the time of the import, and the median time of each kind of edit."""
-    far = int(side) + 10
-    edits = {
-        "change ul1": "m 1 2 ul1={n}",
-        "change length": "m 1 2 length=0.1{n}",
-        "add a link": "a 1 {far} 0.5 c 1 1 1",
-        "delete a link": "d {n} {below}",
-    }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("grid.in").write_text("\n".join(grid(int(side))))
         bank = mapocho.create("bank", quiet=True)
         spent = milliseconds(partial(bank.import_files, "grid.in"))
-        print(f"import of {len(bank.links()['i']):,} links  {spent:8.0f} ms")
+        print(f"import of {len(bank.links()['i']):,} links: {spent:,.0f} ms")
         bank.enter("crs=EPSG:32719")
-        for name, record in edits.items():
-            times = []
-            for n in range(1, REPEATS + 1):
-                text = record.format(n=n, far=far + n, below=n + int(side))
-                times.append(milliseconds(partial(bank.edit, f"t links\n{text}")))
-            print(f"{name:<24} {statistics.median(times):8.1f} ms")
+        print(f"{'ms':<15} {'2.11':>8} {'bank.edit':>10}")
+        for name, edit in EDITS.items():
+            module = by_module(bank, records(edit, int(side), 1))
+            texts = records(edit, int(side), 1 + REPEATS)
+            python = statistics.median(milliseconds(partial(bank.edit, text)) for text in texts)
+            print(f"{name:<15} {module:8.1f} {python:10.1f}", flush=True)
         os.chdir(Path(folder).parent)
 
 

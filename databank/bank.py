@@ -25,6 +25,7 @@ from .network import vertex_tables
 from .network.attributes import NetworkView
 from .network.scenario import Extra, Kind, Scenario
 from .provenance import Origin, changed_columns
+from .storage.at_hand import AtHand, StoreWithMemory
 from .storage.catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .storage.checkpoints import BOOKKEEPING, OBJECTS_NAME, Storage
 from .storage.ledger import LEDGER_NAME
@@ -75,9 +76,12 @@ def _check_no_remains(path: Path) -> None:
         raise _lost_catalogue(path)
 
 
-def open_storage(path: Path, write: bool) -> Storage:
-    """One process may write; any number read the last checkpoint. No entry is decoded yet."""
-    storage = Storage(path, _budget())
+def open_storage(path: Path, write: bool, objects: ObjectStore | None = None) -> Storage:
+    """Open a bank's catalogue, and decode none of its entries yet.
+
+    One process may write; any number read the last checkpoint.
+    """
+    storage = Storage(path, _budget(), objects)
     if not Bank.exists(path):
         _check_no_remains(path)
         if (marker := path.absolute() / MARKER).exists():
@@ -157,9 +161,15 @@ class Bank:
         return bank
 
     @classmethod
-    def open(cls, path: Path, write: bool = True) -> Self:
+    def open(cls, path: Path, write: bool = True, at_hand: AtHand | None = None) -> Self:
+        """Open the bank in a folder.
+
+        A caller that will open it again may pass a dictionary, `at_hand`, in which the current
+        scenario's arrays stay in memory meanwhile.
+        """
+        objects = None if at_hand is None else StoreWithMemory(path / OBJECTS_NAME, at_hand)
         with ExitStack() as on_failure:
-            storage = on_failure.enter_context(open_storage(path, write))
+            storage = on_failure.enter_context(open_storage(path, write, objects))
             storage.load(storage.entries)
             if missing := missing_entry(storage.entries):
                 raise CatalogueError(
@@ -172,8 +182,8 @@ class Bank:
     @classmethod
     def of_entries(cls, path: Path, entries: dict[Key, Entry], objects: ObjectStore) -> Self:
         """Return a bank, for reading, that is in no catalogue."""
-        storage = Storage(path, _budget())
-        storage.objects, storage.entries = objects, entries
+        storage = Storage(path, _budget(), objects)
+        storage.entries = entries
         storage.load(entries)
         return cls(storage)
 
@@ -204,6 +214,8 @@ class Bank:
 
     def __exit__(self, *_: object) -> None:
         self.storage.close()
+        if isinstance(self.storage.objects, StoreWithMemory):
+            self.storage.objects.leave_at_hand(self.scenario.arrays())
 
     def commit(self, command: str, outcome: str = "done") -> None:
         with uninterrupted:

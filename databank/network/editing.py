@@ -106,9 +106,10 @@ class ScenarioEditor:
         del self.vehicles[number]
 
     def node(self, number: int) -> Row:
-        if number not in self.nodes:
+        row: Row | None = self.nodes.get(number)
+        if row is None:
             raise MapochoError(f"there is no node {number}")
-        return self.nodes[number]
+        return row
 
     def put_node(self, number: int, values: Row) -> None:
         self._put(self.nodes, number, values | {"i": number})
@@ -121,9 +122,10 @@ class ScenarioEditor:
         self._delete(self.nodes, number)
 
     def link(self, i: int, j: int) -> Row:
-        if (i, j) not in self.links:
+        row: Row | None = self.links.get((i, j))
+        if row is None:
             raise MapochoError(f"there is no link {i}-{j}")
-        return self.links[i, j]
+        return row
 
     def put_link(self, i: int, j: int, values: Row) -> None:
         self.node(i)
@@ -238,9 +240,11 @@ class ScenarioEditor:
             self._stored_ends = np.zeros(0, np.int64)
 
     def _put(self, table: Overlay[Any], key: object, values: Row) -> None:
-        for column in LIMITS:
-            if column in values:
-                check_values(column, values[column])
+        for column, (least, _, is_whole) in LIMITS.items():
+            value = values.get(column)
+            # Few values are in doubt, and this is a large part of the time of an import.
+            if value is not None and (value <= least or (is_whole and value % 1)):
+                check_values(column, value)
         table[key] = table.get(key, {}) | values
         self._elements_changed = True
 

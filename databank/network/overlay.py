@@ -1,7 +1,7 @@
 """A scenario's elements as a mapping of rows, of which only those in use leave their columns."""
 
 from collections.abc import Iterator, MutableMapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -67,13 +67,13 @@ class Overlay(MutableMapping[Id, Row]):
         return id in self._rows or (self._size > 0 and self._lift(id))
 
     def __getitem__(self, id: Id) -> Row:
-        if self._size and id not in self._rows:
-            self._lift(id)
-        return self._rows[id]
+        if (row := self.get(id)) is None:
+            raise KeyError(id)
+        return cast(Row, row)
 
     def __setitem__(self, id: Id, row: Row) -> None:
         if self._size and id not in self._rows:
-            self._lift(id)
+            self._lift(id)  # so that the stored element gives way
         self._rows[id] = row
 
     def __delitem__(self, id: Id) -> None:
@@ -82,7 +82,9 @@ class Overlay(MutableMapping[Id, Row]):
 
     def get(self, id: Id, default: Any = None) -> Any:
         """Return an element's row, or the default. `Mapping`'s own way is slow for a new id."""
-        return self._rows[id] if id in self else default
+        if self._size and id not in self._rows:
+            self._lift(id)
+        return self._rows.get(id, default)
 
     def __len__(self) -> int:
         return self._size - len(self._lifted) + len(self._rows)
@@ -136,7 +138,7 @@ class Overlay(MutableMapping[Id, Row]):
         stored = scenario.rows(kind)
         from_rows = np.flatnonzero(sources >= stored)
         is_in_place = len(sources) == stored and np.array_equal(
-            np.delete(sources, from_rows), np.delete(np.arange(stored), from_rows)
+            np.flatnonzero(sources != np.arange(stored)), from_rows
         )
         for name in _value_names(scenario, kind):
             old, values = scenario.columns[kind][name], self._values(kind, name, rows)

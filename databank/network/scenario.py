@@ -177,6 +177,11 @@ class Scenario:
         """A segment column includes the hidden segments."""
         return self.columns[kind][name].array
 
+    def arrays(self) -> list[Stored]:
+        """Return all that the network is stored in: its columns and its shapes."""
+        columns = [column for own in self.columns.values() for column in own.values()]
+        return [*columns, self.shapes.links, self.shapes.points] if self.shapes else columns
+
     def rows(self, kind: Kind) -> int:
         return len(self.column(kind, DATA[kind][0]))
 

@@ -45,10 +45,10 @@ class _Snapshot(NamedTuple):
 class Storage:
     """Records are immutable, so a checkpoint can be written while work goes on."""
 
-    def __init__(self, path: Path, budget: int) -> None:
+    def __init__(self, path: Path, budget: int, objects: ObjectStore | None = None) -> None:
         self.path = path
         self.catalogue = Catalogue(path)
-        self.objects = ObjectStore(path / OBJECTS_NAME)
+        self.objects = objects or ObjectStore(path / OBJECTS_NAME)
         self.journal = Journal()
         self.step = 1  # the number of the command under way
         self.refuses_changes = False

@@ -118,13 +118,15 @@ def _link(editor: ScenarioEditor, record: Record) -> None:
     if values.get("length") == "*":
         ends = [(editor.node(end)["xi"], editor.node(end)["yi"]) for end in (i, j)]
         values["length"] = repr(math.dist(*ends))
-    for link in directions:
-        if record.code == "d":
+    if record.code == "d":
+        for link in directions:
             editor.delete_link(*link)
-            continue
-        row: Row = _typed(values, "modes") | {"place": record.place}
-        if "modes" in row:
-            row["modes"] = changed_modes(editor.links.get(link, {}).get("modes", ""), row["modes"])
+        return
+    row: Row = _typed(values, "modes") | {"place": record.place}
+    for link in directions:
+        if "modes" in values:
+            present = editor.link(*link)["modes"] if record.code == "m" else ""
+            row["modes"] = changed_modes(present, values["modes"])
         editor.put_link(*link, row)
 
 
