@@ -1,6 +1,7 @@
-"""The manual's macros run, and its links lead somewhere."""
+"""The manual's macros give the right numbers, and its links lead somewhere."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from mapocho.databank.bank import Bank
 from mapocho.interpreter.menu.help import reference
 from mapocho.modules.registry import MODULES
 
-from .support import ROOT, TINY_CITY, Modeller, load_case
+from .support import ROOT, Modeller, load_case
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -27,10 +28,8 @@ def test_the_first_macro(three_zones):
     assert three_zones.shown.endswith("It is 45.0\n")
 
 
-def test_the_macro_with_additions(mapocho):
-    mapocho("new", "B", "--from", TINY_CITY)
-    mapocho("run", "stgo", "--bank", "B")
-    with Bank.open(Path("B")) as bank:
+def test_the_macro_with_additions(solved_bank):
+    with Bank.open(shutil.copytree(solved_bank, Path("B"))) as bank:
         modeller = Modeller(bank)
         assert modeller.run(*example(1), arguments=["factor=2"]) == 0
     by_bus = float(re.match(r"bs, assignment bs: (\d+) trips", modeller.shown)[1])
@@ -39,23 +38,30 @@ def test_the_macro_with_additions(mapocho):
     )
 
 
-def test_the_consoles_examples(mapocho):
-    mapocho("new", "B", "--from", TINY_CITY)
-    mapocho("run", "stgo", "--bank", "B")
-    lines = "".join(re.findall(r"```text\n(.*?)```", page("console.md"), re.DOTALL)).splitlines()
-    with Bank.open(Path("B")) as bank:
-        modeller = Modeller(bank)
-        assert modeller.type(*lines) == 0
-        assert all("inputs have changed" in line for line in modeller.complaints.splitlines())
-        assert modeller.matrix("leaving").sum() == pytest.approx(modeller.matrix("trips_ad").sum())
-
-
 def test_every_module_is_in_the_manual_and_the_reference_is_current():
     assert [number for number in MODULES if number not in page("modules.md")] == []
     assert page("reference.md").splitlines() == list(reference()), "run: mapocho help --markdown"
 
 
+def anchors(path):
+    """The names that GitHub gives to a page's headings."""
+    prose = re.sub(r"```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(link, origin):
+    name, _, anchor = link.partition("#")
+    target = origin.parent / name if name else origin
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_links(path):
-    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", path.read_text("utf-8"))
-    assert [target for target in targets if not (path.parent / target).exists()] == []
+    links = re.findall(r"\]\(([^)]+)\)", path.read_text("utf-8"))
+    assert [link for link in links if not leads_somewhere(link, path)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme] == []

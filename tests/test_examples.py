@@ -1,49 +1,144 @@
-"""The manual's examples work as they are written."""
+"""The manual's examples work as they are written.
 
+A page's fenced blocks are followed in order, each according to its kind:
+
+    after "`NAME.EXT`:"   is added to that file
+    sh                    commands, which succeed unless a comment says "ends with status N"
+    output                lines that the commands before it print
+    python                is run
+    text                  lines to type at the console of the demo's bank
+    console               the same, after their prompts, among lines that the console prints
+
+No example may give a warning that its page does not show.
+"""
+
+import io
 import json
 import re
 import shlex
 import shutil
 import tomllib
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
 
 import pytest
 
 import mapocho as api
+from mapocho.cli.main import invoke
 
 from .support import ROOT, public_data
 
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w+)\n(.*?)```", re.DOTALL)
+PROMPT = re.compile(r"^(?:Module:|(?:Select|Expression)[^:]*:|.*\(y/n\)) ?(.*)", re.MULTILINE)
+# Several pages begin with these, in this order.
+DEMO, CLOSELY = "mapocho demo", "mapocho run stgo tolerance=1e-5 --bank demo/bank"
+
+
+class Ending(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def run(command, typed=""):
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), patch("sys.stdin", io.StringIO(typed)):
+        status = invoke(shlex.split(command, comments=True)[1:])
+    return Ending(status, out.getvalue(), err.getvalue())
+
+
+@pytest.fixture(scope="session")
+def solve_once(tmp_path_factory):
+    """Runs DEMO or CLOSELY the first time, and then only copies the folder that it left."""
+    done = {}
+
+    def solved(command):
+        if command not in done:
+            with chdir(folder := tmp_path_factory.mktemp("manual")):
+                if command == CLOSELY:
+                    solved(DEMO)
+                done[command] = folder, run(command)
+        folder, ending = done[command]
+        shutil.rmtree("demo", ignore_errors=True)
+        shutil.copytree(folder / "demo", "demo")
+        return ending
+
+    return solved
+
+
+class Reader:
+    """Someone who does what a page says."""
+
+    def __init__(self, name, solve_once, install, may_warn):
+        self.page = (ROOT / name).read_text("utf-8")
+        self.solve_once, self.install, self.may_warn = solve_once, install, may_warn
+        self.printed = []  # by each block
+        self.variables = {}
+
+    def follow(self):
+        for lead, kind, block in BLOCK.findall(self.page):
+            if file := re.search(r"`(\S+\.\w+)`:$", lead):
+                self.save(Path(file[1]), block)
+            else:
+                getattr(self, kind)(block)
+        return "".join(self.printed)
+
+    def save(self, path, block):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("a") as opened:
+            opened.write(block)
+        if path.suffix == ".toml":
+            points = tomllib.loads(block)["project"]["entry-points"]["mapocho.modules"]
+            self.install(path.parent, points)
+
+    def accept(self, ending, status=0):
+        assert ending.status == status, ending.err
+        unshown = [line for line in ending.err.splitlines() if line not in self.page]
+        assert [line for line in unshown if not line.startswith(self.may_warn)] == []
+        return ending.out + ending.err
+
+    def sh(self, block):
+        if block.startswith("make "):  # CI itself runs those
+            return
+        printed = ""
+        for line in block.splitlines():
+            ending = self.solve_once(line) if line in (DEMO, CLOSELY) else run(line)
+            status = re.search(r"ends with status (\d)", line)
+            printed += self.accept(ending, int(status[1]) if status else 0)
+        self.printed.append(printed)
+
+    def output(self, block):
+        printed = {"...", *(line.rstrip() for line in self.printed[-1].splitlines())}
+        assert [line for line in block.splitlines() if line not in printed] == [], self.printed[-1]
+
+    def python(self, block):
+        exec(block, self.variables)
+
+    def text(self, block):
+        self.printed.append(self.accept(run("mapocho demo/bank", block)))
+
+    def console(self, block):
+        self.text("".join(f"{answer}\n" for answer in PROMPT.findall(block)))
+        self.output(block)
 
 
 @pytest.fixture
-def follow(mapocho, install):
-    """Does what a page says. A block that follows "`NAME`:" is added to that file."""
-
+def follow(solve_once, install):
     def followed(name, may_warn=()):
-        shown, everything, variables = "", "", {}
-        for lead, kind, block in BLOCK.findall((ROOT / name).read_text("utf-8")):
-            if file := re.search(r"`(\S+\.\w+)`:$", lead):
-                (path := Path(file[1])).parent.mkdir(exist_ok=True)
-                with path.open("a") as opened:
-                    opened.write(block)
-                if kind == "toml":
-                    points = tomllib.loads(block)["project"]["entry-points"]["mapocho.modules"]
-                    install(path.parent, points)
-            elif kind == "python":
-                exec(block, variables)
-            elif kind == "output":
-                printed = [line.rstrip() for line in shown.splitlines()]
-                assert [line for line in block.splitlines() if line not in printed] == []
-            elif not block.startswith("make "):  # CI itself runs those
-                endings = [mapocho(*shlex.split(line, True)[1:]) for line in block.splitlines()]
-                assert [each for each in endings if each.status] == []
-                said = [line for each in endings for line in each.err.splitlines()]
-                assert [line for line in said if not line.startswith(may_warn)] == []
-                everything += (shown := "".join(each.out for each in endings))
-        return everything
+        return Reader(name, solve_once, install, may_warn).follow()
 
     return followed
+
+
+@pytest.fixture
+def demo(solve_once):
+    assert solve_once(DEMO).status == 0
+
+
+OUT_OF_DATE = "warning: In demo/bank, inputs have changed"
+ON_THE_DEMO = ["bank.md", "debugging.md", "expressions.md", "files.md", "modules.md", "results.md"]
 
 
 def test_every_page_with_examples_is_tested():
@@ -54,9 +149,23 @@ def test_every_page_with_examples_is_tested():
     assert [name for name in pages if name not in tests] == []
 
 
-def test_installing_and_the_readme(follow):
+def test_installing(follow):
     assert f"version {api.__version__}" in follow("docs/install.md")
-    assert "Certified" in follow("README.md")
+
+
+def test_the_readme(follow, demo):
+    assert "Certified" in follow("README.md", OUT_OF_DATE)
+
+
+@pytest.mark.parametrize("name", ON_THE_DEMO)
+def test_a_page_on_the_demo(name, follow, demo):
+    assert follow(f"docs/{name}")
+
+
+def test_the_console(follow, demo):
+    follow("docs/console.md", OUT_OF_DATE)
+    bank = api.open("demo/bank")
+    assert bank.matrix("leaving").sum() == pytest.approx(bank.matrix("trips_ad").sum())
 
 
 def test_the_tutorial(follow):
@@ -64,8 +173,7 @@ def test_the_tutorial(follow):
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
 
 
-def test_sweeps_and_python(follow, mapocho):
-    mapocho("demo")
+def test_sweeps_and_python(follow):
     follow("docs/sweeps.md")
     follow("docs/python.md")
     bank = api.open("demo/bank")
