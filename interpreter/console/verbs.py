@@ -70,15 +70,18 @@ _ANY_RESULT = re.compile(r'\s*[@\w."]+\s+=\s')
 
 
 class Request(NamedTuple):
+    """One command: its verb, what it is about, and the text after each word such as `where`."""
     verb: str
     subject: str
     options: Mapping[str, str]
 
     @property
     def only_looks(self) -> bool:
+        """Whether it changes neither the bank nor a file."""
         return self.verb != "calc" and "into" not in self.options
 
     def misuse(self, cause: str) -> MapochoError:
+        """Return an error whose hint is the command's usage."""
         return MapochoError(cause, f"write {VERBS[self.verb].usage}")
 
 
@@ -93,16 +96,13 @@ def with_verb(line: str, is_typed: bool) -> str | None:
 
 
 def read_request(line: str) -> Request:
-    """The line begins with its verb. All that follows `into` is a file's name."""
+    """Divide a line that begins with its verb. All that follows `into` is a file's name."""
     verb, _, rest = line.partition(" ")
     parts, name, start = {}, "", 0
     for match in _OPTION.finditer(rest):
         if match[1] and name != "into":
-            parts[name], name, start = (
-                rest[start : match.start()].strip(),
-                match[1].lower(),
-                match.end(),
-            )
+            parts[name] = rest[start : match.start()].strip()
+            name, start = match[1].lower(), match.end()
             if name in parts:
                 raise Request(verb, "", {}).misuse(f"'{name}' is given twice")
     parts[name] = rest[start:].strip()
