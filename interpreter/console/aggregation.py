@@ -6,10 +6,9 @@ from ...common.arrays import NO_PATH, Array, Floats, Ints, find, has_path, total
 from ...common.errors import AbsentError, suggestion
 from ...databank.bank import Bank
 from ...databank.ensembles import ensemble_name
+from ...operations.bank.subjects import Elements, MatrixCells, numbers
 from .listing import grid_pager
 from .pager import Pager
-from .statistics import numbers
-from .subjects import Elements, MatrixCells
 from .verbs import Request
 
 _OPERATORS = ("sum", "mean", "min", "max")

@@ -40,6 +40,7 @@ def figure(value: float) -> str:
 
 class Column:
     """One column of a table, as text."""
+
     def __init__(
         self, title: str, cells: Sequence[str], is_text: bool = False, style: str = ""
     ) -> None:

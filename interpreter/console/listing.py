@@ -8,13 +8,12 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from ...common.arrays import Array, total_of
-from ...common.errors import suggestion
 from ...databank.bank import Bank
 from ...databank.network.scenario import DATA, KINDS, RESULTS, Kind
 from ...modules.dialog.session import Session
+from ...operations.bank.subjects import Elements, MatrixCells, TableRows
 from .display import figure, show_table
 from .pager import Pager
-from .subjects import Elements, MatrixCells, TableRows
 
 _USUAL: dict[Kind, str] = {
     "node": "xi yi ci inboa fiali label ui1 ui2 ui3",

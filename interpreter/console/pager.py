@@ -16,6 +16,7 @@ _FEWEST_ROWS = 5
 @dataclass
 class Pager:
     """A table, and the page of it that is in view."""
+
     title: str
     rows: int
     labels: Callable[[Ints], dict[str, Array]]

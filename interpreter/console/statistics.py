@@ -9,18 +9,12 @@ from ...common.arrays import Array, Floats, Ints, has_path
 from ...common.errors import MapochoError
 from ...common.numbers import read_positive
 from ...modules.dialog.screen import Screen
+from ...operations.bank.subjects import Elements, MatrixCells
+from ...operations.bank.subjects import numbers as numbers
 from .display import NO_PATH_TEXT, Column, figure, heading, show_columns, show_table
-from .subjects import Elements, MatrixCells
 from .verbs import Request
 
 _USUAL_BINS, _MOST_BINS = 14, 500
-
-
-def numbers(elements: Elements, text: str) -> Array:
-    """Return an expression's values, which must not be text."""
-    if (values := elements.values(text)).dtype.kind != "f":
-        raise MapochoError(f"{text} is text, and has no such figures")
-    return values
 
 
 def _place(elements: Elements, position: int) -> str:
@@ -80,6 +74,7 @@ def show_largest(screen: Screen, elements: Elements, texts: Sequence[str], count
 
 class Histogram(NamedTuple):
     """Amounts by bin. It has one more edge than bins."""
+
     edges: Floats
     amounts: Floats
     without_path: float

@@ -71,6 +71,7 @@ _ANY_RESULT = re.compile(r'\s*[@\w."]+\s+=\s')
 
 class Request(NamedTuple):
     """One command: its verb, what it is about, and the text after each word such as `where`."""
+
     verb: str
     subject: str
     options: Mapping[str, str]
@@ -113,3 +114,13 @@ def read_request(line: str) -> Request:
         if not text:
             raise request.misuse(f"nothing follows '{name}'")
     return request
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas outside brackets and quotes."""
+    parts, depth, start = list[str](), 0, 0
+    for mark in re.finditer(r'"[^"]*"|[(),]', text):
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
+        if mark[0] == "," and not depth:
+            parts, start = [*parts, text[start : mark.start()]], mark.end()
+    return [part.strip() for part in (*parts, text[start:]) if part.strip()]
