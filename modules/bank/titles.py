@@ -1,25 +1,30 @@
 """Module 1.23: titles and units."""
 
-from ...operations.bank.scenarios import amend_scenario
+from dataclasses import replace
+
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import UNITS, Session
-from ..registry import module
 
-_DIGITS = "digits of node numbers"
-_CHOICES = ("project title", "scenario title", "units", "end", UNKNOWN, UNKNOWN, _DIGITS)
+_CHOICES = (
+    "project title",
+    "scenario title",
+    "units",
+    "end",
+    UNKNOWN,
+    UNKNOWN,
+    "digits of node numbers",
+)
 
 
-@module("1.23", "Titles and units")
 def run(session: Session) -> None:
-    """Offer to change the project's title, the scenario's title and the names of the units."""
     dialog, bank = session.dialog, session.bank
-    while (choice := _CHOICES[dialog.select("Change", *_CHOICES, optional=True) - 1]) != "end":
-        if choice == "project title":
+    while (choice := dialog.select("Change", *_CHOICES, optional=True)) != 4:
+        if choice == 1:
             bank.set_setting("title", dialog.text("Project title", bank.setting("title", "")))
-        elif choice == "scenario title":
+        elif choice == 2:
             title = dialog.text("Scenario title", bank.scenario.title)
-            amend_scenario(session, bank.scenario.number, title=title)
-        elif choice == "units":
+            bank.put_scenario(replace(bank.scenario, title=title))
+        elif choice == 3:
             units = bank.setting("units", UNITS).items()
             bank.set_setting("units", {of: dialog.text(f"Unit of {of}", old) for of, old in units})
         else:

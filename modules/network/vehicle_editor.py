@@ -1,6 +1,5 @@
 """Module 2.02: the table of transit vehicles."""
 
-from collections.abc import Callable
 from functools import partial
 
 from ...common.errors import MapochoError
@@ -8,19 +7,16 @@ from ...common.numbers import exact, read_integer, read_number
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.scenario import ModeType, Vehicle
 from ...formats.emme.network_export import vehicle_records
-from ...operations.network.editing import editing
+from ..dialog.questions import Completions
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
-from ..registry import module
 from .mode_editor import COEFFICIENTS
-from .network_editor import read_file
+from .network_changes import editing, read_sections
 
 
-@module("2.02", "Vehicles")
 def run(session: Session) -> None:
-    """Offer to read, add, delete, modify, list and punch the scenario's transit vehicles."""
     session.dialog.menu(
-        ("read a batch file", partial(read_file, session, "vehicles")),
+        ("read a batch file", partial(read_sections, session, ("vehicles",))),
         ("add a vehicle", partial(_add, session)),
         ("delete a vehicle", partial(_delete, session)),
         ("modify a vehicle", partial(_modify, session)),
@@ -42,23 +38,26 @@ def _add(session: Session) -> None:
             editor.put_vehicle(_details(session, editor, Vehicle(number, "", "")))
 
 
-def _ask_vehicle(
-    session: Session, editor: ScenarioEditor, use: Callable[[int], Vehicle | None]
-) -> Vehicle | None:
-    """Ask for a vehicle's number until `use` takes it."""
-    words = {str(number): each.description for number, each in editor.vehicles.items()}
-    return session.dialog.optional("Vehicle number", lambda t: use(read_integer(t)), words.copy)
+def _numbers(editor: ScenarioEditor) -> Completions:
+    return lambda: {str(number): each.description for number, each in editor.vehicles.items()}
 
 
 def _modify(session: Session) -> None:
     with editing(session.bank) as editor:
-        if old := _ask_vehicle(session, editor, editor.vehicle):
+        old = session.dialog.optional(
+            "Vehicle number", lambda text: editor.vehicle(read_integer(text)), _numbers(editor)
+        )
+        if old:
             editor.put_vehicle(_details(session, editor, old))
 
 
 def _delete(session: Session) -> None:
     with editing(session.bank) as editor:
-        _ask_vehicle(session, editor, editor.delete_vehicle)
+        session.dialog.optional(
+            "Vehicle number",
+            lambda text: editor.delete_vehicle(read_integer(text)),
+            _numbers(editor),
+        )
 
 
 def _clear(session: Session) -> None:
