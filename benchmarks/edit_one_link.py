@@ -16,13 +16,10 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
-from unittest.mock import patch
 
 import mapocho
-from mapocho.modules.network import network_input
 
-REPEATS = 5
+REPEATS = 13
 EDITS = {
     "change ul1": "m {i} {below} ul1=7",
     "change length": "m {i} {below} length=0.12",
@@ -62,17 +59,13 @@ def records(edit: str, side: int, first: int) -> list[str]:
 
 
 def by_module(bank: mapocho.Bank, texts: list[str]) -> float:
-    """Return the median time of reading each text in module 2.11, all in one session."""
-    times, module = [], network_input.run
-
-    def timed(session: Any) -> None:
-        times.append(milliseconds(partial(module, session)))
-
+    """Return the time that each further call of module 2.11 adds to a macro, one for each text."""
     for number, text in enumerate(texts):
         Path(f"{number}.in").write_text(text)
-    with patch.object(network_input, "run", timed):
-        bank.enter(*(f"~+;batchin={number}.in;2.11;2" for number in range(len(texts))))
-    return statistics.median(times)
+    calls = [f"~+;batchin={number}.in;2.11;2" for number in range(len(texts))]
+    bank.enter(calls[0])  # loads the module
+    one = milliseconds(partial(bank.enter, calls[1]))
+    return (milliseconds(partial(bank.enter, *calls[2:])) - one) / (len(calls) - 3)
 
 
 def main(side: str = "159") -> None:

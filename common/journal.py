@@ -38,7 +38,7 @@ class Journal:
         self.begin({})
 
     def begin(self, how: dict[str, Any]) -> None:
-        """`how` says what to call in order to do the command again."""
+        """Start the notes of a step. `how` says what to call in order to do it again."""
         self.how = how
         self.command: list[str] = []
         self.lines = self.changes = self._effects = 0
@@ -49,12 +49,15 @@ class Journal:
         self.unstored: dict[str, bytes] = {}  # their contents, until the bank takes them
 
     def count_line(self) -> None:
+        """Count a line that was carried out, so that a replay can stop at the same one."""
         self.lines += 1
 
     def count_change(self) -> None:
+        """Count a change to the bank, so that a replay can stop within a line."""
         self.changes += 1
 
     def note_cut(self) -> None:
+        """Note that Ctrl-C came here."""
         self.cuts.append([self.lines, self.changes])
 
     def may_end_step(self) -> bool:
@@ -64,6 +67,8 @@ class Journal:
     def answer(
         self, question: str, ask: Callable[[], Any], unasked: Callable[[], Any] | None = None
     ) -> Any:
+        """Ask a question, and note its answer or its error. See `recall`."""
+
         def note(answer: object) -> None:
             given = self.answers.setdefault(question, [])
             if given and given[-1][1] == answer:
@@ -80,6 +85,7 @@ class Journal:
         return value
 
     def content(self, name: str, read: Callable[[], bytes]) -> bytes:
+        """Read a file, and keep a copy for the bank."""
         data = b""
 
         def digest() -> str:
@@ -95,6 +101,7 @@ class Journal:
         return data
 
     def effect(self, act: Callable[[], None]) -> None:
+        """Do something outside the bank, and note whether it failed."""
         self._effects += 1
         try:
             act()
@@ -103,7 +110,7 @@ class Journal:
             raise
 
     def notes(self) -> dict[str, Any]:
-        """Return them as they are stored. The field names are part of the bank's format."""
+        """Return the notes as they are stored. The names are part of the bank's format."""
         return {
             "form": FORM,
             "build": build_description(),
@@ -121,9 +128,8 @@ class Journal:
 
     def end_step(self, hashes: dict[str, str | None]) -> None:
         """Learn what the step has left in each entry that it changed. The session may go on."""
-        self.begin(
-            {"do": "go on"} if self.how.get("console") or self.how.get("do") == "go on" else {}
-        )
+        goes_on = self.how.get("console") or self.how.get("do") == "go on"
+        self.begin({"do": "go on"} if goes_on else {})
 
 
 def _spelt(error: MapochoError) -> dict[str, Any]:
@@ -131,6 +137,7 @@ def _spelt(error: MapochoError) -> dict[str, Any]:
 
 
 def error_from(note: dict[str, Any]) -> MapochoError:
+    """Return the error that was noted in place of an answer."""
     return (AbsentError if note["absent"] else MapochoError)(note["error"], note["hint"])
 
 
@@ -139,6 +146,7 @@ _current: Journal | None = None
 
 @contextmanager
 def keeping(journal: Journal | None) -> Iterator[None]:
+    """Send what is learnt within the block to a journal; to none, if it is None."""
     global _current
     outer, _current = _current, journal
     try:
@@ -162,6 +170,7 @@ def recall(
 
 
 def recall_bytes(name: str, read: Callable[[], bytes]) -> bytes:
+    """Learn the content of a file, or of anything else that is too long for the notes."""
     if (journal := _current) is None:
         return read()
     with keeping(None):

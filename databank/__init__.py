@@ -1,1 +1,8 @@
-"""Matrices, scenarios, functions and tables, and their storage."""
+"""What a bank holds, and how it is kept.
+
+`bank.Bank` is the way in. It holds `matrices`, zone `ensembles`, `tables`, functions, settings
+and the scenarios of the folder `network`. Each of these is an immutable record, which the folder
+`storage` puts on disk with the history of the commands. `provenance` notes which line wrote a
+value, and `basis` what results were made from, so that stale ones can be told. `dry_bank` stands
+in for a bank while a macro is checked.
+"""

@@ -43,7 +43,7 @@ _SHARE_FOR_MATRICES = 0.4
 
 
 def memory_budget() -> float:
-    """In bytes."""
+    """Return the bytes of memory that a command may use."""
     megabytes = os.environ.get("MAPOCHO_MEMORY_MB") or _DEFAULT_BUDGET_MB
     return read_number(megabytes, "MAPOCHO_MEMORY_MB", minimum=0) * 1e6
 
@@ -53,6 +53,7 @@ def _budget() -> int:
 
 
 def is_bank_file(path: Path) -> bool:
+    """Whether a path is one of a bank's own files, which no export may overwrite."""
     for each in (path, path.parent):
         name = each.name.lower()
         is_ours = name.startswith(FILE_NAME) or name in _OWN_NAMES
@@ -110,7 +111,10 @@ def missing_entry(entries: Mapping[Key, Entry]) -> str:
 
 
 class Bank:
-    """Changes stay in memory until a checkpoint; `commit` ends a command with one."""
+    """An open bank: its matrices, scenarios, functions, tables and settings.
+
+    Changes stay in memory until a checkpoint; `commit` ends a command with one.
+    """
 
     is_dry = False  # see dry_bank.py
 
@@ -122,10 +126,12 @@ class Bank:
 
     @staticmethod
     def exists(path: Path) -> bool:
+        """Whether a folder holds a bank that was completed."""
         return Catalogue(path).format() > 0
 
     @classmethod
     def check_free(cls, path: Path) -> None:
+        """Refuse a folder that holds a bank, or the remains of one."""
         if cls.exists(path):
             raise MapochoError(f"there is already a bank in {path}", "choose another folder")
         _check_no_remains(path)
@@ -188,6 +194,7 @@ class Bank:
         return cls(storage)
 
     def as_it_was(self, entries: dict[Key, Entry]) -> Self:
+        """Return this bank, for reading, with the entries of an earlier step."""
         return self.of_entries(self.storage.path, entries, self.storage.objects)
 
     @classmethod
@@ -197,9 +204,8 @@ class Bank:
 
         def directory() -> bytes:
             opened.append(cls.open(path, write=False))
-            return json.dumps(
-                [[*key, *entry] for key, entry in opened[0].storage.entries.items()]
-            ).encode()
+            entries = opened[0].storage.entries
+            return json.dumps([[*key, *entry] for key, entry in entries.items()]).encode()
 
         listed = json.loads(recall_bytes(f"the bank {path}", directory))
         if not opened:
@@ -218,6 +224,7 @@ class Bank:
             self.storage.objects.leave_at_hand(self.scenario.arrays())
 
     def commit(self, command: str, outcome: str = "done") -> None:
+        """End a top-level command: store its changes, and log it."""
         with uninterrupted:
             self.matrices.drop_scratch()
             self.storage.commit(command, outcome)
@@ -239,22 +246,26 @@ class Bank:
                 self.storage.touch(name, record and record.cells)
 
     def setting(self, name: str, default: Any = None) -> Any:
+        """Return one of the bank's settings, such as its title."""
         return self._settings.get(name, default)
 
     def set_setting(self, name: str, value: object | None) -> None:
+        """Change a setting. None deletes it."""
         if value != self.setting(name):
             self.storage.put("setting", name, value)
 
     @property
     def scenarios(self) -> list[Scenario]:
+        """All the scenarios, in order of number."""
         return sorted(self.storage.section("scenario").values(), key=lambda each: each.number)
 
     @property
     def scenario(self) -> Scenario:
-        """The current one."""
+        """The current scenario, on which the modules work."""
         return self.scenario_number(self._settings["scenario"])
 
     def scenario_number(self, number: int) -> Scenario:
+        """Return the scenario that has a number."""
         scenario: Scenario | None = self.storage.section("scenario").get(str(number))
         if scenario is None:
             known = ", ".join(str(each.number) for each in self.scenarios)
@@ -262,15 +273,21 @@ class Bank:
         return scenario
 
     def free_scenario_number(self) -> int:
-        """Return the current scenario's if that is empty, or else a new one."""
+        """Return a number for an imported scenario: the current one's if that is empty."""
         current = self.scenario
         is_used = current.rows("node") or current.modes or current.extras or current.protected
         return self.scenarios[-1].number + 1 if is_used else current.number
 
     def select_scenario(self, number: int) -> None:
+        """Make a scenario the current one."""
         self.set_setting("scenario", self.scenario_number(number).number)
 
     def put_scenario(self, scenario: Scenario) -> None:
+        """Store a new or changed scenario, unless it is protected.
+
+        If it names no coordinate system, it keeps the one that it had; a new one that is no copy
+        takes the current scenario's.
+        """
         if scenario.protected and str(scenario.number) in self.storage.section("scenario"):
             self.check_unprotected(scenario.number)
         limits.check_zones(len(scenario.centroids))
@@ -335,13 +352,13 @@ class Bank:
         self.matrices.index_names()
 
     def check_unprotected(self, number: int) -> None:
+        """Refuse a change to a scenario that is protected."""
         if self.scenario_number(number).protected:
-            raise MapochoError(
-                f"scenario {number} is protected", "choice 4 of module 1.22 lifts that"
-            )
+            hint = "choice 4 of module 1.22 lifts that"
+            raise MapochoError(f"scenario {number} is protected", hint)
 
     def delete_scenario(self, number: int) -> None:
-        """If it was the current one, the lowest that remains takes over."""
+        """Delete a scenario. If it was the current one, the lowest that remains takes over."""
         self.check_unprotected(number)
         if len(self.scenarios) == 1:
             raise MapochoError(f"scenario {number} is the only one", "create another first")
@@ -351,10 +368,12 @@ class Bank:
             self.select_scenario(self.scenarios[0].number)
 
     def view(self) -> NetworkView:
+        """Return the current scenario's attributes, to be read by keyword."""
         return NetworkView(self.scenario, self.dtype)
 
     @property
     def zones(self) -> Ints:
+        """The numbers of the current scenario's centroids, in the order of every matrix."""
         return self.scenario.zones.array
 
     def zones_between(self, first: str, last: str) -> Mask:
@@ -368,23 +387,28 @@ class Bank:
 
     @property
     def ensembles(self) -> Mapping[str, Ensemble]:
-        """Those that are not empty."""
+        """The zone ensembles that are not empty, by name."""
         return self.storage.section("ensemble")
 
     def ensemble(self, name: str) -> Ensemble:
+        """Return one of the zone ensembles ga to gz, which may be empty."""
         return self.ensembles.get(name, Ensemble())
 
     def groups(self, ensemble: str) -> Ints:
+        """Return each zone's group in an ensemble."""
         return self.ensemble(ensemble).groups_of(self.zones)
 
     def put_ensemble(self, name: str, ensemble: Ensemble | None) -> None:
+        """Store a zone ensemble. None deletes it."""
         self.storage.put("ensemble", name, ensemble)
 
     @property
     def functions(self) -> Mapping[str, str]:
+        """The text of each delay, turn and transit function, which all scenarios share."""
         return self.storage.section("function")
 
     def put_function(self, name: str, text: str | None) -> None:
+        """Store a function's text. None deletes it."""
         self.storage.put("function", name, text)
 
     def add_function(self, family: str, text: str) -> int:
@@ -403,6 +427,7 @@ class Bank:
         return {**self.storage.section("table"), **{table.name: table for table in shown}}
 
     def table(self, name: str) -> Table:
+        """Return the table that has a name."""
         if name not in self.tables:
             hint = suggestion(name, self.tables) if self.tables else ""
             raise AbsentError(
@@ -433,4 +458,5 @@ class Bank:
         return context
 
     def scalar(self, operand: str) -> Array:
+        """Return the value of a scalar matrix that an expression names."""
         return self.matrices.read(self.matrices.get(operand, "ms"))

@@ -32,7 +32,7 @@ TRANSIT_VEHICLES = ("line hdwy", "line veh", "segment line", "segment i", _VEHIC
 
 
 class Basis(NamedTuple):
-    """An assignment's parts as it left them."""
+    """What an assignment read and what it wrote: their hashes, as it left them."""
 
     inputs: Digests
     results: Digests
@@ -61,6 +61,7 @@ def digest(bank: Bank, part: str) -> str | None:
 
 
 def digests(bank: Bank, parts: Iterable[str]) -> dict[str, str]:
+    """Return the hash of each of some parts that exists."""
     return {part: found for part in parts if (found := digest(bank, part))}
 
 
@@ -70,6 +71,7 @@ def changed(bank: Bank, then: Digests) -> list[str]:
 
 
 def result_parts(assignment: Assignment) -> list[str]:
+    """Return the parts of a scenario that an assignment writes."""
     return [f"{kind} {name}" for kind, names in RESULTS[assignment].items() for name in names]
 
 
@@ -81,6 +83,7 @@ def _matrix_parts(bank: Bank, references: Iterable[str]) -> Iterator[str]:
 
 
 def attribute_parts(bank: Bank, words: Iterable[str]) -> Iterator[str]:
+    """Yield the parts that some network keywords stand for."""
     for word in filter(None, words):
         with suppress(MapochoError):  # it was deleted, or is a result that is now void
             kind, column, _ = bank.view().attribute(word)
@@ -121,7 +124,7 @@ def _background_parts(bank: Bank, source: Background) -> Iterator[str]:
 
 
 def basis_of(bank: Bank, assignment: Assignment) -> Basis | None:
-    """None if the current scenario's results come from a release that noted none."""
+    """Return what the current scenario's results were made from; None if that was not noted."""
     noted = bank.storage.section(SECTION).get(str(bank.scenario.number), {}).get(assignment)
     if noted is None:
         return None
@@ -146,6 +149,7 @@ def _note(
 
 
 def note_traffic(bank: Bank, setup: AutoSetup) -> None:
+    """Note what a traffic assignment has just read and written."""
     inputs, results = [*_background_parts(bank, setup.background)], list[str]()
     for each in setup.classes:
         inputs += _matrix_parts(bank, (each.demand, each.occupancy, each.additional_demand))
@@ -155,12 +159,15 @@ def note_traffic(bank: Bank, setup: AutoSetup) -> None:
 
 
 def note_volumes(bank: Bank, background: Background) -> None:
-    """For auto times at volumes that were given."""
+    """Note what auto times were computed from, at volumes that were given."""
     _note(bank, "auto", _background_parts(bank, background))
 
 
 def note_transit(bank: Bank, setup: TransitSetup, earlier: Basis | None) -> None:
-    """`earlier` is that of the volumes to which this assignment has added."""
+    """Note what a transit assignment has just read and written.
+
+    `earlier` is the basis of the volumes to which it has added.
+    """
     sources = setup.headway, setup.boarding_time, setup.wait_factor, *setup.costs.values()
     inputs = [*_matrix_parts(bank, [setup.demand])]
     inputs += attribute_parts(bank, (item for source in sources for item in source.items))
@@ -176,6 +183,7 @@ class Seal(NamedTuple):
 
 
 def seal_of_state(bank: Bank, step: int) -> Seal:
+    """Return the hashes of all that a model could have read or written in a bank."""
     matrices = [matrix for matrix in bank.matrices if matrix.number > 0]
     in_parallel(lambda matrix: matrix.cells and matrix.cells.digest, matrices)
     parts = [f"matrix {matrix.key}" for matrix in matrices]
@@ -188,9 +196,11 @@ def seal_of_state(bank: Bank, step: int) -> Seal:
 
 
 def put_seal(bank: Bank, name: str) -> None:
+    """Note the bank's present state as that in which a model's macro left it."""
     bank.storage.put(SECTION, name, seal_of_state(bank, bank.storage.step)._asdict())
 
 
 def stored_seal(bank: Bank, name: str) -> Seal | None:
+    """Return the seal that a model's macro left, if it left one."""
     noted = cast(dict[str, Any] | None, bank.storage.section(SECTION).get(name))
     return Seal(noted["step"], noted["scenario"], noted["parts"]) if noted else None

@@ -135,20 +135,14 @@ def _omx(request: _Request) -> Export:
     if not len(bank.zones):
         raise MapochoError(f"scenario {bank.scenario.number} has no zones")
     names = [re.sub(r"^\.$|/", "_", each.name) or each.key for each in matrices]
-    contents = (
-        (
-            name if names.count(name) == 1 else f"{name}_{each.key}",
-            each.description,
-            bank.matrices.read(each),
-        )
+    names = [
+        name if names.count(name) == 1 else f"{name}_{each.key}"
         for name, each in zip(names, matrices, strict=True)
-    )
-    return request.wrote(
-        f"{len(matrices)} {'matrix' if len(matrices) == 1 else 'matrices'}",
-        write_omx,
-        bank.zones,
-        contents,
-    )
+    ]
+    descriptions = (each.description for each in matrices)
+    contents = zip(names, descriptions, map(bank.matrices.read, matrices), strict=True)
+    what = "1 matrix" if len(matrices) == 1 else f"{len(matrices)} matrices"
+    return request.wrote(what, write_omx, bank.zones, contents)
 
 
 def _mtx(request: _Request) -> Export:

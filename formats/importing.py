@@ -263,7 +263,7 @@ def _is_placed_otherwise(before: Scenario, after: Scenario) -> bool:
 def import_files(
     bank: Bank, paths: Sequence[Readable], options: ImportOptions, warn: Callable[[str], None]
 ) -> list[str]:
-    """Return what was read, with its counts and totals."""
+    """Read files into a bank, all or none. Return what was read, with counts and totals."""
     before = bank.scenario
     with bank.all_or_nothing() as draft, _without_collection():
         if options.crs:

@@ -15,7 +15,10 @@ from .text_files import Content
 
 @dataclass
 class Import:
-    """A fault that spoils one record goes to `faults`. One that spoils the file is raised."""
+    """What all the readers of one import share: the bank, the options and what there is to tell.
+
+    A fault that spoils one record goes to `faults`. One that spoils the file is raised.
+    """
 
     bank: Bank
     options: ImportOptions
@@ -29,6 +32,7 @@ class Import:
         self.options_used.update(options.split())
 
     def csv(self, source: Content, lines: Sequence[str], header: Header) -> CsvFile:
+        """Read the rows of a CSV file, and take over its faults and remarks."""
         self.takes("decimal")
         file = read_rows(source.name, lines, header, self.decimal_mark or source.decimal_mark)
         self.faults += file.faults
@@ -49,6 +53,7 @@ class Import:
 
     @property
     def decimal_mark(self) -> str | None:
+        """The mark that --decimal gives, if it was given."""
         return decimal_mark(self.options.decimal)
 
     def name_for(self, own: str) -> str:
@@ -62,21 +67,23 @@ class Import:
         return self.options.name or own
 
     def check_replaceable(self, what: str) -> None:
+        """Refuse to replace something, unless --replace or --as was given."""
         if not (self.options.replace or self.options.name):
             raise MapochoError(
                 f"the bank already has {what}", "--replace replaces it, and --as NAME keeps both"
             )
 
     def new_scenario(self, title: str) -> Scenario:
-        """A scenario that holds anything is left alone."""
+        """Return an empty scenario for a network, so that one that holds anything stays."""
         return Scenario(self.bank.free_scenario_number(), title)
 
     def put_current(self, scenario: Scenario) -> None:
+        """Store a scenario, and make it the current one."""
         self.bank.put_scenario(scenario)
         self.bank.select_scenario(scenario.number)
 
     def put_scenario_table(self, stem: str, columns: str, rows: list[list[str]]) -> None:
-        """Tables are shared, so one that belongs to a scenario carries its number."""
+        """Store a table about the current scenario, whose number ends its name."""
         name = f"{stem}_{self.bank.scenario.number}"
         if rows or name in self.bank.tables:
             self.bank.put_table(Table(name, columns.split(), rows))
@@ -91,6 +98,7 @@ class Import:
 
 
 def counts(scenario: Scenario) -> str:
+    """Return what a scenario holds, in words."""
     amounts = {
         "zones": len(scenario.centroids),
         "nodes": scenario.count("node"),

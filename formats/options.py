@@ -13,6 +13,7 @@ _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 def decimal_mark(word: str | None) -> str | None:
+    """Return the character for the word "point" or "comma"; None if no word is given."""
     if word and word not in _DECIMAL_MARKS:
         raise MapochoError(f"the decimal mark is 'point' or 'comma', not '{word}'")
     return _DECIMAL_MARKS.get(word or "")
@@ -20,7 +21,7 @@ def decimal_mark(word: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """The field names are part of the bank's format: a replay reads them."""
+    """The options of an import. A replay reads them by name, so the names must stay."""
 
     name: str | None = None
     only: str | None = None
@@ -49,6 +50,8 @@ class ImportOptions:
 
 @dataclass(frozen=True)
 class ExportOptions:
+    """The options of an export."""
+
     square: bool = False
     side: int | None = None
     crs: str | None = None
@@ -66,12 +69,13 @@ def options_from(form: type[Options], keywords: Mapping[str, Any]) -> Options:
 
 
 def given_options(options: ImportOptions | ExportOptions) -> dict[str, Any]:
-    """Return those that are not as usual."""
+    """Return the options that do not have their defaults."""
     usual = asdict(type(options)())
     return {name: value for name, value in asdict(options).items() if value != usual[name]}
 
 
 def flag_of(option: str) -> str:
+    """Return an option as it is written on the command line."""
     return "--as" if option == "name" else f"--{option.replace('_', '-')}"
 
 

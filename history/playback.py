@@ -41,9 +41,8 @@ class Playback(Journal):
     def _next_step(self) -> None:
         self.lines = self.changes = self._effects = 0
         self.step = self._waiting.popleft() if self._waiting else None
-        self.hashes, self._notes = (
-            self._source.catalogue.work(self.step.number) if self.step else ({}, {})
-        )
+        work = self._source.catalogue.work(self.step.number) if self.step else ({}, {})
+        self.hashes, self._notes = work
         self.how, self.form = self._notes.get("how", {}), self._notes.get("form", Form.FIRST)
         self._left = {
             question: deque(map(list, given))
@@ -56,10 +55,11 @@ class Playback(Journal):
         self.is_over = self.how.get("do") != "go on"
 
     def begin(self, how: dict[str, Any]) -> None:
+        """Start doing the next step again."""
         self.is_over = False
 
     def give_up_step(self) -> None:
-        """Its results will be copied, so the new bank has no way to do it again."""
+        """Drop a step's notes: its results are copied, so the new bank cannot replay it."""
         self.is_over, self._notes = True, {}
 
     def _stop_if_beyond(self, lines: int, changes: float) -> None:
@@ -75,24 +75,29 @@ class Playback(Journal):
                 raise KeyboardInterrupt
 
     def count_line(self) -> None:
+        """Count a line, or stop where the original was stopped."""
         if not self.is_over:
             self._stop_if_beyond(self.lines, float("inf"))
             self.lines += 1
 
     def count_change(self) -> None:
+        """Count a change, or stop where the original was stopped."""
         if not self.is_over:
             self._stop_if_beyond(self.lines, self.changes)
             self.changes += 1
 
     def note_cut(self) -> None:
+        """Do nothing, since the notes have the original's cuts."""
         pass
 
     def may_end_step(self) -> bool:
+        """Whether all the lines that were typed in the original step have been taken."""
         return not self._left.get(TYPED)
 
     def answer(
         self, question: str, ask: Callable[[], Any], unasked: Callable[[], Any] | None = None
     ) -> Any:
+        """Return the answer that the original got, without asking."""
         if not self.is_over and (given := self._left.get(question)):
             given[0][0] -= 1
             answer = (given[0] if given[0][0] else given.popleft())[1]
@@ -115,6 +120,7 @@ class Playback(Journal):
         return given[-1][1]
 
     def content(self, name: str, read: Callable[[], bytes]) -> bytes:
+        """Return the stored copy of a file that the original read."""
         question = f"content {name}"
         if question not in self._left and Path(name).resolve().is_relative_to(STANDARD_MACROS):
             return read()  # a step of a standard macro that the original did not reach
@@ -134,20 +140,24 @@ class Playback(Journal):
         return data
 
     def array(self, digest: str) -> Array:
+        """Return the stored copy of an array that a program passed in."""
         try:
             return self._source.objects.read(digest)
         except MapochoError:
             raise UnrepeatableError("the stored copy of an array is damaged or missing") from None
 
     def effect(self, act: Callable[[], None]) -> None:
+        """Leave an act undone, but fail if it failed in the original."""
         self._effects += 1
         if failure := self._notes.get("failures", {}).get(str(self._effects)):
             raise error_from(failure)
 
     def notes(self) -> dict[str, Any]:
+        """Return the original's notes, with the build that has done the step again."""
         return self._notes | {"build": build_description()}
 
     def logged(self, command: str, outcome: str) -> tuple[str, str]:
+        """Return the original's command and outcome, and see that its files are copied."""
         named = {digest for own in self._notes.get("files", {}).values() for digest in own}
         for digest in named - self._copied:  # the notes name them, though they were not read now
             with suppress(KeyError):
@@ -155,6 +165,7 @@ class Playback(Journal):
         return (self.step.command, self.step.outcome) if self.step else (command, outcome)
 
     def end_step(self, hashes: Hashes) -> None:
+        """Report the step that was just stored, and go on to the next."""
         if self.step is not None:
             self._on_stored(self.step, self.hashes, hashes)
             self._next_step()

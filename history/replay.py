@@ -27,6 +27,7 @@ from .making import make_bank
 from .playback import Hashes, Playback, UnrepeatableError
 from .replay_report import ReplayReport, entries_left_by, key_of
 
+_DIFFERS = 3  # the command's status
 # For the rest of a console session, if an earlier step of it could not be done again.
 _NEW_CONSOLE = {"console": True, "macro": None, "interactive": False, "initials": "000"}
 _NEW_CONSOLE |= {"offers debugger": False, "newbank": False, "debug": False}
@@ -131,9 +132,8 @@ class _Replay:
             with suppress(MapochoError, ValueError, KeyError, TypeError):  # they are damaged
                 for key in wanted:
                     entry = entries.get(key)
-                    storage.put(
-                        *key, storage.adopt(decode(entry, source.objects)) if entry else None
-                    )
+                    record = storage.adopt(decode(entry, source.objects)) if entry else None
+                    storage.put(*key, record)
                 storage.commit(step.command, step.outcome)
         return playback.step is not step
 
@@ -164,11 +164,10 @@ def replay(path: Path, target: Path, until: int | None, screen: Screen) -> int:
         with open_storage(target, write=True) as storage:
             storage.free_space()
     report, logged = again.report, again.report.logged
-    others = ", ".join(
-        name for name in sorted({*now, *logged}) if now.get(name) != logged.get(name)
-    )
+    names = sorted({*now, *logged})
+    others = ", ".join(name for name in names if now.get(name) != logged.get(name))
     if until is None and others and not report.first_difference:
         screen.write(f"{target} is as the log says, but in {path} these no longer are: {others}.")
-        return 3
+        return _DIFFERS
     screen.write(report.verdict(len(steps), path))
-    return 3 if report.first_difference else 0
+    return _DIFFERS if report.first_difference else 0

@@ -21,11 +21,15 @@ _LINES_A_STEP = 6
 
 
 def key_of(name: str) -> Key:
+    """Return the section and the name of an entry, from "SECTION NAME"."""
     return name.partition(" ")[::2]
 
 
 def entries_left_by(source: Storage, step: Step) -> dict[Key, Entry]:
-    """If that state is no longer kept, return the present entries, of which some may still fit."""
+    """Return a bank's entries after a step.
+
+    If that state is no longer kept, return the present entries, of which some may still fit.
+    """
     try:
         return entries_after(source.catalogue, step.number)
     except MapochoError:
@@ -33,6 +37,8 @@ def entries_left_by(source: Storage, step: Step) -> dict[Key, Entry]:
 
 
 class ReplayReport:
+    """Shows a line for each step as it is replayed, and sums up at the end."""
+
     def __init__(self, source: Storage, target: Path, screen: Screen) -> None:
         self._source, self._target, self._screen = source, target, screen
         self.logged: Hashes = {}  # the source's, after the steps so far
@@ -44,6 +50,7 @@ class ReplayReport:
         self._has_other_hashes = False
 
     def stored(self, step: Step, then: Hashes, now: Hashes) -> None:
+        """Tell of a step that was done again, from the hashes of then and of now."""
         self.logged |= then
         self._own |= now
         keys = [
@@ -60,18 +67,19 @@ class ReplayReport:
             lines[_LINES_A_STEP:] = [f"and {len(lines) - _LINES_A_STEP} more difference(s)"]
         first = next(iter(differences))
         self._note(step, f"{describe(first, self._source.entries.get(first))} is not the same")
-        return self._show(step, "differs", [f"here: {trouble}"] * bool(trouble) + lines)
+        return self._show(step, "differs", [f"here: {trouble}", *lines] if trouble else lines)
 
     def copied(self, step: Step, hashes: Hashes, cause: str) -> None:
+        """Tell of a step that could not be done again, and whose results were copied."""
         self.logged |= hashes
         self._own |= hashes
         self.trouble = ""
         self._note(step, cause)
-        self._show(
-            step, "copied", [f"it cannot be done again, so its results were copied: {cause}"]
-        )
+        told = f"it cannot be done again, so its results were copied: {cause}"
+        self._show(step, "copied", [told])
 
     def stopped(self, step: Step, cause: str) -> None:
+        """Tell of a step that could be neither done again nor copied."""
         self._note(step, cause)
         self._show(step, "stops", [f"it cannot be done again, and its results are gone: {cause}"])
 
@@ -113,6 +121,7 @@ class ReplayReport:
         return lines
 
     def verdict(self, count: int, path: Path) -> str:
+        """Return the closing words: that all is the same, or where it first differs."""
         if not self.first_difference:
             what = "value" if self._has_other_hashes else "hash"
             return f"Replayed {count} step(s) into {self._target}: every {what} is the same."

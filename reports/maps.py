@@ -23,6 +23,8 @@ _MORE, _LESS = "#d55e00", "#0072b2"
 
 
 class Layer(NamedTuple):
+    """One map: a band along each of some links, with its width and its colour."""
+
     name: str
     title: str
     unit: str  # of the bands' widths
@@ -34,6 +36,7 @@ class Layer(NamedTuple):
 
 
 def layers_of(bank: Bank, comparison: Comparison | None) -> Iterator[Layer]:
+    """Yield the maps that a bank's results allow, and those of its changes from a base."""
     if bank.scenario.has_results("auto"):
         yield from _road_layers(bank)
     if bank.scenario.has_results("transit") and bank.scenario.count("line"):
@@ -62,9 +65,8 @@ def _road_layers(bank: Bank) -> Iterator[Layer]:
 def _transit_layer(bank: Bank) -> Layer:
     """A link takes the colour of the mode that carries the most there."""
     scenario = bank.scenario
-    letters = [
-        m for m in scenario.letters(ModeType.TRANSIT) if m in scenario.column("line", "mode")
-    ]
+    running = scenario.column("line", "mode")
+    letters = [letter for letter in scenario.letters(ModeType.TRANSIT) if letter in running]
     names = [f"{scenario.modes[letter].description} ({letter})".strip() for letter in letters]
     served = np.unique(scenario.column("segment", "link")[scenario.segments])
     riders = np.array(

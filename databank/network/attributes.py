@@ -46,6 +46,8 @@ class UnknownAttributeError(AbsentError):
 
 
 class Attribute(NamedTuple):
+    """What a keyword names: a column, and from which element its value is taken."""
+
     kind: Kind
     column: str
     # "" for the element's own value; j, k: another node; r: the reverse link;
@@ -54,11 +56,13 @@ class Attribute(NamedTuple):
 
     @property
     def is_temporary(self) -> bool:
+        """Whether it is one such as tmpl1, which no scenario stores."""
         return self.column.startswith("tmp")
 
 
 @cache
 def keywords() -> dict[str, Attribute]:
+    """Return every standard keyword with what it names."""
     words: dict[str, Attribute] = {}
     for kind in KINDS:
         results = [name for kinds in RESULTS.values() for name in kinds.get(kind, ())]
@@ -80,6 +84,7 @@ def keyword(word: str) -> Attribute | None:
 
 
 def is_scalar(operand: str) -> bool:
+    """Whether an operand of a network expression names a scalar matrix."""
     return bool(_SCALAR.fullmatch(operand))
 
 
@@ -130,6 +135,7 @@ class NetworkView:
         return found
 
     def writable(self, word: str, kind: Kind | None = None) -> Attribute:
+        """Look up a keyword that a user may write to; of a kind, if that is given."""
         word = word.lower()
         if word in _READ_ONLY or (attribute := self.attribute(word)).column in _READ_ONLY:
             raise MapochoError(f"{word} cannot be written", "use a user item or an extra attribute")
@@ -207,9 +213,11 @@ class NetworkView:
         return self.stored(attribute)[self.positions(attribute, level)]
 
     def rounded(self, values: Array) -> Array:
+        """Return values as the bank would store them."""
         return finite(values, self.dtype)
 
     def doubles(self, word: str, level: Kind) -> Array:
+        """Return an attribute for each element of a level, as the engines take it."""
         return self.values(word, level).astype(np.float64, copy=False)
 
     def ids(self, level: Kind) -> dict[str, Array]:
@@ -230,6 +238,7 @@ class NetworkView:
         return np.char.add(keys, repeats(keys).astype(str))  # a line may use a link several times
 
     def describe(self, level: Kind, element: int) -> str:
+        """Return an element's name for a message, such as "link 10-11"."""
         ids = self.ids(level)
         nodes = "-".join(str(ids[word][element]) for word in "ijk" if word in ids)
         if level == "segment":

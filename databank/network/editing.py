@@ -56,16 +56,17 @@ class ScenarioEditor:
         return np.sort(link * self._scenario.rows("line") + line)
 
     def mode(self, letter: str, *types: ModeType) -> Mode:
+        """Return a mode, which must exist and be of one of the types, if any are given."""
         if letter not in self.modes:
-            raise MapochoError(
-                f"there is no mode {letter}", f"the modes are '{''.join(self.modes)}'"
-            )
+            hint = f"the modes are '{''.join(self.modes)}'"
+            raise MapochoError(f"there is no mode {letter}", hint)
         if types and self.modes[letter].type not in types:
             wanted = " or ".join(each.name.lower().replace("_", " ") for each in types)
             raise MapochoError(f"mode {letter} is not of type {wanted}")
         return self.modes[letter]
 
     def put_mode(self, mode: Mode) -> None:
+        """Add or replace a mode."""
         if len(mode.letter) != 1 or not mode.letter.isalpha():
             raise MapochoError(f"a mode is one letter, not '{mode.letter}'")
         if mode.type not in list(ModeType):
@@ -78,6 +79,7 @@ class ScenarioEditor:
         self.modes[mode.letter] = mode
 
     def delete_mode(self, letter: str) -> None:
+        """Delete a mode that no link or vehicle uses."""
         self.mode(letter)
         if letter in self._modes_in_use():
             raise MapochoError(f"mode {letter} is still used by links or vehicles")
@@ -88,11 +90,13 @@ class ScenarioEditor:
         return on_links | {vehicle.mode for vehicle in self.vehicles.values()}
 
     def vehicle(self, number: int) -> Vehicle:
+        """Return a vehicle, which must exist."""
         if number not in self.vehicles:
             raise MapochoError(f"there is no vehicle {number}")
         return self.vehicles[number]
 
     def put_vehicle(self, vehicle: Vehicle) -> None:
+        """Add or replace a vehicle."""
         self.mode(vehicle.mode, ModeType.TRANSIT)
         for name, line in self.lines.items():
             if line["veh"] == vehicle.number and line["mode"] != vehicle.mode:
@@ -100,21 +104,25 @@ class ScenarioEditor:
         self.vehicles[vehicle.number] = vehicle
 
     def delete_vehicle(self, number: int) -> None:
+        """Delete a vehicle that no line uses."""
         self.vehicle(number)
         if any(line["veh"] == number for line in self.lines.values()):
             raise MapochoError(f"vehicle {number} is still used by lines")
         del self.vehicles[number]
 
     def node(self, number: int) -> Row:
+        """Return a node's values; it must exist."""
         row: Row | None = self.nodes.get(number)
         if row is None:
             raise MapochoError(f"there is no node {number}")
         return row
 
     def put_node(self, number: int, values: Row) -> None:
+        """Add or change a node."""
         self._put(self.nodes, number, values | {"i": number})
 
     def delete_node(self, number: int) -> None:
+        """Delete a node that no link uses."""
         self.node(number)
         first, last = self._stored_ends.searchsorted([number, number + 1])
         if last - first + self._more_links_at[number]:
@@ -122,12 +130,14 @@ class ScenarioEditor:
         self._delete(self.nodes, number)
 
     def link(self, i: int, j: int) -> Row:
+        """Return a link's values; it must exist."""
         row: Row | None = self.links.get((i, j))
         if row is None:
             raise MapochoError(f"there is no link {i}-{j}")
         return row
 
     def put_link(self, i: int, j: int, values: Row) -> None:
+        """Add or change a link. It must keep the modes of the lines that use it."""
         self.node(i)
         self.node(j)
         if i == j:
@@ -142,6 +152,7 @@ class ScenarioEditor:
             self._count_link(i, j, 1)
 
     def delete_link(self, i: int, j: int) -> None:
+        """Delete a link that no line uses, with its shape and its turns."""
         self._check_unused((i, j), set(self.link(i, j)["modes"]))
         self._delete(self.links, (i, j))
         self._count_link(i, j, -1)
@@ -184,6 +195,7 @@ class ScenarioEditor:
         self._stored_shapes, self._new_shapes = None, {}
 
     def put_turn(self, at: int, i: int, k: int, values: Row) -> None:
+        """Set a turn's values. Its node becomes an intersection, if it was none."""
         self.link(i, at)
         self.link(at, k)
         if self.node(at).get("ci"):
@@ -199,11 +211,13 @@ class ScenarioEditor:
             self._delete(self.turns, turn)
 
     def line(self, name: str) -> Row:
+        """Return a line's values, with its "segments"; it must exist."""
         if name not in self.lines:
             raise MapochoError(f"there is no line {name}")
         return self.lines[name]
 
     def put_line(self, name: str, values: Row) -> None:
+        """Add or change a line. "segments", if given, is its whole itinerary."""
         line: Row = self.lines.get(name, {}) | values | {"name": name}
         self.mode(line["mode"], ModeType.TRANSIT)
         if self.vehicle(int(line["veh"])).mode != line["mode"]:
@@ -216,10 +230,12 @@ class ScenarioEditor:
         self._put(self.lines, name, line)
 
     def check_ridable(self, letter: str, i: int, j: int) -> None:
+        """Refuse a link that is missing, or does not carry a mode."""
         if letter not in self.link(i, j)["modes"]:
             raise MapochoError(f"link {i}-{j} does not carry mode {letter}")
 
     def delete_line(self, name: str) -> None:
+        """Delete a line, with its segments."""
         self.line(name)
         self._delete(self.lines, name)
 

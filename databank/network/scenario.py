@@ -76,6 +76,8 @@ _TIME_FACTOR = re.compile(r"(ul[123]|timau)?\*(.+)", re.IGNORECASE)
 
 
 class ModeType(IntEnum):
+    """What a mode is for, by EMME's numbers."""
+
     AUTO = 1
     TRANSIT = 2
     AUXILIARY_TRANSIT = 3
@@ -84,6 +86,8 @@ class ModeType(IntEnum):
 
 @dataclass(frozen=True)
 class Mode:
+    """A way of travelling, which links allow by its letter."""
+
     letter: str
     description: str
     type: int
@@ -101,6 +105,8 @@ def read_speed(text: str) -> tuple[str, float]:
 
 @dataclass(frozen=True)
 class Vehicle:
+    """A type of transit vehicle, with its capacities and its weight in traffic."""
+
     number: int
     description: str
     mode: str
@@ -113,6 +119,8 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Extra:
+    """The definition of an extra attribute, whose values are a column of its kind of element."""
+
     kind: Kind
     description: str = ""
     default: float = 0.0
@@ -148,7 +156,10 @@ def _no_elements() -> dict[Kind, Mapping[str, Stored]]:
 
 @dataclass(frozen=True)
 class SavedStrategies:
-    """Strategies are found again when needed, from the network as it was assigned."""
+    """What a transit assignment keeps for later analyses.
+
+    The strategies themselves are found again when needed, from the network as it was assigned.
+    """
 
     setup: TransitSetup
     network: "Scenario"
@@ -156,7 +167,10 @@ class SavedStrategies:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Elements are in ascending order of id; segments follow their lines' itineraries."""
+    """One network, with its attributes and the results of its assignments.
+
+    Elements are in ascending order of id; segments follow their lines' itineraries.
+    """
 
     number: int
     title: str = ""
@@ -174,7 +188,7 @@ class Scenario:
     crs: str = ""  # the coordinate system of the nodes and the shapes, if it is known
 
     def column(self, kind: Kind, name: str) -> Array:
-        """A segment column includes the hidden segments."""
+        """Return an attribute for every stored row. The segments' include the hidden ones."""
         return self.columns[kind][name].array
 
     def arrays(self) -> list[Stored]:
@@ -183,9 +197,11 @@ class Scenario:
         return [*columns, self.shapes.links, self.shapes.points] if self.shapes else columns
 
     def rows(self, kind: Kind) -> int:
+        """Return the length of a kind's columns, which counts hidden segments."""
         return len(self.column(kind, DATA[kind][0]))
 
     def count(self, kind: Kind) -> int:
+        """Return how many elements of a kind a user sees."""
         return self.rows(kind) - (self.rows("line") if kind == "segment" else 0)
 
     @cached_property
@@ -195,10 +211,12 @@ class Scenario:
 
     @cached_property
     def centroids(self) -> Ints:
+        """The rows of the nodes that are zones."""
         return np.flatnonzero(self.column("node", "ci"))
 
     @cached_property
     def zones(self) -> Stored:
+        """The zones' numbers, which the matrices that are made for them share."""
         return Stored(self.column("node", "i")[self.centroids])
 
     @cached_property
@@ -225,6 +243,7 @@ class Scenario:
         return starts, points
 
     def letters(self, *types: ModeType) -> str:
+        """Return the letters of the modes of some types."""
         return "".join(letter for letter, mode in self.modes.items() if mode.type in types)
 
     def links_with(self, letters: str) -> Mask:
@@ -236,17 +255,19 @@ class Scenario:
         return found
 
     def check_assignable(self, assignment: Assignment) -> None:
+        """Refuse a scenario that lacks the zones or the mode for an assignment."""
         if assignment == "auto" and not self.letters(ModeType.AUTO):
             raise AbsentError(f"scenario {self.number} has no auto mode")
         if not len(self.centroids):
             raise AbsentError(f"scenario {self.number} has no centroids")
 
     def has_results(self, assignment: Assignment) -> bool:
+        """Whether an assignment has run, and no change has voided its results."""
         return RESULTS[assignment]["link"][0] in self.columns["link"]
 
     @property
     def status(self) -> int:
-        """The macro register f."""
+        """The scenario's state as bits, which macros read in the register f."""
         flags = {
             3: self.protected,  # against deletion, and against change
             256: self.auto_setup is not None,
@@ -257,7 +278,10 @@ class Scenario:
         return sum(bit for bit, is_set in flags.items() if is_set)
 
     def with_columns(self, kind: Kind, columns: Mapping[str, Array | None]) -> "Scenario":
-        """None removes a column. Takes the arrays over, and voids the results that they outdate."""
+        """Return the scenario with other columns, less the results that those outdate.
+
+        None removes a column. The arrays are taken over, and must not be changed afterwards.
+        """
         table = {name: old for name, old in self.columns[kind].items() if name not in columns}
         table |= {name: Stored(values) for name, values in columns.items() if values is not None}
         order = [name for name in self.columns[kind] if name in table] + list(table)
@@ -265,6 +289,7 @@ class Scenario:
         return changed.without_results(*(a for name in columns for a in _VOIDED_BY.get(name, ())))
 
     def without_results(self, *assignments: Assignment) -> "Scenario":
+        """Return the scenario without what some assignments left in it."""
         scenario = replace(self, paths=None) if "auto" in assignments else self
         scenario = replace(scenario, strategies=None) if "transit" in assignments else scenario
         for assignment in assignments:
@@ -273,6 +298,7 @@ class Scenario:
         return scenario
 
     def new_extra_name(self, text: str) -> str:
+        """Return a name for a new extra attribute, if the text is one and is free."""
         if not _EXTRA_NAME.fullmatch(name := text.lower()):
             raise MapochoError(
                 f"'{text}' cannot name an extra attribute", "write @ and letters, digits or _"
@@ -287,9 +313,11 @@ class Scenario:
         return self.described(name, extra).with_columns(extra.kind, {name: values})
 
     def described(self, name: str, extra: Extra) -> "Scenario":
+        """Give an extra attribute another definition, and leave its values."""
         return replace(self, extras={**self.extras, name: extra})
 
     def without_extra(self, name: str) -> "Scenario":
+        """Delete an extra attribute."""
         extras = {other: extra for other, extra in self.extras.items() if other != name}
         return replace(self, extras=extras).with_columns(self.extras[name].kind, {name: None})
 

@@ -46,16 +46,20 @@ _OF_THE_SURROUNDINGS = (
 
 
 class Entry(NamedTuple):
+    """One record of a bank, such as a matrix or a scenario, as the catalogue holds it."""
+
     record: str  # JSON
     objects: list[str]  # the digests that it names
     checksum: int | None = None  # of the record; SQLite has none of its own
 
     @classmethod
     def sealed(cls, record: str, objects: list[str]) -> "Entry":
+        """Return an entry with the checksum of its record."""
         return cls(record, objects, zlib.crc32(record.encode()))
 
     @property
     def is_whole(self) -> bool:
+        """Whether the record still fits its checksum. The oldest entries have none."""
         return self.checksum in (None, zlib.crc32(self.record.encode(errors="replace")))
 
 
@@ -85,6 +89,8 @@ def _entry(record: str | None, objects: str | None, checksum: int | None = None)
 
 
 class Catalogue:
+    """A bank's SQLite file. Each method opens it anew, so no connection is held."""
+
     def __init__(self, bank: Path) -> None:
         self.path = bank / FILE_NAME
 
@@ -92,9 +98,8 @@ class Catalogue:
     def _connection(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
         address = database_address(self.path, mode)
         try:
-            with closing(
-                sqlite3.connect(address, timeout=30, isolation_level=None, uri=True)
-            ) as database:
+            database = sqlite3.connect(address, timeout=30, isolation_level=None, uri=True)
+            with closing(database):
                 database.text_factory = lambda data: data.decode(errors="replace")
                 yield database
         except sqlite3.Error as error:
@@ -119,7 +124,7 @@ class Catalogue:
             database.execute(f"CREATE TABLE IF NOT EXISTS {_SCHEMA[0]}")
 
     def was_started(self) -> bool:
-        """A catalogue that is missing or has been emptied lacks the mark of `start`."""
+        """Whether the catalogue has the mark of `start`, which a lost or emptied one lacks."""
         if not self.path.is_file():
             return False
         with self._connection() as database:
@@ -141,7 +146,8 @@ class Catalogue:
             if not _has_history(database):
                 for table in _SCHEMA:
                     database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
-                if len(database.execute("PRAGMA table_info(entries)").fetchall()) < 5:
+                columns = [row[1] for row in database.execute("PRAGMA table_info(entries)")]
+                if "checksum" not in columns:
                     database.execute("ALTER TABLE entries ADD COLUMN checksum INTEGER")
             database.execute(f"PRAGMA user_version = {FORMAT}")
             yield database
@@ -159,12 +165,13 @@ class Catalogue:
             return int(database.execute("PRAGMA user_version").fetchone()[0])
 
     def entries(self) -> dict[Key, Entry]:
+        """Return the bank's present entries, by section and name."""
         with self._connection() as database:
             rows = database.execute("SELECT * FROM entries").fetchall()
         return {(row[0], row[1]): Entry(row[2], row[3].split(), *row[4:]) for row in rows}
 
     def steps(self, last: int = -1) -> list[Step]:
-        """Return all, or so many of the last."""
+        """Return the logged commands in order: all, or so many of the last."""
         with self._connection() as database:
             joined = ", changed, reverts FROM log LEFT JOIN steps USING (id)"
             source = joined if _has_history(database) else "FROM log"
@@ -194,6 +201,7 @@ class Catalogue:
         return next((step for step in reversed(steps) if step.number in writers), None)
 
     def inputs(self) -> dict[str, str]:
+        """Return the object that holds each thing which a command read from outside."""
         return dict(self._history("SELECT name, object FROM inputs"))
 
     def former(self, step: int) -> dict[Key, Entry | None]:
@@ -233,14 +241,10 @@ class Catalogue:
                 )
             gone = [key for key, entry in changes.items() if entry is None]
             database.executemany("DELETE FROM entries WHERE section = ? AND name = ?", gone)
-            database.executemany(
-                "REPLACE INTO entries VALUES (?, ?, ?, ?, ?)",
-                [
-                    (*key, e.record, " ".join(e.objects), e.checksum)
-                    for key, e in changes.items()
-                    if e
-                ],
-            )
+            rows = [
+                (*k, e.record, " ".join(e.objects), e.checksum) for k, e in changes.items() if e
+            ]
+            database.executemany("REPLACE INTO entries VALUES (?, ?, ?, ?, ?)", rows)
             database.executemany("REPLACE INTO inputs VALUES (?, ?)", work.inputs.items())
             database.execute(
                 "REPLACE INTO log VALUES (?, ?, ?, ?, ?)", (*step[:3], command, step.outcome)
@@ -252,10 +256,12 @@ class Catalogue:
             return database.execute(_LAST_CHECKPOINT).fetchall()
 
     def forget_former(self, steps: Iterable[int]) -> None:
+        """Drop what would undo some steps."""
         with self._transaction() as database:
             database.executemany("DELETE FROM former WHERE step = ?", [[step] for step in steps])
 
     def forget_inputs(self) -> None:
+        """Drop what would replay the steps, all but the names and hashes of their files."""
         with self._transaction() as database:
             database.execute("DELETE FROM inputs")
             database.execute(
@@ -263,10 +269,12 @@ class Catalogue:
             )
 
     def copy_to(self, other: "Catalogue") -> None:
+        """Copy the whole catalogue, as it is at one moment."""
         with self._connection() as database, other._connection("rwc") as copy:
             database.backup(copy)
 
     def shrink(self) -> None:
+        """Give the file's unused space back to the disk."""
         with self._connection() as database:
             database.execute("VACUUM")
 

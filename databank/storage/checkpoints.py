@@ -43,7 +43,10 @@ class _Snapshot(NamedTuple):
 
 
 class Storage:
-    """Records are immutable, so a checkpoint can be written while work goes on."""
+    """Holds a bank's records by section and name, and writes those that change.
+
+    Records are immutable, so a checkpoint can be written while work goes on.
+    """
 
     def __init__(self, path: Path, budget: int, objects: ObjectStore | None = None) -> None:
         self.path = path
@@ -150,10 +153,11 @@ class Storage:
         self._lock = self._reading = None
 
     def section(self, section: str) -> Mapping[str, Any]:
+        """Return the records of one section, such as "matrix", by name."""
         return self._sections[section]
 
     def put(self, section: str, name: str, record: object | None, lasting: bool = True) -> None:
-        """None deletes. A record that is not lasting stays out of the checkpoints."""
+        """Change a record; None deletes it. One that is not lasting stays out of checkpoints."""
         if lasting and self.refuses_changes and section != "setting":
             raise ReadOnlyError(f"the bank {self.path} is open for reading only")
         if lasting and not self.refuses_changes:
@@ -188,6 +192,7 @@ class Storage:
         }
 
     def clear(self) -> None:
+        """Delete every record."""
         for section, records in self._sections.items():
             for name in list(records):
                 self.put(section, name, None)
@@ -206,6 +211,7 @@ class Storage:
         return digest
 
     def unload(self, name: str) -> None:
+        """Free the memory of a large array, which is first put on disk if need be."""
         if name in self._resident:
             stored, size = self._resident.pop(name)
             self._resident_bytes -= size
@@ -238,11 +244,12 @@ class Storage:
         return self.journal
 
     def checkpoint_if_due(self) -> None:
+        """Start a checkpoint if there are changes, and the last one is long enough ago."""
         if self._changed and time.monotonic() - self._last_checkpoint >= CHECKPOINT_SECONDS:
             self.checkpoint()
 
     def checkpoint(self, wait: bool = False) -> None:
-        """Start one in the background."""
+        """Start storing the changes so far, in the background."""
         if self._changed:
             self._finish_writing()
             with uninterrupted:
@@ -297,13 +304,10 @@ class Storage:
             inputs = {name: self.objects.save(stored) for name, stored in snapshot.inputs.items()}
             named = [digest for entry in entries.values() if entry for digest in entry.objects]
             self.objects.sync([*named, *inputs.values()])
-        hashes = self._hashes | {
-            " ".join(key): fingerprint(entry) for key, entry in entries.items()
-        }
+        hashes = self._hashes | {" ".join(key): fingerprint(own) for key, own in entries.items()}
         self._check_catalogue()  # writing the arrays may have taken long
-        self._last_seen = self.catalogue.commit(
-            entries, Work(snapshot.step, hashes, snapshot.notes, inputs), self._is_new
-        )
+        work = Work(snapshot.step, hashes, snapshot.notes, inputs)
+        self._last_seen = self.catalogue.commit(entries, work, self._is_new)
         self._hashes = hashes
         self.entries = {key: entry for key, entry in (self.entries | entries).items() if entry}
         with suppress(MapochoError):  # the work is stored, and space can be freed another time
@@ -314,7 +318,7 @@ class Storage:
         return present | set(self.catalogue.inputs().values())
 
     def named_objects(self) -> set[str]:
-        """Return those that the present data, an undo or a replay needs."""
+        """Return the arrays that the present data, an undo or a replay needs."""
         return self._present_objects().union(*self.catalogue.former_objects().values())
 
     def unknown_objects(self) -> set[str]:
@@ -342,9 +346,9 @@ class Storage:
         return is_alone
 
     def _entry(self, record: object | None) -> Entry | None:
-        return (
-            record if record is None or isinstance(record, Entry) else encode(record, self.objects)
-        )
+        if record is None or isinstance(record, Entry):
+            return record
+        return encode(record, self.objects)
 
     @contextmanager
     def _disk(self) -> Iterator[None]:

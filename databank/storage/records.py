@@ -98,7 +98,7 @@ def _written_fields(record: Any) -> list[str]:
 
 
 def encode(record: object, store: ObjectStore) -> Entry:
-    """Also saves the arrays that the record holds."""
+    """Return a record as an entry of the catalogue, and save the arrays that it holds."""
     objects: list[str] = []
 
     def spell(value: object) -> Mapping[str, object]:
@@ -115,16 +115,13 @@ def fingerprint(entry: Entry | None) -> str | None:
     """Return a hash of what an entry holds, whenever and by whom it was written."""
     if entry is None:
         return None
-    record = (
-        _WHEN_AND_WHO.sub("", entry.record)
-        if entry.record.startswith('{"$": "matrix"')
-        else entry.record
-    )
+    is_matrix = entry.record.startswith('{"$": "matrix"')
+    record = _WHEN_AND_WHO.sub("", entry.record) if is_matrix else entry.record
     return hashlib.sha256(record.encode(errors="replace")).hexdigest()[:32]
 
 
 def decode(entry: Entry, store: ObjectStore) -> Any:
-    """Raises ValueError, KeyError or TypeError if the entry is damaged."""
+    """Return an entry's record. Raises ValueError, KeyError or TypeError if it is damaged."""
     if not entry.is_whole:
         raise ValueError
 

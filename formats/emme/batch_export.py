@@ -43,17 +43,20 @@ PARTS: dict[str, Callable[[Bank], Iterable[str]]] = {
 
 
 def network_records(bank: Bank) -> Iterator[str]:
+    """Yield the current scenario and the functions as one batch file."""
     yield from chain.from_iterable(part(bank) for part in PARTS.values())
     if bank.scenario.shapes:
         yield from vertex_records(bank.scenario)
 
 
 def group_records(bank: Bank, names: Iterable[str]) -> Iterator[str]:
+    """Yield some zone ensembles as a batch file."""
     for name in names:
         yield from punch_groups(name, bank.ensemble(name), bank)
 
 
 def matrix_records(bank: Bank, matrices: Iterable[Matrix]) -> Iterator[str]:
+    """Yield some matrices as a batch file, without the cells that have their defaults."""
     yield "t matrices"
     zones, everywhere = bank.zones.astype(str), np.array(["all"])
     for matrix in matrices:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from ...common.arrays import total_of
 from ...common.errors import AbsentError, NotBuiltError, Place
@@ -13,6 +14,7 @@ from ..text_files import Content, read_lines
 from .batch import ENGINEERING, Outcome, read_batch, read_batch_number, section_name
 from .function_batch import read_functions
 from .group_batch import read_groups
+from .line_batch import STOPS
 from .matrix_batch import read_matrices
 from .network_batch import network_sections
 from .vertices import VertexTable, vertex_section
@@ -56,6 +58,7 @@ def _part(source: Content, wanted: Sequence[str]) -> Content:
 
 
 def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[str]:
+    """Read a batch file that has these sections, and return what it held."""
     if unknown := [name for name in sections if name not in SECTIONS]:
         line = list(map(_section_of, read_lines(source))).index(unknown[0]) + 1
         hint = f"the sections read are {', '.join(SECTIONS)}; and extra_attributes, in its own file"
@@ -66,13 +69,10 @@ def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[
         sections = [name for name in sections if name not in unknown[:1]]
         return import_batch(job, _part(source, sections), sections)
     readers: list[tuple[Sequence[str], Callable[[Content], list[str]]]] = [
-        (list(_NETWORK), lambda part: _network(job, part, sections)),
-        (
-            ["functions"],
-            lambda part: _told(job, read_functions(job.bank, part, job.options.replace)),
-        ),
-        (["groups"], lambda part: _groups(job, part)),
-        (["matrices"], lambda part: _matrices(job, part)),
+        (list(_NETWORK), partial(_network, job, sections)),
+        (["functions"], partial(_functions, job)),
+        (["groups"], partial(_groups, job)),
+        (["matrices"], partial(_matrices, job)),
     ]
     readers = [each for each in readers if set(each[0]) & set(sections)]
     return [
@@ -84,12 +84,15 @@ def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[
 
 def _told(job: Import, outcome: Outcome) -> list[str]:
     job.faults += outcome.faults
-    return [
-        ", ".join(f"{count:,} {what}" for what, count in outcome.counts.items()) or "no records"
-    ]
+    done = (f"{count:,} {what}" for what, count in outcome.counts.items())
+    return [", ".join(done) or "no records"]
 
 
-def _network(job: Import, source: Content, sections: Sequence[str]) -> list[str]:
+def _functions(job: Import, source: Content) -> list[str]:
+    return _told(job, read_functions(job.bank, source, job.options.replace))
+
+
+def _network(job: Import, sections: Sequence[str], source: Content) -> list[str]:
     bank, before = job.bank, job.bank.scenario
     if not bank.has_fields or _NETWORK.keys() & sections != {"linkvertices"}:
         before = before.without_results("auto", "transit")
@@ -120,7 +123,7 @@ def _line_ends(editor: ScenarioEditor, lines: Sequence[str]) -> None:
     for name, mark, hidden in (each.groups() for each in map(_ENDS.match, lines) if each):
         if line := editor.lines.get(name.strip()):
             first, last = line["segments"][0], line["segments"][-1]
-            first |= {"noboa": float(mark in (">", "#")), "noali": float(mark in ("<", "#"))}
+            first |= STOPS[mark]
             last |= {word: read_batch_number(text) for word, text, *_ in _USER_DATA.findall(hidden)}
 
 

@@ -67,11 +67,15 @@ def _with_extra(job: Import, scenario: Scenario, name: str, extra: Extra, again:
 
 
 def opens_extra_attributes(lines: Sequence[str]) -> bool:
+    """Whether a file is Modeller's export of extra attributes or of network fields."""
     return bool(_OPENING.fullmatch(next((x for x in lines if not _COMMENT.fullmatch(x)), "")))
 
 
 def import_extra_attributes(job: Import, source: Content, lines: Sequence[str]) -> list[str]:
-    """Scripts append one export to another, so a file may hold several."""
+    """Read extra attributes or network fields, and return what was read.
+
+    Scripts append one export to another, so a file may hold several.
+    """
     starts = [at for at, line in enumerate(lines) if _OPENING.fullmatch(line)]
     return [
         _one_export(job, source, lines[:end], start)

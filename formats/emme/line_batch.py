@@ -26,23 +26,30 @@ _NAME = re.compile(r"\s*(?:'([^']*)'|([^\s,']+))(.*)")
 _DWELL = re.compile(r"([+<>#]?)(\*?)(.*)")
 _SPACED_EQUALS = re.compile(r"=(?:\s|(?<=\s=))")
 _SEGMENT_NUMBERS = ("ttf", "us1", "us2", "us3")
+# What the mark before a dwell time forbids at a stop.
+STOPS = {
+    mark: {"noboa": float(mark in (">", "#")), "noali": float(mark in ("<", "#"))}
+    for mark in ("", "+", "<", ">", "#")
+}
 
 
 class LineReader:
+    """Reads the records of `t lines`, and fills the gaps of itineraries by shortest routes."""
+
     def __init__(self, editor: ScenarioEditor) -> None:
         self._editor = editor
         self._graphs: dict[str, tuple[list[int], dict[int, int], Any]] = {}
 
     def apply(self, record: Record) -> None:
+        """Add, change or delete the line of one record."""
         match = _NAME.fullmatch(record.text)
         if not match or not (name := (match[1] or match[2] or "").strip()):
             raise MapochoError("the record lacks the line's name")
         check_code(record, name in self._editor.lines, f"line {name}")
         if record.code == "d":
             if record.more:
-                raise MapochoError(
-                    "an itinerary follows a d record", "put an a record between them"
-                )
+                hint = "put an a record between them"
+                raise MapochoError("an itinerary follows a d record", hint)
             return self._editor.delete_line(name)
         header = by_name(_header_fields(match[3]), _HEADER)
         if record.code == "a":
@@ -87,8 +94,7 @@ class LineReader:
         is_direct = letter in self._editor.links.get((start, node), {}).get("modes", "")
         if is_direct or not settings["path"]:
             self._editor.check_ridable(letter, start, node)
-        mark = settings["mark"]
-        stop = {"noboa": float(mark in (">", "#")), "noali": float(mark in ("<", "#"))}
+        stop = STOPS[settings["mark"]]
         for reached in [node] if is_direct else self._route(letter, start, node):
             segments[-1] |= settings
             segments.append({"i": reached} | stop)

@@ -33,6 +33,7 @@ _number = lru_cache(maxsize=4096)(read_batch_number)  # most fields of a network
 
 
 def network_sections(editor: ScenarioEditor) -> dict[str, Section]:
+    """Return a reader for each section of a network's batch files, which feeds the editor."""
     return {
         "modes": Section(partial(_mode, editor), editor.modes.clear),
         "vehicles": Section(partial(_vehicle, editor), editor.vehicles.clear),

@@ -30,15 +30,17 @@ def _row(cells: Iterable[str], widths: Sequence[int]) -> str:
 
 
 def mode_records(scenario: Scenario) -> Iterator[str]:
+    """Yield the section of the modes."""
     yield "t modes"
     for mode in scenario.modes.values():
         has_costs = mode.type in (ModeType.AUTO, ModeType.AUXILIARY_TRANSIT)
-        costs = " ".join(map(_spelt, mode.coefficients)) * has_costs
+        costs = " ".join(map(_spelt, mode.coefficients)) if has_costs else ""
         record = f"a {mode.letter} '{mode.description}' {mode.type} {mode.plot}"
         yield f"{record} {costs} {mode.speed}".rstrip()
 
 
 def vehicle_records(scenario: Scenario) -> Iterator[str]:
+    """Yield the section of the vehicles."""
     yield "t vehicles"
     for each in scenario.vehicles:
         figures = each.fleet, each.seated, each.capacity, *each.coefficients, each.auto_equivalent
@@ -46,6 +48,7 @@ def vehicle_records(scenario: Scenario) -> Iterator[str]:
 
 
 def node_records(view: NetworkView, nodes: Ints) -> Iterator[str]:
+    """Yield the section of the nodes, with those in some rows."""
     yield "t nodes"
     columns = _columns(view, "node", nodes, "ci i xi yi ui1 ui2 ui3 label")
     for centroid, *cells, label in zip(*columns, strict=True):
@@ -54,6 +57,7 @@ def node_records(view: NetworkView, nodes: Ints) -> Iterator[str]:
 
 
 def link_records(view: NetworkView, links: Ints) -> Iterator[str]:
+    """Yield the section of the links, with those in some rows."""
     yield "t links"
     columns = _columns(view, "link", links, "i j length modes type lanes vdf ul1 ul2 ul3")
     for i, j, length, modes, *cells in zip(*columns, strict=True):
@@ -61,6 +65,7 @@ def link_records(view: NetworkView, links: Ints) -> Iterator[str]:
 
 
 def turn_records(view: NetworkView) -> Iterator[str]:
+    """Yield the section of the turns."""
     yield "t turns"
     turns = np.arange(view.scenario.count("turn"))
     for cells in zip(*_columns(view, "turn", turns, "j i k tpf up1 up2 up3"), strict=True):
@@ -68,7 +73,7 @@ def turn_records(view: NetworkView) -> Iterator[str]:
 
 
 def line_records(view: NetworkView, lines: Ints) -> Iterator[str]:
-    """Each node is followed by the settings of the segment that leaves it."""
+    """Yield the section of some lines. A node is followed by the segment that leaves it."""
     yield "t lines init"
     owner = view.scenario.column("segment", "line")
     headers = _columns(view, "line", lines, "name mode veh hdwy speed description ut1 ut2 ut3")
@@ -81,8 +86,8 @@ def line_records(view: NetworkView, lines: Ints) -> Iterator[str]:
         marks = [MARKS[stop] for stop in zip(*closed, strict=True)]
         columns = _columns(view, "segment", rows, "i lay dwt dwfac ttf us1 us2 us3")
         for mark, node, lay, dwt, factor, *rest in zip([*marks[1:], ""], *columns, strict=True):
-            settings = [f"lay={lay}"] * (lay != "0" or not mark)
+            settings = [f"lay={lay}"] if lay != "0" or not mark else []
             if mark:
-                settings.append(f"dwt={mark}{'*' * (factor != '0')}{dwt}")
+                settings.append(f"dwt={mark}{dwt}" if factor == "0" else f"dwt={mark}*{dwt}")
                 settings += map("{}={}".format, ("ttf", "us1", "us2", "us3"), rest)
             yield f"  {node:>7}   {'   '.join(settings)}"

@@ -181,6 +181,7 @@ def _rows(scenario: Scenario, kind: Kind, words: Sequence[str], of_results: bool
 
 
 def package_members(bank: Bank) -> dict[str, Iterable[str]]:
+    """Return the lines of each file in the package of the current scenario."""
     scenario = bank.scenario
     members: dict[str, Iterable[str]] = {
         "version.txt": ["5.0" if scenario.fields else "4.0"],

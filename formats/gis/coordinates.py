@@ -13,6 +13,7 @@ _FIRST_UTM_NORTH, _FIRST_UTM_SOUTH = 32601, 32701  # EPSG's codes of the 60 zone
 
 
 def checked_crs(text: str) -> str:
+    """Return the usual name of the coordinate system that a user means, such as EPSG:32719."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -32,7 +33,7 @@ def name_crs(bank: Bank, text: str) -> None:
 
 
 def convert(points: Array, source: str, target: str) -> Floats:
-    """Points are rows of x and y; in degrees, of longitude and latitude."""
+    """Return points in another system: rows of x and y, or of longitude and latitude."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
@@ -65,6 +66,7 @@ def into_scenario(bank: Bank, points: Array, source: str) -> Floats:
 
 
 def require_crs(bank: Bank) -> None:
+    """Refuse a scenario that has nodes and no known coordinate system."""
     if bank.scenario.count("node") and not bank.crs:
         raise AbsentError("the coordinate system of the network is not known", HINT)
 

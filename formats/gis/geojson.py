@@ -62,7 +62,7 @@ def _geometries(scenario: Scenario, kind: Kind, crs: str) -> Iterator[Mapping[st
 
 
 def feature_lines(bank: Bank, kind: Kind, crs: str) -> Iterator[str]:
-    """Without a coordinate system, the points stay as they are."""
+    """Yield a GeoJSON file of one kind of element: in degrees, if the system is known."""
     columns = {**element_columns(bank, kind), **_transit_totals(bank, kind)}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     yield '{"type": "FeatureCollection", "features": ['
@@ -101,6 +101,7 @@ def _points(job: Import, source: Content) -> tuple[Array, Array, str]:
 
 
 def import_points(job: Import, source: Content) -> list[str]:
+    """Move the current scenario's nodes to the points of a GeoJSON file."""
     bank, scenario = job.bank, job.bank.scenario
     numbers, points, crs = _points(job, source)
     job.require({"nodes": scenario.count("node")})

@@ -30,6 +30,7 @@ def detour(lengths: Floats, straight: Floats) -> float | None:
 
 
 def is_plausible(ratio: float) -> bool:
+    """Whether links can be so many times as long as the straight lines between their nodes."""
     return _PLAUSIBLE[0] < ratio < _PLAUSIBLE[1]
 
 

@@ -61,6 +61,8 @@ Read = TypeVar("Read")
 
 
 class Node(NamedTuple):
+    """A row of the node file."""
+
     id: str
     x: float
     y: float
@@ -70,7 +72,7 @@ class Node(NamedTuple):
 
 
 class Link(NamedTuple):
-    """One direction. None stands for a blank."""
+    """One direction of a row of the link file. None stands for a blank."""
 
     place: Place
     id: str
@@ -101,6 +103,7 @@ def _texts(columns: Mapping[str, str], row: Mapping[str, str]) -> dict[str, str]
 
 
 def gmns_header(source: Content, lines: Sequence[str]) -> tuple[Part, Header] | None:
+    """Return which of GMNS's files a CSV file is, with its header; None if it is none."""
     words = {*_SPELLINGS, *(name for _, names in _KNOWN_BY for name in names), "crs", "speed"}
     given = (header := find_header(lines, words)).columns
     columns = [
@@ -114,6 +117,7 @@ def gmns_header(source: Content, lines: Sequence[str]) -> tuple[Part, Header] | 
 
 
 def read_part(job: Import, source: Content, lines: Sequence[str], header: Header) -> CsvFile:
+    """Read the rows of one of GMNS's files. NaN, as pandas writes it, is a blank."""
     file = job.csv(source, lines, header)
     for _, row in file.rows:
         row.update({name: "" for name, cell in row.items() if cell in ("NaN", "nan")})
@@ -135,6 +139,7 @@ def tell_of_unread(job: Import, part: Part, file: CsvFile) -> list[str]:
 def each_row(
     job: Import, file: CsvFile, read: Callable[[Place, dict[str, str]], Read]
 ) -> Iterator[Read]:
+    """Yield what `read` makes of each row. A row that it refuses becomes a fault."""
     for place, row in file.rows:
         try:
             yield read(place, row)
@@ -143,7 +148,7 @@ def each_row(
 
 
 def plain_id(text: str) -> str:
-    """A spreadsheet may have made 7.0 of 7."""
+    """Return an id without the decimals that a spreadsheet may have given it: 7 for 7.0."""
     return re.sub(r"(?<=[0-9])[.,]0{1,2}$", "", text)
 
 
@@ -154,13 +159,14 @@ def _truth(row: Mapping[str, str], column: str, blank: bool) -> bool:
 
 
 def marks_centroids(file: CsvFile) -> bool:
+    """Whether a node file says outright which nodes are centroids."""
     return "is_centroid" in file.columns or any(
         row.get("node_type", "").lower() == "centroid" for _, row in file.rows
     )
 
 
 def read_nodes(job: Import, file: CsvFile) -> list[Node]:
-    """A centroid is marked as one. Failing any such mark, it is a node that has its zone's id."""
+    """Return the nodes. If none is marked as a centroid, those with their zone's id are."""
     axes = ("x_coord", "y_coord") if "x_coord" in file.columns else ("lon", "lat")
     if axes[1] not in file.columns:
         raise MapochoError(f"the column {axes[1]} is missing", place=file.header)
@@ -194,7 +200,7 @@ def amount(file: CsvFile, row: Mapping[str, str], *columns: str) -> float | None
 
 
 def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
-    """The side of a one-way link that is not used is not read, whatever it holds."""
+    """Return each direction of each link. The unused side of a one-way link is not read."""
     spellings, texts = dict[str, str](), text_columns(job, file)
 
     def facility(text: str) -> str:

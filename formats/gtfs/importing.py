@@ -202,6 +202,7 @@ def _report(job: Import, source: str, builder: _Builder, too_short: list[str]) -
 
 
 def import_gtfs(job: Import, feed: Feed) -> list[str]:
+    """Add the lines of one period of a feed to the current scenario, and return what was read."""
     job.takes("date period onto own_links reach")
     tables, bank, source = Tables(job, feed), job.bank, feed.name
     links, unit = bank.scenario.count("link"), fitting_unit(network_detour(bank) or 1)

@@ -67,17 +67,19 @@ def _comma_cells(line: str) -> list[str]:
 
 
 def keyed_kind(columns: Collection[str]) -> Kind | None:
+    """Return the kind of element that some columns name, if they name any."""
     return next((kind for kind, keys in KEYS.items() if set(keys) <= set(columns)), None)
 
 
 def attribute_kind(job: Import, lines: Sequence[str]) -> Kind | None:
+    """Return the kind of element whose attributes a sheet holds, if it holds any."""
     names = {_SPELLINGS.get(name, name) for name in find_header(lines, _KEY_WORDS).columns}
     kind = keyed_kind(names)
     return kind if kind and any(_is_attribute(job, kind, name) for name in names) else None
 
 
 def read_keyed(job: Import, source: Content, lines: Sequence[str], start: int = 0) -> CsvFile:
-    """The header is at the line `start`, from 0, or soon after."""
+    """Read rows that name elements. The header is at the line `start`, from 0, or soon after."""
     body = with_commas(lines[start:])
     header = find_header(body, _KEY_WORDS)
     columns = [_SPELLINGS.get(name, name) for name in header.columns]
@@ -196,6 +198,7 @@ def _is_edited(cell: str, stored: np.generic) -> bool:
 
 
 def import_attributes(job: Import, source: Content, lines: Sequence[str], kind: Kind) -> list[str]:
+    """Read a sheet of attributes into the current scenario, and return what was read."""
     return [store_attributes(job, read_keyed(job, source, lines), kind)]
 
 

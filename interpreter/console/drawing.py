@@ -33,6 +33,7 @@ _POSITIVE, _NEGATIVE = COLOURS[0], COLOURS[3]
 def draw(
     bank: Bank, request: Request, elements: Elements, texts: Sequence[str], file: Path
 ) -> None:
+    """Save the picture that a command asks for, in the format that the file's extension names."""
     paint: Callable[[Axes], None]
     size, title = (7.0, 4.5), title_of(bank, texts[0])
     if request.verb in ("histogram", "lengths"):
@@ -46,9 +47,8 @@ def draw(
         size, paint = (8.0, 8.0), partial(_map, elements, numbers(elements, texts[0]))
     else:
         title = " against ".join(reversed(texts))
-        paint = partial(
-            _points, texts, [numbers(elements, text) for text in texts], request.verb == "compare"
-        )
+        columns = [numbers(elements, text) for text in texts]
+        paint = partial(_points, texts, columns, request.verb == "compare")
 
     def titled(axes: Axes) -> None:
         paint(axes)
@@ -146,15 +146,11 @@ def _map(elements: NetworkElements, values: Array, axes: Axes) -> None:
         bands = _bands(starts[shown], ends[shown], _WIDEST_BAND * side * shares[links[shown]])
         filled = colours[links[shown]].tolist()
         axes.add_collection(PolyCollection(list(bands), facecolors=filled, linewidths=0))
-    keys = {
-        f"the widest stands for {widest:,.5g}": _POSITIVE,
-        **({"negative": _NEGATIVE} if (totals < 0).any() else {}),
-    }
-    axes.legend(
-        [Line2D([], [], color=colour, linewidth=5) for colour in keys.values()],
-        list(keys),
-        loc="lower left",
-    )
+    keys = {f"the widest stands for {widest:,.5g}": _POSITIVE}
+    if (totals < 0).any():
+        keys["negative"] = _NEGATIVE
+    samples = [Line2D([], [], color=colour, linewidth=5) for colour in keys.values()]
+    axes.legend(samples, list(keys), loc="lower left")
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()

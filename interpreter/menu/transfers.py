@@ -24,6 +24,7 @@ def _parsed(verb: str, parameters: Callable[[Any], Any], text: str) -> dict[str,
 
 
 def obey_import(processor: Processor, text: str) -> None:
+    """Carry out `import FILE...`."""
     from ...formats.importing import import_files
 
     session, given = processor.session, _parsed("import", import_parameters, text)
@@ -34,6 +35,7 @@ def obey_import(processor: Processor, text: str) -> None:
 
 
 def obey_export(processor: Processor, text: str) -> None:
+    """Carry out `export NAME FILE`."""
     from ...formats.exporting import plan_export
 
     session, given = processor.session, _parsed("export", export_parameters, text)
@@ -46,6 +48,7 @@ def obey_export(processor: Processor, text: str) -> None:
 
 
 def set_crs(processor: Processor, text: str) -> None:
+    """Carry out `crs=`: name the current scenario's coordinate system, or show it."""
     from ...formats.gis.coordinates import name_crs
     from ...formats.gis.plausibility import network_doubts
 
