@@ -10,8 +10,8 @@ from ..language.commands import parse_command
 from ..language.macro_files import MacroFile, MacroLibrary, label_of, parts_of
 
 # Where each command has an expression among its parts.
-_EXPRESSION_AT = {"if_true": 0, "let": 1, "calc": 1, "update": 2}
-_OF_BLOCKS = ("for_rows", "if_true", "if_text", "if_exists", "otherwise", "end")
+_EXPRESSION_AT = {"if_true": 0, "let": 1, "formula": 1, "calc": 1, "update": 2}
+_OF_BLOCKS = ("for_rows", "if_true", "if_text", "if_any", "if_exists", "otherwise", "end")
 
 
 def faults_of_text(macros: Iterable[MacroFile]) -> Iterator[MapochoError]:
@@ -25,8 +25,9 @@ def faults_of_text(macros: Iterable[MacroFile]) -> Iterator[MapochoError]:
             try:
                 if name := _read(macro, index, text):
                     callee = library.find(name, macro)
-                    waiting += [callee] * (callee.name not in known)
-                    known.setdefault(callee.name, callee)
+                    if callee.name not in known:
+                        known[callee.name] = callee
+                        waiting.append(callee)
             except MapochoError as fault:
                 if not (name and _may_be_made(name, known.values())):
                     fault.command = text.strip()
@@ -54,8 +55,8 @@ def _read(macro: MacroFile, index: int, text: str) -> str | None:
         if has_keys:
             return None
         raise
-    if name in _OF_BLOCKS and index not in macro.blocks:
-        raise MapochoError("this command has no partner", "each ~for and ~if needs one ~end")
+    if name in _OF_BLOCKS:
+        macro.block(index)
     if name == "call" and (words := parts[0].split()) and "%" not in words[0]:
         return str(words[0])
     if name in ("jump", "jump_forward") and not has_keys and (label := label_of(parts[0] or "")):

@@ -197,7 +197,7 @@ class Debugger(Watcher):
 
     def _show_lines(self, frame: Frame) -> None:
         assert frame.macro is not None
-        path, lines = frame.macro.path.resolve(), frame.macro.lines
+        path, lines = frame.macro.path.resolve(), frame.macro.written
         first = max(frame.line - _CONTEXT_LINES, 0)
         for index, line in enumerate(lines[first : frame.line + _CONTEXT_LINES + 1], first):
             mark, style = "*" if (path, index) in self._breakpoints else " ", ""

@@ -18,9 +18,11 @@ from .endings import EndOfRun
 from .frames import Loop
 from .machine import Machine
 from .options import option_value
+from .registers import TESTS
 from .substitution import check_variable_name
 
-Where = Sequence[tuple[str, str | None]]
+# Tests on a table's rows. Each is a column, one of = < >, and the values.
+Where = tuple[tuple[str, str, str | None], ...]
 
 
 class AddedCommands:
@@ -29,28 +31,30 @@ class AddedCommands:
         self._bank, self._screen = machine.session.bank, machine.session.screen
         self._selected: dict[tuple[str, Where], tuple[Table, list[dict[str, str]]]] = {}
 
-    def _rows(self, name: str, where: Where) -> list[dict[str, str]]:
+    def _text(self, name: str) -> str:
+        if (text := self._machine.frame.text_of(name)) is None:
+            raise MapochoError(f"there is no variable {name}", "set it with ~set or ~for")
+        return text
+
+    def _rows(self, name: str, of: Sequence[str], where: Where) -> list[dict[str, str]]:
         table = self._bank.table(name)
+        where = (*((column, "=", self._text(column)) for column in of), *where)
         known, rows = self._selected.get((name, where), (None, []))
         if known is not table:
-            rows = table.select(_wanted(where))
+            rows = list(_select(table, where).values())
             self._selected[name, where] = table, rows
         return rows
 
-    def for_rows(self, name: str, table: str, where: Where) -> None:
+    def for_rows(self, name: str, table: str, of: Sequence[str], where: Where) -> None:
         frame = self._machine.frame
         check_variable_name(name)
-        rows = iter(self._rows(table, where))
-        frame.loops.append(Loop(frame.block(), name, rows, frame.variables.get(name)))
-        self.end()
+        rows, block = iter(self._rows(table, of, where)), frame.block()
+        frame.loops.append(Loop(block, name, rows, frame.variables.get(name)))
+        frame.next_row(block.end)
 
     def end(self) -> None:
         frame = self._machine.frame
-        block = frame.block()
-        if frame.loops and frame.loops[-1].block == block:
-            if (row := next(frame.loops[-1].rows, None)) is not None:
-                frame.variables[frame.loops[-1].name] = row
-            frame.go_after(block.end if row is None else block.start)
+        frame.next_row(frame.block().end)
 
     def _branch(self, is_true: bool) -> None:
         frame = self._machine.frame
@@ -67,14 +71,15 @@ class AddedCommands:
     def if_text(self, left: str, same: str, right: str) -> None:
         self._branch((left[1:-1].strip() == right[1:-1].strip()) == (same == "="))
 
+    def if_any(self, name: str) -> None:
+        self._branch(self._text(name) != "")
+
     def if_exists(self, name: str) -> None:
         bank = self._bank
         if name.startswith("@"):
             self._branch(name.lower() in bank.scenario.extras)
         else:
-            self._branch(
-                name in bank.tables or bank.matrices.find(name, any_case=False) is not None
-            )
+            self._branch(name in bank.tables or bool(bank.matrices.find(name, any_case=False)))
 
     def _evaluate(self, text: str) -> float:
         return float(self._for_each([{}], text)[0])
@@ -114,6 +119,13 @@ class AddedCommands:
         check_variable_name(name)
         self._machine.frame.assign(name, (text or "").rstrip())
 
+    def formula(self, name: str, expression: str) -> None:
+        parse(expression)  # so that a slip is reported here, and not where the formula is used
+        self.set(name, expression)
+
+    def gather(self, text: str, name: str) -> None:
+        self.set(name, f"{earlier}, {text}" if (earlier := self._text(name)) else text)
+
     def option(self, name: str, kind: str, equals: str | None, default: str | None) -> None:
         frame = self._machine.frame
         check_variable_name(name)
@@ -145,11 +157,13 @@ class AddedCommands:
         with session.calculation() as context:
             calculate(self._bank, Calculation(expression, result, Cells({}), sums), context)
 
-    def vector(self, id: str, table: str, column: str | None, where: Where) -> None:
+    def vector(
+        self, id: str, table: str, column: str | None, of: Sequence[str], where: Where
+    ) -> None:
         """Add up a column, or count the rows, by the table's column `zone`."""
         for name in filter(None, ("zone", column)):
             self._bank.table(table).position(name)
-        rows = self._rows(table, where)
+        rows = self._rows(table, of, where)
         zones = np.array([read_integer(row["zone"], "a zone") for row in rows], int)
         values = [read_number(row[column], column) if column else 1.0 for row in rows]
         if ((positions := find(self._bank.zones, zones)) < 0).any():
@@ -167,12 +181,10 @@ class AddedCommands:
     def update(self, name: str, column: str, text: str, where: Where) -> None:
         table = self._bank.table(name)
         table.position(column)
-        if not (rows := table.matching(wanted := _wanted(where))):
+        if not (rows := _select(table, where)):
             raise MapochoError(f"no row of table {name} is selected", "check the names after where")
-        values = self._for_each(table.select(wanted), text).tolist()
-        self._bank.put_table(
-            table.with_cells(column, dict(zip(rows, map(exact, values), strict=True)))
-        )
+        cells = map(exact, self._for_each(list(rows.values()), text).tolist())
+        self._bank.put_table(table.with_cells(column, dict(zip(rows, cells, strict=True))))
 
     def show_table(self, last: str | None, name: str) -> None:
         table = self._bank.table(name)
@@ -206,8 +218,20 @@ class AddedCommands:
         self._end_macros(EndOfRun(int(status), MapochoError(text)))
 
 
-def _wanted(where: Where) -> dict[str, list[str]]:
-    return {column: (text or "").split() or [""] for column, text in where}
+def _select(table: Table, where: Where) -> dict[int, dict[str, str]]:
+    """Return the rows that pass the tests, by their positions."""
+    wanted = {column: (text or "").split() or [""] for column, sign, text in where if sign == "="}
+    rows = dict(zip(table.matching(wanted), table.select(wanted), strict=True))
+    for column, sign, text in where:
+        if sign != "=":
+            table.position(column)
+            passes, limit = TESTS[sign], read_number((text or "").strip(), f"what follows {sign}")
+            rows = {
+                at: row
+                for at, row in rows.items()
+                if passes(read_number(row[column], column), limit)
+            }
+    return rows
 
 
 def _cells(text: str) -> list[str]:

@@ -47,14 +47,19 @@ CLASSIC = {
 }
 ADDITIONS = {
     "~for": Topic(
-        "~for ROW in TABLE [where COLUMN=VALUE ..., ...]",
+        "~for ROW in TABLE [of NAME, ...] [where COLUMN=VALUE ..., ...]",
         "Loop over rows, up to `~end`. `%ROW.COLUMN%` reads a cell, and `%ROW%` the column of "
-        "that name",
+        "that name. `of purpose` is short for `where purpose=%purpose%`. A column of numbers "
+        "can also be tested with < or >",
+    ),
+    "~and": Topic(
+        "~and ROW in TABLE [of ...] [where ...]",
+        "Join another table to the `~for` just above: one loop runs over the rows that go together",
     ),
     "~if": Topic(
-        "~if EXPRESSION|'A' = 'B'|'A' != 'B'|exists NAME",
+        "~if EXPRESSION|'A' = 'B'|'A' != 'B'|exists NAME|any LIST",
         "Run the lines up to `~else` or `~end` only if true. A name is a matrix, a table or an "
-        "@attribute",
+        "@attribute; a list is a variable of `~gather`",
     ),
     "~else": Topic("~else", "The other lines of an `~if`"),
     "~end": Topic("~end", "Close a `~for` or an `~if`"),
@@ -64,6 +69,21 @@ ADDITIONS = {
         "the last auto assignment's `last_gap` and `last_objective`, in double precision",
     ),
     "~set": Topic("~set NAME = TEXT", "Set a variable to a text"),
+    "~formula": Topic(
+        "~formula NAME = EXPRESSION",
+        "Check an expression, and keep its text as `%NAME%`, to be worked out where that is used",
+    ),
+    "~where": Topic(
+        "~where NAME = EXPRESSION",
+        "Say what a name stands for in the `~calc`, `~formula`, `~let` or `~if` just above",
+    ),
+    "~...": Topic("~... TEXT", "Continue the line above, which holds one of these commands"),
+    "~use": Topic("~use NAME from MACRO", "Call a macro, and keep the variable NAME that it sets"),
+    "~gather": Topic(
+        "~gather TEXT into LIST",
+        "Add to a list, parted by commas, such as the arguments of a `logsum`. `~set LIST =` "
+        "starts one",
+    ),
     "~option": Topic(
         "~option NAME: KIND [= DEFAULT]",
         "A variable from an argument NAME=VALUE, or else from the table `settings`. The kinds are "
@@ -78,7 +98,7 @@ ADDITIONS = {
         "Module 3.21 on all cells. It creates the result, and sums over the zones that it lacks",
     ),
     "~vector": Topic(
-        '~vector mo"NAME" = TABLE[.COLUMN] [where ...]',
+        '~vector mo"NAME" = TABLE[.COLUMN] [of ...] [where ...]',
         "Add up a column, or count rows, by the column `zone`",
     ),
     "~table": Topic("~table NAME = COLUMN, COLUMN ...", "Start a table"),
@@ -101,7 +121,13 @@ ADDITIONS = {
     "~warn": Topic("~warn TEXT", "Give a warning"),
     "~stop": Topic("~stop 0|1|3 TEXT", "End all macros, with that status"),
 }
-_WORD = re.compile(r"~([a-z]*)")
+_WORD = re.compile(r"~(\.\.\.|[a-z]*)")
+# What is wrong with shorthand that reading its macro has not spelt out.
+_STRAY = {
+    "where": "it belongs under a formula, in a macro",
+    "...": "it belongs under one of Mapocho's own commands, in a macro",
+    "use": "write ~use NAME from MACRO, on a line of its own in a macro",
+}
 
 
 class UnknownCommandError(MapochoError):
@@ -122,6 +148,12 @@ def addition_in(text: str) -> str | None:
     return match[1] if match and match[0] in ADDITIONS else None
 
 
+def unreadable(addition: str, hint: str = "") -> MapochoError:
+    """Return the error for an added command that is not written as it should be."""
+    hint = hint or f"write {ADDITIONS[f'~{addition}'].usage}"
+    return MapochoError(f"this ~{addition} command cannot be read", hint)
+
+
 def _plain(part: Any) -> Any:
     if part is None or isinstance(part, str):
         return part and str(part)
@@ -135,8 +167,7 @@ def parse_command(text: str) -> Command:
         tree = parse_tree(_ADDITIONS if addition else _CLASSIC, text)
     except UnreadableError:
         if addition:
-            hint = f"write {ADDITIONS[f'~{addition}'].usage}"
-            raise MapochoError(f"this ~{addition} command cannot be read", hint) from None
+            raise unreadable(addition, _STRAY.get(addition, "")) from None
         word = text[1:].partition(" ")[0]
         hint = suggestion(f"~{word}", ADDITIONS) if word.isalpha() else ""
         raise UnknownCommandError(f"unknown command {text.strip()}", hint) from None

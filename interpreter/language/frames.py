@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...common.errors import MapochoError, Place
+from ...common.errors import MapochoError, Place, suggestion
 from .macro_files import Block, MacroFile
 
 # A text, or a row of a table.
@@ -59,6 +59,18 @@ class Frame:
             frame = frame.caller
         return None
 
+    def text_of(self, name: str, column: str = "") -> str | None:
+        """Return a variable's text, or a cell of its row; None if there is no such variable.
+
+        A row's name alone stands for its column of that name.
+        """
+        value = self.variable(name)
+        if value is None or isinstance(value, str):
+            return None if column else value
+        if (column := column or name) not in value:
+            raise MapochoError(f"the row {name} has no column {column}", suggestion(column, value))
+        return value[column]
+
     def assign(self, name: str, value: str) -> None:
         """A variable belongs to the macro that first set it, and is shared with those it calls."""
         owner: Frame | None = self
@@ -69,16 +81,26 @@ class Frame:
     def block(self) -> Block:
         if self.macro is None or self.compound:
             raise MapochoError("this command needs a line of its own in a macro")
-        if self.line not in self.macro.blocks:
-            raise MapochoError("this command has no partner", "each ~for and ~if needs one ~end")
-        return self.macro.blocks[self.line]
+        return self.macro.block(self.line)
 
     def go_after(self, line: int) -> None:
         """Carry on after a line, leaving the loops that do not hold it."""
         self.line = line
         self.parts.clear()
         while self.loops and not self.loops[-1].block.start <= line < self.loops[-1].block.end:
-            loop = self.loops.pop()
-            self.variables.pop(loop.name, None)
-            if loop.hidden is not None:
-                self.variables[loop.name] = loop.hidden
+            self._leave_loop()
+
+    def next_row(self, end: int) -> None:
+        """Go round the innermost loop that ends at a line and has a row left, or else go on."""
+        while self.loops and (loop := self.loops[-1]).block.end == end:
+            if (row := next(loop.rows, None)) is not None:
+                self.variables[loop.name], self.line = row, loop.block.start
+                return
+            self._leave_loop()
+        self.line = end
+
+    def _leave_loop(self) -> None:
+        loop = self.loops.pop()
+        self.variables.pop(loop.name, None)
+        if loop.hidden is not None:
+            self.variables[loop.name] = loop.hidden

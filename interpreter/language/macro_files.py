@@ -12,12 +12,13 @@ from ...common.errors import MapochoError, suggestion
 from ...common.journal import recall
 from ...formats.text_files import locate, read_lines
 from .commands import addition_in
+from .shorthand import spelt_out
 
 STANDARD_MACROS = Path(macros.__file__).parent
 
 
 class Block(NamedTuple):
-    """The lines of a ~for or ~if, of its ~else if it has one, and of its ~end; from 0."""
+    """The lines of a ~for, ~and or ~if, of its ~else if it has one, and of its ~end; from 0."""
 
     start: int
     middle: int | None
@@ -40,12 +41,16 @@ class MacroFile:
         if path.is_relative_to(STANDARD_MACROS):
             self.name = f"macros/{path.relative_to(STANDARD_MACROS).as_posix()}"
         has_margin = bool(lines) and lines[0].startswith(" ")
-        self.lines = [
+        self.written = [
             line.removeprefix(" ") if has_margin or line.startswith(" ~") else line
             for line in lines
         ]
-        self.blocks: dict[int, Block] = {}  # by each of a block's own lines
-        self._index_blocks()
+        self.blocks = _blocks_of(self.written)  # by each of a block's own lines
+        for start, _, end in set(self.blocks.values()):
+            self.written[start : end + 1] = [
+                line.lstrip() for line in self.written[start : end + 1]
+            ]
+        self.lines = spelt_out(self.written, self.name)
         self.past_comments = list(range(len(self.lines)))  # per line: the next that may act
         for index in reversed(range(len(self.lines) - 1)):
             if self.lines[index].startswith("~#"):
@@ -55,24 +60,41 @@ class MacroFile:
             if line.startswith("~:"):
                 self.labels.setdefault(label_of(line[2:]), []).append(index)
 
-    def _index_blocks(self) -> None:
-        """Within a block, which no EMME macro has, lines may be indented."""
-        unclosed: list[tuple[int, int | None]] = []
-        for index, line in enumerate(self.lines):
-            word = addition_in(line.lstrip() if unclosed else line)
-            if word in ("for", "if"):
-                unclosed.append((index, None))
-            elif word == "else" and unclosed and unclosed[-1][1] is None:
-                if addition_in(self.lines[unclosed[-1][0]].lstrip()) == "if":
-                    unclosed[-1] = unclosed[-1][0], index
-            elif word == "end" and unclosed:
-                block = Block(*unclosed.pop(), index)
-                self.blocks |= {own: block for own in block if own is not None}
-        for start, _, end in set(self.blocks.values()):
-            self.lines[start : end + 1] = [line.lstrip() for line in self.lines[start : end + 1]]
-
     def find_label(self, label: str, after: int) -> int | None:
         return next((index for index in self.labels.get(label, ()) if index > after), None)
+
+    def block(self, line: int) -> Block:
+        """Return the block that a line opens, divides or ends."""
+        if line not in self.blocks:
+            hint = "each ~for and ~if needs one ~end"
+            if addition_in(self.lines[line].lstrip()) == "and":
+                hint = "~and comes straight after a ~for, or after another ~and"
+            raise MapochoError("this command has no partner", hint)
+        return self.blocks[line]
+
+
+def _blocks_of(lines: Sequence[str]) -> dict[int, Block]:
+    """Within a block, which no EMME macro has, lines may be indented."""
+    blocks: dict[int, Block] = {}
+    unclosed: list[list[tuple[str, int]]] = []  # for each open block, its own commands so far
+    previous = None
+    for index, line in enumerate(lines):
+        text = line.lstrip() if unclosed else line
+        word = addition_in(text)
+        last = unclosed[-1][-1][0] if unclosed else None
+        joins = word == "and" and last in ("for", "and") and previous == last
+        if word in ("for", "if"):
+            unclosed.append([(word, index)])
+        elif word and (joins or (word == "else" and last == "if")):
+            unclosed[-1].append((word, index))
+        elif word == "end" and unclosed:
+            (_, start), *others = unclosed.pop()
+            block = Block(start, others[0][1] if last == "else" else None, index)
+            blocks |= {own: Block(own, None, index) for _, own in others}
+            blocks |= {own: block for own in block if own is not None}
+        if word != "..." and not text.startswith("~#"):
+            previous = word
+    return blocks
 
 
 class MacroLibrary:
@@ -90,16 +112,13 @@ class MacroLibrary:
     def find(self, name: str, caller: MacroFile | None = None) -> MacroFile:
         if (name, caller) not in self._found:
             beside = caller.path.parent if caller else None
-            path = Path(
-                recall(
-                    f"macro {name}",
-                    lambda: _search(name, beside, self._readable).as_posix(),
-                    lambda: locate(f"{name.removesuffix('.mac')}.mac", STANDARD_MACROS).as_posix(),
-                )
+            found = recall(
+                f"macro {name}",
+                lambda: _search(name, beside, self._readable).as_posix(),
+                lambda: locate(f"{name.removesuffix('.mac')}.mac", STANDARD_MACROS).as_posix(),
             )
-            self._found[name, caller] = MacroFile(
-                path, read_lines(self._readable(path), limits.TEXT)
-            )
+            lines = read_lines(self._readable(path := Path(found)), limits.TEXT)
+            self._found[name, caller] = MacroFile(path, lines)
         return self._found[name, caller]
 
 

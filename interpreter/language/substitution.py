@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common import limits
-from ...common.errors import MapochoError, suggestion
+from ...common.errors import MapochoError
 from ...common.journal import recall
 from ...common.numbers import NUMBER, fixed, plain
 from ...modules.dialog.session import UNITS
@@ -107,7 +107,9 @@ def _shown(key: _Key, frame: Frame, registers: Registers) -> str | None:
     value: Value | None
     if key.kind != "variable":
         value = _classic_value(key, frame, registers)
-    elif (value := _variable(frame, key)) is None or (key.digits is None and not key.width):
+    elif (value := frame.text_of(key.name, key.column)) is None:
+        return None
+    elif key.digits is None and not key.width:
         return value
     elif NUMBER.fullmatch(value):
         value = np.float64(value)
@@ -143,14 +145,3 @@ def _classic_value(key: _Key, frame: Frame, registers: Registers) -> Value:
         header = {"n": matrix.name, "d": matrix.description}
         return header[part] if part in header else recall("stamp", lambda: matrix.stamp)
     return bank.matrices.value(matrix)
-
-
-def _variable(frame: Frame, key: _Key) -> str | None:
-    """A row's name alone stands for its column of that name."""
-    name, column = key.name, key.column
-    value = frame.variable(name)
-    if value is None or isinstance(value, str):
-        return None if column else value
-    if (column := column or name) not in value:
-        raise MapochoError(f"the row {name} has no column {column}", suggestion(column, value))
-    return value[column]
