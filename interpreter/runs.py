@@ -34,7 +34,10 @@ def run_macro(
     keyboard: Keyboard,
     permissions: Permissions = _CAUTIOUS,
 ) -> int:
-    """Return the exit status. As in EMME, operations finished before an error are kept."""
+    """Run a macro on a bank, and return the exit status.
+
+    As in EMME, operations finished before an error are kept.
+    """
     run = Run(bank, screen, keyboard, permissions, console=False)
     run.start(name, arguments)
     return run.finish()
@@ -43,11 +46,19 @@ def run_macro(
 def run_console(
     bank: Bank, screen: Screen, keyboard: Keyboard, permissions: Permissions = _CAUTIOUS
 ) -> int:
-    """Piped input goes on after an error, as a person would, but the status then tells of it."""
+    """Take lines from the keyboard until it quits or ends, and return the exit status.
+
+    Piped input goes on after an error, as a person would, but the status then tells of it.
+    """
     return Run(bank, screen, keyboard, permissions, console=True).finish()
 
 
 class Run:
+    """One top-level command, for a caller that needs more say than `run_macro` gives.
+
+    Call `start` and `debug` as needed, and then `finish`, which does the work.
+    """
+
     def __init__(
         self, bank: Bank, screen: Screen, keyboard: Keyboard, allowed: Permissions, console: bool
     ) -> None:
@@ -65,6 +76,7 @@ class Run:
         self.error: MapochoError | None = None
 
     def start(self, macro: str, arguments: Sequence[str]) -> None:
+        """Find the macro that the run begins with."""
         with keeping(self._journal):
             self.processor.call(macro, arguments, " ".join(arguments))
         self._how["macro"] = [macro, *arguments]
@@ -77,6 +89,7 @@ class Run:
         self._journal.command += lines
 
     def debug(self, from_the_start: bool, breakpoints: Sequence[str]) -> None:
+        """Have the debugger stop at the first line, or at places written FILE:LINE."""
         self._how |= {"debug": from_the_start, "breakpoints": list(breakpoints)}
         with keeping(self._journal):
             for place in breakpoints:
@@ -85,6 +98,7 @@ class Run:
             self.processor.debugger.stop_soon()
 
     def finish(self) -> int:
+        """Run to the end, store the work as a step of the history, and return the exit status."""
         processor, session, status = self.processor, self.session, 1
         self._how |= {"initials": session.initials, "newbank": self.opening is not None}
         self._how["offers debugger"] = processor.offers_debugger

@@ -15,7 +15,10 @@ _TRIALS = 300
 
 
 class Branches:
-    """Takes the way less trodden, but never one that contradicts an earlier choice."""
+    """Decides such tests over all passes, so that each goes both ways in the end.
+
+    It takes the way less trodden, but never one that contradicts an earlier choice of that pass.
+    """
 
     def __init__(self) -> None:
         self._taken: Counter[tuple[Place, bool]] = Counter()
@@ -23,6 +26,7 @@ class Branches:
         self.start_again()
 
     def start_again(self) -> None:
+        """Begin a pass: forget the choices, but not which ways have been taken."""
         self._choices: dict[Hashable, bool] = {}
         self._limits: defaultdict[int, list[tuple[Test, bool]]] = defaultdict(list)
         self._numbers: defaultdict[int, set[float]] = defaultdict(set)
@@ -30,22 +34,24 @@ class Branches:
 
     @property
     def ways_taken(self) -> int:
+        """How many different ways have been taken, at all tests together."""
         return len(self._taken)
 
     @property
     def has_ways_left(self) -> bool:
+        """Whether some test has only gone one way so far."""
         return not all(self.went_both_ways(place) for place, _ in self._taken)
 
     def went_both_ways(self, place: Place) -> bool:
+        """Whether the test at a place has both held and failed."""
         return (place, True) in self._taken and (place, False) in self._taken
 
     def _possible(self, unknown: int, numbers: Iterable[float]) -> Floats:
         """Return values that tell the tests apart, and agree with the choices so far."""
         marks = np.array([*self._numbers[unknown].union(numbers)])
         steps = 1e-6 * np.abs(marks) + 1e-30
-        values = np.concatenate(
-            [_USUAL_VALUES, marks, marks - steps, marks + steps, marks - 1, marks + 1]
-        )
+        around = marks - steps, marks + steps, marks - 1, marks + 1
+        values = np.concatenate([_USUAL_VALUES, marks, *around])
         for test, way in self._limits[unknown]:
             values = values[(test({unknown: values}) != 0) == way]
         return values
@@ -65,21 +71,23 @@ class Branches:
         numbers: Sequence[float],
         test: Test,
     ) -> bool:
-        """`key` is the same for the same test of the same unknowns."""
-        if (
-            key not in self._choices
-            and len(ways := set(self.outcomes(unknowns, numbers, test) != 0)) == 1
-        ):
-            way = bool(ways.pop())
-            self._taken[place, way] += 1
+        """Return the way to go at a test of unknowns, choosing only if both are possible.
+
+        `key` is the same for the same test of the same unknowns, and `numbers` are those in it.
+        """
+        if key in self._choices:
+            return self.choose(place, key)
+        if len(ways := set(self.outcomes(unknowns, numbers, test) != 0)) == 1:
+            self._taken[place, way := bool(ways.pop())] += 1
             return way
-        is_new, way = key not in self._choices, self.choose(place, key)
-        if is_new and len(unknowns) == 1:
+        way = self.choose(place, key)
+        if len(unknowns) == 1:
             self._limits[unknowns[0]].append((test, way))
             self._numbers[unknowns[0]].update(numbers)
         return way
 
     def choose(self, place: Place, key: Hashable) -> bool:
+        """Return the way to go at an open test: as before in this pass, or the less trodden."""
         if key not in self._choices:
             way = self._choices[key] = self._taken[place, True] < self._taken[place, False]
             self.assumed.append((place, way))

@@ -27,11 +27,14 @@ from .dry_session import DrySession
 
 
 class DryRegisters(Registers):
+    """Registers that may hold unknowns."""
+
     def __init__(self, session: DrySession, tests: DataTests) -> None:
         super().__init__(session)
         self._tests = tests
 
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
+        """Change a register. Arithmetic with an unknown gives a new unknown."""
         old = "" if change == "=" else str(self.read(frame, name))
         if change != "=" and (UNKNOWN.search(text) or (old and is_unknown(float(old)))):
             change, text = "=", str(unknown())
@@ -40,6 +43,7 @@ class DryRegisters(Registers):
         super().change(frame, name, change, text)
 
     def holds(self, frame: Frame, name: str, test: str | None, text: str) -> bool:
+        """Test a register. With an unknown on either side, the branches decide."""
         value, holds = self.read(frame, name), super().holds(frame, name, test, text)
         if isinstance(value, str):
             is_open = UNKNOWN.search(f"{value} {text}")
@@ -61,33 +65,42 @@ class DryRegisters(Registers):
 
 
 class DryClassicCommands(ClassicCommands):
+    """EMME's commands, without the keyboard or the shell."""
+
     _session: DrySession
     _data_is_unknown = False
 
     def no_label(self, label: str) -> None:
+        """Make a missing label a fault, where a run only warns."""
         labels = self._machine.frame.macro.labels if self._machine.frame.macro else ()
         raise MapochoError(f"there is no label '{label}'", suggestion(label, labels))
 
     def ask_keyboard(self, prompt: str | None) -> str:
+        """Return an unknown for what the user would type."""
         return str(unknown())
 
     def open_data(self, name: str | None) -> None:
+        """Open a data file, unless only a real run would give its content."""
         self._data_is_unknown = bool(name and self._session.is_unknown(locate(name.strip())))
         super().open_data(None if self._data_is_unknown else name)
 
     def ask_data(self, _: str | None) -> str:
+        """Return the next line. Of an unknown file, it and the end are unknown."""
         if not self._data_is_unknown:
             return super().ask_data(None)
         self._registers.shared["e"] = unknown()
         return str(unknown())
 
     def shell(self, line: str | None) -> None:
+        """Check that a shell command is allowed, and note what it may change."""
         if needs_system_shell(line or ""):
             self._session.permissions.check_shell((line or "").strip())
         self._session.skip_shell(line or "")
 
 
 class DryAddedCommands(AddedCommands):
+    """Mapocho's own commands, on values that may be unknown."""
+
     def __init__(
         self, machine: Machine, end_macros: Callable[[EndOfRun], None], tests: DataTests
     ) -> None:
@@ -132,34 +145,38 @@ class DryAddedCommands(AddedCommands):
         return values
 
     def if_true(self, expression: str) -> None:
+        """Test an expression. If it depends on an unknown, the branches decide."""
         if (test := self._as_test(expression)) is None:
             return super().if_true(expression)
         return self._branch(self._tests.decide(*test))
 
     def if_text(self, left: str, same: str, right: str) -> None:
+        """Compare two texts. If an unknown leaves that open, the branches decide."""
         if UNKNOWN.search(left + right) and left != right and "''" not in (left, right):
             return self._branch(self._tests.choose((left, right)) == (same == "="))
         return super().if_text(left, same, right)
 
     def calc(self, id: str, text: str) -> None:
-        """Which unknown it is plays no part here, and one text is parsed only once."""
+        """Check a calculation. All its unknowns become one, so that it is parsed once."""
         flag_doubtful_level(self._machine.session, text)
         super().calc(id, UNKNOWN.sub(self._any_unknown, text))
 
     def let(self, name: str, expression: str) -> None:
+        """Set a variable, and warn of an expression that could be read in two ways."""
         flag_doubtful_level(self._machine.session, expression)
         super().let(name, expression)
 
     def progress(self, fraction: str | None, text: str | None) -> None:
+        """Check the fraction's expression, and show nothing."""
         self._as_test(fraction or "0")
 
     def _put_seal(self, model: str) -> None:
         """There are no results to take the hash of."""
 
     def warn(self, text: str) -> None:
-        """The macro's own warnings are about its data."""
+        """Say nothing: the macro's own warnings are about its data."""
 
     def stop(self, status: str, text: str) -> None:
-        """A stop that the data decide is no fault, and there is more to check after it."""
+        """End the pass, unless the data decide so: that is no fault, and more follows."""
         if not self._tests.enclose_this_line():
             super().stop(status, text)

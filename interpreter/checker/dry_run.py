@@ -36,6 +36,8 @@ _MODULE = re.compile(r"\s*([0-9]\.[0-9]{2})(?![0-9])")
 
 
 class Finding(NamedTuple):
+    """Something that the check has to say about a line, and how serious it is."""
+
     severity: Severity
     error: MapochoError
 
@@ -45,7 +47,10 @@ class _OutOfStep(Exception):
 
 
 class DryRun(Processor):
-    """After a fault it goes on, from the next command or the next module, to find more."""
+    """A processor that notes faults in `findings` instead of stopping at them.
+
+    After a fault it goes on, from the next command or the next module, to find more.
+    """
 
     session: DrySession
 
@@ -68,6 +73,7 @@ class DryRun(Processor):
         self._last_place = Place("")
 
     def check(self, macro: str, arguments: Sequence[str]) -> None:
+        """Take a macro to its end, or as far as it can be followed."""
         self.call(macro, arguments, " ".join(arguments))
         while True:
             try:
@@ -95,6 +101,7 @@ class DryRun(Processor):
         """Show nothing: a dry bank has no past."""
 
     def call(self, name: str, arguments: Sequence[str], text: str) -> None:
+        """Start a macro, and note it for the proofreading."""
         try:
             super().call(name, arguments, text)
         except MapochoError as error:
@@ -137,14 +144,14 @@ class DryRun(Processor):
 
     def _typed_line(self, question: Question) -> str:
         if not question.optional:
-            error = MapochoError(
-                "the macro ends before this operation is done", "is an answer missing?"
-            )
+            cause = "the macro ends before this operation is done"
+            error = MapochoError(cause, "is an answer missing?")
             error.module, error.question = self.session.module, question.prompt
             self._found("fault", error)
         raise EndOfRun
 
     def answer(self, question: Question) -> str:
+        """Return the next answer; after a fault in a module, the next for the main menu."""
         while True:
             text = super().answer(question)
             if not self._is_lost or _is_for_main_menu(text):

@@ -15,7 +15,7 @@ _OF_BLOCKS = ("for_rows", "if_true", "if_text", "if_any", "if_exists", "otherwis
 
 
 def faults_of_text(macros: Iterable[MacroFile]) -> Iterator[MapochoError]:
-    """Read these, and all that they call by name."""
+    """Yield the faults in the text of these macros, and of all that they call by name."""
     library, known = MacroLibrary(), {macro.name: macro for macro in macros}
     waiting = list(known.values())
     while waiting:

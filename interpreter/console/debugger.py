@@ -44,6 +44,8 @@ PROMPT = "debug"
 
 
 class Debugger(Watcher):
+    """Stops a macro at a line or an error, and lets the user look around and step on."""
+
     def __init__(self, processor: Processor, show_help: Callable[[Processor, str], None]) -> None:
         super().__init__(processor)
         self._processor, self._show_help = processor, show_help
@@ -59,6 +61,7 @@ class Debugger(Watcher):
             self._processor.watchers.append(self)
 
     def stop_soon(self) -> None:
+        """Stop before the next line or part of any macro."""
         self._watch()
         self._deepest, self._at_parts = _ANY_MACRO, True
 
@@ -67,6 +70,7 @@ class Debugger(Watcher):
         self._processor.registers.shared["o"] &= ~SINGLE_STEP
 
     def leave_macros(self) -> None:
+        """Stop stepping, since the macros have ended. The breakpoints stay."""
         self._deepest, self.stops_at_errors = _NO_MACRO, False
 
     def _breakpoint(self, text: str) -> tuple[Path, int]:
@@ -81,6 +85,7 @@ class Debugger(Watcher):
         return macro.path.resolve(), macro.past_comments[line - 1]
 
     def set_breakpoint(self, text: str) -> None:
+        """Add the breakpoint [FILE:]LINE, if one is given, and list them all."""
         self._watch()
         if text:
             self._breakpoints.add(self._breakpoint(text))
@@ -88,6 +93,7 @@ class Debugger(Watcher):
         self._screen.write(f"Breakpoints: {', '.join(listed) or 'none'}")
 
     def clear_breakpoint(self, text: str) -> None:
+        """Remove a breakpoint or, if none is given, all of them."""
         self._breakpoints -= {self._breakpoint(text)} if text else set(self._breakpoints)
         self.set_breakpoint("")
 
@@ -100,6 +106,7 @@ class Debugger(Watcher):
         return not frame.compound and any(path == frame.macro.path.resolve() for path in lines)
 
     def before(self, question: Question, written: str) -> bool:
+        """If this is a line to stop at, show it and take commands."""
         was_inserted, self._inserted = self._inserted, False
         if was_inserted or not self._is_stop(self._processor.frame):
             return True
@@ -110,7 +117,10 @@ class Debugger(Watcher):
         return self.converse(question, written)
 
     def converse(self, question: Question, written: str | None) -> bool:
-        """Return whether the line `written` is to run. At an error there is none."""
+        """Take commands until one lets the macro go on, and return whether `written` runs.
+
+        `written` is the line that is about to run. At an error there is none.
+        """
         self._watch()
         self.stops_at_errors = True
         while True:

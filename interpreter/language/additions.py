@@ -26,6 +26,8 @@ Where = tuple[tuple[str, str, str | None], ...]
 
 
 class AddedCommands:
+    """Obeys Mapocho's own ~ commands: loops over tables, variables, and short calculations."""
+
     def __init__(self, machine: Machine, end_macros: Callable[[EndOfRun], None]) -> None:
         self._machine, self._end_macros = machine, end_macros
         self._bank, self._screen = machine.session.bank, machine.session.screen
@@ -46,6 +48,7 @@ class AddedCommands:
         return rows
 
     def for_rows(self, name: str, table: str, of: Sequence[str], where: Where) -> None:
+        """Start a ~for, or the ~and that joins another table to it."""
         frame = self._machine.frame
         check_variable_name(name)
         rows, block = iter(self._rows(table, of, where)), frame.block()
@@ -53,6 +56,7 @@ class AddedCommands:
         frame.next_row(block.end)
 
     def end(self) -> None:
+        """Close a block. A loop goes round again if it has a row left."""
         frame = self._machine.frame
         frame.next_row(frame.block().end)
 
@@ -63,18 +67,23 @@ class AddedCommands:
             frame.go_after(block.middle or block.end)
 
     def otherwise(self) -> None:
+        """Skip the lines of an ~else, which is reached only after those of its ~if."""
         self._machine.frame.go_after(self._machine.frame.block().end)
 
     def if_true(self, expression: str) -> None:
+        """Enter a block if an expression is not 0."""
         self._branch(self._evaluate(expression) != 0)
 
     def if_text(self, left: str, same: str, right: str) -> None:
+        """Enter a block if two quoted texts are the same, or if they differ."""
         self._branch((left[1:-1].strip() == right[1:-1].strip()) == (same == "="))
 
     def if_any(self, name: str) -> None:
+        """Enter a block if something has been gathered into a list."""
         self._branch(self._text(name) != "")
 
     def if_exists(self, name: str) -> None:
+        """Enter a block if the bank has a table, matrix or extra attribute of that name."""
         bank = self._bank
         if name.startswith("@"):
             self._branch(name.lower() in bank.scenario.extras)
@@ -113,20 +122,25 @@ class AddedCommands:
         return self._bank.scalar(name).astype(np.float64)
 
     def let(self, name: str, expression: str) -> None:
+        """Set a variable to an expression's value, with every digit."""
         self.set(name, exact(self._evaluate(expression)))
 
     def set(self, name: str, text: str | None) -> None:
+        """Set a variable to a text."""
         check_variable_name(name)
         self._machine.frame.assign(name, (text or "").rstrip())
 
     def formula(self, name: str, expression: str) -> None:
+        """Keep an expression as text, for a later calculation to use."""
         parse(expression)  # so that a slip is reported here, and not where the formula is used
         self.set(name, expression)
 
     def gather(self, text: str, name: str) -> None:
+        """Add a text to the comma-separated list in a variable."""
         self.set(name, f"{earlier}, {text}" if (earlier := self._text(name)) else text)
 
     def option(self, name: str, kind: str, equals: str | None, default: str | None) -> None:
+        """Set a variable from the macro's arguments, the settings or its default."""
         frame = self._machine.frame
         check_variable_name(name)
         fallback = None if equals is None else (default or "").strip()
@@ -139,12 +153,13 @@ class AddedCommands:
         return matrices.find(id, any_case=False) or matrices.put(matrices.new(id, is_scratch))
 
     def matrix(self, id: str, description: str | None) -> None:
+        """Make sure that a matrix exists, and describe it."""
         matrix = self._matrix(id)
         if description:
             self._bank.matrices.put(replace(matrix, description=description.rstrip()))
 
     def calc(self, id: str, text: str) -> None:
-        """Module 3.21 on all cells, summing over the zones that the result lacks."""
+        """Calculate all cells as module 3.21 does, summing over zones that the result lacks."""
         # Like any module, it is imported when first used.
         from ...modules.matrices.matrix_calculator import Calculation, calculate, dimensions_of
         from ...operations.matrices.cells import Cells
@@ -160,7 +175,7 @@ class AddedCommands:
     def vector(
         self, id: str, table: str, column: str | None, of: Sequence[str], where: Where
     ) -> None:
-        """Add up a column, or count the rows, by the table's column `zone`."""
+        """Fill a vector by adding up a column, or counting rows, by the column `zone`."""
         for name in filter(None, ("zone", column)):
             self._bank.table(table).position(name)
         rows = self._rows(table, of, where)
@@ -172,13 +187,16 @@ class AddedCommands:
         self._bank.matrices.write(matrix, np.bincount(positions, values, len(self._bank.zones)))
 
     def table(self, name: str, text: str) -> None:
+        """Start an empty table with the columns named."""
         check_columns(columns := [column.lower() for column in _cells(text)])
         self._bank.put_table(Table(name, columns))
 
     def append(self, name: str, text: str) -> None:
+        """Add a row to a table."""
         self._bank.put_table(self._bank.table(name).with_row(_cells(text)))
 
     def update(self, name: str, column: str, text: str, where: Where) -> None:
+        """Calculate a column anew in the rows selected."""
         table = self._bank.table(name)
         table.position(column)
         if not (rows := _select(table, where)):
@@ -187,18 +205,22 @@ class AddedCommands:
         self._bank.put_table(table.with_cells(column, dict(zip(rows, cells, strict=True))))
 
     def show_table(self, last: str | None, name: str) -> None:
+        """Show a table, or only its last row, under which further rows will line up."""
         table = self._bank.table(name)
         rows = table.rows[-1:] if last else table.rows
         self._screen.table(table.columns, rows, header=len(rows) == len(table.rows))
 
     def progress(self, fraction: str | None, text: str | None) -> None:
+        """Show the progress bar; without a fraction, remove it."""
         done = None if fraction is None else min(max(self._evaluate(fraction), 0.0), 1.0)
         self._screen.progress(done, text or "")
 
     def checkpoint(self) -> None:
+        """Start storing the work so far, without waiting for it."""
         self._bank.storage.checkpoint()
 
     def seal(self, model: str) -> None:
+        """Note the hash of a model's inputs and results, so that a later change is told."""
         if model != "stgo":
             raise MapochoError(f"no command reads a seal named {model}", "write ~seal stgo")
         self._put_seal(model)
@@ -209,12 +231,15 @@ class AddedCommands:
         put_seal(self._bank, model)
 
     def silent(self) -> None:
+        """Switch off the echo and the reports until this macro ends."""
         self._machine.frame.silent = True
 
     def warn(self, text: str) -> None:
+        """Give the macro's own warning."""
         self._screen.warn(text)
 
     def stop(self, status: str, text: str) -> None:
+        """End all macros, with an exit status and a message."""
         self._end_macros(EndOfRun(int(status), MapochoError(text)))
 
 

@@ -1,4 +1,4 @@
-"""Parsing one ~ command."""
+"""The ~ commands: the help on each, and the parsing of a line by the two grammars."""
 
 import re
 from functools import lru_cache
@@ -135,7 +135,10 @@ class UnknownCommandError(MapochoError):
 
 
 class Command(NamedTuple):
-    """`name` is the rule's alias in the grammar; an optional part that is absent is None."""
+    """A parsed ~ command: the name of the method that obeys it, and that method's arguments.
+
+    The name is the rule's alias in the grammar. An optional part that is absent is None.
+    """
 
     name: str
     parts: tuple[Any, ...]
@@ -162,6 +165,7 @@ def _plain(part: Any) -> Any:
 
 @lru_cache(maxsize=32_768)
 def parse_command(text: str) -> Command:
+    """Parse a line that begins with ~, after its keys have been replaced."""
     addition = addition_in(text)
     try:
         tree = parse_tree(_ADDITIONS if addition else _CLASSIC, text)

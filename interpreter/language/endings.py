@@ -4,7 +4,10 @@ from ...common.errors import MapochoError
 
 
 class EndOfRun(Exception):
-    """Unwinds the modules. It is no MapochoError, so that no dialog takes it for a bad answer."""
+    """Ends a run with an exit status, leaving whatever module it is in.
+
+    It is no MapochoError, so that no dialog takes it for a bad answer.
+    """
 
     def __init__(
         self, status: int = 0, error: MapochoError | None = None, was_shown: bool = False

@@ -13,6 +13,8 @@ Variable = str | Mapping[str, str]
 
 
 class Loop(NamedTuple):
+    """A ~for or ~and that is under way, with the rows that are still to come."""
+
     block: Block
     name: str
     rows: Iterator[Mapping[str, str]]
@@ -21,6 +23,8 @@ class Loop(NamedTuple):
 
 @dataclass
 class Frame:
+    """One running macro: where it stands, and its own registers and variables."""
+
     macro: MacroFile | None = None
     caller: "Frame | None" = None
     arguments: Sequence[str] = ()
@@ -35,10 +39,12 @@ class Frame:
     loops: list[Loop] = field(default_factory=list)
 
     def call(self, macro: MacroFile, arguments: Sequence[str], text: str) -> "Frame":
+        """Return the frame of a macro that this one calls, with copies of its registers."""
         registers = self.registers | {"t0": text}
         return Frame(macro, self, arguments, registers, self.silent, self.depth + 1)
 
     def outwards(self) -> Iterator["Frame"]:
+        """Yield this frame, then its caller's, and so on down to the keyboard's."""
         frame: Frame | None = self
         while frame is not None:
             yield frame
@@ -49,15 +55,18 @@ class Frame:
         return [Place(each.macro.name, each.line + 1) for each in self.outwards() if each.macro]
 
     def set_arguments(self, text: str) -> None:
+        """Replace the macro's arguments, which register t0 holds as one text."""
         self.registers["t0"], self.arguments = text, text.split()
 
     def variable(self, name: str) -> Variable | None:
+        """Return a variable of this macro, or else of its nearest caller that has it."""
+        return owner.variables[name] if (owner := self._owner(name)) else None
+
+    def _owner(self, name: str) -> "Frame | None":
         frame: Frame | None = self
-        while frame is not None:
-            if name in frame.variables:
-                return frame.variables[name]
+        while frame is not None and name not in frame.variables:
             frame = frame.caller
-        return None
+        return frame
 
     def text_of(self, name: str, column: str = "") -> str | None:
         """Return a variable's text, or a cell of its row; None if there is no such variable.
@@ -72,13 +81,11 @@ class Frame:
         return value[column]
 
     def assign(self, name: str, value: str) -> None:
-        """A variable belongs to the macro that first set it, and is shared with those it calls."""
-        owner: Frame | None = self
-        while owner is not None and name not in owner.variables:
-            owner = owner.caller
-        (owner or self).variables[name] = value
+        """Set a variable, in the macro that first set it, which shares it with those it calls."""
+        (self._owner(name) or self).variables[name] = value
 
     def block(self) -> Block:
+        """Return the block that the running line opens, divides or ends."""
         if self.macro is None or self.compound:
             raise MapochoError("this command needs a line of its own in a macro")
         return self.macro.block(self.line)

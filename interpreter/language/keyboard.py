@@ -11,6 +11,8 @@ TYPED = "typed"
 
 
 class Keyboard(Protocol):
+    """Where lines come from when no macro gives them: a terminal, a pipe or a program."""
+
     interactive: bool  # a person is waiting, and sees each error
 
     def attend(self, session: Session) -> None:
@@ -20,7 +22,7 @@ class Keyboard(Protocol):
         """Show the question and return a line; None when the input has ended."""
 
     def read_text(self, prompt: str) -> str | None:
-        """The same for a macro's own prompt."""
+        """Show a macro's own prompt and return a line; None when the input has ended."""
 
 
 class NotedKeyboard:
@@ -30,12 +32,15 @@ class NotedKeyboard:
         self._keyboard, self.interactive = keyboard, keyboard.interactive
 
     def attend(self, session: Session) -> None:
+        """Tell the real keyboard which session the lines are for."""
         self._keyboard.attend(session)
 
     def read(self, question: Question) -> str | None:
+        """Return the answer to a question, and note it."""
         return recall(TYPED, lambda: self._keyboard.read(question))
 
     def read_text(self, prompt: str) -> str | None:
+        """Return the answer to a macro's own prompt, and note it."""
         return recall(TYPED, lambda: self._keyboard.read_text(prompt))
 
 
@@ -48,12 +53,15 @@ class PipedKeyboard:
         self._stream, self._screen = stream, screen
 
     def attend(self, session: Session) -> None:
+        """Do nothing: a pipe offers no completions, and needs no session."""
         pass
 
     def read(self, question: Question) -> str | None:
+        """Return the next line as the answer to a question."""
         return self.read_text(question.text())
 
     def read_text(self, prompt: str) -> str | None:
+        """Return the next line, and show it after its prompt."""
         if not (line := self._stream.readline()):
             return None
         line = line.rstrip("\r\n").removeprefix("\ufeff")

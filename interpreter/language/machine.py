@@ -38,7 +38,6 @@ class Machine:
     def call(self, name: str, arguments: Sequence[str], text: str) -> None:
         """Start a macro on top of the running one. `text` is its arguments as they were written."""
         if self.frame.depth >= limits.CALL_DEPTH:
-            raise MapochoError(
-                f"macros call one another {limits.CALL_DEPTH} deep", "does one call itself?"
-            )
+            cause = f"macros call one another {limits.CALL_DEPTH} deep"
+            raise MapochoError(cause, "does one call itself?")
         self.frame = self.frame.call(self.library.find(name, self.frame.macro), arguments, text)

@@ -18,7 +18,7 @@ STANDARD_MACROS = Path(macros.__file__).parent
 
 
 class Block(NamedTuple):
-    """The lines of a ~for, ~and or ~if, of its ~else if it has one, and of its ~end; from 0."""
+    """The lines, from 0, of a ~for, ~and or ~if, of its ~else if it has one, and of its ~end."""
 
     start: int
     middle: int | None
@@ -26,15 +26,21 @@ class Block(NamedTuple):
 
 
 def label_of(text: str) -> str:
+    """Return the label in the text after ~: or ~$, without any comment."""
     return re.sub(r"\s/.*", "", text).strip()
 
 
 def parts_of(line: str) -> list[str]:
-    """Return those of a compound line, or else the line."""
+    """Return the parts of a compound line, or else the line alone."""
     return line[3:].split(line[2]) if line.startswith("~+") and line[2:] else [line]
 
 
 class MacroFile:
+    """A macro's lines, with an index of its labels and blocks.
+
+    `written` is for a person to read. `lines` are those to run: the same, with shorthand spelt out.
+    """
+
     def __init__(self, path: Path, lines: Sequence[str]) -> None:
         self.path = path
         self.name = str(path)
@@ -61,6 +67,7 @@ class MacroFile:
                 self.labels.setdefault(label_of(line[2:]), []).append(index)
 
     def find_label(self, label: str, after: int) -> int | None:
+        """Return the first line with a label that comes after the line `after`."""
         return next((index for index in self.labels.get(label, ()) if index > after), None)
 
     def block(self, line: int) -> Block:
@@ -98,18 +105,19 @@ def _blocks_of(lines: Sequence[str]) -> dict[int, Block]:
 
 
 class MacroLibrary:
-    """Remembers macros, since a model calls the same few thousands of times."""
+    """Finds macros by name, and keeps them: a model calls the same few thousands of times."""
 
     def __init__(self, readable: Callable[[Path], Path] = Path) -> None:
-        """`readable` says where a file's text is."""
+        """`readable` says where a file's text is, which in a dry run may be in a copy."""
         self._readable = readable
         self._found: dict[tuple[str, MacroFile | None], MacroFile] = {}
 
     def forget(self) -> None:
-        """Call this whenever a macro may have been written or edited."""
+        """Have the macros read afresh. Call this whenever one may have been written."""
         self._found.clear()
 
     def find(self, name: str, caller: MacroFile | None = None) -> MacroFile:
+        """Return the macro that a name means to a caller. A replay gets the one of then."""
         if (name, caller) not in self._found:
             beside = caller.path.parent if caller else None
             found = recall(

@@ -19,6 +19,7 @@ _NUMBERS: dict[str, Callable[[str, str], float]] = {
 
 
 def declared_options(lines: Iterable[str]) -> list[str]:
+    """Return the names of the options that a macro declares."""
     return [match[1] for line in lines if (match := _DECLARATION.match(line))]
 
 
@@ -29,9 +30,8 @@ def _arguments(frame: Frame) -> dict[str, str]:
     for argument in frame.arguments:
         name, equals, value = argument.partition("=")
         if not equals:
-            raise MapochoError(
-                f"the argument '{argument}' must be written NAME=VALUE", suggestion(name, declared)
-            )
+            cause = f"the argument '{argument}' must be written NAME=VALUE"
+            raise MapochoError(cause, suggestion(name, declared))
         if name.lower() not in declared:
             raise MapochoError(f"there is no option {name}", suggestion(name, declared))
         given[name.lower()] = value
@@ -39,7 +39,10 @@ def _arguments(frame: Frame) -> dict[str, str]:
 
 
 def option_value(bank: Bank, frame: Frame, name: str, kind: str, default: str | None) -> str:
-    """An option whose default is empty may be left, or set, empty."""
+    """Return an option's value, checked against its kind.
+
+    An option whose default is empty may be left, or set, empty.
+    """
     rows = bank.table("settings").select({"name": [name]}) if "settings" in bank.tables else []
     stored = rows[-1].get("value") if rows else None
     value = _arguments(frame).get(name, stored or default)

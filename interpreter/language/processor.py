@@ -47,9 +47,7 @@ class Processor(Machine):
         self._console = console
         self.status = 0  # of the last failure that was left to the keyboard
         self._journal, self._pen = session.bank.storage.journal, session.bank.matrices.pen
-        self._pen.place = lambda: ", called from ".join(
-            map(str, self.frame.places()[:_CALLERS_SHOWN])
-        )
+        self._pen.place = self._callers
         self.stores = console  # whether work is stored before each typed line
         self.offers_debugger = False  # at an error within a macro
         self.watchers: list[Watcher] = []
@@ -64,12 +62,16 @@ class Processor(Machine):
         self._unhandled: MapochoError | None = None
         session.dialog = Dialog(self, session.warn)
 
+    def _callers(self) -> str:
+        return ", called from ".join(map(str, self.frame.places()[:_CALLERS_SHOWN]))
+
     def _single_step(self) -> None:
         if self.keyboard.interactive:
             self.debugger.stop_soon()
 
     @cached_property
     def inspector(self) -> "Inspector":
+        """What obeys the commands for looking and calculating; imported on first use."""
         from ..console.inspector import Inspector
 
         return Inspector(self.session)
@@ -79,6 +81,7 @@ class Processor(Machine):
         self.session.screen.write("\n".join(lines))
 
     def answer(self, question: Question) -> str:
+        """Run lines until one of them answers the question, and return it."""
         if question.optional:
             self.session.bank.storage.checkpoint_if_due()
             self._pen.start(*filter(None, [self.session.module]))
@@ -110,11 +113,11 @@ class Processor(Machine):
 
     def _may_run(self, question: Question, written: str) -> bool:
         """The line after an error is only looked at, to see whether it is a ~?e."""
-        return bool(self._unhandled) or all(
-            each.before(question, written) for each in self.watchers
-        )
+        verdicts = (each.before(question, written) for each in self.watchers)
+        return bool(self._unhandled) or all(verdicts)
 
     def reject(self, error: MapochoError) -> None:
+        """Learn that the last answer was wrong. A macro then ends, unless it tests e next."""
         if self._last and not self.frame.macro and self._last.text.strip() == "?":
             self.recording.note_refusal()
             self.session.screen.write(self._last.question.explanation())
@@ -235,9 +238,8 @@ class Processor(Machine):
             line = self.keyboard.read(question)
         if line is None:
             if not question.optional:
-                self.session.warn(
-                    f"the input ended at '{question.prompt}'; that operation was not done"
-                )
+                text = f"the input ended at '{question.prompt}'; that operation was not done"
+                self.session.warn(text)
             raise EndOfRun
         if not self.session.module and not bank.storage.changed:
             self._journal.command.clear()  # what came before changed nothing

@@ -20,6 +20,8 @@ class _Entry:
 
 
 class Recording:
+    """Keeps all that is typed at the console, for the commands `save` and `record`."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._entries: list[_Entry] = []
@@ -27,6 +29,7 @@ class Recording:
         self._first = 0  # the entry at which that file starts
 
     def add(self, question: Question, line: str) -> None:
+        """Keep a typed line, with the question that it answers."""
         self._entries.append(_Entry(question, line))
 
     def respell(self, line: str | None) -> None:
@@ -37,22 +40,23 @@ class Recording:
             self._entries[-1].line = line
 
     def note_refusal(self) -> None:
-        for entry in self._entries[-1:]:
-            entry.was_refused = True
+        """Mark the last line as refused, so that the macro expects that too."""
+        if self._entries:
+            self._entries[-1].was_refused = True
 
     def note_cut(self) -> None:
-        for entry in self._entries[-1:]:
-            entry.was_cut = True
+        """Mark the last line as one whose work did not finish."""
+        if self._entries:
+            self._entries[-1].was_cut = True
 
     def before_question(self, question: Question) -> None:
         """Forget a slip that only brought the same question back, and keep the file up to date.
 
         An empty answer that was refused is no slip: it ends, and discards, a faulty expression.
         """
-        for last in self._entries[-1:]:
-            is_same = last.question[:3] == question[:3]
-            if last.was_refused and is_same and last.line.strip():
-                self._entries.pop()
+        last = self._entries[-1] if self._entries else None
+        if last and last.was_refused and last.line.strip() and last.question[:3] == question[:3]:
+            self._entries.pop()
         if self._file:
             try:
                 write_lines(self._file, self._macro(self._first))
@@ -68,16 +72,19 @@ class Recording:
         return path
 
     def save(self, name: str) -> None:
+        """Write all that was typed to a new macro."""
         write_lines(path := self._new_file(name), self._macro(0))
         self._report(path, 0)
 
     def start(self, name: str) -> None:
+        """Keep a new macro up to date with what is typed from now on."""
         self.stop()
         write_lines(path := self._new_file(name), [_HEADING])
         self._file, self._first = path, len(self._entries)
         self._session.screen.write(f"Recording to {path}; `record off` ends it.")
 
     def stop(self) -> None:
+        """Finish the macro that is being recorded, if there is one."""
         if path := self._file:
             self._file = None
             write_lines(path, self._macro(self._first))
@@ -85,6 +92,7 @@ class Recording:
 
     @property
     def is_on(self) -> bool:
+        """Whether a macro is being recorded."""
         return self._file is not None
 
     def _report(self, path: Path, first: int) -> None:
@@ -100,12 +108,9 @@ class Recording:
             # After a condition, a comment would be the line that it skips.
             if not (line.startswith("~") or lines[-1].startswith("~?")):
                 meant = question.words().get(line.strip()) if question.kind > YES_NO else ""
-                lines.append(f"~# {question.prompt}{f': {meant}' * bool(meant)}")
+                lines.append(f"~# {question.prompt}: {meant}" if meant else f"~# {question.prompt}")
             if line.strip().lower() in ("undo", "redo") and question.optional and not question.kind:
-                entry.was_cut, line = (
-                    True,
-                    f"~# {line}",
-                )  # a macro is one command, and has no such past
+                entry.was_cut, line = True, f"~# {line}"  # a macro is one command, with no past
             lines.append(line)
             if entry.was_cut:
                 lines.append("~# That did not finish when it was typed.")

@@ -20,17 +20,20 @@ from .frames import Frame
 
 Value = int | np.floating | str
 
-HIDE_QUESTIONS, BARE_COMMENTS, HIDE_ANSWERS, SINGLE_STEP, DEBUG_ERRORS = 1, 2, 4, 8, 16  # bits of o
+# The bits of register o.
+HIDE_QUESTIONS, BARE_COMMENTS, HIDE_ANSWERS, SINGLE_STEP, DEBUG_ERRORS = 1, 2, 4, 8, 16
 _SINGLE = np.dtype(np.float32)
 # Unless newbank was told a size, a macro that asks for room always finds it.
 _UNLIMITED = 999_999_999
+# The addresses below are EMME's, for register p.
+_CLOCK = range(2005, 2012)
 _SIZES = {
     **dict(enumerate(("scenarios", "centroids", "nodes", "links", "turns", "lines"), 51)),
     **dict(enumerate(("segments", "matrices", "functions", "operators"), 57)),
     2003: "licence",
     2117: "extra attribute words",
 }
-_RELEASE = 999
+_RELEASE = 999  # for register v: later than any that a macro tests for
 _CHANGES: dict[str, Callable[[Any, Any], Any]] = {
     "=": lambda old, new: new,
     "+": operator.add,
@@ -50,7 +53,10 @@ TESTS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 class Registers:
-    """Holds the shared registers; a frame holds those of which each macro has a copy."""
+    """Reads, changes and tests the registers.
+
+    It holds the shared ones. A frame holds those of which each macro has a copy.
+    """
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -62,12 +68,12 @@ class Registers:
             return name
         index = frame.registers.get(name[1], 0) if name[1] in "xyz" else int(name[1:][:12])
         if not 1 <= index <= STACK_CELLS:
-            raise MapochoError(
-                f"there is no register {name[0]}{index}", f"they run to {STACK_CELLS}"
-            )
+            hint = f"they run to {STACK_CELLS}"
+            raise MapochoError(f"there is no register {name[0]}{index}", hint)
         return f"{name[0]}{index}"
 
     def read(self, frame: Frame, name: str) -> Value:
+        """Return a register's value. For p, that is the parameter whose address it holds."""
         session, name = self.session, self._name(frame, name)
         value: Value
         if name in self.shared:
@@ -99,8 +105,8 @@ class Registers:
         return values.get(name, 0)
 
     def _parameter(self, address: int) -> int:
-        if 2005 <= address <= 2011:
-            return recall(f"parameter {address}", lambda: _clock()[address - 2005])
+        if address in _CLOCK:
+            return recall(f"parameter {address}", lambda: _clock()[_CLOCK.index(address)])
         bank = self.session.bank
         scenario = bank.scenario
         sizes = bank.setting("sizes", {})
@@ -130,12 +136,14 @@ class Registers:
         return 0.0
 
     def set_text(self, frame: Frame, name: str, text: str) -> None:
+        """Set a text register. t0 is the arguments, and t9 is shared by all macros."""
         if name == "t0":
             frame.set_arguments(text.rstrip())
         else:
             (self.shared if name == "t9" else frame.registers)[name] = text.rstrip()
 
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
+        """Apply one of = + - * / % & | to a register, with the first number in a text."""
         name, given = self._name(frame, name), self._first_number(text)
         old = frame.registers.get("p", 0) if name == "p" else self.read(frame, name)
         precision = self.session.bank.dtype if name[0] == "g" else _SINGLE
@@ -157,6 +165,7 @@ class Registers:
             (self.shared if name == "o" else frame.registers)[name] = _wrapped(new)
 
     def holds(self, frame: Frame, name: str, test: str | None, text: str) -> bool:
+        """Whether a register passes a test against a text; with no test, whether it is set."""
         value = self.read(frame, name)
         if test is None:
             return bool(value)

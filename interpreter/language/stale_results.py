@@ -4,13 +4,15 @@ from ...modules.dialog.session import Session
 
 
 class StaleResults:
+    """Warns at the console of results whose inputs have changed since they were made."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._looked_at: tuple[int, int] | None = None
         self._told: list[str] = []
 
     def tell(self) -> None:
-        """Call this at the main menu. Each thing is said once, for as long as it holds."""
+        """Give any new warnings, at the main menu. Each comes once for as long as it holds."""
         bank = self._session.bank
         state = bank.storage.step, bank.scenario.number
         if state == self._looked_at or not (bank.storage.section("basis") or bank.tables):

@@ -58,14 +58,17 @@ def _template(text: str) -> tuple[str, list[tuple[_Key, str]]] | None:
 
 @lru_cache(maxsize=4096)
 def check_variable_name(name: str) -> None:
+    """Refuse a name whose key would mean something else, such as a register."""
     if _key(name) != _Key("variable", name, None, "", 0):
-        raise MapochoError(
-            f"%{name}% has another meaning", "choose a longer name, not ending in _N"
-        )
+        hint = "choose a longer name, not ending in _N"
+        raise MapochoError(f"%{name}% has another meaning", hint)
 
 
 def unreplaced_hint(text: str) -> str:
-    """What is no key stays as it is written, so a mistyped key shows only in the fault after it."""
+    """Return a hint if a line still holds what looks like a key.
+
+    What is no key stays as it is written, so a mistyped key shows only in the fault after it.
+    """
     key = re.search(r"%[a-z_][\w.]*%", text)
     return f"{key[0]} has no value" if key else ""
 

@@ -12,22 +12,27 @@ _LINES_SHOWN, _MACROS_SHOWN = 20, 10
 
 
 class Watcher:
+    """Is told of each line and answer as macros run. A subclass takes up what it needs."""
+
     stops_at_errors = False
 
     def __init__(self, machine: Machine) -> None:
         self._machine, self._screen = machine, machine.session.screen
 
     def before(self, question: Question, written: str) -> bool:
-        """A line, or a part of one, is about to run. False drops it."""
+        """Hear that a line, or a part of one, is about to run. Returning False drops it."""
         return True
 
     def answered(self, question: Question, text: str) -> None:
+        """Hear that a question has been answered."""
         pass
 
     def leave_macros(self) -> None:
+        """Hear that the last macro has ended, and that the keyboard is next."""
         pass
 
     def finish(self) -> None:
+        """Hear that the run has ended."""
         pass
 
 
@@ -60,7 +65,7 @@ class Trace(Watcher):
 
 
 class Profile(Watcher):
-    """A module's work counts for the line whose answer started it."""
+    """Times each line and macro. A module's work counts for the line whose answer started it."""
 
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
@@ -79,6 +84,7 @@ class Profile(Watcher):
         self._since = now
 
     def before(self, question: Question, written: str) -> bool:
+        """Charge the time so far to the line before, and start on this one."""
         self._lap()
         frame = self._machine.frame
         self._stack = frame.places()
@@ -88,6 +94,7 @@ class Profile(Watcher):
         return True
 
     def finish(self) -> None:
+        """Show the slowest lines and macros."""
         self._lap()
         write, total = self._screen.write, self._own.total() or 1
         write(f"\n{'seconds':>9} {'%':>5} {'runs':>7}  line")

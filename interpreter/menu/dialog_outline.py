@@ -40,13 +40,15 @@ a 1 2 1 cbw 1 1 1
 """
 # Tried in turn, after the question's own words.
 _GUESSES = ("1", "9", "@new", "fd1", "z", "ga", "all", "1,1", "mf1,mf2", "bank", "")
-_MOST_QUESTIONS = 150
+_WORDS_TRIED, _MOST_QUESTIONS = 12, 150
 # The questions that follow any result, which the manual explains once.
 _ASIDES = ("Change its header", "Change its description", "Press Enter to go on")
 Walk = list[tuple[Question, str]]
 
 
 class Step(NamedTuple):
+    """One question in a module's outline, indented under the answers that lead to it."""
+
     question: Question
     depth: int
     condition: str = ""  # the answers after which it comes, with those below it of the same depth
@@ -116,12 +118,15 @@ class _Walker:
         if (is_again and question.optional and question.kind) or len(self.asked) > _MOST_QUESTIONS:
             raise _Enough
         if question.kind == YES_NO or question.prompt in _ASIDES:
-            return ["n" * question.kind]
+            return ["n" if question.kind == YES_NO else ""]
         words = sorted(question.words(), key=lambda word: word not in self._liked)
-        if question.kind:
-            return words[-1:] if is_again else words[question.choices[0] == "give up" :]
+        if question.kind != ENTER:
+            if is_again:
+                return words[-1:]
+            return words[1:] if question.choices[0] == "give up" else words
         ends_list = is_again and ("or none" in question.prompt or self.asked[-1][1] != "all")
-        return [""] * bool(question.default or ends_list) + words[:12] + list(_GUESSES)
+        answers = [*words[:_WORDS_TRIED], *_GUESSES]
+        return ["", *answers] if question.default or ends_list else answers
 
 
 class _SampleSession(DrySession):
@@ -162,12 +167,10 @@ class _Outliner:
                 added[min(position, part.stop)] += steps
         found = []
         for index in part:
-            is_result = [question.prompt for question, _ in walk[index + 1 : index + 2]] == [
-                _ASIDES[0]
-            ]
-            found += added[index] + [Step(walk[index][0], depth, "", is_result)] * (
-                index in own.values()
-            )
+            found += added[index]
+            if index in own.values():
+                is_result = index + 1 < len(walk) and walk[index + 1][0].prompt == _ASIDES[0]
+                found.append(Step(walk[index][0], depth, "", is_result))
         return found + added[part.stop]
 
     def _added_by(
@@ -176,11 +179,8 @@ class _Outliner:
         (question, given), start = walk[index], index + 1
         runs: dict[tuple[object, ...], tuple[int, list[str], list[Step]]] = {}
         for answer in question.words() if question.kind != ENTER else ():
-            other = (
-                self.walk([*(text for _, text in walk[:index]), answer])
-                if answer != given
-                else walk
-            )
+            plan = [*(text for _, text in walk[:index]), answer]
+            other = walk if answer == given else self.walk(plan)
             before, after = ([_key(asked) for asked, _ in each[start:]] for each in (walk, other))
             for change, _, end, first, last in SequenceMatcher(None, before, after).get_opcodes():
                 part = range(start + first, start + last)
@@ -193,6 +193,7 @@ class _Outliner:
 
 
 def outline(module: str) -> list[Step]:
+    """Return a module's questions in order, with those that only some answers lead to."""
     with tempfile.TemporaryDirectory() as scratch:
         outliner = _Outliner(module, Path(scratch))
         first = (walk := outliner.walk([]))[0][0]

@@ -16,22 +16,18 @@ from ..language.commands import ADDITIONS, CLASSIC
 from ..language.macro_files import MacroLibrary, macro_names
 from . import menu_commands
 
+_FUNCTIONS = {
+    name: Topic(f"{name}({each.arguments})", each.meaning) for name, each in FUNCTIONS.items()
+}
 _SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
     "menu": ("The main menu", menu_commands.TOPICS),
     "inspection": ("Looking and calculating, at the main menu", VERBS),
     "debugger": ("The debugger", debugger.COMMANDS),
     "macros": ("Macro commands", CLASSIC),
     "additions": ("Mapocho's own macro commands", ADDITIONS),
-    "functions": (
-        "Functions",
-        {
-            name: Topic(f"{name}({each.arguments})", each.meaning)
-            for name, each in FUNCTIONS.items()
-        },
-    ),
+    "functions": ("Functions", _FUNCTIONS),
 }
-
-
+_SHORTEST_SEARCH = 4  # letters of a word that is looked for in the modules' titles
 _ABOUT_QUESTIONS = (
     "These are asked in a bank with results; some answers skip later ones. A question that comes "
     "again is listed once, and refused choices are left out. A (result) is followed by whether to "
@@ -41,12 +37,14 @@ _ABOUT_QUESTIONS = (
 
 
 def topics() -> dict[str, str]:
+    """Return all that help can be asked about, macros aside, each with a line on what it is."""
     found = {name: title for name, (title, _) in _SECTIONS.items()}
     found |= {number: module.title for number, module in all_modules().items()}
     return found | {n: each.meaning for _, own in _SECTIONS.values() for n, each in own.items()}
 
 
 def help_text(topic: str, width: int) -> str:
+    """Return the help on a topic, wrapped to a width; without a topic, the overview."""
     word = topic.strip().lower().removesuffix("()").removesuffix("(")
     if not word:
         return "\n".join(_overview(width))
@@ -56,26 +54,19 @@ def help_text(topic: str, width: int) -> str:
     if word[0].isdigit():
         module = find_module(word)
         module.dialog()  # a user's module may fail to load, and this says why
-        return "\n".join(
-            [
-                f"{word}  {module.title}",
-                *module.about.splitlines(),
-                *_questions(word, width),
-                "",
-                *textwrap.wrap(_ABOUT_QUESTIONS, width),
-            ]
-        )
+        lines = [f"{word}  {module.title}", *module.about.splitlines(), *_questions(word, width)]
+        return "\n".join([*lines, "", *textwrap.wrap(_ABOUT_QUESTIONS, width)])
     lines = []
     for title, own in _SECTIONS.values():
         for name in own.keys() & {word, f"{word}=", f"~{word}"}:
             lines += [title, *_entry(own[name], width)]
-    if titled := [
-        f"  {n}  {each.title}" for n, each in all_modules().items() if word in each.title.lower()
-    ]:
-        lines += ["Modules", *titled] * (len(word) > 3)
+    titled = [f"  {n}  {m.title}" for n, m in all_modules().items() if word in m.title.lower()]
+    if titled and len(word) >= _SHORTEST_SEARCH:
+        lines += ["Modules", *titled]
     name = topic.strip().replace("\\", "/").removesuffix(".mac")
     if name in (macros := macro_names(Path(name).parent)):
-        lines += [*[""] * bool(lines), *_about_macro(f"{name}.mac")]
+        about = _about_macro(f"{name}.mac")
+        lines += ["", *about] if lines else about
     if not lines:
         raise MapochoError(f"there is no help on {topic}", suggestion(word, [*topics(), *macros]))
     return "\n".join(lines)
@@ -87,7 +78,13 @@ def _about_macro(name: str) -> list[str]:
     opening = takewhile(lambda line: line.startswith(("~#", "~/")), macro.lines)
     options = [f"  {line[8:]}" for line in macro.lines if line.startswith("~option ")]
     lines = [line[2:].removeprefix(" ") for line in opening]
-    return [*lines, *["", "Options:", *options] * bool(options), "", f"It is {macro.path}"]
+    if options:
+        lines += ["", "Options:", *options]
+    return [*lines, "", f"It is {macro.path}"]
+
+
+def _wrap(text: str, width: int, first: str, others: str) -> list[str]:
+    return textwrap.wrap(text, width, initial_indent=first, subsequent_indent=others)
 
 
 def _overview(width: int) -> Iterator[str]:
@@ -97,26 +94,15 @@ def _overview(width: int) -> Iterator[str]:
         yield "".join(f"{entry[: column - 1]:<{column}}" for entry in row).rstrip()
     yield ""
     for name in ("menu", "inspection"):
-        yield from textwrap.wrap(
-            " ".join(_SECTIONS[name][1]),
-            width,
-            initial_indent=f"{name + ':':<12}",
-            subsequent_indent=" " * 12,
-        )
+        yield from _wrap(" ".join(_SECTIONS[name][1]), width, f"{name + ':':<12}", " " * 12)
     last = "~<NAME runs a macro. help takes a module, a command, a function, a macro, or one of: "
     last += f"{', '.join(_SECTIONS)}."
     yield from ["", *textwrap.wrap(last, width)]
 
 
 def _entry(topic: Topic, width: int) -> list[str]:
-    indent = " " * 6
-    meaning = textwrap.wrap(
-        f"{topic.meaning.replace('`', '')}.", width, initial_indent=indent, subsequent_indent=indent
-    )
-    return [
-        *textwrap.wrap(topic.usage, width, initial_indent="  ", subsequent_indent="    "),
-        *meaning,
-    ]
+    meaning, indent = f"{topic.meaning.replace('`', '')}.", " " * 6
+    return _wrap(topic.usage, width, "  ", "    ") + _wrap(meaning, width, indent, indent)
 
 
 def _questions(module: str, width: int) -> Iterator[str]:
@@ -126,13 +112,14 @@ def _questions(module: str, width: int) -> Iterator[str]:
         indent = "  " * (depth + 1)
         if condition:
             yield f"{indent[2:]}{condition}:"
-        text = question.text().removesuffix(":") + " (result)" * is_result
+        text = question.text().removesuffix(":") + (" (result)" if is_result else "")
         if question.kind > YES_NO:
             # A no-break space keeps each number with its choice.
             choices = [f"{number}\xa0{label}" for number, label in question.words().items()]
             text = f"{question.prompt}: {'; '.join(choices)}"
-        lines = textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=f"{indent}    ")
-        yield from (line.replace("\xa0", " ") for line in lines)
+        yield from (
+            line.replace("\xa0", " ") for line in _wrap(text, width, indent, indent + " " * 4)
+        )
 
 
 def reference() -> Iterator[str]:
@@ -143,11 +130,8 @@ def reference() -> Iterator[str]:
     for title, own in _SECTIONS.values():
         yield from ("", f"## {title}", "", "| Form | Meaning |", "|---|---|")
         for each in own.values():
-            yield (
-                "| "
-                + " | ".join(cell.replace("|", "\\|") for cell in (f"`{each.usage}`", each.meaning))
-                + " |"
-            )
+            usage, meaning = (text.replace("|", "\\|") for text in (each.usage, each.meaning))
+            yield f"| `{usage}` | {meaning} |"
     yield from ("", "## The modules' questions", "")
     yield from textwrap.wrap(_ABOUT_QUESTIONS, 98)
     for number, module in MODULES.items():

@@ -26,7 +26,7 @@ _TRANSFER = re.compile(r"(im|ex)port(\s|$)", re.IGNORECASE)
 
 
 def main_menu(session: Session) -> None:
-    """Take answers until EndOfRun is raised."""
+    """Run the modules and commands that the session's answers ask for, until EndOfRun is raised."""
     processor = session.dialog.source
     assert isinstance(processor, Processor)
     while True:
@@ -86,12 +86,12 @@ def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
         processor.inspector.obey(request)
     else:
         word = re.split(r"(?<==)|\s", text.lower())[0]
-        hints = "help lists the modules and commands", suggestion(word, _words())
+        hint = "help lists the modules and commands"
         if any(text in (each.key, each.name) for each in processor.session.bank.matrices):
-            hints = f"to look at it, enter: show {text}", ""
-        raise MapochoError(
-            f"'{text}' is no module number or command", "; ".join(filter(None, hints))
-        )
+            hint = f"to look at it, enter: show {text}"
+        elif similar := suggestion(word, _words()):
+            hint += f"; {similar}"
+        raise MapochoError(f"'{text}' is no module number or command", hint)
     return None
 
 
@@ -115,9 +115,5 @@ def _words() -> dict[str, str]:
     return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()}
 
 
-_QUESTION = Question(
-    PROMPT,
-    help="a module's number or a command; help lists them",
-    completions=_words,
-    optional=True,
-)
+_HELP = "a module's number or a command; help lists them"
+_QUESTION = Question(PROMPT, help=_HELP, completions=_words, optional=True)

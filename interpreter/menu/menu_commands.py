@@ -15,9 +15,12 @@ from ..language.processor import Processor
 from .transfers import obey_export, obey_import, set_crs
 
 _SETTINGS_REMEMBERED, _STEPS_SHOWN = 10, 20
+_LAST_SWITCH = 31
 
 
 class MenuCommand(NamedTuple):
+    """A command of the main menu: its help, and what obeys the text after its name."""
+
     topic: Topic
     obey: Callable[[Processor, str], None]
     only_looks: bool = False  # and so is left out of a recording
@@ -34,8 +37,8 @@ def _set_scenario(processor: Processor, value: str) -> None:
 def _set_switches(on: bool, processor: Processor, value: str) -> None:
     switches = processor.session.switches
     for field in fields(value):
-        if (number := read_integer(field, "a switch", minimum=0)) > 31:
-            raise MapochoError(f"there is no switch {number}", "they run from 0 to 31")
+        if (number := read_integer(field, "a switch", minimum=0)) > _LAST_SWITCH:
+            raise MapochoError(f"there is no switch {number}", f"they run from 0 to {_LAST_SWITCH}")
         switches = switches | 1 << number if on else switches & ~(1 << number)
     processor.session.bank.set_setting("switches", switches)
 
@@ -94,9 +97,8 @@ def _undo(redo: bool, processor: Processor, text: str) -> None:
         raise MapochoError("this takes back one stored command at a time", "use: mapocho undo [N]")
     before = storage.entries
     (step,) = take_back(storage, 1, redo)
-    bank.reload(
-        key for key in {*before, *storage.entries} if before.get(key) != storage.entries.get(key)
-    )
+    after = storage.entries
+    bank.reload(key for key in {*before, *after} if before.get(key) != after.get(key))
     processor.session.screen.write(taken_back(step, redo))
 
 

@@ -49,6 +49,7 @@ def _is_built_in(call: Call) -> bool:
 
 
 def needs_system_shell(line: str) -> bool:
+    """Whether a line has anything that the built-in commands cannot do."""
     if condition := parse_condition(line := line.strip()):
         return needs_system_shell(condition.then) or needs_system_shell(condition.otherwise)
     pipelines = parse_pipelines(line)
@@ -56,12 +57,16 @@ def needs_system_shell(line: str) -> bool:
 
 
 class Shell:
-    """A command that fails is a warning, as in EMME. One that is not allowed is an error."""
+    """Runs the lines of ~! for a session.
+
+    A command that fails is a warning, as in EMME. One that is not allowed is an error.
+    """
 
     def __init__(self, session: Session) -> None:
         self._session, self._warn = session, session.warn
 
     def run(self, line: str) -> None:
+        """Run a line, with the built-in commands if they can do all of it."""
         line = line.strip()
         if condition := parse_condition(line):
             holds = bool(matches(condition.path)) != condition.negated
@@ -110,9 +115,8 @@ class Shell:
         elif call.name in ("type", "cat"):
             return _contents(names)
         elif call.name == "findstr":
-            return _found(
-                " ".join(names[:1]), _contents(names[1:]) if names[1:] else piped, switches
-            )
+            lines = _contents(names[1:]) if names[1:] else piped
+            return _found(" ".join(names[:1]), lines, switches)
         return []
 
 

@@ -12,7 +12,7 @@ from ...modules.dialog.permissions import Permissions
 
 
 class CommandFailed(Exception):
-    """What cmd would print and go on from."""
+    """A command could not do its work. cmd would print that, and go on."""
 
 
 def matches(name: str) -> list[Path]:
@@ -26,19 +26,20 @@ def matches(name: str) -> list[Path]:
 
 
 def files(name: str) -> list[Path]:
+    """Return the files, but not the folders, that a name stands for. There must be some."""
     if not (found := [path for path in matches(name) if not path.is_dir()]):
         raise CommandFailed(f"there is no file {name}")
     return found
 
 
 class FileCommands:
-    """Each method takes the names that follow the command, and its switches."""
+    """The commands on files. Each takes the names that follow it, and its switches."""
 
     def __init__(self, permissions: Permissions) -> None:
         self._check, self._check_output = permissions.check_change, permissions.check_output
 
     def delete(self, names: list[str], switches: set[str]) -> None:
-        """As in cmd, a folder stands for the files in it."""
+        """Delete files. As in cmd, a folder stands for the files in it."""
         patterns = [f"{name}/*" if locate(name).is_dir() else name for name in names]
         doomed = [path for name in patterns for path in matches(name) if not path.is_dir()]
         for path in doomed:
@@ -47,12 +48,14 @@ class FileCommands:
             path.unlink(missing_ok=True)
 
     def make_folder(self, names: list[str], switches: set[str]) -> None:
+        """Make folders, with any that lead to them."""
         for path in map(locate, names):
             if not path.is_dir():
                 self._check(path)
                 path.mkdir(parents=True)
 
     def remove_folder(self, names: list[str], switches: set[str]) -> None:
+        """Remove empty folders; with /s, full ones too."""
         for path in map(locate, names):
             self._check_tree(path)
             if Path.cwd().is_relative_to(path.resolve()):
@@ -64,7 +67,7 @@ class FileCommands:
             self._check(each)
 
     def rename(self, names: list[str], switches: set[str]) -> None:
-        """The new name is in the old one's folder, and must be free."""
+        """Rename a file or folder. The new name is in the same folder, and must be free."""
         if len(names) != 2 or re.search(r"[*?]", "".join(names)):
             raise CommandFailed("ren takes the old name and the new, without wildcards")
         old = locate(names[0])
@@ -75,9 +78,11 @@ class FileCommands:
         old.rename(new)
 
     def move(self, names: list[str], switches: set[str]) -> None:
+        """Move a file to a new name, or files to a folder."""
         self._transfer(names, shutil.move, changes_source=True)
 
     def copy(self, names: list[str], switches: set[str]) -> None:
+        """Copy a file to a new name, or files to a folder."""
         self._transfer(names, shutil.copyfile, changes_source=False)
 
     def _transfer(

@@ -11,21 +11,28 @@ _QUOTED_OR = r'(?:"[^"]*"|>&|[^"{}])+'
 
 
 class Call(NamedTuple):
+    """One command, with its arguments."""
+
     name: str  # in lower case
     text: str  # all that follows the name
 
     @property
     def words(self) -> list[str]:
+        """The arguments, without their quotes."""
         return [word.strip('"') for word in re.findall(r'(?:"[^"]*"|[^\s"])+', self.text)]
 
 
 class Pipeline(NamedTuple):
+    """Commands joined by |, and the file that > or >> sends their output to."""
+
     calls: list[Call]
     output: str = ""
     appends: bool = False
 
 
 class Condition(NamedTuple):
+    """A line `if [not] exist PATH (THEN) else (OTHERWISE)`."""
+
     path: str
     negated: bool
     then: str
@@ -33,6 +40,7 @@ class Condition(NamedTuple):
 
 
 def parse_condition(line: str) -> Condition | None:
+    """Read a line that tests for a file; None if it is another kind of line."""
     if not (match := _IF.fullmatch(line)):
         return None
     branches = _BRANCHES.fullmatch(match[3])

@@ -1,1 +1,1 @@
-"""The steps of the calibration macro."""
+"""The steps of calibrate.mac, which also calls those of stgo.mac."""

@@ -1,1 +1,1 @@
-"""The steps that stgo.mac calls."""
+"""The steps of stgo.mac. Those with a number are the paper's, and call the others."""
