@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array, Floats
-from ...common.errors import MapochoError, suggestion
 from ...common.numbers import NUMBER
 from ...databank.dry_bank import UNKNOWN, is_unknown, unknown
 from ...expressions.evaluation import Context, evaluate
@@ -19,6 +18,7 @@ from ..language.classic import ClassicCommands
 from ..language.endings import EndOfRun
 from ..language.frames import Frame
 from ..language.machine import Machine
+from ..language.macro_files import MacroFile
 from ..language.registers import TESTS, Registers
 from ..shell.commands import needs_system_shell
 from .branches import Test
@@ -26,12 +26,16 @@ from .data_tests import DataTests
 from .dry_session import DrySession
 
 
+def _on_trial(value: float, trials: Mapping[int, Floats]) -> Array:
+    return trials[int(value)] if is_unknown(value) else np.array(value)
+
+
 class DryRegisters(Registers):
     """Registers that may hold unknowns."""
 
     def __init__(self, session: DrySession, tests: DataTests) -> None:
         super().__init__(session)
-        self._tests = tests
+        self._tests, self._branches = tests, tests.branches
 
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
         """Change a register. Arithmetic with an unknown gives a new unknown."""
@@ -46,22 +50,20 @@ class DryRegisters(Registers):
         """Test a register. With an unknown on either side, the branches decide."""
         value, holds = self.read(frame, name), super().holds(frame, name, test, text)
         if isinstance(value, str):
-            is_open = UNKNOWN.search(f"{value} {text}")
-            return self._tests.choose((value, test, text)) if is_open else holds
+            is_open, key = UNKNOWN.search(f"{value} {text}"), (value, test, text)
+            return self._branches.choose(self._tests.note(), key) if is_open else holds
         given = NUMBER.match(text.strip())
         sides = [float(value), float(given[0]) if given else 0.0]
         if not (unknowns := [int(abs(side)) for side in sides if is_unknown(abs(side))]):
             return holds
         if test == "&":
-            return self._tests.choose((*sides, test))
+            return self._branches.choose(self._tests.note(), (*sides, test))
 
         def tried(trials: Mapping[int, Floats]) -> Array:
-            left, right = (
-                np.sign(s) * trials[int(abs(s))] if is_unknown(abs(s)) else s for s in sides
-            )
+            left, right = (np.sign(side) * _on_trial(abs(side), trials) for side in sides)
             return np.asarray(TESTS[test](left, right) if test else left)
 
-        return self._tests.decide((*sides, test), unknowns, sides, tried)
+        return self._branches.decide(self._tests.note(), (*sides, test), unknowns, sides, tried)
 
 
 class DryClassicCommands(ClassicCommands):
@@ -70,10 +72,9 @@ class DryClassicCommands(ClassicCommands):
     _session: DrySession
     _data_is_unknown = False
 
-    def no_label(self, label: str) -> None:
+    def no_label(self, macro: MacroFile, label: str) -> None:
         """Make a missing label a fault, where a run only warns."""
-        labels = self._machine.frame.macro.labels if self._machine.frame.macro else ()
-        raise MapochoError(f"there is no label '{label}'", suggestion(label, labels))
+        raise macro.missing_label(label)
 
     def ask_keyboard(self, prompt: str | None) -> str:
         """Return an unknown for what the user would type."""
@@ -105,7 +106,7 @@ class DryAddedCommands(AddedCommands):
         self, machine: Machine, end_macros: Callable[[EndOfRun], None], tests: DataTests
     ) -> None:
         super().__init__(machine, end_macros)
-        self._tests = tests
+        self._tests, self._branches = tests, tests.branches
         self._any_unknown = str(unknown())
 
     def _as_test(self, text: str) -> tuple[tuple[Any, ...], list[int], list[float], Test] | None:
@@ -121,9 +122,7 @@ class DryAddedCommands(AddedCommands):
         numbers = [step.number for step in expression.steps] + list(operands.values())
 
         def tried(trials: Mapping[int, Floats]) -> Array:
-            values = {
-                n: trials[int(v)] if is_unknown(v) else np.array(v) for n, v in operands.items()
-            }
+            values = {name: _on_trial(value, trials) for name, value in operands.items()}
             context = Context(scalars=self._bank.matrices.scalars)
             return evaluate(expression, values, trials[unknowns[0]].shape, context)
 
@@ -134,7 +133,7 @@ class DryAddedCommands(AddedCommands):
             return super()._evaluate(text)
         if len(parse(text).steps) == 1:
             return test[1][0]
-        outcomes = self._tests.branches.outcomes(*test[1:])
+        outcomes = self._branches.outcomes(*test[1:])
         return float(outcomes[0] if len(outcomes) == 1 else unknown())
 
     def _for_each(self, rows: Sequence[Mapping[str, str]], text: str) -> Array:
@@ -148,12 +147,13 @@ class DryAddedCommands(AddedCommands):
         """Test an expression. If it depends on an unknown, the branches decide."""
         if (test := self._as_test(expression)) is None:
             return super().if_true(expression)
-        return self._branch(self._tests.decide(*test))
+        return self._branch(self._branches.decide(self._tests.note(), *test))
 
     def if_text(self, left: str, same: str, right: str) -> None:
         """Compare two texts. If an unknown leaves that open, the branches decide."""
         if UNKNOWN.search(left + right) and left != right and "''" not in (left, right):
-            return self._branch(self._tests.choose((left, right)) == (same == "="))
+            are_same = self._branches.choose(self._tests.note(), (left, right))
+            return self._branch(are_same == (same == "="))
         return super().if_text(left, same, right)
 
     def calc(self, id: str, text: str) -> None:

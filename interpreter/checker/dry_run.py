@@ -63,7 +63,7 @@ class DryRun(Processor):
         self.registers = DryRegisters(session, self.data_tests)
         self._classic = DryClassicCommands(self, self._single_step)
         self._added = DryAddedCommands(self, self.end_macros, self.data_tests)
-        self.branches, self._has_bank = branches, not bank.matrices.presumed
+        self._branches, self._has_bank = branches, not bank.matrices.presumed
         self.findings: list[Finding] = []
         self.macros: dict[str, MacroFile] = {}
         self._is_lost = False  # answers are dropped until one is for the main menu
@@ -88,7 +88,7 @@ class DryRun(Processor):
     def _ended(self, ending: EndOfRun) -> None:
         frame = self.frame
         if ending.error and ending.status:
-            self._found("note" if self.branches.assumed else "fault", ending.error)
+            self._found("note" if self._branches.assumed else "fault", ending.error)
         elif frame.macro and not ending.error and not self._doubt and self._goes_on(frame.macro):
             self._warn("the run ends here, before the macro does", "is a q one too many?")
 
@@ -188,7 +188,7 @@ class DryRun(Processor):
             error.hint = "; ".join(filter(None, (error.hint, f"but {self._doubt}")))
             self._found("warning", error)
         else:
-            for place, way in self.branches.assumed[-1:]:
+            for place, way in self._branches.assumed[-1:]:
                 outcome = "holds" if way else "fails"
                 error.details.append(("assuming", f"the test at {place} {outcome}"))
             self._found("fault", error)

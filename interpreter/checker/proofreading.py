@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ...common.errors import MapochoError, Place, suggestion
+from ...common.errors import MapochoError, Place
 from ...expressions.syntax import parse
 from ..language.commands import parse_command
 from ..language.macro_files import MacroFile, MacroLibrary, label_of, parts_of
@@ -61,7 +61,7 @@ def _read(macro: MacroFile, index: int, text: str) -> str | None:
         return str(words[0])
     if name in ("jump", "jump_forward") and not has_keys and (label := label_of(parts[0] or "")):
         if macro.find_label(label, index if name == "jump_forward" else -1) is None:
-            raise MapochoError(f"there is no label '{label}'", suggestion(label, macro.labels))
+            raise macro.missing_label(label)
     elif name in _EXPRESSION_AT and not has_keys:
         parse(parts[_EXPRESSION_AT[name]])
     return None

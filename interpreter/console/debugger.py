@@ -41,6 +41,8 @@ _SHORT |= {"l": "list", "r": "registers", "p": "print", "q": "quit"}
 _CONTEXT_LINES = 4
 _NO_MACRO, _ANY_MACRO = -1, 10**9  # as depths of calls
 PROMPT = "debug"
+_WORDS = {name: topic.meaning for name, topic in COMMANDS.items()}
+_QUESTION = Question(PROMPT, completions=_WORDS.copy, help="help lists the commands")
 
 
 class Debugger(Watcher):
@@ -124,8 +126,7 @@ class Debugger(Watcher):
         self._watch()
         self.stops_at_errors = True
         while True:
-            asked = Question(PROMPT, completions=self._words, help="help lists the commands")
-            line = self._processor.keyboard.read(asked)
+            line = self._processor.keyboard.read(_QUESTION)
             try:
                 runs = self._obey(question, written, "quit" if line is None else line)
             except MapochoError as error:
@@ -135,9 +136,6 @@ class Debugger(Watcher):
             else:
                 if runs is not None:
                     return runs
-
-    def _words(self) -> dict[str, str]:
-        return {name: topic.meaning for name, topic in COMMANDS.items()}
 
     def _obey(self, question: Question, written: str | None, line: str) -> bool | None:
         """None stays in the debugger."""
@@ -223,8 +221,7 @@ class Debugger(Watcher):
         shown |= {f"g{index + 1}": stack[index] for index in stack.nonzero()[0]}
         pairs = (f"{name}={value!s}" for name, value in shown.items() if value != "")
         self._screen.write("  ".join(pairs))
-        names = dict.fromkeys(name for each in frame.outwards() for name in each.variables)
-        for name in names:
+        for name in dict.fromkeys(name for each in frame.outwards() for name in each.variables):
             value = frame.variable(name) or ""
             if not isinstance(value, str):
                 value = ", ".join(f"{column}={cell}" for column, cell in value.items())

@@ -21,6 +21,7 @@ from .options import option_value
 from .registers import TESTS
 from .substitution import check_variable_name
 
+Names = tuple[str, ...]
 # Tests on a table's rows. Each is a column, one of = < >, and the values.
 Where = tuple[tuple[str, str, str | None], ...]
 
@@ -38,7 +39,7 @@ class AddedCommands:
             raise MapochoError(f"there is no variable {name}", "set it with ~set or ~for")
         return text
 
-    def _rows(self, name: str, of: Sequence[str], where: Where) -> list[dict[str, str]]:
+    def _rows(self, name: str, of: Names, where: Where) -> list[dict[str, str]]:
         table = self._bank.table(name)
         where = (*((column, "=", self._text(column)) for column in of), *where)
         known, rows = self._selected.get((name, where), (None, []))
@@ -47,7 +48,7 @@ class AddedCommands:
             self._selected[name, where] = table, rows
         return rows
 
-    def for_rows(self, name: str, table: str, of: Sequence[str], where: Where) -> None:
+    def for_rows(self, name: str, table: str, of: Names, where: Where) -> None:
         """Start a ~for, or the ~and that joins another table to it."""
         frame = self._machine.frame
         check_variable_name(name)
@@ -172,9 +173,7 @@ class AddedCommands:
         with session.calculation() as context:
             calculate(self._bank, Calculation(expression, result, Cells({}), sums), context)
 
-    def vector(
-        self, id: str, table: str, column: str | None, of: Sequence[str], where: Where
-    ) -> None:
+    def vector(self, id: str, table: str, column: str | None, of: Names, where: Where) -> None:
         """Fill a vector by adding up a column, or counting rows, by the column `zone`."""
         for name in filter(None, ("zone", column)):
             self._bank.table(table).position(name)
@@ -250,12 +249,9 @@ def _select(table: Table, where: Where) -> dict[int, dict[str, str]]:
     for column, sign, text in where:
         if sign != "=":
             table.position(column)
-            passes, limit = TESTS[sign], read_number((text or "").strip(), f"what follows {sign}")
-            rows = {
-                at: row
-                for at, row in rows.items()
-                if passes(read_number(row[column], column), limit)
-            }
+            limit = read_number((text or "").strip(), f"what follows {sign}")
+            sizes = {at: read_number(row[column], column) for at, row in rows.items()}
+            rows = {at: row for at, row in rows.items() if TESTS[sign](sizes[at], limit)}
     return rows
 
 

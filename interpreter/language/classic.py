@@ -9,7 +9,7 @@ from ...common.journal import affect
 from ...formats.text_files import locate, read_lines
 from ..shell.commands import Shell
 from .machine import Machine
-from .macro_files import label_of
+from .macro_files import MacroFile, label_of
 from .registers import BARE_COMMENTS, SINGLE_STEP
 
 
@@ -62,10 +62,10 @@ class ClassicCommands:
             frame.parts = deque(frame.compound)
             return
         if (line := frame.macro.find_label(label, after)) is None:
-            self.no_label(label)
+            self.no_label(frame.macro, label)
         frame.go_after(len(frame.macro.lines) if line is None else line)
 
-    def no_label(self, label: str) -> None:
+    def no_label(self, macro: MacroFile, label: str) -> None:
         """Tell of a jump to a label that the macro lacks."""
         self._session.warn(f"no label '{label}'; the macro ends")
 

@@ -151,7 +151,7 @@ def addition_in(text: str) -> str | None:
     return match[1] if match and match[0] in ADDITIONS else None
 
 
-def unreadable(addition: str, hint: str = "") -> MapochoError:
+def unreadable(addition: str, hint: str | None = None) -> MapochoError:
     """Return the error for an added command that is not written as it should be."""
     hint = hint or f"write {ADDITIONS[f'~{addition}'].usage}"
     return MapochoError(f"this ~{addition} command cannot be read", hint)
@@ -171,7 +171,7 @@ def parse_command(text: str) -> Command:
         tree = parse_tree(_ADDITIONS if addition else _CLASSIC, text)
     except UnreadableError:
         if addition:
-            raise unreadable(addition, _STRAY.get(addition, "")) from None
+            raise unreadable(addition, _STRAY.get(addition)) from None
         word = text[1:].partition(" ")[0]
         hint = suggestion(f"~{word}", ADDITIONS) if word.isalpha() else ""
         raise UnknownCommandError(f"unknown command {text.strip()}", hint) from None

@@ -70,6 +70,10 @@ class MacroFile:
         """Return the first line with a label that comes after the line `after`."""
         return next((index for index in self.labels.get(label, ()) if index > after), None)
 
+    def missing_label(self, label: str) -> MapochoError:
+        """Return the error that the checker gives for a jump to nowhere."""
+        return MapochoError(f"there is no label '{label}'", suggestion(label, self.labels))
+
     def block(self, line: int) -> Block:
         """Return the block that a line opens, divides or ends."""
         if line not in self.blocks:
@@ -136,10 +140,8 @@ def _search(name: str, beside: Path | None, readable: Callable[[Path], Path]) ->
             if readable(path := locate(pattern.replace("?", spelling), folder)).is_file():
                 return path
     known = macro_names(Path(name.replace("\\", "/")).parent, beside)
-    raise MapochoError(
-        f"there is no macro {name} here, in E2MACROS or among the standard ones",
-        suggestion(name.removesuffix(".mac"), known),
-    )
+    cause = f"there is no macro {name} here, in E2MACROS or among the standard ones"
+    raise MapochoError(cause, suggestion(name.removesuffix(".mac"), known))
 
 
 def macro_names(within: Path, beside: Path | None = None) -> dict[str, str]:

@@ -49,10 +49,8 @@ def option_value(bank: Bank, frame: Frame, name: str, kind: str, default: str | 
     if not value and default == "":
         return ""
     if not value:
-        raise AbsentError(
-            f"the option {name} has no value",
-            f"give {name}=VALUE, or make the bank from a model folder whose settings.csv has it",
-        )
+        hint = f"give {name}=VALUE, or make the bank from a model folder whose settings.csv has it"
+        raise AbsentError(f"the option {name} has no value", hint)
     if kind in _NUMBERS:
         return exact(_NUMBERS[kind](value, name))
     if kind == "text":

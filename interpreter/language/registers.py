@@ -5,7 +5,7 @@ import operator
 import time
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,6 +23,7 @@ Value = int | np.floating | str
 # The bits of register o.
 HIDE_QUESTIONS, BARE_COMMENTS, HIDE_ANSWERS, SINGLE_STEP, DEBUG_ERRORS = 1, 2, 4, 8, 16
 _SINGLE = np.dtype(np.float32)
+_UNSET = {"t": "", "r": np.float32(0)}
 # Unless newbank was told a size, a macro that asks for room always finds it.
 _UNLIMITED = 999_999_999
 # The addresses below are EMME's, for register p.
@@ -75,21 +76,13 @@ class Registers:
     def read(self, frame: Frame, name: str) -> Value:
         """Return a register's value. For p, that is the parameter whose address it holds."""
         session, name = self.session, self._name(frame, name)
-        value: Value
-        if name in self.shared:
-            value = self.shared[name]
-        elif name[0] in "xyztr":
-            value = frame.registers.get(name, {"t": "", "r": np.float32(0)}.get(name[0], 0))
-        elif name[0] == "g":
-            value = finite_number(session.stack[int(name[1:]) - 1], session.bank.dtype)
-        elif name == "p":
-            value = self._parameter(frame.registers.get("p", 0))
-        else:
-            value = self._read_only(name)
-        return value
-
-    def _read_only(self, name: str) -> Value:
-        session = self.session
+        if name in self.shared or name[0] in "xyztr":
+            held = self.shared if name in self.shared else frame.registers
+            return cast(Value, held.get(name, _UNSET.get(name[0], 0)))
+        if name[0] == "g":
+            return finite_number(session.stack[int(name[1:]) - 1], session.bank.dtype)
+        if name == "p":
+            return self._parameter(frame.registers.get("p", 0))
         if name == "c":
             session.warn("the meaning of register c is unknown; it reads 0")
         if name == "d":

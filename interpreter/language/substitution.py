@@ -78,12 +78,11 @@ def substitute(text: str, frame: Frame, registers: Registers) -> str:
     if (template := _template(text)) is not None:  # the usual case, in which no scan is needed
         filled, keys = template
         for key, following in keys:
-            if (value := _shown(key, frame, registers)) is None or len(filled) > limits.TEXT:
+            value = _shown(key, frame, registers)
+            if value is None or len(filled := filled + value + following) > limits.TEXT:
                 break
-            filled += value + following
         else:
-            if len(filled) <= limits.TEXT:
-                return filled
+            return filled
     return _scan(text, frame, registers)
 
 

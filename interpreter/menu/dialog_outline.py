@@ -23,7 +23,7 @@ from ...formats.emme.network_batch import network_sections
 from ...modules.dialog.permissions import Permissions
 from ...modules.dialog.questions import ENTER, YES_NO, Dialog, LeaveModule, Question
 from ...modules.registry import find_module
-from ...operations.dry_work import pretend_traffic, pretend_transit
+from ...operations.assignment.stand_ins import pretend_traffic, pretend_transit
 from ..checker.dry_session import DrySession
 
 _NETWORK = """t modes
@@ -75,11 +75,9 @@ def _sample_bank(folder: Path, module: str) -> DryBank:
         bank.matrices.put(bank.matrices.new(name))
     auto, transit = AutoSetup([AutoClass("mf1")]), TransitSetup("mf1", "bw")
     pretend_traffic(bank, auto, module)
-    pretend_transit(bank, transit, np.zeros(0, bool))
-    strategies = SavedStrategies(transit, bank.scenario)
-    bank.put_scenario(
-        replace(bank.scenario, auto_setup=auto, transit_setup=transit, strategies=strategies)
-    )
+    pretend_transit(bank, np.zeros(0, bool))
+    saved = SavedStrategies(transit, scenario := bank.scenario)
+    bank.put_scenario(replace(scenario, auto_setup=auto, transit_setup=transit, strategies=saved))
     return bank
 
 

@@ -117,15 +117,13 @@ def _questions(module: str, width: int) -> Iterator[str]:
             # A no-break space keeps each number with its choice.
             choices = [f"{number}\xa0{label}" for number, label in question.words().items()]
             text = f"{question.prompt}: {'; '.join(choices)}"
-        yield from (
-            line.replace("\xa0", " ") for line in _wrap(text, width, indent, indent + " " * 4)
-        )
+        for line in _wrap(text, width, indent, indent + " " * 4):
+            yield line.replace("\xa0", " ")
 
 
 def reference() -> Iterator[str]:
     """Yield the lines of docs/reference.md."""
-    yield "# Reference"
-    yield ""
+    yield from ("# Reference", "")
     yield "Written by `mapocho help --markdown`, from the definitions that the console itself uses."
     for title, own in _SECTIONS.values():
         yield from ("", f"## {title}", "", "| Form | Meaning |", "|---|---|")

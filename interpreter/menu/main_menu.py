@@ -43,7 +43,7 @@ def show_help(processor: Processor, topic: str) -> None:
     screen.write(help_text(topic, screen.size()[0]))
 
 
-COMMANDS = menu_commands.COMMANDS | {"help": MenuCommand(TOPICS["help"], show_help, True)}
+COMMANDS = menu_commands.COMMANDS | {"help": MenuCommand(show_help, only_looks=True)}
 
 
 def _run_module(session: Session, number: str, module: Module) -> None:
@@ -76,9 +76,12 @@ def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
     if _TRANSFER.match(text):
         text = answer.strip()  # a path may look like a comment
     if found := _command_in(text):
-        if is_typed and found[0].only_looks:
+        command, rest = found
+        if command.is_for_keyboard and processor.frame.macro:
+            raise MapochoError("this command is for the keyboard only")
+        if is_typed and command.only_looks:
             processor.recording.respell(None)
-        found[0].obey(processor, found[1])
+        command.obey(processor, rest)
     elif line := with_verb(answer, is_typed):
         request = read_request(line)
         if is_typed:

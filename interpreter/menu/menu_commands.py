@@ -1,5 +1,6 @@
-"""The commands of the main menu that stand outside the modules."""
+"""The commands of the main menu that stand outside the modules, in the order of their help."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -18,29 +19,35 @@ _SETTINGS_REMEMBERED, _STEPS_SHOWN = 10, 20
 _LAST_SWITCH = 31
 
 
+Obey = Callable[[Processor, str], None]
+
+
 class MenuCommand(NamedTuple):
-    """A command of the main menu: its help, and what obeys the text after its name."""
+    """A command of the main menu. `obey` takes the text after its name."""
 
-    topic: Topic
-    obey: Callable[[Processor, str], None]
+    obey: Obey
     only_looks: bool = False  # and so is left out of a recording
+    is_for_keyboard: bool = False
 
 
+COMMANDS: dict[str, MenuCommand] = {}
+TOPICS: dict[str, Topic] = {}
+
+
+def _command(usage: str, meaning: str, **traits: bool) -> Callable[[Obey], None]:
+    """Declare a command with its help. Its name is the first word of its usage, with any =."""
+    name = re.findall(r"\w+=?", usage)[0]
+    TOPICS[name] = Topic(usage, meaning)
+    return lambda obey: COMMANDS.update({name: MenuCommand(obey, **traits)})
+
+
+@_command("s=[N]", "Change scenario, or list them")
 def _set_scenario(processor: Processor, value: str) -> None:
     bank = processor.session.bank
     if value:
         bank.select_scenario(read_integer(first_field(value), "the scenario"))
         return processor.session.dialog.tell_of_unused("s=", after_first_field(value))
     return processor.session.screen.write("\n".join(scenario_lines(bank)))
-
-
-def _set_switches(on: bool, processor: Processor, value: str) -> None:
-    switches = processor.session.switches
-    for field in fields(value):
-        if (number := read_integer(field, "a switch", minimum=0)) > _LAST_SWITCH:
-            raise MapochoError(f"there is no switch {number}", f"they run from 0 to {_LAST_SWITCH}")
-        switches = switches | 1 << number if on else switches & ~(1 << number)
-    processor.session.bank.set_setting("switches", switches)
 
 
 def _set_file(which: str, processor: Processor, name: str) -> None:
@@ -50,29 +57,84 @@ def _set_file(which: str, processor: Processor, name: str) -> None:
     bank.set_setting(which, names or None)
 
 
+for _which, _meaning in {
+    "batchin": "Name the batch file to read",
+    "batchout": "Name the file for punches and exports",
+    "reports": "Name the file for reports",
+    "plots": "Kept for old macros; it has no effect",
+}.items():
+    _command(f"{_which}=[FILE|?|^]", _meaning)(partial(_set_file, _which))
+
+
+@_command(
+    "files",
+    "Show those files, which the bank keeps. ? asks each time; ^ goes back to the last",
+    only_looks=True,
+)
+def _show_files(processor: Processor, _: str) -> None:
+    for name in FILE_SETTINGS:
+        processor.session.screen.write(f"{name}={processor.session.file_setting(name)}")
+
+
+def _switches_in(text: str) -> int:
+    bits = 0
+    for field in fields(text):
+        if (number := read_integer(field, "a switch", minimum=0)) > _LAST_SWITCH:
+            raise MapochoError(f"there is no switch {number}", f"they run from 0 to {_LAST_SWITCH}")
+        bits |= 1 << number
+    return bits
+
+
+@_command(
+    "on=N",
+    "Set a switch: 0 asks where reports go, 15 echoes commands, 25 gives four-digit years. "
+    "The others do nothing",
+)
+def _switch_on(processor: Processor, text: str) -> None:
+    processor.session.bank.set_setting("switches", processor.session.switches | _switches_in(text))
+
+
+@_command("off=N", "Clear a switch")
+def _switch_off(processor: Processor, text: str) -> None:
+    processor.session.bank.set_setting("switches", processor.session.switches & ~_switches_in(text))
+
+
+@_command("el1=@NAME", "Say what el1 to el9, or ep1 to ep3, stand for in functions")
 def _bind(processor: Processor, text: str) -> None:
-    """Say what el1 to el9, or ep1 to ep3, stand for in functions."""
     bank, (parameter, _, value) = processor.session.bank, text.partition("=")
     if value and not NUMBER.fullmatch(value):
         bank.view().attribute(value, "link" if parameter.startswith("el") else "turn")
     bank.set_setting(parameter, value.lower() or None)
 
 
+_command("crs=[CODE]", "Name the nodes' coordinate system, such as EPSG:32719, or show it")(set_crs)
+_command("import FILE... [OPTION...]", "Read files, all or none, as `mapocho import` does")(
+    obey_import
+)
+_command("export NAME FILE [OPTION...]", "Write a file, as `mapocho export` does")(obey_export)
+
+
+@_command("c='TEXT'", "Add to the log book")
 def _note(processor: Processor, text: str) -> None:
     bank = processor.session.bank
     bank.set_setting("log book", [*bank.setting("log book", []), unquoted(text)])
 
 
-def _show_files(processor: Processor, _: str) -> None:
-    for name in FILE_SETTINGS:
-        processor.session.screen.write(f"{name}={processor.session.file_setting(name)}")
-
-
+@_command("status", "Show the scenarios", only_looks=True)
 def _show_status(processor: Processor, _: str) -> None:
     bank = processor.session.bank
     processor.session.screen.write("\n".join([bank.setting("title", ""), *scenario_lines(bank)]))
 
 
+# The main menu itself obeys help, which reads these topics, and q.
+_command("help [TOPIC]", "Explain a module, a command, a function or a macro; also `?`")
+
+
+@_command(
+    "history [STEP|NAME]",
+    "List the last commands; or show one; or what last wrote a matrix or attribute",
+    only_looks=True,
+)
 def _history(processor: Processor, subject: str) -> None:
     from ...reports.history import history_lines, origin_lines, step_lines
 
@@ -86,7 +148,7 @@ def _history(processor: Processor, subject: str) -> None:
     processor.show_past(lines)
 
 
-def _undo(redo: bool, processor: Processor, text: str) -> None:
+def _take_back(processor: Processor, text: str, redo: bool = False) -> None:
     from ...databank.storage.history import take_back
     from ...reports.history import taken_back
 
@@ -102,13 +164,9 @@ def _undo(redo: bool, processor: Processor, text: str) -> None:
     processor.session.screen.write(taken_back(step, redo))
 
 
-def _at_keyboard(obey: Callable[[Processor, str], None]) -> Callable[[Processor, str], None]:
-    def checked(processor: Processor, text: str) -> None:
-        if processor.frame.macro:
-            raise MapochoError("this command is for the keyboard only")
-        obey(processor, text)
-
-    return checked
+_typed_command = partial(_command, is_for_keyboard=True)
+_typed_command("undo", "Take back the last command that changed the bank")(_take_back)
+_typed_command("redo", "Take back the last undo")(partial(_take_back, redo=True))
 
 
 def _named(text: str) -> str:
@@ -117,6 +175,12 @@ def _named(text: str) -> str:
     return text
 
 
+@_typed_command("save FILE", "Write all that was typed as a macro", only_looks=True)
+def _save(processor: Processor, name: str) -> None:
+    processor.recording.save(_named(name))
+
+
+@_typed_command("record FILE|off", "Write what is typed from now on as a macro", only_looks=True)
 def _record(processor: Processor, name: str) -> None:
     recording = processor.recording
     if name.lower() != "off":
@@ -126,6 +190,7 @@ def _record(processor: Processor, name: str) -> None:
     return recording.stop()
 
 
+@_typed_command("debug MACRO [ARG...]", "Run a macro in the debugger")
 def _debug(processor: Processor, text: str) -> None:
     name, *arguments = _named(text).split()
     processor.call(name, arguments, " ".join(arguments))
@@ -133,92 +198,11 @@ def _debug(processor: Processor, text: str) -> None:
     processor.debugger.stop_soon()
 
 
-_FILE_MEANINGS = {
-    "batchin": "Name the batch file to read",
-    "batchout": "Name the file for punches and exports",
-    "reports": "Name the file for reports",
-    "plots": "Kept for old macros; it has no effect",
-}
-_ON_THE_BANK = {
-    "s=": MenuCommand(Topic("s=[N]", "Change scenario, or list them"), _set_scenario),
-    **{
-        f"{which}=": MenuCommand(Topic(f"{which}=[FILE|?|^]", meaning), partial(_set_file, which))
-        for which, meaning in _FILE_MEANINGS.items()
-    },
-    "files": MenuCommand(
-        Topic(
-            "files",
-            "Show those files, which the bank keeps. ? asks each time; ^ goes back to the last",
-        ),
-        _show_files,
-        True,
-    ),
-    "on=": MenuCommand(
-        Topic(
-            "on=N",
-            "Set a switch: 0 asks where reports go, 15 echoes commands, 25 gives four-digit "
-            "years. The others do nothing",
-        ),
-        partial(_set_switches, True),
-    ),
-    "off=": MenuCommand(Topic("off=N", "Clear a switch"), partial(_set_switches, False)),
-    "el1=": MenuCommand(
-        Topic("el1=@NAME", "Say what el1 to el9, or ep1 to ep3, stand for in functions"), _bind
-    ),
-    "crs=": MenuCommand(
-        Topic("crs=[CODE]", "Name the nodes' coordinate system, such as EPSG:32719, or show it"),
-        set_crs,
-    ),
-    "import": MenuCommand(
-        Topic("import FILE... [OPTION...]", "Read files, all or none, as `mapocho import` does"),
-        obey_import,
-    ),
-    "export": MenuCommand(
-        Topic("export NAME FILE [OPTION...]", "Write a file, as `mapocho export` does"), obey_export
-    ),
-    "c=": MenuCommand(Topic("c='TEXT'", "Add to the log book"), _note),
-    "status": MenuCommand(Topic("status", "Show the scenarios"), _show_status, True),
-}
-_ON_THE_SESSION = {
-    "history": MenuCommand(
-        Topic(
-            "history [STEP|NAME]",
-            "List the last commands; or show one; or what last wrote a matrix or attribute",
-        ),
-        _history,
-        True,
-    ),
-    "undo": MenuCommand(
-        Topic("undo", "Take back the last command that changed the bank"),
-        _at_keyboard(partial(_undo, False)),
-    ),
-    "redo": MenuCommand(
-        Topic("redo", "Take back the last undo"), _at_keyboard(partial(_undo, True))
-    ),
-    "save": MenuCommand(
-        Topic("save FILE", "Write all that was typed as a macro"),
-        _at_keyboard(lambda processor, name: processor.recording.save(_named(name))),
-        True,
-    ),
-    "record": MenuCommand(
-        Topic("record FILE|off", "Write what is typed from now on as a macro"),
-        _at_keyboard(_record),
-        True,
-    ),
-    "debug": MenuCommand(
-        Topic("debug MACRO [ARG...]", "Run a macro in the debugger"), _at_keyboard(_debug)
-    ),
-    "break": MenuCommand(
-        Topic("break [FILE:LINE]", "Set a breakpoint for later macros, or list them"),
-        _at_keyboard(lambda processor, text: processor.debugger.set_breakpoint(text)),
-        True,
-    ),
-}
-COMMANDS = _ON_THE_BANK | _ON_THE_SESSION
-# The main menu itself obeys help and q.
-TOPICS = {
-    **{name: command.topic for name, command in _ON_THE_BANK.items()},
-    "help": Topic("help [TOPIC]", "Explain a module, a command, a function or a macro; also `?`"),
-    **{name: command.topic for name, command in _ON_THE_SESSION.items()},
-    "q": Topic("q", "End; also 9"),
-}
+@_typed_command(
+    "break [FILE:LINE]", "Set a breakpoint for later macros, or list them", only_looks=True
+)
+def _break(processor: Processor, text: str) -> None:
+    processor.debugger.set_breakpoint(text)
+
+
+_command("q", "End; also 9")
