@@ -28,7 +28,7 @@ from .modules.signatures import (
 from .operations.arguments import Convergence
 from .operations.assignment.traffic import TrafficClass
 from .operations.assignment.transit import StrategyAnalysis
-from .operations.matrices.balancing import DemandClass
+from .operations.matrices.distribution import DemandClass
 
 __all__ = [
     "NO_PATH", "AbsentError", "Bank", "BankInUseError", "Certificate", "Convergence", "DemandClass",

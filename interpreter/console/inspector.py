@@ -1,21 +1,28 @@
 """Carrying out one command."""
 
+import re
 from pathlib import Path
-from typing import cast
 
+import numpy as np
+
+from ...common.arrays import has_path, total_of
 from ...common.errors import MapochoError
 from ...common.journal import affect
 from ...common.numbers import read_integer
-from ...databank.network.scenario import KINDS, Kind
+from ...databank.network.scenario import KINDS
 from ...formats.text_files import locate
+from ...modules.dialog.matrix_questions import flag_doubtful_level
 from ...modules.dialog.session import Session
+from ...operations.bank.calculation import Calculated, NoZonesError, calculate_result
+from ...operations.bank.subjects import Elements, elements_of
 from . import listing, sketches, statistics
 from .aggregation import aggregated
-from .calculation import calculate
+from .display import figure
 from .pager import Pager
-from .subjects import Elements, elements_of, split_list
-from .verbs import Request
+from .verbs import Request, split_list
 
+_EQUATION = re.compile(r'((?:[^="]|"[^"]*")+?)\s*=\s*(\S.*)')
+_LEVELS = {f"{kind}s": kind for kind in KINDS}
 _LISTS = {
     "matrices": listing.list_matrices,
     "attributes": listing.list_attributes,
@@ -27,18 +34,17 @@ _TAKES |= dict.fromkeys(("histogram", "heatmap", "aggregate", "map"), (1, 1))
 
 
 class Inspector:
-    """It remembers the last table shown, for paging."""
+    """Carries out the one-line commands. It remembers the last table shown, for paging."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._screen = session, session.screen
         self._pager: Pager | None = None
 
     def obey(self, request: Request) -> None:
+        """Carry out a command. A dry run checks its names, and shows nothing."""
         session, verb = self._session, request.verb
         if verb == "calc":
-            done = calculate(session, request)
-            if not session.dialog.source.silent:
-                self._screen.write(done.text)
+            self._calculate(request)
         elif verb in _LISTS:
             _LISTS[verb](session, request.subject)
         elif verb in ("path", "strategy"):
@@ -47,38 +53,45 @@ class Inspector:
             self._of_values(request)
         elif self._pager:
             self._pager.move(self._screen, verb)
-        elif not session.bank.is_dry:
+        elif not session.is_checking:
             raise MapochoError("nothing has been shown yet", "try: show mf1")
+
+    def _calculate(self, request: Request) -> None:
+        if not (equation := _EQUATION.fullmatch(request.subject)):
+            raise request.misuse("this is no equation")
+        flag_doubtful_level(self._session, equation[2])
+        try:
+            done = calculate_result.run(self._session, equation[1], equation[2], request.options)
+        except NoZonesError as error:
+            raise request.misuse(error.cause) from None
+        if not self._session.dialog.source.silent:
+            self._screen.write(_in_words(done))
 
     def _route(self, request: Request) -> None:
         from . import routes
 
         session = self._session
         zones = routes.zone_pair(session.bank, request)
-        setup = (
-            routes.chosen_setup(session, request.options.get("by"))
-            if request.verb == "strategy"
-            else None
-        )
-        if not session.bank.is_dry:
-            routes.show_strategy(session, setup, *zones) if setup else routes.show_path(
-                session, *zones
-            )
+        if request.verb == "strategy":
+            setup = routes.chosen_setup(session, request.options.get("by"))
+            if not session.is_checking:
+                routes.show_strategy(session, setup, *zones)
+        elif not session.is_checking:
+            routes.show_path(session, *zones)
 
     def _of_values(self, request: Request) -> None:
         texts, bank = split_list(request.subject), self._session.bank
-        level = cast(Kind, request.verb[:-1]) if request.verb[:-1] in KINDS else None
+        level = _LEVELS.get(request.verb)
         texts = texts or (listing.usual_attributes(bank, level) if level else [])
         fewest, most = _TAKES.get(request.verb, (1, len(texts)))
         if len(texts) == 1 < fewest and len(words := texts[0].split()) == 2:
             texts = words
         if not fewest <= len(texts) <= most:
-            raise request.misuse(
-                f"{request.verb} takes {fewest} expression(s), with commas between"
-            )
+            cause = f"{request.verb} takes {fewest} expression(s), with commas between"
+            raise request.misuse(cause)
         file = self._picture_file(request)
         elements = elements_of(self._session, texts, request.options, level)
-        if bank.is_dry:
+        if self._session.is_checking:
             return
         if file:
             from .drawing import draw
@@ -110,11 +123,8 @@ class Inspector:
         elif verb in ("histogram", "lengths"):
             sketches.show_histogram(screen, *statistics.counted(request, elements, texts))
         elif verb == "heatmap":
-            sketches.show_heat_map(
-                screen,
-                listing.title_of(bank, texts[0]),
-                *statistics.full_grid(request, elements, texts[0]),
-            )
+            grid = statistics.full_grid(request, elements, texts[0])
+            sketches.show_heat_map(screen, listing.title_of(bank, texts[0]), *grid)
         elif verb == "aggregate":
             self._page(aggregated(bank, elements, texts[0], request))
         else:
@@ -124,3 +134,16 @@ class Inspector:
         if pager:
             self._pager = pager
             pager.show(self._screen)
+
+
+def _in_words(done: Calculated) -> str:
+    if done.noun == "rows":
+        return f"{done.name}: {done.selected} rows"
+    if done.cells is None:
+        voids = f"; this voids the {' and '.join(done.voided)} results" if done.voided else ""
+        return f"{done.name}: from {done.selected} {done.noun}{voids}"
+    if not done.cells.ndim:
+        return f"{done.name} = {figure(float(done.cells))}"
+    text = f"{done.name}: the sum is {figure(float(total_of(done.cells)))}"
+    missing = np.count_nonzero(~has_path(done.cells))
+    return f"{text}; {missing} cells have no path" if missing else text

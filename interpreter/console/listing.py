@@ -1,18 +1,19 @@
 """The commands that list what a bank holds, and those that show values as they are."""
 
+import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from ...common.arrays import Array, total_of
-from ...common.errors import suggestion
 from ...databank.bank import Bank
 from ...databank.network.scenario import DATA, KINDS, RESULTS, Kind
 from ...modules.dialog.session import Session
+from ...operations.bank.subjects import Elements, MatrixCells, TableRows
 from .display import figure, show_table
 from .pager import Pager
-from .subjects import Elements, MatrixCells, TableRows
 
 _USUAL: dict[Kind, str] = {
     "node": "xi yi ci inboa fiali label ui1 ui2 ui3",
@@ -21,35 +22,36 @@ _USUAL: dict[Kind, str] = {
     "line": "mode veh hdwy speed description ut1 ut2 ut3",
     "segment": "ttf dwt voltr board timtr us1 us2 us3",
 }
+_ONE_NAME = re.compile(r'\w+|\w*"\w+"')
 # A total of these would mean nothing.
 _CODES = {"xi", "yi", "type", "lanes", "vdf", "tpf", "veh", "hdwy", "speed", "ttf", "zone", "loop"}
 
 
 def _found(session: Session, text: str, titles: Sequence[str], rows: list[Sequence[str]]) -> None:
-    """Every word must be in the row; * and ? are wildcards."""
+    """Show the rows that hold every word of a text; * and ? are wildcards."""
     patterns = [f"*{word.replace('[', '[[]')}*" for word in text.casefold().split()]
     found = [row for row in rows if all(fnmatchcase(" ".join(row).casefold(), p) for p in patterns)]
     if found:
         show_table(session.screen, dict(zip(titles, np.array(found, str).T, strict=True)))
+    elif text and (close := get_close_matches(text, [cell for row in rows for cell in row[:2]])):
+        session.screen.write(f"There is none; did you mean {close[0]}?")
     else:
-        hint = suggestion(text, [cell for row in rows for cell in row[:2]]) if text else ""
-        session.screen.write(f"There is none{f'; {hint}' * hint.startswith('did')}")
+        session.screen.write("There is none")
 
 
 def list_matrices(session: Session, text: str) -> None:
+    """Show the matrices whose number, name or description has a text."""
     matrices = session.bank.matrices
-    rows: list[Sequence[str]] = [
-        (
-            each.key if each.number > 0 else each.kind,
-            each.name,
-            f"= {figure(float(matrices.value(each)))}  " * (each.kind == "ms") + each.description,
-        )
-        for each in matrices
-    ]
+    rows: list[Sequence[str]] = []
+    for each in matrices:
+        value = f"= {figure(float(matrices.value(each)))}  " if each.kind == "ms" else ""
+        key = each.key if each.number > 0 else each.kind
+        rows.append((key, each.name, value + each.description))
     _found(session, text, ("matrix", "name", "description"), rows)
 
 
 def list_attributes(session: Session, text: str) -> None:
+    """Show the network's attributes whose name, kind or description has a text."""
     scenario = session.bank.scenario
     rows: list[Sequence[str]] = []
     for kind in KINDS:
@@ -64,6 +66,7 @@ def list_attributes(session: Session, text: str) -> None:
 
 
 def list_tables(session: Session, text: str) -> None:
+    """Show the tables whose name or columns have a text."""
     tables = sorted(session.bank.tables.items())
     rows: list[Sequence[str]] = [
         (name, str(len(t.rows)), ", ".join(t.columns)) for name, t in tables
@@ -72,18 +75,14 @@ def list_tables(session: Session, text: str) -> None:
 
 
 def usual_attributes(bank: Bank, kind: Kind) -> list[str]:
+    """Return what `links`, `nodes` and the like show when no attribute is named."""
     own = [word for word in _USUAL[kind].split() if word in bank.scenario.columns[kind]]
     return own + [name for name, each in bank.scenario.extras.items() if each.kind == kind]
 
 
 def title_of(bank: Bank, text: str) -> str:
-    """A matrix alone is given its number, name and description."""
-    is_word = text.replace("_", "").replace('"', "").isalnum() and text.count('"') in (0, 2)
-    if (
-        is_word
-        and (not text.count('"') or text.endswith('"'))
-        and (matrix := bank.matrices.find(text))
-    ):
+    """Return an expression's heading. A matrix alone gets its number, name and description."""
+    if _ONE_NAME.fullmatch(text) and (matrix := bank.matrices.find(text)):
         return "  ".join(filter(None, (str(matrix), matrix.name, matrix.description)))
     return text
 
@@ -91,6 +90,7 @@ def title_of(bank: Bank, text: str) -> str:
 def grid_pager(
     title: str, origins: Array, destinations: Array, grid: Array, totals: bool = True
 ) -> Pager:
+    """Return a table of origins by destinations, with or without its totals."""
     return Pager(
         title,
         len(origins),
@@ -103,8 +103,9 @@ def grid_pager(
 
 
 def pager_of(session: Session, elements: Elements, texts: Sequence[str]) -> Pager | None:
-    """Scalars need none, and are shown at once."""
-    title = f"{elements.count} {elements.noun.removesuffix('s' * (elements.count == 1))}"
+    """Return the table of some expressions' values. Scalars need none, and are shown at once."""
+    noun = elements.noun.removesuffix("s") if elements.count == 1 else elements.noun
+    title = f"{elements.count} {noun}"
     if isinstance(elements, MatrixCells) and not elements.dimensions:
         for text in texts:
             session.screen.write(f"{text} = {figure(float(elements.grid(text)[0, 0]))}")
@@ -112,17 +113,16 @@ def pager_of(session: Session, elements: Elements, texts: Sequence[str]) -> Page
     if isinstance(elements, MatrixCells) and len(texts) == 1 and elements.chosen is None:
         title = title_of(session.bank, texts[0])
         if elements.dimensions == "pq":
-            return grid_pager(
-                title, elements.origins, elements.destinations, elements.grid(texts[0])
-            )
+            grid = elements.grid(texts[0])
+            return grid_pager(title, elements.origins, elements.destinations, grid)
     if isinstance(elements, TableRows):
         title = f"{elements.table.name}: {title}"
         texts = elements.table.columns if texts == [elements.table.name] else texts
     columns = [elements.values(text) for text in texts]
-    totals = [
-        total_of(column)
-        if column.dtype.kind == "f" and len(column) and text not in _CODES
-        else np.nan
-        for text, column in zip(texts, columns, strict=True)
-    ]
-    return Pager(title, elements.count, elements.labels, texts, columns, np.array(totals))
+    totals = np.array(list(map(_total, texts, columns)))
+    return Pager(title, elements.count, elements.labels, texts, columns, totals)
+
+
+def _total(text: str, column: Array) -> Array | float:
+    has_total = column.dtype.kind == "f" and len(column) and text not in _CODES
+    return total_of(column) if has_total else np.nan

@@ -10,10 +10,13 @@ from ...modules.dialog.screen import Screen
 from .display import Column, figures, heading, show_columns
 
 _LINES_AROUND = 6  # the heading, the titles, the totals, the hint, the prompt and its status bar
+_FEWEST_ROWS = 5
 
 
 @dataclass
 class Pager:
+    """A table, and the page of it that is in view."""
+
     title: str
     rows: int
     labels: Callable[[Ints], dict[str, Array]]
@@ -26,6 +29,7 @@ class Pager:
     _fitted: int = 0
 
     def move(self, screen: Screen, direction: str) -> None:
+        """Turn the page down, up, left or right, if there is one, and show it."""
         height = self._height(screen)
         if direction == "down" and self.top + height < self.rows:
             self.top += height
@@ -38,9 +42,10 @@ class Pager:
         self.show(screen)
 
     def _height(self, screen: Screen) -> int:
-        return max(screen.size()[1] - _LINES_AROUND, 5)
+        return max(screen.size()[1] - _LINES_AROUND, _FEWEST_ROWS)
 
     def show(self, screen: Screen) -> None:
+        """Show as many rows and columns as fit, and say which ways there are more."""
         rows = np.arange(self.top, min(self.top + self._height(screen), self.rows))
         keys = [Column.of(title, ids, "bold") for title, ids in self.labels(rows).items()]
         if self.totals is not None:
@@ -81,11 +86,8 @@ class Pager:
                 column.cells = [next(cells) for _ in rows]
         if self.totals is not None:
             totals = self.totals[shown.start : shown.stop]
-            texts = (
-                figures(totals)
-                if self.row_totals is not None
-                else [figures(t[None])[0] for t in totals]
-            )
+            is_matrix = self.row_totals is not None
+            texts = figures(totals) if is_matrix else [figures(each[None])[0] for each in totals]
             for column, text in zip(columns, texts, strict=True):
                 column.cells.append(text)
         return columns

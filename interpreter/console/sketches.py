@@ -13,6 +13,7 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 def show_histogram(screen: Screen, title: str, noun: str, found: Histogram) -> None:
+    """Show each bin's amount, its share and a bar."""
     edges = [figure(edge) for edge in found.edges.round(12).tolist()]
     shares = 100 * found.amounts / (found.amounts.sum() or 1)
     columns = [
@@ -31,10 +32,10 @@ def show_histogram(screen: Screen, title: str, noun: str, found: Histogram) -> N
     ]
     heading(screen, title)
     show_columns(screen, [*columns, Column("", bars, is_text=True, style="cyan")])
-    left_out = f"; {figure(found.without_path)} {noun} have {NO_PATH_TEXT}" * bool(
-        found.without_path
-    )
-    screen.write(f"The mean is {figure(found.mean)}{left_out}.")
+    summary = f"The mean is {figure(found.mean)}"
+    if found.without_path:
+        summary += f"; {figure(found.without_path)} {noun} have {NO_PATH_TEXT}"
+    screen.write(f"{summary}.")
 
 
 def block_means(grid: Array, rows: int, columns: int) -> tuple[Floats, Ints, Ints]:
@@ -56,15 +57,17 @@ def block_means(grid: Array, rows: int, columns: int) -> tuple[Floats, Ints, Int
 def show_heat_map(
     screen: Screen, title: str, origins: Ints, destinations: Ints, grid: Array
 ) -> None:
-    """Each shade takes a fifth of the blocks, since trips are far from evenly spread."""
+    """Show a full matrix as shades.
+
+    Each shade takes a fifth of the blocks, since trips are far from evenly spread.
+    """
     width, height = screen.size()
     margin = len(str(origins.max())) + 1
     means, rows, columns = block_means(grid, max(height - 6, 8), max((width - margin) // 2, 8))
     real = means[~np.isnan(means)]
     shades = _SHADES[screen.can_show(_SHADES[True])]
-    limits = np.unique(
-        np.quantile(real, np.linspace(0.2, 1, 5), method="lower") if len(real) else []
-    )
+    fifths = np.quantile(real, np.linspace(0.2, 1, 5), method="lower") if len(real) else real
+    limits = np.unique(fifths)
     used = np.linspace(0, len(shades) - 1, len(limits)).round().astype(int)
     looks = [(shades[index] * 2, _COLOURS[index]) for index in used] + [("  ", "")]
     heading(screen, title)
@@ -75,16 +78,15 @@ def show_heat_map(
     screen.styled([(" " * margin + ruler.rstrip(), "bold")])
     for zone, levels in zip(origins[rows].tolist(), np.searchsorted(limits, means), strict=True):
         screen.styled([(f"{zone:>{margin - 1}} ", "bold"), *(looks[level] for level in levels)])
-    legend = [
-        span
-        for look, limit in zip(looks, limits.tolist(), strict=False)
-        for span in (look, (f" to {limit:.4g}  ", ""))
-    ]
+    legend = []
+    for look, limit in zip(looks, limits.tolist(), strict=False):
+        legend += [look, (f" to {limit:.4g}  ", "")]
     screen.styled(legend)
     down, across = (starts[1] if len(starts) > 1 else 1 for starts in (rows, columns))
-    notes = [f"a block is the mean of up to {down} x {across} cells"]
-    notes = notes * (means.shape != grid.shape) + [f"blank is {NO_PATH_TEXT}"] * (
-        len(real) < means.size
-    )
+    notes = []
+    if means.shape != grid.shape:
+        notes.append(f"a block is the mean of up to {down} x {across} cells")
+    if len(real) < means.size:
+        notes.append(f"blank is {NO_PATH_TEXT}")
     if notes:
         screen.styled([("; ".join(notes).capitalize() + ".", "dim")])

@@ -9,17 +9,12 @@ from ...common.arrays import Array, Floats, Ints, has_path
 from ...common.errors import MapochoError
 from ...common.numbers import read_positive
 from ...modules.dialog.screen import Screen
+from ...operations.bank.subjects import Elements, MatrixCells
+from ...operations.bank.subjects import numbers as numbers
 from .display import NO_PATH_TEXT, Column, figure, heading, show_columns, show_table
-from .subjects import Elements, MatrixCells
 from .verbs import Request
 
 _USUAL_BINS, _MOST_BINS = 14, 500
-
-
-def numbers(elements: Elements, text: str) -> Array:
-    if (values := elements.values(text)).dtype.kind != "f":
-        raise MapochoError(f"{text} is text, and has no such figures")
-    return values
 
 
 def _place(elements: Elements, position: int) -> str:
@@ -49,6 +44,7 @@ def _summary(elements: Elements, text: str) -> dict[str, str]:
 
 
 def show_statistics(screen: Screen, elements: Elements, texts: Sequence[str]) -> None:
+    """Show the counts, sum, mean, spread and extremes of each expression."""
     summaries = [_summary(elements, text) for text in texts]
     names = list(dict.fromkeys(name for each in summaries for name in each))
     columns = [
@@ -69,6 +65,7 @@ def largest(values: Array, count: int) -> Ints:
 
 
 def show_largest(screen: Screen, elements: Elements, texts: Sequence[str], count: int) -> None:
+    """Show the elements where the first expression is largest, with the others beside it."""
     first = numbers(elements, texts[0])
     positions = largest(first, count)
     columns = {text: elements.values(text)[positions] for text in texts[1:]}
@@ -76,6 +73,8 @@ def show_largest(screen: Screen, elements: Elements, texts: Sequence[str], count
 
 
 class Histogram(NamedTuple):
+    """Amounts by bin. It has one more edge than bins."""
+
     edges: Floats
     amounts: Floats
     without_path: float
@@ -83,7 +82,7 @@ class Histogram(NamedTuple):
 
 
 def histogram(values: Array, weights: Array | None, width: float | None) -> Histogram:
-    """Each bin holds its lower edge, and not its upper one."""
+    """Count values by size, or add up their weights. A bin holds its lower edge only."""
     is_real = has_path(values)
     left_out = np.count_nonzero(~is_real) if weights is None else weights[~is_real].sum(dtype=float)
     if weights is not None:
@@ -135,18 +134,17 @@ def differences(before: Array, after: Array) -> tuple[Floats, dict[str, str]]:
 
 
 def show_differences(screen: Screen, elements: Elements, texts: Sequence[str], count: int) -> None:
+    """Show how the second expression differs from the first, and where most."""
     before, after = (numbers(elements, text) for text in texts)
     change, summary = differences(before, after)
-    show_columns(
-        screen, [Column(elements.noun, list(summary), True), Column("", list(summary.values()))]
-    )
+    names = Column(elements.noun, list(summary), is_text=True)
+    show_columns(screen, [names, Column("", list(summary.values()))])
     positions = largest(np.abs(change), count)
     if len(positions := positions[change[positions] != 0]):
         heading(screen, "The largest differences")
-        values = {texts[0]: before[positions], texts[1]: after[positions]}
-        show_table(
-            screen, {**elements.labels(positions), **values, "difference": change[positions]}
-        )
+        columns = {texts[0]: before, texts[1]: after, "difference": change}
+        chosen = {title: values[positions] for title, values in columns.items()}
+        show_table(screen, elements.labels(positions) | chosen)
 
 
 def counted(
@@ -164,10 +162,8 @@ def counted(
 
 def full_grid(request: Request, elements: Elements, text: str) -> tuple[Ints, Ints, Array]:
     """Return the origins, the destinations and the cells; NaN for those that are not chosen."""
-    if (
-        not isinstance(elements, MatrixCells)
-        or elements.dimensions != "pq"
-        or not all(elements.shape)
+    if not (
+        isinstance(elements, MatrixCells) and elements.dimensions == "pq" and all(elements.shape)
     ):
         raise request.misuse(f"{text} does not vary by origin and destination")
     grid = elements.grid(text)

@@ -70,15 +70,19 @@ _ANY_RESULT = re.compile(r'\s*[@\w."]+\s+=\s')
 
 
 class Request(NamedTuple):
+    """One command: its verb, what it is about, and the text after each word such as `where`."""
+
     verb: str
     subject: str
     options: Mapping[str, str]
 
     @property
     def only_looks(self) -> bool:
+        """Whether it changes neither the bank nor a file."""
         return self.verb != "calc" and "into" not in self.options
 
     def misuse(self, cause: str) -> MapochoError:
+        """Return an error whose hint is the command's usage."""
         return MapochoError(cause, f"write {VERBS[self.verb].usage}")
 
 
@@ -93,16 +97,13 @@ def with_verb(line: str, is_typed: bool) -> str | None:
 
 
 def read_request(line: str) -> Request:
-    """The line begins with its verb. All that follows `into` is a file's name."""
+    """Divide a line that begins with its verb. All that follows `into` is a file's name."""
     verb, _, rest = line.partition(" ")
     parts, name, start = {}, "", 0
     for match in _OPTION.finditer(rest):
         if match[1] and name != "into":
-            parts[name], name, start = (
-                rest[start : match.start()].strip(),
-                match[1].lower(),
-                match.end(),
-            )
+            parts[name] = rest[start : match.start()].strip()
+            name, start = match[1].lower(), match.end()
             if name in parts:
                 raise Request(verb, "", {}).misuse(f"'{name}' is given twice")
     parts[name] = rest[start:].strip()
@@ -113,3 +114,13 @@ def read_request(line: str) -> Request:
         if not text:
             raise request.misuse(f"nothing follows '{name}'")
     return request
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas outside brackets and quotes."""
+    parts, depth, start = list[str](), 0, 0
+    for mark in re.finditer(r'"[^"]*"|[(),]', text):
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
+        if mark[0] == "," and not depth:
+            parts, start = [*parts, text[start : mark.start()]], mark.end()
+    return [part.strip() for part in (*parts, text[start:]) if part.strip()]

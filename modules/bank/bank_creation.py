@@ -16,6 +16,7 @@ def _full_matrices(text: str) -> int:
 
 
 def run(session: Session) -> None:
+    """Ask for a new bank's sizes, its title and its first scenario."""
     dialog, bank = session.dialog, session.bank
     while True:
         sizes = {what: dialog.integer(f"Most {what}", 0) for what in _BEFORE}

@@ -1,7 +1,6 @@
 """Module 1.31: import from another bank."""
 
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,18 +10,22 @@ from ...databank.bank import MARKER, Bank
 from ...databank.ensembles import ensemble_name
 from ...databank.matrices import Matrix, parse_id
 from ...databank.network.functions import function_name
-from ...databank.network.scenario import Scenario
-from ...operations.dry_work import pretend_written
+from ...operations.bank.importing import import_ensemble, import_matrix, import_scenario
+from ...operations.bank.scenarios import free_number
 from ..dialog.matrix_questions import result_matrix
 from ..dialog.questions import LeaveModule, positional_fields
 from ..dialog.session import Session
 from ..matrices.matrix_editor import matrix_lines
-from .scenario_editor import ask_scenario, free_number, scenario_lines
+from ..registry import module
+from .scenario_editor import ask_scenario, scenario_lines
 
 _KINDS = ("scenarios", "functions", "matrices", "ensembles")
+_WAYS = _LIST, _ALL, _ONE = "list them", "all, or a range of matrices", "one"
 
 
+@module("1.31", "Import from another bank")
 def run(session: Session) -> None:
+    """Open another bank, and offer to copy its scenarios, functions, matrices and ensembles."""
     with ExitStack() as opened:
         importer = _Importer(session, opened)
         session.dialog.menu(
@@ -43,7 +46,10 @@ class _Importer:
         self._other: Bank | None = None
 
     def open(self) -> None:
-        """When the zones question comes is inferred, so either reading of a macro is taken."""
+        """Open the other bank.
+
+        It is not documented when EMME asks about the zones, so a macro may or may not answer.
+        """
         dialog = self._dialog
         other = self._opened.enter_context(
             dialog.path(f"Bank: its folder, or its {MARKER}", self._session.open_bank)
@@ -61,13 +67,12 @@ class _Importer:
             raise MapochoError("no bank is open", "open one with choice 1")
         if (what := self._dialog.select("Import", *_KINDS, "nothing")) > len(_KINDS):
             return
-        how = self._dialog.select("How", "list them", "all, or a range of matrices", "one")
-        if how == 1:
+        if (how := _WAYS[self._dialog.select("How", *_WAYS) - 1]) == _LIST:
             with self._session.report() as report:
                 report.add(*_listing(other, _KINDS[what - 1]))
         else:
             imports = self._scenarios, self._functions, self._matrices, self._ensembles
-            imports[what - 1](other, how == 2)
+            imports[what - 1](other, how == _ALL)
 
     def _scenarios(self, other: Bank, all: bool) -> None:
         dialog, bank = self._dialog, self._bank
@@ -75,11 +80,11 @@ class _Importer:
             for scenario in other.scenarios:
                 free_number(bank, str(scenario.number))
             for scenario in other.scenarios:
-                import_scenario(bank, scenario)
+                import_scenario(self._session, scenario, scenario.number, scenario.title)
         elif source := ask_scenario(self._session, other, "Scenario there"):
             number = dialog.word("Number here", partial(free_number, bank), str(source.number))
             title = dialog.text("Title") if dialog.yes("Change its title") else source.title
-            import_scenario(bank, replace(source, number=number, title=title))
+            import_scenario(self._session, source, number, title)
 
     def _matrices(self, other: Bank, all: bool) -> None:
         if all:
@@ -87,10 +92,10 @@ class _Importer:
         elif found := self._dialog.optional("Matrix there", other.matrices.get):
             result = result_matrix(self._session, "Matrix here", found.kind)
             if result and self._dialog.yes("Copy"):
-                import_matrix(self._bank, other, found, result)
+                import_matrix(self._session, other, found, result)
 
     def _matrix_range(self, other: Bank) -> None:
-        """Each keeps its number and its header.
+        """Import a range of matrices, each with its number and its header.
 
         A macro that goes straight on to the module's menu does not expect the question, and means
         them all.
@@ -102,9 +107,8 @@ class _Importer:
             if text.lower() in ("all", "*"):
                 return sources
             ends = [parse_id(each) for each in positional_fields(text) if each]
-            if len(ends) not in (1, 2) or not all(
-                e.number and e.kind == ends[0].kind for e in ends
-            ):
+            are_alike = all(each.number and each.kind == ends[0].kind for each in ends)
+            if len(ends) not in (1, 2) or not are_alike:
                 raise MapochoError(f"'{text}' is no range of matrices", "write mf1,mf99 or all")
             kind, numbers = ends[0].kind, range(ends[0].number or 0, (ends[-1].number or 0) + 1)
             if not (found := [m for m in sources if m.kind == kind and m.number in numbers]):
@@ -124,7 +128,8 @@ class _Importer:
                 return
         for source in sources:
             if replacing or not matrices.find(source.key):
-                import_matrix(self._bank, other, source, matrices.put(source.reset(source.default)))
+                target = matrices.put(source.reset(source.default))
+                import_matrix(self._session, other, source, target)
 
     def _functions(self, other: Bank, all: bool) -> None:
         def read(text: str) -> list[str]:
@@ -138,7 +143,7 @@ class _Importer:
     def _ensembles(self, other: Bank, all: bool) -> None:
         names = other.ensembles if all else [self._dialog.optional("Ensemble", ensemble_name)]
         for name in filter(None, names):
-            self._bank.put_ensemble(name, self._bank.storage.adopt(other.ensemble(name)))
+            import_ensemble(self._session, other, name)
 
 
 def _listing(bank: Bank, kind: str) -> list[str]:
@@ -149,24 +154,3 @@ def _listing(bank: Bank, kind: str) -> list[str]:
     if kind == "matrices":
         return matrix_lines(bank)
     return [f"{name}  {each.description}" for name, each in sorted(bank.ensembles.items())]
-
-
-def import_scenario(bank: Bank, scenario: Scenario) -> None:
-    bank.put_scenario(bank.storage.adopt(replace(scenario, protected=False)))
-
-
-def import_matrix(bank: Bank, other: Bank, source: Matrix, target: Matrix) -> None:
-    """Zones are matched by number. Those that the other bank lacks keep their values."""
-    if bank.is_dry and source.kind != "ms":
-        return pretend_written(bank, [target])
-    cells = other.matrices.read(source)
-    same_zones = np.array_equal(bank.zones, other.zones)
-    if source.cells is None and (same_zones or not cells.ndim):
-        cells = np.asarray(source.fill)
-    elif not same_zones:
-        _, here, there = np.intersect1d(bank.zones, other.zones, return_indices=True)
-        merged = np.array(bank.matrices.read(target), np.float64)
-        merged[np.ix_(*[here] * cells.ndim)] = cells[np.ix_(*[there] * cells.ndim)]
-        cells = merged
-    other.matrices.unload(source)
-    bank.matrices.write(target, cells)

@@ -1,16 +1,18 @@
 """Module 1.22: create, delete, copy and protect scenarios."""
 
-from dataclasses import replace
 from functools import partial
 
-from ...common.errors import MapochoError
 from ...common.numbers import read_integer
 from ...databank.bank import Bank
 from ...databank.network.scenario import KINDS, Scenario
+from ...operations.bank import scenarios
 from ..dialog.session import Session
+from ..registry import module
 
 
+@module("1.22", "Scenarios")
 def run(session: Session) -> None:
+    """Offer to create, delete, copy, protect, retitle and list scenarios."""
     session.dialog.menu(
         ("create", lambda: _add(session, Scenario(0))),
         ("delete", partial(_delete, session)),
@@ -22,6 +24,7 @@ def run(session: Session) -> None:
 
 
 def ask_scenario(session: Session, bank: Bank, prompt: str) -> Scenario | None:
+    """Ask for one of a bank's scenarios; None for an empty answer."""
     return session.dialog.optional(
         prompt,
         lambda text: bank.scenario_number(read_integer(text, "the scenario")),
@@ -29,21 +32,13 @@ def ask_scenario(session: Session, bank: Bank, prompt: str) -> Scenario | None:
     )
 
 
-def free_number(bank: Bank, text: str) -> int:
-    number = read_integer(text, "the scenario", minimum=1)
-    if any(each.number == number for each in bank.scenarios):
-        raise MapochoError(f"scenario {number} already exists", "delete it first, in module 1.22")
-    return number
-
-
 def _add(session: Session, model: Scenario) -> None:
-    dialog, bank = session.dialog, session.bank
-    if number := dialog.optional("New scenario's number", partial(free_number, bank)):
-        scenario = replace(model, number=number, title=dialog.text("Title"), protected=False)
-        is_current = dialog.yes("Make it the current one")
-        bank.put_scenario(scenario)
+    dialog, read = session.dialog, partial(scenarios.free_number, session.bank)
+    if number := dialog.optional("New scenario's number", read):
+        title, is_current = dialog.text("Title"), dialog.yes("Make it the current one")
+        scenarios.add_scenario(session, model, number, title)
         if is_current:
-            bank.select_scenario(number)
+            scenarios.select_scenario(session, number)
 
 
 def _copy(session: Session) -> None:
@@ -54,37 +49,33 @@ def _copy(session: Session) -> None:
 def _delete(session: Session) -> None:
     scenario = ask_scenario(session, session.bank, "Scenario to delete")
     if scenario and session.dialog.yes("Delete it"):
-        session.bank.delete_scenario(scenario.number)
+        scenarios.delete_scenario(session, scenario.number)
 
 
 def _protect(session: Session) -> None:
     if scenario := ask_scenario(session, session.bank, "Scenario"):
         protected = session.dialog.yes("Protect it against change and deletion")
-        if protected != scenario.protected:
-            session.bank.put_scenario(replace(scenario, protected=protected))
+        scenarios.amend_scenario(session, scenario.number, protected=protected)
 
 
 def _retitle(session: Session) -> None:
     if scenario := ask_scenario(session, session.bank, "Scenario"):
         title = session.dialog.text("Title", scenario.title)
-        session.bank.put_scenario(replace(scenario, title=title))
+        scenarios.amend_scenario(session, scenario.number, title=title)
 
 
 def scenario_lines(bank: Bank) -> list[str]:
+    """Return a table of a bank's scenarios and their sizes. A star marks the current one."""
+
     def row(first: str, counts: list[object], last: str) -> str:
         return f"{first:>8}{''.join(f'{count:>9}' for count in counts)}  {last}"
 
-    return [
-        row("scenario", ["zones", *(f"{kind}s" for kind in KINDS)], "title"),
-        *(
-            row(
-                f"{'*' * (each is bank.scenario)}{each.number}",
-                [len(each.centroids), *map(each.count, KINDS)],
-                each.title + " (protected)" * each.protected,
-            )
-            for each in bank.scenarios
-        ),
-    ]
+    lines = [row("scenario", ["zones", *(f"{kind}s" for kind in KINDS)], "title")]
+    for each in bank.scenarios:
+        number = f"*{each.number}" if each is bank.scenario else str(each.number)
+        title = f"{each.title} (protected)" if each.protected else each.title
+        lines.append(row(number, [len(each.centroids), *map(each.count, KINDS)], title))
+    return lines
 
 
 def _list(session: Session) -> None:

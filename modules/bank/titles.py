@@ -1,30 +1,25 @@
 """Module 1.23: titles and units."""
 
-from dataclasses import replace
-
+from ...operations.bank.scenarios import amend_scenario
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import UNITS, Session
+from ..registry import module
 
-_CHOICES = (
-    "project title",
-    "scenario title",
-    "units",
-    "end",
-    UNKNOWN,
-    UNKNOWN,
-    "digits of node numbers",
-)
+_DIGITS = "digits of node numbers"
+_CHOICES = ("project title", "scenario title", "units", "end", UNKNOWN, UNKNOWN, _DIGITS)
 
 
+@module("1.23", "Titles and units")
 def run(session: Session) -> None:
+    """Offer to change the project's title, the scenario's title and the names of the units."""
     dialog, bank = session.dialog, session.bank
-    while (choice := dialog.select("Change", *_CHOICES, optional=True)) != 4:
-        if choice == 1:
+    while (choice := _CHOICES[dialog.select("Change", *_CHOICES, optional=True) - 1]) != "end":
+        if choice == "project title":
             bank.set_setting("title", dialog.text("Project title", bank.setting("title", "")))
-        elif choice == 2:
+        elif choice == "scenario title":
             title = dialog.text("Scenario title", bank.scenario.title)
-            bank.put_scenario(replace(bank.scenario, title=title))
-        elif choice == 3:
+            amend_scenario(session, bank.scenario.number, title=title)
+        elif choice == "units":
             units = bank.setting("units", UNITS).items()
             bank.set_setting("units", {of: dialog.text(f"Unit of {of}", old) for of, old in units})
         else:

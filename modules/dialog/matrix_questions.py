@@ -12,7 +12,7 @@ from ...common.errors import MapochoError
 from ...common.numbers import read_number
 from ...databank.ensembles import ensemble_name
 from ...databank.matrices import Matrix, check_kind
-from ...expressions.syntax import Expression, adds_after_limit, parse
+from ...expressions.syntax import Expression, GarbledExpressionError, adds_after_limit, parse
 from ...formats.emme.batch import unquoted
 from ...operations.arguments import reference as reference
 from ...operations.matrices.cells import AXIS_NAMES, Constraint
@@ -30,37 +30,30 @@ from .vocabulary import ensemble_words, function_words, matrix_words
 
 def _wanted(kinds: tuple[str, ...]) -> str:
     kind = kinds[0] if kinds else "mf"
-    return f'a matrix{f" of type {kind}" * (len(kinds) == 1)}, as {kind}7, {kind}"name" or its name'
+    what = f"a matrix of type {kind}" if len(kinds) == 1 else "a matrix"
+    return f'{what}, as {kind}7, {kind}"name" or its name'
 
 
 def input_matrix(session: Session, prompt: str, *kinds: str) -> Matrix:
-    bank = session.bank
-    return session.dialog.word(
-        prompt,
-        lambda text: bank.matrices.get(text, *kinds),
-        "",
-        partial(matrix_words, bank, *kinds),
-        _wanted(kinds),
-    )
+    """Ask for a matrix that must exist, and be of one of the types if any are given."""
+    get, words = session.bank.matrices.get, partial(matrix_words, session.bank, *kinds)
+    return session.dialog.word(prompt, lambda text: get(text, *kinds), "", words, _wanted(kinds))
 
 
 def optional_matrix(session: Session, prompt: str, *kinds: str) -> Matrix | None:
-    bank = session.bank
-    return session.dialog.optional(
-        prompt,
-        lambda text: bank.matrices.get(text, *kinds),
-        partial(matrix_words, bank, *kinds),
-        _wanted(kinds),
-    )
+    """Ask for an existing matrix, as `input_matrix` does; None for an empty answer."""
+    get, words = session.bank.matrices.get, partial(matrix_words, session.bank, *kinds)
+    return session.dialog.optional(prompt, lambda text: get(text, *kinds), words, _wanted(kinds))
 
 
 def optional_ensemble(session: Session) -> str | None:
+    """Ask for the name of an ensemble; None for an empty answer."""
     words = partial(ensemble_words, session.bank)
     return session.dialog.optional("Ensemble", ensemble_name, words, "ga to gz")
 
 
 def old_or_new(session: Session, prompt: str, *kinds: str) -> tuple[Matrix, bool] | None:
-    """Return the matrix named, and whether it exists; None for an empty answer."""
+    """Ask for a matrix to write to. Return it and whether it exists; None for no answer."""
     matrices = session.bank.matrices
 
     def read(text: str) -> tuple[Matrix, bool]:
@@ -69,15 +62,12 @@ def old_or_new(session: Session, prompt: str, *kinds: str) -> tuple[Matrix, bool
         matrices.check_unprotected(matrix)
         return matrix, found is not None
 
-    return session.dialog.optional(
-        prompt,
-        read,
-        partial(matrix_words, session.bank, *kinds),
-        f"{_wanted(kinds)}; it may be new",
-    )
+    words = partial(matrix_words, session.bank, *kinds)
+    return session.dialog.optional(prompt, read, words, f"{_wanted(kinds)}; it may be new")
 
 
 def ask_header(session: Session, matrix: Matrix, exists: bool) -> Matrix:
+    """Ask for a matrix's name and description, and return it with those, not yet stored."""
     if exists or not matrix.name:
         matrix = replace(matrix, name=unquoted(session.dialog.text("Name", matrix.name)))
     description = unquoted(session.dialog.text("Description", matrix.description))
@@ -102,7 +92,7 @@ def result_matrix(session: Session, prompt: str, *kinds: str) -> Matrix | None:
 def ask_expression(
     session: Session, check: Callable[[Expression], object], help: str, operands: Completions
 ) -> Expression | None:
-    """Read lines up to an empty one. None if there were none."""
+    """Ask for an expression, in lines up to an empty one; None if there were none."""
     lines: list[str] = []
 
     def read(text: str) -> bool:
@@ -112,7 +102,7 @@ def ask_expression(
             lines.append(text.strip())
             if len(whole := " ".join(lines)) > limits.TEXT:
                 lines.clear()
-                limits.check_length(whole, "the expression")
+                limits.check_length(whole, "the expression", kind=GarbledExpressionError)
             return False
         try:
             if lines:
@@ -129,14 +119,18 @@ def ask_expression(
     )
     while not session.dialog.ask(question, read):
         pass
-    if lines and session.bank.is_dry:
-        flag_doubtful_level(session, " ".join(lines))
-    return parse(" ".join(lines)) if lines else None
+    if not lines:
+        return None
+    flag_doubtful_level(session, text := " ".join(lines))
+    return parse(text)
 
 
 def flag_doubtful_level(session: Session, text: str) -> None:
-    """For `mapocho check`: no document of EMME's gives the level of .max. and .min."""
-    if adds_after_limit(text):
+    """Make `mapocho check` warn where the precedence of .max. or .min. matters.
+
+    No document of EMME's gives it.
+    """
+    if session.is_checking and adds_after_limit(text):
         session.warn(
             "a .max. b + c is read as (a .max. b) + c, and .min. alike; brackets are safer"
         )
@@ -188,22 +182,20 @@ def submatrix(session: Session, dimensions: str) -> dict[str, Mask]:
 
 
 def ask_constraint(session: Session) -> Constraint | None:
+    """Ask for a matrix and an interval that choose cells; None for no constraint."""
     if (matrix := optional_matrix(session, "Constraint matrix")) is None:
         return None
 
     def read(given: list[str]) -> Constraint:
-        low, high, word = given
+        *bounds, word = given
         word = word.lower() or "exclude"
         if not ("include".startswith(word) or "exclude".startswith(word)):
             raise MapochoError(f"'{word}' is neither include nor exclude")
-        bounds = (read_number(bound or "0", "a bound") for bound in (low, high))
-        return Constraint(matrix, next(bounds), next(bounds), word.startswith("i"))
+        low, high = (read_number(bound or "0", "a bound") for bound in bounds)
+        return Constraint(matrix, low, high, word.startswith("i"))
 
-    constraint = session.dialog.fields(
-        "Interval: low,high,include or exclude", 3, read, "0,0,exclude"
-    )
-    if constraint.low > constraint.high:
-        session.warn(
-            f"the interval {constraint.low:g},{constraint.high:g} runs backwards, and is empty"
-        )
+    prompt = "Interval: low,high,include or exclude"
+    _, low, high, _ = constraint = session.dialog.fields(prompt, 3, read, "0,0,exclude")
+    if low > high:
+        session.warn(f"the interval {low:g},{high:g} runs backwards, and is empty")
     return constraint

@@ -1,6 +1,7 @@
 """The questions about network attributes and selections that modules share."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,39 +12,38 @@ from ...databank.network.scenario import Kind
 from ...databank.network.selections import apply_clauses
 from ...operations.arguments import mode_letters as mode_letters
 from ...operations.arguments import read_item as read_item
+from ...operations.network.attributes import describe_attribute
 from .questions import Completions, Question, without_comment
 from .session import Session
 from .vocabulary import attribute_words
 
 _SELECTION_HELP = "all; or clauses such as mod=c, and type=1,3, and not ci=1, up to an empty line"
+# The two selections of a segment or a turn: what is selected, its form of attribute, the prompt.
+_PARTS: dict[Kind, list[tuple[Kind, str, str]]] = {
+    "segment": [("line", "", "Selected lines"), ("link", "", "Selected links")],
+    "turn": [("link", "", "Selected incoming links"), ("link", "n", "Selected outgoing links")],
+}
 
 
 def attribute_names(view: NetworkView, level: Kind | None = None) -> Completions:
+    """Return the completions for a question that takes an attribute."""
     return lambda: attribute_words(view.scenario, level)
 
 
 def optional_item(session: Session, prompt: str, level: Kind, by_digit: bool = True) -> str:
     """Ask for an attribute that has a value at a level; "" for none. 1 to 3 mean user items."""
     view = session.bank.view()
-    return (
-        session.dialog.optional(
-            prompt,
-            lambda word: read_item(view, word, level, by_digit),
-            attribute_names(view, level),
-        )
-        or ""
-    )
+    read = partial(read_item, view, level=level, by_digit=by_digit)
+    return session.dialog.optional(prompt, read, attribute_names(view, level)) or ""
 
 
 def offer_description(session: Session, attribute: Attribute) -> None:
-    """Asked whenever an extra attribute is named as a result."""
+    """Offer to change the description of an extra attribute that is to get a result."""
     bank, name = session.bank, attribute.column
     if name in bank.scenario.extras and session.dialog.yes("Change its description"):
         extra = bank.scenario.extras[name]
-        described = replace(
-            extra, description=session.dialog.text("Description", extra.description)
-        )
-        bank.put_scenario(bank.scenario.described(name, described))
+        text = session.dialog.text("Description", extra.description)
+        describe_attribute(session, name, replace(extra, description=text))
 
 
 def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> Mask:
@@ -63,9 +63,9 @@ def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> 
         return clause.lower() in ("*", "all", "")
 
     def words() -> dict[str, str]:
-        names = attribute_words(view.scenario, kind) | dict.fromkeys(
-            ["mod", "line"] * (kind != "node"), ""
-        )
+        names = attribute_words(view.scenario, kind)
+        if kind != "node":
+            names |= {"mod": "", "line": ""}
         return {"all": "", **{f"{name}=": about for name, about in names.items()}}
 
     while not session.dialog.ask(Question(prompt, help=_SELECTION_HELP, completions=words), read):
@@ -75,15 +75,10 @@ def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> 
 
 def select_elements(session: Session, view: NetworkView, level: Kind) -> Ints:
     """Return the positions of the chosen elements. Segments and turns take two selections."""
-    if level not in ("segment", "turn"):
+    if level not in _PARTS:
         return np.flatnonzero(_selection(session, view, level, f"Selected {level}s"))
-    parts: list[tuple[Kind, str, str]] = (
-        [("line", "", "Selected lines"), ("link", "", "Selected links")]
-        if level == "segment"
-        else [("link", "", "Selected incoming links"), ("link", "n", "Selected outgoing links")]
-    )
     first, second = (
         _selection(session, view, kind, prompt)[view.positions(Attribute(kind, "", form), level)]
-        for kind, form, prompt in parts
+        for kind, form, prompt in _PARTS[level]
     )
     return np.flatnonzero(first & second)

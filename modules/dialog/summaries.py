@@ -1,4 +1,4 @@
-"""Aggregating values, and the figures that the calculators report."""
+"""The figures and tables that modules put in their reports."""
 
 from collections.abc import Collection, Mapping
 
@@ -14,7 +14,7 @@ AGGREGATIONS = offering("+", ".min.", ".max.")
 
 
 def summarise(values: Array) -> dict[str, float]:
-    """Sums are in double precision. Every figure of no values is 0."""
+    """Return the extremes, sum, mean and count. Sums are doubles; with no values all are 0."""
     with np.errstate(over="ignore", invalid="ignore"):
         total = float(np.nan_to_num(values.sum(dtype=np.float64)))
     return {
@@ -27,24 +27,12 @@ def summarise(values: Array) -> dict[str, float]:
 
 
 def summary_lines(values: Array) -> list[str]:
+    """Return the lines of a report that sum up some values."""
     figures = summarise(values)
     lines = [f"{'Count:':<12}{figures.pop('count')}"]
     for name, value in figures.items():
         lines.append(f"{name.capitalize() + ':':<12}{plain(finite_number(value, values.dtype))}")
     return lines
-
-
-def reduce(values: Array, operator: str, axis: int, active: Array | None = None) -> Array:
-    """Aggregate along an axis, which stays, with +, .min. or .max."""
-    where = True if active is None else active
-    if operator == "+":
-        with np.errstate(over="ignore", invalid="ignore"):
-            result = np.nan_to_num(values.sum(axis, np.float64, keepdims=True, where=where))
-    elif operator == ".min.":
-        result = values.min(axis, keepdims=True, initial=np.inf, where=where)
-    else:
-        result = values.max(axis, keepdims=True, initial=-np.inf, where=where)
-    return np.asarray(result)
 
 
 def table_lines(columns: Mapping[str, Array], totals: Collection[str]) -> list[str]:
@@ -59,6 +47,7 @@ def table_lines(columns: Mapping[str, Array], totals: Collection[str]) -> list[s
 
 
 def read_aggregation(word: str) -> str:
+    """Read one of the operators that aggregate: +, .min. or .max."""
     if word.lower() not in AGGREGATIONS():
         raise MapochoError(f"'{word}' is not one of + .min. .max.")
     return word.lower()

@@ -17,7 +17,7 @@ _SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
 
 
 def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
-    """A matrix has its name and its number, with one description."""
+    """Return the matrices of some types, or of all, both by name and by number."""
     words: dict[str, str] = {}
     for each in bank.matrices:
         if not kinds or each.kind in kinds:
@@ -28,6 +28,7 @@ def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
 
 
 def attribute_words(scenario: Scenario, level: Kind | None = None) -> dict[str, str]:
+    """Return the attributes that have a value at a level, or all of them."""
     words: dict[str, str] = {}
     for kind in _SEEN_FROM[level]:
         extras = scenario.extras.items()
@@ -37,12 +38,15 @@ def attribute_words(scenario: Scenario, level: Kind | None = None) -> dict[str, 
 
 
 def mode_words(scenario: Scenario, *types: ModeType) -> dict[str, str]:
+    """Return the letters of the modes of some types, or of all."""
     return {m: f"{m} {scenario.modes[m].description}" for m in scenario.letters(*types or ModeType)}
 
 
 def ensemble_words(bank: Bank) -> dict[str, str]:
+    """Return the ensembles that are not empty."""
     return {name: f"{name} {each.description}" for name, each in sorted(bank.ensembles.items())}
 
 
 def function_words() -> dict[str, str]:
+    """Return the functions of the expression language."""
     return {f"{name}(": each.meaning for name, each in FUNCTIONS.items()}

@@ -1,33 +1,41 @@
-"""Module 4.12: edit functions."""
+"""Modules 4.11 and 4.12: read and edit functions."""
 
 from functools import partial
 
 from ...common.errors import MapochoError
 from ...databank.network.functions import OPERANDS, function_name, function_order, parse_function
-from ...formats.emme.function_batch import function_records
+from ...formats.emme.function_batch import function_records, read_functions
+from ...operations.functions.editing import set_function
 from ..dialog.matrix_questions import ask_expression
 from ..dialog.questions import offering, positional_fields
 from ..dialog.session import Session
+from ..registry import module
 
 
-def run(session: Session) -> None:
+@module("4.11", "Read functions")
+def read(session: Session) -> None:
+    """Read functions from a batch file."""
+    session.read_batch(partial(read_functions, session.bank))
+
+
+@module("4.12", "Function editor")
+def edit(session: Session) -> None:
+    """Offer to define, delete, list and punch functions."""
+    bank = session.bank
     session.dialog.menu(
         ("delete all", partial(_delete_all, session)),
         ("add", partial(_define, session)),
         ("modify", partial(_define, session)),
         ("delete", partial(_delete, session)),
         ("list", partial(_list, session)),
-        (
-            "punch",
-            lambda: session.punch(["t functions", *function_records(session.bank.functions)]),
-        ),
+        ("punch", lambda: session.punch(["t functions", *function_records(bank.functions)])),
     )
 
 
 def _delete_all(session: Session) -> None:
     if session.dialog.yes("Delete all functions"):
         for name in list(session.bank.functions):
-            session.bank.put_function(name, None)
+            set_function(session, name, None)
 
 
 def _define(session: Session) -> None:
@@ -41,7 +49,7 @@ def _define(session: Session) -> None:
             offering(*OPERANDS[name[:2]]),
         )
         if expression:
-            session.bank.put_function(name, expression.text)
+            set_function(session, name, expression.text)
 
 
 def _delete(session: Session) -> None:
@@ -60,7 +68,7 @@ def _delete(session: Session) -> None:
         raise MapochoError("none of these functions exists")
     if dialog.yes(f"Delete {len(doomed)} function(s)"):
         for name in doomed:
-            bank.put_function(name, None)
+            set_function(session, name, None)
 
 
 def _list(session: Session) -> None:

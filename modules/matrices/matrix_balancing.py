@@ -1,18 +1,16 @@
 """Module 3.22: balance a matrix in two or three dimensions."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from enum import IntEnum
 
 import numpy as np
 
-from ...common.arrays import Array, Floats, Mask, find
+from ...common.arrays import Mask
 from ...common.errors import MapochoError
 from ...common.numbers import read_number
-from ...databank.bank import Bank
-from ...databank.matrices import Matrix
-from ...engines.demand.balancing import Balanced, CellClasses, balance
+from ...engines.demand.balancing import Balanced
+from ...operations.matrices.balancing import Balancing, Totals, balance_matrix, read_totals
 from ...operations.matrices.cells import Cells
-from ...operations.trips import seed_of, totals_of
+from ...operations.matrices.editing import store_cells
 from ..dialog.matrix_questions import (
     ask_constraint,
     input_matrix,
@@ -21,24 +19,23 @@ from ..dialog.matrix_questions import (
     submatrix,
 )
 from ..dialog.questions import Question, positional_fields, read_choice
-from ..dialog.session import Report, Session
+from ..dialog.session import Session
 from ..dialog.summaries import summary_lines
-
-_TOTALS_AGREE = 1e-6
-
-
-class Balancing(NamedTuple):
-    seed: Matrix
-    origin_totals: Floats
-    destination_totals: Floats
-    active: Mask
-    iterations: int
-    tolerance: float
-    classes: Matrix | None = None
-    class_totals: Mapping[float, float] | None = None
+from ..registry import module
 
 
+class _Holds(IntEnum):
+    """The answers to the question that comes when the totals disagree."""
+
+    EMPTY = 0  # from a macro that expected them to agree, and has no constraint
+    GIVE_UP = 1
+    ORIGINS = 2
+    DESTINATIONS = 3
+
+
+@module("3.22", "Matrix balancing")
 def run(session: Session) -> None:
+    """Ask for a matrix and its totals, balance it, and offer to save the results."""
     dialog, bank = session.dialog, session.bank
     limits = list(bank.setting("balancing limits", (100, 0.0001)))
 
@@ -56,57 +53,50 @@ def run(session: Session) -> None:
 
 
 def _balance(session: Session, by_class: bool, iterations: int, tolerance: float) -> None:
-    bank = session.bank
     if not (seed := optional_matrix(session, "Matrix to balance", "mf")):
         return
-    vectors = (
-        input_matrix(session, "Origin totals", "mo"),
-        input_matrix(session, "Destination totals", "md"),
-    )
+    origins = input_matrix(session, "Origin totals", "mo")
+    destinations = input_matrix(session, "Destination totals", "md")
     zones = submatrix(session, "pq")
-    totals = [totals_of(bank, each, zones.get(each.dimensions, True)) for each in vectors]
-    holds: int | None = None
-    if bank.is_dry:  # the question may or may not come, so the macro may or may not answer it
-        with session.dialog.unless_answered(lambda word: word != "q"):
-            if (holds := _which_holds(session, "The totals differ")) == 1:
-                return
-    elif found := disagreement(totals):
-        with session.dialog.unless_answered(lambda word: by_class and word != "q") as unexpected:
-            if (holds := _which_holds(session, found)) == 1:
-                return
-        if holds == 0 or unexpected:
-            origins, destinations = (each.sum() for each in totals)
-            session.warn(
-                f"the destination totals, {destinations:.8g}, were scaled to {origins:.8g}"
-            )
-        hold(totals, 1 if holds == 3 else 0)
-    classes, class_totals, is_free = None, None, holds == 0
+    totals = read_totals(session, origins, destinations, zones)
+    if (holds := _which_holds(session, totals, by_class)) == _Holds.GIVE_UP:
+        return
+    if totals and totals.disagreement():
+        held = totals.destinations if holds == _Holds.DESTINATIONS else totals.origins
+        totals = totals.scaled_to(held)
+    classes, class_totals, is_free = None, {}, holds == _Holds.EMPTY
     if by_class:
         # An empty answer here says early that there is no constraint.
         if not (classes := optional_matrix(session, "Class of each cell", "mf")):
             classes, is_free = input_matrix(session, "Class of each cell", "mf"), True
         class_totals = _class_totals(session)
-    active = Cells(zones, None if is_free else ask_constraint(session)).mask(bank, "pq")
-    request = Balancing(
-        seed, totals[0], totals[1], active, iterations, tolerance, classes, class_totals
-    )
+    active = Cells(zones, None if is_free else ask_constraint(session)).mask(session.bank, "pq")
+    result = None
     with session.report() as report:
-        result = None if bank.is_dry else _reported(session, request, report)
+        if totals:
+            request = Balancing(seed, totals, active, iterations, tolerance, classes, class_totals)
+            result = balance_matrix(session, request)
+        if result:
+            report.add("iteration  relative error")
+            report.add(*(f"{n:>9}  {error:.6g}" for n, error in enumerate(result.errors, 1)))
     _save(session, result, active)
 
 
-def _reported(session: Session, request: Balancing, report: Report) -> Balanced:
-    result = balanced(session.bank, request, session.warn)
-    report.add("iteration  relative error")
-    report.add(*(f"{number:>9}  {error:.6g}" for number, error in enumerate(result.errors, 1)))
-    return result
+def _which_holds(session: Session, totals: Totals | None, by_class: bool) -> _Holds | None:
+    """Ask, if the totals disagree. None means that the question did not come, or had no answer.
 
-
-def _which_holds(session: Session, found: str) -> int:
-    """Return 0 for an empty answer, from a macro that expected the totals to agree."""
+    A dry run has no totals, so there a macro may or may not answer.
+    """
+    if not (found := totals.disagreement() if totals else "The totals differ"):
+        return None
     choices = "give up", "the origin totals", "the destination totals"
-    prompt = f"{found}; which holds"
-    return session.dialog.ask(Question(prompt, 3, choices), lambda text: read_choice(text, choices))
+    question, holds = Question(f"{found}; which holds", len(choices), choices), None
+    with session.dialog.unless_answered(lambda word: (by_class or not totals) and word != "q"):
+        holds = _Holds(session.dialog.ask(question, lambda text: read_choice(text, choices)))
+    if totals and holds in (None, _Holds.EMPTY):
+        origins, destinations = (each.sum() for each in totals)
+        session.warn(f"the destination totals, {destinations:.8g}, were scaled to {origins:.8g}")
+    return holds
 
 
 def _class_totals(session: Session) -> dict[float, float]:
@@ -125,58 +115,21 @@ def _class_totals(session: Session) -> dict[float, float]:
     return totals
 
 
-def disagreement(totals: Sequence[Floats]) -> str:
-    """Return how the origin and the destination totals differ; nothing if they agree."""
-    origins, destinations = (float(each.sum()) for each in totals)
-    if abs(origins - destinations) <= _TOTALS_AGREE * max(origins, destinations):
-        return ""
-    return f"Origins add up to {origins:.8g} and destinations to {destinations:.8g}"
-
-
-def hold(totals: list[Floats], which: int) -> None:
-    """Scale the other totals to the sum of these."""
-    totals[1 - which] *= totals[which].sum() / (totals[1 - which].sum() or 1)
-
-
-def balanced(bank: Bank, request: Balancing, warn: Callable[[str], None]) -> Balanced:
-    classes = None
-    if request.classes and request.class_totals:
-        numbers, totals = np.array(sorted(request.class_totals.items())).T
-        of_cell = find(numbers, bank.matrices.read(request.classes))
-        classes = CellClasses(np.where(of_cell < 0, len(totals), of_cell), totals)
-    seed = seed_of(bank, request.seed, request.active)
-    totals_by_zone = request.origin_totals, request.destination_totals
-    with np.errstate(all="ignore"):
-        result = balance(seed, *totals_by_zone, request.iterations, request.tolerance, classes)
-    if not np.isfinite(result.matrix).all():
-        raise MapochoError("the multipliers overflow", "check that the totals can be met")
-    if result.unmet:
-        warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
-    if (error := result.errors[-1]) > request.tolerance:
-        done = len(result.errors)
-        why = ", which no longer falls" if done < request.iterations else ""
-        warn(f"stopped after {done} iterations, at an error of {error:.3g}{why}")
-    return result
-
-
 def _save(session: Session, result: Balanced | None, active: Mask) -> None:
     """There is no result in a dry run."""
-    matrices = session.bank.matrices
+    cells = [("Balanced matrix", "mf", "matrix", active)]
+    multipliers = [
+        ("Origin multipliers", "mo", "row_factors", np.asarray(active.any(1))),
+        ("Destination multipliers", "md", "column_factors", np.asarray(active.any(0))),
+    ]
     choice = session.dialog.select(
         "Save", "the balanced matrix", "the multipliers", "both", "nothing"
     )
-    outputs: list[tuple[str, str, str, Array]] = []
-    if choice in (1, 3):
-        outputs.append(("Balanced matrix", "mf", "matrix", active))
-    if choice in (2, 3):
-        origins, destinations = (np.asarray(active.any(axis)) for axis in (1, 0))
-        outputs.append(("Origin multipliers", "mo", "row_factors", origins))
-        outputs.append(("Destination multipliers", "md", "column_factors", destinations))
-    lines = []
+    outputs, lines = (cells, multipliers, [*cells, *multipliers], [])[choice - 1], []
     for prompt, kind, part, where in outputs:
         if (target := result_matrix(session, prompt, kind)) and result:
-            matrices.write(target, np.where(where, getattr(result, part), matrices.read(target)))
-            lines += [f"{prompt}: {target}", *summary_lines(matrices.read(target)[where])]
+            stored = store_cells.run(session, target, getattr(result, part), where)
+            lines += [f"{prompt}: {target}", *summary_lines(stored)]
     if outputs:
         with session.report() as report:
             report.add(*lines)

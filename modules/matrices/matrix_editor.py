@@ -1,6 +1,5 @@
 """Module 3.12: create, delete, copy and list matrices."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,13 @@ from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import plain, read_integer
 from ...databank.bank import Bank
 from ...databank.matrices import DIMENSIONS, Matrix
-from ...operations.matrices.cells import AXIS_NAMES, grid_shape
+from ...operations.matrices.cells import AXIS_NAMES
+from ...operations.matrices.editing import (
+    copy_matrix,
+    copy_submatrix,
+    delete_matrix,
+    protect_matrix,
+)
 from ..dialog.matrix_questions import (
     ask_header,
     old_or_new,
@@ -20,11 +25,14 @@ from ..dialog.matrix_questions import (
 )
 from ..dialog.questions import Unbuilt, offering
 from ..dialog.session import Session
+from ..registry import module
 
 _TRANSPOSED = {"mf": "mf", "mo": "md", "md": "mo", "ms": "ms"}
 
 
+@module("3.12", "Matrix editor")
 def run(session: Session) -> None:
+    """Offer to create, delete, copy, protect and list matrices."""
     session.dialog.menu(
         ("create", partial(_create, session)),
         ("delete", partial(_delete, session)),
@@ -44,7 +52,7 @@ def _create(session: Session) -> None:
 
 def _delete(session: Session) -> None:
     if (matrix := optional_matrix(session, "Matrix")) and session.dialog.yes("Delete it"):
-        session.bank.matrices.delete(matrix)
+        delete_matrix(session, str(matrix))
 
 
 def _delete_all(session: Session) -> None:
@@ -55,10 +63,12 @@ def _delete_all(session: Session) -> None:
 def _protect(session: Session) -> None:
     if matrix := optional_matrix(session, "Matrix"):
         protected = session.dialog.yes("Protect it against change and deletion")
-        session.bank.matrices.protect(matrix, protected)
+        protect_matrix(session, str(matrix), protected)
 
 
 def list_matrices(session: Session) -> None:
+    """Ask for a type of matrix, and report the headers of those."""
+
     def read(word: str) -> str:
         if word.lower() not in ("m", *DIMENSIONS):
             raise MapochoError("the answer must be m for all, or one of mf mo md ms")
@@ -70,6 +80,7 @@ def list_matrices(session: Session) -> None:
 
 
 def matrix_lines(bank: Bank, prefix: str = "m") -> list[str]:
+    """Return a table of the matrices whose type begins with a prefix."""
     matrices = [each for each in bank.matrices if each.kind.startswith(prefix)]
     width = max([6, *(len(matrix.name) for matrix in matrices)])
     lines = [f"{'matrix':<8}{'written':<21}{'name':<{width}}  description"]
@@ -81,34 +92,22 @@ def matrix_lines(bank: Bank, prefix: str = "m") -> list[str]:
 
 
 def _copy(session: Session) -> None:
-    dialog, matrices = session.dialog, session.bank.matrices
-    transposed = (
-        dialog.select("Kind of copy", "plain", Unbuilt("copy by groups"), "transposed") == 3
-    )
+    dialog, ways = session.dialog, ("plain", Unbuilt("copy by groups"), "transposed")
+    transposed = ways[dialog.select("Kind of copy", *ways) - 1] == "transposed"
     if not (source := optional_matrix(session, "Source matrix")):
         return
     kinds = [_TRANSPOSED[source.kind]] if transposed else []
     if not (target := result_matrix(session, "Target matrix", *kinds)):
         return
-    if transposed:
-        matrices.write(target, matrices.read(source).T)
-    elif dialog.yes("Submatrix"):
-        there = {each: _source_zones(session, each, target) for each in source.dimensions}
-        here = {
-            each: np.flatnonzero(zone_subset(session, f"Target {AXIS_NAMES[each].lower()}"))
-            for each in target.dimensions
-        }
-        if dialog.yes("Copy"):
-            copy_part(session.bank, source, there, target, here)
-    elif set(source.dimensions) <= set(target.dimensions):
-        matrices.write(
-            target,
-            np.broadcast_to(
-                matrices.grid(source), grid_shape(session.bank, target.dimensions)
-            ).reshape(matrices.read(target).shape),
-        )
-    else:
-        raise MapochoError(f"{source} does not fit in {target}", "copy a submatrix, or transposed")
+    if transposed or not dialog.yes("Submatrix"):
+        return copy_matrix(session, source, target, transposed)
+    there = {each: _source_zones(session, each, target) for each in source.dimensions}
+    here = {
+        each: np.flatnonzero(zone_subset(session, f"Target {AXIS_NAMES[each].lower()}"))
+        for each in target.dimensions
+    }
+    if dialog.yes("Copy"):
+        copy_submatrix(session, source, there, target, here)
 
 
 def _source_zones(session: Session, dimension: str, target: Matrix) -> Ints:
@@ -123,19 +122,3 @@ def _source_zones(session: Session, dimension: str, target: Matrix) -> Ints:
         return position
 
     return session.dialog.word(f"{prompt}: one zone", read)
-
-
-def copy_part(
-    bank: Bank, source: Matrix, there: Mapping[str, Ints], target: Matrix, here: Mapping[str, Ints]
-) -> None:
-    """The n-th source zone of a dimension goes to its n-th target zone."""
-    for each in there.keys() & here.keys():
-        if len(there[each]) != len(here[each]):
-            counts = f"{len(there[each])} and {len(here[each])}"
-            raise MapochoError(
-                f"the source and the target have {counts} {AXIS_NAMES[each].lower()}"
-            )
-    cells = np.array(bank.matrices.grid(target), ndmin=2)
-    chosen, placed = (np.ix_(*(zones.get(each, [0]) for each in "pq")) for zones in (there, here))
-    cells[placed] = np.atleast_2d(bank.matrices.grid(source))[chosen]
-    bank.matrices.write(target, cells.reshape(bank.matrices.read(target).shape))

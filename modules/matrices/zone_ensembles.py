@@ -1,6 +1,5 @@
 """Module 3.01: zone ensembles."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,11 +7,15 @@ import numpy as np
 from ...common.numbers import read_integer
 from ...databank.ensembles import ensemble_name
 from ...formats.emme.group_batch import punch_groups, read_groups
+from ...operations.matrices.ensembles import group_zones
 from ..dialog.matrix_questions import optional_ensemble, zone_subset
 from ..dialog.session import Session
+from ..registry import module
 
 
+@module("3.01", "Zone ensembles")
 def run(session: Session) -> None:
+    """Offer to read, edit, list, clear and punch the groups of zones."""
     session.dialog.menu(
         ("read a batch file", lambda: session.read_batch(partial(read_groups, bank=session.bank))),
         ("edit", partial(_edit, session)),
@@ -26,12 +29,10 @@ def _edit(session: Session) -> None:
     dialog, bank = session.dialog, session.bank
     if not (name := optional_ensemble(session)):
         return
-    ensemble = bank.ensemble(name)
-    ensemble = replace(ensemble, description=dialog.text("Description", ensemble.description))
+    description, moves = dialog.text("Description", bank.ensemble(name).description), []
     while (group := dialog.optional("Group", partial(read_integer, minimum=0))) is not None:
-        zones = bank.zones[zone_subset(session, "Its zones")]
-        ensemble = ensemble.with_groups(zones, np.array(group))
-    bank.put_ensemble(name, ensemble)
+        moves.append((bank.zones[zone_subset(session, "Its zones")], np.array(group)))
+    group_zones(session, name, description, *moves)
 
 
 def _list(session: Session) -> None:

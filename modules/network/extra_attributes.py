@@ -3,14 +3,17 @@
 from dataclasses import replace
 from functools import partial
 
-from ...common.errors import AbsentError, suggestion
 from ...databank.network.scenario import Extra, Kind
+from ...operations.network import attributes
 from ..dialog.session import Session
+from ..registry import module
 
 _KINDS: tuple[Kind, ...] = ("node", "link", "line", "segment", "turn")
 
 
+@module("2.42", "Extra attributes")
 def run(session: Session) -> None:
+    """Offer to create, delete, describe, list and reset the scenario's extra attributes."""
     session.dialog.menu(
         ("delete all", partial(_delete_all, session)),
         ("create", partial(_create, session)),
@@ -22,55 +25,41 @@ def run(session: Session) -> None:
 
 
 def _delete_all(session: Session) -> None:
-    bank = session.bank
     if session.dialog.yes("Delete all extra attributes"):
-        for name in bank.scenario.extras:
-            bank.put_scenario(bank.scenario.without_extra(name))
+        for name in session.bank.scenario.extras:
+            attributes.delete_attribute(session, name)
 
 
 def _create(session: Session) -> None:
-    dialog, bank = session.dialog, session.bank
+    dialog, scenario = session.dialog, session.bank.scenario
     kind = _KINDS[dialog.select("Kind of attribute", *_KINDS) - 1]
-    if name := dialog.optional(
-        "Name", bank.scenario.new_extra_name, help="@ and letters, digits or _"
-    ):
+    if name := dialog.optional("Name", scenario.new_extra_name, help="@ and letters, digits or _"):
         extra = Extra(kind, dialog.text("Description"), dialog.number("Default value", 0))
-        bank.put_scenario(bank.scenario.with_extra(name, extra, bank.dtype))
+        attributes.reset_attribute(session, name, extra)
 
 
 def _existing(session: Session, prompt: str) -> str | None:
     scenario = session.bank.scenario
-
-    def read(text: str) -> str:
-        if (name := text.lower()) not in scenario.extras:
-            raise AbsentError(
-                f"there is no extra attribute {text}", suggestion(name, scenario.extras)
-            )
-        return name
-
-    return session.dialog.optional(
-        prompt, read, lambda: {name: each.description for name, each in scenario.extras.items()}
-    )
+    words = {name: each.description for name, each in scenario.extras.items()}
+    return session.dialog.optional(prompt, partial(attributes.existing_extra, scenario), words.copy)
 
 
 def _delete(session: Session) -> None:
     if (name := _existing(session, "Attribute to delete")) and session.dialog.yes("Delete it"):
-        session.bank.put_scenario(session.bank.scenario.without_extra(name))
+        attributes.delete_attribute(session, name)
 
 
 def _modify(session: Session) -> None:
-    dialog, bank = session.dialog, session.bank
     if name := _existing(session, "Attribute to modify"):
-        old = bank.scenario.extras[name]
+        dialog, old = session.dialog, session.bank.scenario.extras[name]
         text = dialog.text("Description", old.description)
         new = replace(old, description=text, default=dialog.number("Default value", old.default))
-        bank.put_scenario(bank.scenario.described(name, new))
+        attributes.describe_attribute(session, name, new)
 
 
 def _reset(session: Session) -> None:
-    bank = session.bank
     if (name := _existing(session, "Attribute")) and session.dialog.yes("Reset it to its default"):
-        bank.put_scenario(bank.scenario.with_extra(name, bank.scenario.extras[name], bank.dtype))
+        attributes.reset_attribute(session, name, session.bank.scenario.extras[name])
 
 
 def _list(session: Session) -> None:

@@ -6,18 +6,22 @@ from functools import partial
 from ...common.errors import MapochoError
 from ...databank.network.scenario import Mode, ModeType, read_speed
 from ...formats.emme.network_export import mode_records
+from ...operations.network.editing import editing
 from ..dialog.questions import Completions
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
-from .network_changes import editing, read_sections
+from ..registry import module
+from .network_editor import read_file
 
 COEFFICIENTS = ("Cost per time", "Cost per distance", "Energy per time", "Energy per distance")
 _TYPES = [each.name.lower().replace("_", " ") for each in ModeType]
 
 
+@module("2.01", "Modes")
 def run(session: Session) -> None:
+    """Offer to read, add, delete, modify, list and punch the scenario's modes."""
     session.dialog.menu(
-        ("read a batch file", partial(read_sections, session, ("modes",))),
+        ("read a batch file", partial(read_file, session, "modes")),
         ("add a mode", partial(_add, session)),
         ("delete a mode", partial(_delete, session)),
         ("modify a mode", partial(_modify, session)),
@@ -85,6 +89,5 @@ def _list(session: Session) -> None:
     with session.report() as report:
         report.add(f"{'mode':<6}{'type':<20}{'speed':<10}description")
         for mode in session.bank.scenario.modes.values():
-            report.add(
-                f"{mode.letter:<6}{_TYPES[mode.type - 1]:<20}{mode.speed:<10}{mode.description}"
-            )
+            kind = _TYPES[mode.type - 1]
+            report.add(f"{mode.letter:<6}{kind:<20}{mode.speed:<10}{mode.description}")

@@ -1,4 +1,4 @@
-"""Module 2.14: list and export nodes and links."""
+"""Modules 2.14 and 2.24: list and export nodes and links, and transit lines."""
 
 from functools import partial
 
@@ -7,13 +7,16 @@ import numpy as np
 from ...common.arrays import Ints
 from ...databank.network.attributes import NetworkView
 from ...databank.network.scenario import KINDS, Kind
-from ...formats.emme.network_export import link_records, node_records
+from ...formats.emme.network_export import line_records, link_records, node_records
 from ..dialog.network_questions import select_elements
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import Session
+from ..registry import module
 
 
-def run(session: Session) -> None:
+@module("2.14", "List and export the network")
+def write_network(session: Session) -> None:
+    """Offer to list, sum up and export the nodes and links."""
     session.dialog.menu(
         ("list nodes", partial(_list, session, "node")),
         ("list links", partial(_list, session, "link")),
@@ -45,9 +48,8 @@ def _summary(session: Session) -> None:
         report.add(f"{'mode':<10}{'links':>9}{'length':>14}{'lane length':>14}")
         for letter in scenario.modes:
             own = scenario.links_with(letter)
-            report.add(
-                f"{letter:<10}{own.sum():>9}{length[own].sum():>14.2f}{lane_length[own].sum():>14.2f}"
-            )
+            lengths = f"{length[own].sum():>14.2f}{lane_length[own].sum():>14.2f}"
+            report.add(f"{letter:<10}{own.sum():>9}{lengths}")
 
 
 def _export(session: Session) -> None:
@@ -55,3 +57,20 @@ def _export(session: Session) -> None:
     nodes, links = _chosen(session, view, "node"), _chosen(session, view, "link")
     records = *node_records(view, nodes), *link_records(view, links)
     session.append(path, [*session.heading(of_network=True), *records])
+
+
+@module("2.24", "List and export lines")
+def write_lines(session: Session) -> None:
+    """Offer to list and export the transit lines."""
+
+    def records() -> list[str]:
+        view = session.bank.view()
+        return list(line_records(view, select_elements(session, view, "line")))
+
+    def list_lines() -> None:
+        chosen = records()
+        with session.report() as report:
+            report.add(*chosen)
+
+    export = "export", lambda: session.punch([*session.heading(of_network=True), *records()])
+    session.dialog.menu(("list lines", list_lines), UNKNOWN, UNKNOWN, export, UNKNOWN)

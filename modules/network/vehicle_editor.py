@@ -1,5 +1,6 @@
 """Module 2.02: the table of transit vehicles."""
 
+from collections.abc import Callable
 from functools import partial
 
 from ...common.errors import MapochoError
@@ -7,16 +8,19 @@ from ...common.numbers import exact, read_integer, read_number
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.scenario import ModeType, Vehicle
 from ...formats.emme.network_export import vehicle_records
-from ..dialog.questions import Completions
+from ...operations.network.editing import editing
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
+from ..registry import module
 from .mode_editor import COEFFICIENTS
-from .network_changes import editing, read_sections
+from .network_editor import read_file
 
 
+@module("2.02", "Vehicles")
 def run(session: Session) -> None:
+    """Offer to read, add, delete, modify, list and punch the scenario's transit vehicles."""
     session.dialog.menu(
-        ("read a batch file", partial(read_sections, session, ("vehicles",))),
+        ("read a batch file", partial(read_file, session, "vehicles")),
         ("add a vehicle", partial(_add, session)),
         ("delete a vehicle", partial(_delete, session)),
         ("modify a vehicle", partial(_modify, session)),
@@ -38,26 +42,23 @@ def _add(session: Session) -> None:
             editor.put_vehicle(_details(session, editor, Vehicle(number, "", "")))
 
 
-def _numbers(editor: ScenarioEditor) -> Completions:
-    return lambda: {str(number): each.description for number, each in editor.vehicles.items()}
+def _ask_vehicle(
+    session: Session, editor: ScenarioEditor, use: Callable[[int], Vehicle | None]
+) -> Vehicle | None:
+    """Ask for a vehicle's number until `use` takes it."""
+    words = {str(number): each.description for number, each in editor.vehicles.items()}
+    return session.dialog.optional("Vehicle number", lambda t: use(read_integer(t)), words.copy)
 
 
 def _modify(session: Session) -> None:
     with editing(session.bank) as editor:
-        old = session.dialog.optional(
-            "Vehicle number", lambda text: editor.vehicle(read_integer(text)), _numbers(editor)
-        )
-        if old:
+        if old := _ask_vehicle(session, editor, editor.vehicle):
             editor.put_vehicle(_details(session, editor, old))
 
 
 def _delete(session: Session) -> None:
     with editing(session.bank) as editor:
-        session.dialog.optional(
-            "Vehicle number",
-            lambda text: editor.delete_vehicle(read_integer(text)),
-            _numbers(editor),
-        )
+        _ask_vehicle(session, editor, editor.delete_vehicle)
 
 
 def _clear(session: Session) -> None:

@@ -1,48 +1,92 @@
-"""Balancing, and the operations over intermediate zones."""
+"""Scaling a matrix to its origin and destination totals, and perhaps to totals by class."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal, NotRequired, TypedDict
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Floats, Mask, find
 from ...common.errors import MapochoError
-from ...common.numbers import read_moderate, read_positive
-from ...databank.bank import Bank
-from ...modules.dialog.session import Session
-from ...modules.matrices import (
-    intermediate_zone,
-    matrix_balancing,
-    multiclass_balancing,
-    triple_index,
+from ...common.numbers import read_moderate
+from ...databank.matrices import Matrix
+from ...engines.demand import balancing
+from ..arguments import Convergence, amount, count, one_of
+from ..declaration import operation
+from ..trips import seed_of, totals_of
+from ..workspace import Workspace
+
+_TOTALS_AGREE = 1e-6
+
+
+class Totals(NamedTuple):
+    """What a balanced matrix adds up to, by zone."""
+
+    origins: Floats
+    destinations: Floats
+
+    def disagreement(self) -> str:
+        """Return how the two sums differ; nothing if they agree."""
+        origins, destinations = (float(each.sum()) for each in self)
+        if abs(origins - destinations) <= _TOTALS_AGREE * max(origins, destinations):
+            return ""
+        return f"Origins add up to {origins:.8g} and destinations to {destinations:.8g}"
+
+    def scaled_to(self, held: Floats) -> "Totals":
+        """Return the totals with one side held, and the other scaled to its sum."""
+        return Totals(*(t if t is held else t * (held.sum() / (t.sum() or 1)) for t in self))
+
+
+class Balancing(NamedTuple):
+    """What is to be balanced, and how closely."""
+
+    seed: Matrix
+    totals: Totals
+    active: Mask
+    iterations: int
+    tolerance: float
+    classes: Matrix | None  # the class of each cell
+    class_totals: Mapping[float, float]
+
+
+@operation(reads={"origins": "mo", "destinations": "md"})
+def read_totals(
+    work: Workspace, origins: Matrix, destinations: Matrix, zones: Mapping[str, Mask]
+) -> Totals:
+    """Return the totals that two vectors give. They are 0 outside the zones of a submatrix."""
+    vectors = origins, destinations
+    return Totals(*(totals_of(work.bank, v, zones.get(v.dimensions, True)) for v in vectors))
+
+
+@operation(reads={"request.seed": "mf", "request.classes": "mf"})
+def balance_matrix(work: Workspace, request: Balancing) -> balancing.Balanced:
+    """Return the balanced cells and their multipliers. Warn of totals that are not met."""
+    bank, classes = work.bank, None
+    if request.classes and request.class_totals:
+        numbers, totals = np.array(sorted(request.class_totals.items())).T
+        of_cell = find(numbers, bank.matrices.read(request.classes))
+        classes = balancing.CellClasses(np.where(of_cell < 0, len(totals), of_cell), totals)
+    seed = seed_of(bank, request.seed, request.active)
+    limits = request.iterations, request.tolerance
+    with np.errstate(all="ignore"):
+        result = balancing.balance(seed, *request.totals, *limits, classes)
+    if not np.isfinite(result.matrix).all():
+        raise MapochoError("the multipliers overflow", "check that the totals can be met")
+    if result.unmet:
+        work.warn(f"{result.unmet} total(s) cannot be met, since their cells are all zero")
+    if (error := result.errors[-1]) > request.tolerance:
+        done = len(result.errors)
+        why = ", which no longer falls" if done < request.iterations else ""
+        work.warn(f"stopped after {done} iterations, at an error of {error:.3g}{why}")
+    return result
+
+
+@operation(
+    reads={"seed": "mf", "origin_totals": "mo", "destination_totals": "md", "classes": "mf"},
+    writes={"result": "mf", "origin_multipliers": "mo", "destination_multipliers": "md"},
+    python=True,
 )
-from ..arguments import (
-    Convergence,
-    Zones,
-    amount,
-    checked_keys,
-    chosen_zones,
-    count,
-    one_of,
-    operation_of,
-    result_or_none,
-)
-from ..trips import totals_of
-from .cells import Cells
-
-_CONTRACTIONS = {"sum": "+", "min": ".min.", "max": ".max."}
-
-
-class DemandClass(TypedDict):
-    """One class of `distribute`: a full matrix, a number, an origin vector and a result."""
-
-    cost: str
-    beta: float
-    productions: str
-    trips: NotRequired[str]
-
-
 def balance(
-    session: Session,
+    work: Workspace,
     *,
     seed: str,
     origin_totals: str,
@@ -61,20 +105,19 @@ def balance(
     With `classes`, a full matrix of class numbers, it also meets `class_totals`. Totals that
     disagree are an error, unless `hold` says which stand.
     """
-    bank, matrices = session.bank, session.bank.matrices
+    matrices = work.bank.matrices
     vectors = matrices.get(origin_totals, "mo"), matrices.get(destination_totals, "md")
-    totals = [totals_of(bank, each) for each in vectors]
+    totals = read_totals.run(work, *vectors, {})
     if hold:
-        matrix_balancing.hold(totals, one_of(hold, "hold", {"origins": 0, "destinations": 1}))
-    elif found := matrix_balancing.disagreement(totals):
+        totals = totals.scaled_to(one_of(hold, "hold", totals._asdict()))
+    elif found := totals.disagreement():
         raise MapochoError(found, 'give hold="origins" or hold="destinations"')
     if bool(classes) != bool(class_totals):
         raise MapochoError("classes and class_totals need each other")
-    request = matrix_balancing.Balancing(
+    request = Balancing(
         matrices.get(seed, "mf"),
-        totals[0],
-        totals[1],
-        np.ones((len(bank.zones),) * 2, bool),
+        totals,
+        np.ones((len(work.bank.zones),) * 2, bool),
         count(iterations, "iterations"),
         amount(tolerance, "tolerance"),
         matrices.get(classes, "mf") if classes else None,
@@ -83,7 +126,7 @@ def balance(
             for number, total in (class_totals or {}).items()
         },
     )
-    balanced = matrix_balancing.balanced(bank, request, session.warn)
+    balanced = balance_matrix.run(work, request)
     for name, kind, cells in (
         (result, "mf", balanced.matrix),
         (origin_multipliers, "mo", balanced.row_factors),
@@ -92,115 +135,5 @@ def balance(
         if name:
             matrices.write(matrices.for_result(name, kind), cells)
     error = balanced.errors[-1]
-    return Convergence(
-        len(balanced.errors), error, error <= request.tolerance and not balanced.unmet
-    )
-
-
-def distribute(
-    session: Session,
-    *,
-    classes: Sequence[DemandClass],
-    attractions: str | None = None,
-    xi: str | None = None,
-    iterations: int = 1000,
-    tolerance: float = 1e-6,
-) -> Convergence:
-    """Distribute the trips of classes that share their destinations' totals (module 3.24).
-
-    T = exp(beta (alpha + xi - cost)). Without attractions it is singly constrained. The values in
-    `xi` are the starting point.
-    """
-    bank, matrices = session.bank, session.bank.matrices
-
-    def read(
-        *, cost: str, beta: float, productions: str, trips: str | None = None
-    ) -> multiclass_balancing.ClassMatrices:
-        return multiclass_balancing.ClassMatrices(
-            matrices.get(cost, "mf"),
-            read_positive(str(beta), "beta"),
-            matrices.get(productions, "mo"),
-            result_or_none(bank, trips, "mf"),
-        )
-
-    if not classes:
-        raise MapochoError("there is no class to distribute")
-    request = multiclass_balancing.Balancing(
-        [read(**checked_keys(each, DemandClass, "a class")) for each in classes],
-        matrices.get(attractions, "md") if attractions else None,
-        result_or_none(bank, xi, "md"),
-        count(iterations, "iterations"),
-        amount(tolerance, "tolerance"),
-    )
-    result = multiclass_balancing.balance(bank, request)
-    if not (has_converged := bool(result.error <= request.tolerance)):
-        session.warn(f"the attractions are missed by a share of {result.error:.3g}")
-    return Convergence(result.iterations, float(result.error), has_converged)
-
-
-def convolve(
-    session: Session,
-    *,
-    first: str,
-    operator: str,
-    second: str,
-    combine: Literal["sum", "min", "max"],
-    result: str | None = None,
-    best_zone: str | None = None,
-    masks: Sequence[tuple[str, str | float]] = (),
-    via: Zones = None,
-) -> None:
-    """Combine first(p,k) operator second(k,q) over the intermediate zones k (module 3.23).
-
-    Each mask is a further operator, with a number, a vector by k or a full matrix by p and q.
-    `best_zone` gets the k of each minimum or maximum.
-    """
-    bank, contraction = session.bank, one_of(combine, "combine", _CONTRACTIONS)
-    if not (result or best_zone) or (best_zone and combine == "sum"):
-        raise MapochoError("name a result; or a best_zone, for a minimum or a maximum")
-    terms = [
-        triple_index.Term.of("", bank.matrices.get(first), "pk"),
-        triple_index.Term.of(operation_of(operator), bank.matrices.get(second), "kq"),
-        *(_mask(bank, operation_of(op), value) for op, value in masks),
-    ]
-    results = result_or_none(bank, result, "mf"), result_or_none(bank, best_zone, "mf")
-    cells = Cells({"k": chosen_zones(session, via)})
-    with session.calculation() as context:
-        request = triple_index.Convolution(terms, contraction, *results, cells)
-        triple_index.convolve(bank, request, context)
-
-
-def _mask(bank: Bank, op: str, value: str | float) -> triple_index.Term:
-    if not isinstance(value, str):
-        return triple_index.Term(op, read_moderate(str(value), "a mask"), "")
-    matrix = bank.matrices.get(value)
-    return triple_index.Term.of(op, matrix, "pq" if matrix.kind == "mf" else "kk")
-
-
-def route_via(
-    session: Session,
-    *,
-    first: str,
-    second: str,
-    via: Zones,
-    scale: float | None = None,
-    cost: str | None = None,
-    trips: str | None = None,
-    first_legs: str | None = None,
-    second_legs: str | None = None,
-) -> None:
-    """Send trips through intermediate zones, as in park-and-ride (module 3.25).
-
-    `first` and `second` are the legs' costs. The choice is a logit of that `scale` or, without
-    one, of the cheapest. `cost` gets the whole trip's; `trips` are split into their legs.
-    """
-    bank, get = session.bank, session.bank.matrices.get
-    if bool(trips) != bool(first_legs or second_legs) or not (cost or trips):
-        raise MapochoError("name a matrix for the cost; or the trips, and matrices for their legs")
-    scale = None if scale is None else read_positive(str(scale), "scale")
-    legs = intermediate_zone.Legs(get(first), get(second), chosen_zones(session, via), scale)
-    if trips:
-        results = [result_or_none(bank, name, "mf") for name in (first_legs, second_legs)]
-        intermediate_zone.split(bank, legs, get(trips), results, session.warn)
-    if cost:
-        intermediate_zone.combine(bank, legs, bank.matrices.for_result(cost, "mf"))
+    has_converged = error <= request.tolerance and not balanced.unmet
+    return Convergence(len(balanced.errors), error, has_converged)

@@ -1,40 +1,37 @@
-"""Matrices, ensembles and tables: storing them, and calculating or copying their values."""
+"""Storing, copying, protecting and deleting matrices."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...common.arrays import find
+from ...common.arrays import Array, Ints, find
 from ...common.errors import MapochoError
-from ...common.numbers import LARGEST_ID, exact
-from ...databank.ensembles import ensemble_name
-from ...databank.tables import Table, check_columns, check_table_name
-from ...formats.sheets.csv_reading import column_name
-from ...interpreter.console import calculation
-from ...interpreter.console.verbs import Request
-from ...modules.bank.bank_import import import_matrix, import_scenario
-from ...modules.bank.scenario_editor import free_number
-from ...modules.dialog.session import Session
-from ...modules.user_modules import installed
-from ..arguments import Zones, chosen_zones, count, one_line, one_of
+from ...databank.matrices import Matrix
+from ..arguments import one_line
+from ..declaration import operation
 from ..given_values import check_shape, storable
+from ..workspace import Workspace
+from .cells import AXIS_NAMES
 
 _KINDS_BY_DIMENSIONS = (("ms",), ("mo", "md"), ("mf",))
 
 
+@operation(writes={"name": "matrix"}, python=True)
 def set_matrix(
-    session: Session,
+    work: Workspace,
     name: str,
     values: ArrayLike,
     description: str | None = None,
     labels: Sequence[ArrayLike] = (),
 ) -> None:
-    """`labels` are the zones along each axis, if they may be in another order than the bank's."""
-    bank, cells = session.bank, storable(values, None, f"the values of {name}")
+    """Store values as a matrix, old or new.
+
+    `labels` are the zones along each axis, if they may be in another order than the bank's.
+    """
+    bank, cells = work.bank, storable(values, None, f"the values of {name}")
     dimensions = cells.ndim
     if dimensions > 2:
         raise MapochoError(f"a matrix has two dimensions at most, and these have {dimensions}")
@@ -55,108 +52,68 @@ def set_matrix(
     bank.matrices.write(matrix, cells)
 
 
-def delete_matrix(session: Session, name: str) -> None:
+@operation(writes={"matrix": "matrix"})
+def store_cells(work: Workspace, matrix: Matrix, values: Array, where: Array) -> Array:
+    """Store values in some cells of a matrix, and return those cells as they then are."""
+    matrices = work.bank.matrices
+    matrices.write(matrix, np.where(where, values, matrices.read(matrix)))
+    return np.asarray(matrices.read(matrix)[where])
+
+
+@operation(even_dry=True, python=True)
+def delete_matrix(work: Workspace, name: str) -> None:
     """Delete a matrix (module 3.12)."""
-    session.bank.matrices.delete(session.bank.matrices.get(name))
+    work.bank.matrices.delete(work.bank.matrices.get(name))
 
 
-def protect_matrix(session: Session, name: str, protected: bool = True) -> None:
+@operation(even_dry=True, python=True)
+def protect_matrix(work: Workspace, name: str, protected: bool = True) -> None:
     """Protect a matrix against change and deletion, or lift that (module 3.12)."""
-    session.bank.matrices.protect(session.bank.matrices.get(name), bool(protected))
+    work.bank.matrices.protect(work.bank.matrices.get(name), bool(protected))
 
 
-def set_ensemble(session: Session, name: str, groups: ArrayLike, description: str = "") -> None:
-    """Give each zone, in the order of `zones`, its group in one of ga to gz (module 3.01)."""
-    bank, name = session.bank, ensemble_name(name)
-    numbers = storable(groups, bank.zones.shape, "the groups")
-    if ((numbers % 1 != 0) | (numbers < 0) | (numbers > LARGEST_ID)).any():
-        raise MapochoError(f"a group is a whole number from 0 to {LARGEST_ID}")
-    ensemble = bank.ensemble(name).with_groups(bank.zones, numbers)
-    bank.put_ensemble(
-        name, replace(ensemble, description=one_line(description) or ensemble.description)
-    )
+@operation(even_dry=True)
+def copy_matrix(work: Workspace, source: Matrix, target: Matrix, transposed: bool) -> None:
+    """Copy all the cells. A scalar or a vector is repeated along the dimensions that it lacks."""
+    matrices = work.bank.matrices
+    if transposed:
+        matrices.write(target, matrices.read(source).T)
+    elif set(source.dimensions) <= set(target.dimensions):
+        cells = matrices.grid(source) if target.kind == "mf" else matrices.read(source)
+        matrices.write(target, np.broadcast_to(cells, matrices.read(target).shape))
+    else:
+        raise MapochoError(f"{source} does not fit in {target}", "copy a submatrix, or transposed")
 
 
-def set_table(session: Session, name: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    def text(cell: Any) -> str:
-        if cell is None or cell != cell:
-            return ""
-        return exact(cell) if isinstance(cell, float | bool) else str(cell)
-
-    names = list(map(column_name, columns))
-    check_table_name(name)
-    check_columns(names)
-    cells = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
-    if not all(isinstance(each, list) and len(each) == len(cells[0]) for each in cells):
-        raise MapochoError("the columns must be sequences of one length")
-    session.bank.put_table(
-        Table(name, names, [[*map(text, row)] for row in zip(*cells, strict=True)])
-    )
-
-
-def calculate(
-    session: Session,
-    result: str,
-    expression: str | float,
-    *,
-    where: str | None = None,
-    origins: Zones = None,
-    destinations: Zones = None,
-    combine: Literal["sum", "mean", "min", "max"] = "sum",
+@operation(even_dry=True)
+def copy_submatrix(
+    work: Workspace,
+    source: Matrix,
+    there: Mapping[str, Ints],
+    target: Matrix,
+    here: Mapping[str, Ints],
 ) -> None:
-    """Calculate a matrix (module 3.21), a network attribute (2.41) or a table's column.
-
-    It is the console's `calc`: the result is `mf"name"`, `@name`, `hdwy` or `table.column`, and is
-    created if need be. Values finer than the result are combined. A `where` that selects no
-    element or row is an error.
-    """
-    bank, options = session.bank, {"as": str(combine)} | ({"where": where} if where else {})
-    for word, zones in (("from", origins), ("to", destinations)):
-        if zones is not None:
-            options[word] = " ".join(map(str, bank.zones[chosen_zones(session, zones)]))
-    done = calculation.calculate(session, Request("calc", f"{result} = {expression}", options))
-    if where and done.selected == 0:
-        raise MapochoError(f"nothing is selected by '{where}'", "check its names and their case")
+    """Copy some zones' cells: a dimension's n-th position `there` goes to its n-th `here`."""
+    matrices = work.bank.matrices
+    for each in there.keys() & here.keys():
+        if len(there[each]) != len(here[each]):
+            counts = f"{len(there[each])} and {len(here[each])} {AXIS_NAMES[each].lower()}"
+            raise MapochoError(f"the source and the target have {counts}")
+    cells = np.array(matrices.grid(target), ndmin=2)
+    chosen, placed = (np.ix_(*(zones.get(each, [0]) for each in "pq")) for zones in (there, here))
+    cells[placed] = np.atleast_2d(matrices.grid(source))[chosen]
+    matrices.write(target, cells.reshape(matrices.read(target).shape))
 
 
-def copy_from(
-    session: Session,
-    bank: str,
-    *,
-    matrices: Sequence[str] = (),
-    scenarios: Mapping[int, int] | None = None,
-    functions: Sequence[str] = (),
-    ensembles: Sequence[str] = (),
-) -> None:
-    """Copy from the bank in another folder (module 1.31).
+@operation(python=True)
+def run_module(work: Workspace, number: str, answers: Mapping[str, object]) -> None:
+    """Run a module that another package adds."""
+    from ...modules.user_modules import installed
 
-    Matrices keep their names, and zones are matched by number. `scenarios` maps a number there to
-    a free one here.
-    """
-    here = session.bank
-    with session.open_bank(bank) as other:
-        for there, number in (scenarios or {}).items():
-            scenario = other.scenario_number(count(there, "a scenario"))
-            import_scenario(here, replace(scenario, number=free_number(here, str(number))))
-        for source in map(
-            other.matrices.get, [matrices] if isinstance(matrices, str) else matrices
-        ):
-            target = here.matrices.for_result(source.name or source.key, source.kind)
-            target = here.matrices.put(replace(target, description=source.description))
-            import_matrix(here, other, source, target)
-        for name in functions:
-            here.put_function(name, one_of(name, "the function", other.functions))
-        for name in ensembles:
-            here.put_ensemble(
-                name, here.storage.adopt(one_of(name, "the ensemble", other.ensembles))
-            )
-
-
-def run_module(session: Session, number: str, answers: Mapping[str, Any]) -> None:
     if number not in installed():
         raise MapochoError(
             f"no installed package adds a module {number}",
             "Mapocho's own have methods of their own, and `enter` answers any dialog",
         )
-    session.enter_module(number)
-    installed()[number].call(session.bank, answers)
+    work.enter_module(number)
+    installed()[number].call(work.bank, answers)

@@ -1,173 +1,86 @@
-"""Scenarios, their elements and attributes, and functions."""
+"""Adding, changing and deleting the current scenario's modes, vehicles and elements."""
 
 import textwrap
-from collections.abc import Mapping
-from dataclasses import replace
-from functools import reduce
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ...common.arrays import Array, Ints, find, repeats
-from ...common.errors import AbsentError, MapochoError, suggestion
-from ...common.numbers import read_moderate
+from ...common.arrays import Ints
+from ...common.errors import MapochoError
 from ...databank.bank import Bank
-from ...databank.network.attributes import Attribute
-from ...databank.network.functions import function_name, parse_function
-from ...databank.network.scenario import DATA, RESULTS, Extra, Kind, Scenario
-from ...formats.emme.batch_import import batch_sections
-from ...formats.importing import import_files
-from ...formats.listings import ELEMENTS, element_columns
-from ...formats.options import ImportOptions
+from ...databank.network.editing import ScenarioEditor
+from ...databank.network.scenario import Assignment, Kind, ModeType
+from ...formats.emme.batch import Outcome, read_batch
+from ...formats.emme.network_batch import changed_modes, network_sections
 from ...formats.text_files import Content
-from ...modules.bank.scenario_editor import free_number
-from ...modules.dialog.session import Session
-from ..arguments import count, one_line, one_of
-from ..given_values import storable
+from ..declaration import operation
+from ..workspace import Workspace
 
-_KEYS: dict[Kind, tuple[str, ...]] = {
-    "node": ("i",),
-    "link": ("i", "j"),
-    "turn": ("i", "j", "k"),
-    "line": ("line",),
-    "segment": ("line", "segment"),
+# The results that a change to each section of a batch file outdates.
+_VOIDS: dict[str, tuple[Assignment, ...]] = {
+    "nodes": ("auto", "transit"),
+    "links": ("auto", "transit"),
+    "turns": ("auto",),
+    "lines": ("transit",),
+}
+_MODES_OF: dict[Assignment, tuple[ModeType, ...]] = {
+    "auto": (ModeType.AUTO, ModeType.AUXILIARY_AUTO),
+    "transit": (ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT),
 }
 
 
-def create_scenario(
-    session: Session, number: int, title: str = "", *, copy_of: int | None = None
-) -> None:
-    """Make an empty scenario, or a copy of one, and make it the current one (module 1.22)."""
-    bank = session.bank
-    model = Scenario(0) if copy_of is None else bank.scenario_number(count(copy_of, "copy_of"))
-    number = free_number(bank, str(number))
-    bank.put_scenario(
-        replace(model, number=number, title=one_line(title) or model.title, protected=False)
-    )
-    bank.select_scenario(number)
+@contextmanager
+def editing(bank: Bank, *voids: Assignment) -> Iterator[ScenarioEditor]:
+    """Yield an editor of the current scenario, which changes only if the block ends well."""
+    editor = ScenarioEditor(bank.scenario.without_results(*voids), bank.dtype)
+    yield editor
+    bank.put_scenario(editor.finish())
 
 
-def select_scenario(session: Session, number: int) -> None:
-    """Make a scenario the current one, as `s=` does."""
-    session.bank.select_scenario(count(number, "the scenario"))
-
-
-def delete_scenario(session: Session, number: int) -> None:
-    """Delete a scenario (module 1.22)."""
-    session.bank.delete_scenario(count(number, "the scenario"))
-
-
-def change_scenario(
-    session: Session, *, title: str | None = None, protected: bool | None = None
-) -> None:
-    """Retitle the current scenario, protect it or lift that (modules 1.22 and 1.23)."""
-    bank = session.bank
-    if protected is False:
-        bank.put_scenario(replace(bank.scenario, protected=False))
-    if title is not None:
-        bank.put_scenario(replace(bank.scenario, title=one_line(title)))
-    if protected and not bank.scenario.protected:
-        bank.put_scenario(replace(bank.scenario, protected=True))
-
-
-def edit(session: Session, records: str) -> None:
+@operation(even_dry=True, python=True)
+def edit(work: Workspace, records: str) -> None:
     """Apply batch records, all or none (modules 2.01, 2.02, 2.11, 2.21, 2.31, 3.01, 3.11, 4.11).
 
     The text is that of a batch file, such as "t links\\nm 10 11 lanes=3". It may be indented.
     """
+    # The dialogs need none of the other formats that these load.
+    from ...formats.emme.batch_import import batch_sections
+    from ...formats.importing import import_files
+    from ...formats.options import ImportOptions
+
     text = textwrap.dedent(records).removeprefix("\n")
     if not batch_sections(text.splitlines()):
         raise MapochoError("the records open no section", "begin with a line such as: t links")
     source = Content("records", text.encode(errors="replace"))
-    import_files(session.bank, [source], ImportOptions(replace=True), session.warn)
+    import_files(work.bank, [source], ImportOptions(replace=True), work.warn)
 
 
-def set_function(session: Session, name: str, expression: str | None) -> None:
-    """Define a delay, turn or transit function such as fd1; None deletes it (module 4.12)."""
-    name = function_name(name)
-    if expression is None and name not in session.bank.functions:
-        raise AbsentError(f"there is no function {name}")
-    text = None if expression is None else parse_function(name, str(expression)).text
-    session.bank.put_function(name, text)
+@operation(even_dry=True)
+def read_sections(work: Workspace, path: Path, *names: str) -> Outcome:
+    """Apply some sections of a batch file, such as nodes and links. A faulty record is skipped."""
+    with editing(work.bank, *(each for name in names for each in _VOIDS.get(name, ()))) as editor:
+        sections = network_sections(editor)
+        return read_batch(path, {name: sections[name] for name in names})
 
 
-def create_attribute(
-    session: Session, elements: str, name: str, default: float = 0.0, description: str = ""
-) -> None:
-    """Add an @attribute to the nodes, links, turns, lines or segments (module 2.42)."""
-    bank, kind = session.bank, one_of(elements, "the elements", ELEMENTS)
-    extra = Extra(kind, one_line(description), read_moderate(str(default), "default"))
-    bank.put_scenario(
-        bank.scenario.with_extra(bank.scenario.new_extra_name(name), extra, bank.dtype)
-    )
+@operation(even_dry=True)
+def delete_elements(work: Workspace, kind: Kind) -> None:
+    """Delete all the nodes, turns or lines, and whatever rests on them."""
+    with editing(work.bank, *_VOIDS[f"{kind}s"]) as editor:
+        editor.clear(kind)
 
 
-def delete_attribute(session: Session, name: str) -> None:
-    """Delete an @attribute (module 2.42)."""
-    scenario = session.bank.scenario
-    if name.lower() not in scenario.extras:
-        raise AbsentError(f"there is no extra attribute {name}", suggestion(name, scenario.extras))
-    session.bank.put_scenario(scenario.without_extra(name.lower()))
-
-
-def set_attributes(session: Session, elements: str, columns: Mapping[str, ArrayLike]) -> None:
-    bank, kind = session.bank, one_of(elements, "the elements", ELEMENTS)
-    given = {name.lower(): np.asarray(values) for name, values in columns.items()}
-    present = element_columns(bank, kind)
-    rows = _rows(kind, given, present)
-    results = {name for kinds in RESULTS.values() for name in kinds.get(kind, ())}
-    for name, values in given.items():
-        if name.startswith("@") or (name in DATA[kind] and name not in ("ci", "veh")):
-            _set_column(
-                bank, kind, name, rows, storable(values, rows.shape, f"the values of {name}")
-            )
-        elif name not in present and name not in results:
-            hint = suggestion(name, present) or f"a new attribute is named @{name}"
-            raise AbsentError(f"{name} is not an attribute of a {kind}", hint)
-        elif name not in (*_KEYS[kind], *results) and not np.array_equal(
-            values, present[name][rows]
-        ):
-            raise MapochoError(f"{name} cannot be changed here", "`edit` takes batch records")
-
-
-def _as_text(key: Array) -> Array:
-    """A frame's whole numbers easily become fractions."""
-    is_whole = key.dtype.kind == "f" and (key % 1 == 0).all()
-    return (key.astype(np.int64) if is_whole else key).astype(str)
-
-
-def _rows(kind: Kind, given: Mapping[str, Array], present: Mapping[str, Array]) -> Ints:
-    """Return the element of each row: by its key columns or, if it has none, in order."""
-
-    def keys(columns: Mapping[str, Array]) -> Array:
-        parts = [_as_text(columns[word]) for word in words]
-        return reduce(lambda left, right: np.char.add(np.char.add(left, " "), right), parts)
-
-    words = _KEYS[kind]
-    if not given.keys() & words:
-        return np.arange(len(present[words[0]]))
-    if missing := [word for word in words if word not in given]:
-        raise MapochoError(
-            f"the column {missing[0]} is missing", f"{', '.join(words)} name a {kind}"
-        )
-    if len({given[word].shape for word in words}) > 1:
-        raise MapochoError(f"the columns {', '.join(words)} must have one length")
-    known, wanted = keys(present), np.atleast_1d(keys(given))
-    order = np.argsort(known)
-    positions = find(known[order], wanted)
-    if (positions < 0).any():
-        raise AbsentError(f"there is no {kind} {wanted[positions < 0][0]}", "`edit` adds one")
-    if (again := repeats(positions) > 0).any():
-        raise MapochoError(f"{kind} {wanted[again][0]} is given twice")
-    return order[positions]
-
-
-def _set_column(bank: Bank, kind: Kind, name: str, rows: Ints, values: Array) -> None:
-    """One that stays as it is must not void the results."""
-    bank.provide_extra(name, kind)
-    if name not in bank.scenario.columns[kind]:
-        raise MapochoError(f"{name} is not an attribute of a {kind}")
-    view, attribute = bank.view(), Attribute(kind, name)
-    positions = view.positions(attribute, kind)[rows]
-    if (view.rounded(view.stored(attribute)[positions]) != view.rounded(values)).any():
-        bank.put_scenario(view.stored_in(bank.scenario, attribute, positions, values))
+@operation(even_dry=True)
+def change_modes(work: Workspace, links: Ints, change: str) -> None:
+    """Change the modes of the links at some positions: +cb adds, -cb removes and cb replaces."""
+    bank = work.bank
+    ends = zip(*(ids[links].tolist() for ids in bank.view().ids("link").values()), strict=True)
+    changed: set[str] = set()
+    with editing(bank) as editor:
+        for i, j in ends:
+            before = editor.link(i, j)["modes"]
+            editor.put_link(i, j, {"modes": (after := changed_modes(before, change))})
+            changed |= set(before) ^ set(after)
+    scenario = bank.scenario
+    voided = [each for each, types in _MODES_OF.items() if changed & set(scenario.letters(*types))]
+    bank.put_scenario(scenario.without_results(*voided))

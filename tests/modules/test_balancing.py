@@ -52,7 +52,7 @@ def test_a_total_with_no_seed_is_reported(three_zones):
 
 def test_a_negative_seed_is_refused(three_zones):
     three_zones.put("mf1", "1 1 1; 1 1 -1; 1 1 1")
-    assert "mf1 is negative at zone 2-5" in three_zones.refused("3.22;1;mf1;mo1;md1;n;;2")
+    assert "mf1 time is negative at zone 2-5" in three_zones.refused("3.22;1;mf1;mo1;md1;n;;2")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,72 @@
+"""Creating, choosing, changing and deleting scenarios."""
+
+from dataclasses import replace
+
+from ...common.errors import MapochoError
+from ...common.numbers import read_integer
+from ...databank.bank import Bank
+from ...databank.network.scenario import Scenario
+from ..arguments import count, one_line
+from ..declaration import operation
+from ..workspace import Workspace
+
+
+def free_number(bank: Bank, text: str) -> int:
+    """Read a scenario number that is not yet in use."""
+    number = read_integer(text, "the scenario", minimum=1)
+    if any(each.number == number for each in bank.scenarios):
+        raise MapochoError(f"scenario {number} already exists", "delete it first, in module 1.22")
+    return number
+
+
+@operation(even_dry=True)
+def add_scenario(work: Workspace, model: Scenario, number: int, title: str) -> None:
+    """Store an unprotected copy of a scenario under a free number."""
+    work.bank.put_scenario(replace(model, number=number, title=title, protected=False))
+
+
+@operation(even_dry=True)
+def amend_scenario(
+    work: Workspace, number: int, *, title: str | None = None, protected: bool | None = None
+) -> None:
+    """Retitle a scenario, protect it or lift that. None leaves a thing as it is."""
+    bank, scenario = work.bank, work.bank.scenario_number(number)
+    if protected is False and scenario.protected:
+        bank.put_scenario(scenario := replace(scenario, protected=False))
+    if title is not None:
+        bank.put_scenario(scenario := replace(scenario, title=title))
+    if protected and not scenario.protected:
+        bank.put_scenario(replace(scenario, protected=True))
+
+
+@operation(even_dry=True, python=True)
+def create_scenario(
+    work: Workspace, number: int, title: str = "", *, copy_of: int | None = None
+) -> None:
+    """Make an empty scenario, or a copy of one, and make it the current one (module 1.22)."""
+    bank = work.bank
+    model = Scenario(0) if copy_of is None else bank.scenario_number(count(copy_of, "copy_of"))
+    number = free_number(bank, str(number))
+    add_scenario(work, model, number, one_line(title) or model.title)
+    select_scenario(work, number)
+
+
+@operation(even_dry=True, python=True)
+def select_scenario(work: Workspace, number: int) -> None:
+    """Make a scenario the current one, as `s=` does."""
+    work.bank.select_scenario(count(number, "the scenario"))
+
+
+@operation(even_dry=True, python=True)
+def delete_scenario(work: Workspace, number: int) -> None:
+    """Delete a scenario (module 1.22)."""
+    work.bank.delete_scenario(count(number, "the scenario"))
+
+
+@operation(even_dry=True, python=True)
+def change_scenario(
+    work: Workspace, *, title: str | None = None, protected: bool | None = None
+) -> None:
+    """Retitle the current scenario, protect it or lift that (modules 1.22 and 1.23)."""
+    title = None if title is None else one_line(title)
+    amend_scenario(work, work.bank.scenario.number, title=title, protected=protected)
