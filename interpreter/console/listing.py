@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array, total_of
 from ...databank.bank import Bank
-from ...databank.network.scenario import DATA, KINDS, RESULTS, Kind
+from ...databank.network.scenario import DATA, KINDS, RESULTS, Kind, Scenario
 from ...modules.dialog.session import Session
 from ...operations.bank.subjects import Elements, MatrixCells, TableRows
 from .display import figure, show_table
@@ -59,9 +59,7 @@ def list_attributes(session: Session, text: str) -> None:
         for assignment, results in RESULTS.items():
             names = results.get(kind, ()) if scenario.has_results(assignment) else ()
             rows += [(name, kind, f"result of the {assignment} assignment") for name in names]
-        rows += [
-            (n, kind, each.description) for n, each in scenario.extras.items() if each.kind == kind
-        ]
+        rows += [(name, kind, about) for name, about in _added(scenario, kind).items()]
     _found(session, text, ("attribute", "of", "description"), rows)
 
 
@@ -77,7 +75,13 @@ def list_tables(session: Session, text: str) -> None:
 def usual_attributes(bank: Bank, kind: Kind) -> list[str]:
     """Return what `links`, `nodes` and the like show when no attribute is named."""
     own = [word for word in _USUAL[kind].split() if word in bank.scenario.columns[kind]]
-    return own + [name for name, each in bank.scenario.extras.items() if each.kind == kind]
+    return [*own, *_added(bank.scenario, kind)]
+
+
+def _added(scenario: Scenario, kind: Kind) -> dict[str, str]:
+    """Return the descriptions of a kind's extra attributes, and then of its text attributes."""
+    extras = {name: each.description for name, each in scenario.extras.items() if each.kind == kind}
+    return extras | {name: each.description for name, each in scenario.fields_of(kind).items()}
 
 
 def title_of(bank: Bank, text: str) -> str:

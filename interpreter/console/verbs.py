@@ -63,7 +63,8 @@ VERBS = {
 }
 _ALIASES = {"more": "down"}
 OPTIONS = ("from", "to", "where", "by", "as", "first", "into")
-_OPTION = re.compile(rf'"[^"]*"|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)', re.IGNORECASE)
+# Within a matrix's name, or a quoted value, those are plain words.
+_OPTION = re.compile(rf""""[^"]*"|=\s*'[^']*'|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)""", re.I)
 _MATRIX_RESULT = re.compile(r"""\s*m[fods]([0-9]+|"[^"]+")\s*=""", re.IGNORECASE)
 # The blanks tell it from a selection such as type=1, which must not change every link.
 _ANY_RESULT = re.compile(r'\s*[@\w."]+\s+=\s')

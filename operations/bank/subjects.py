@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +12,8 @@ from ...common.arrays import Array, Ints, Mask
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import NUMBER, read_number
 from ...databank.bank import Bank
-from ...databank.network.attributes import UnknownAttributeError, is_scalar, keywords, level_of
-from ...databank.network.scenario import Kind
+from ...databank.network.attributes import Attribute, UnknownAttributeError, is_scalar, keywords, level_of
+from ...databank.network.scenario import Kind, is_field
 from ...databank.network.selections import apply_clauses
 from ...databank.tables import Table
 from ...expressions.evaluation import evaluate
@@ -25,12 +26,14 @@ from ..workspace import Workspace
 
 _TOKEN = re.compile(
     rf"""\w*"[^"]*" | \.[a-z]{{2,3}}\. | {NUMBER.pattern.removeprefix("[-+]?")}
-      | (?P<name>[@\w]+)(?P<call>\s*\()?""",
+      | (?P<name>[@\#\w]+)(?P<call>\s*\()?""",
     re.VERBOSE | re.IGNORECASE,
 )
 _NUMBERED = re.compile(r"m[fods][0-9]+", re.IGNORECASE)
 _JOIN = re.compile(r"\s+(and|or)\s+", re.IGNORECASE)
-_SELECTION = re.compile(r"([@\w]+)\s*=(?!=)\s*(.+)")
+# A clause, and the word that joins it to those before. A quoted value may hold such words.
+_CLAUSE = re.compile(rf"(?:^|{_JOIN.pattern})((?:=\s*'[^']*'|(?!\s+(?:and|or)\s).)*)", re.I | re.S)
+_SELECTION = re.compile(r"([@#\w]+)\s*=(?!=)\s*(.+)")
 _TEXTS = {"node": ["label"], "link": ["modes"], "line": ["mode", "description"]}
 
 
@@ -139,9 +142,8 @@ class MatrixCells:
 
 def _passing(test: str, holds: Callable[[str], Mask]) -> Ints:
     """Return the positions that pass a test. Its clauses apply strictly in order, as in EMME."""
-    parts = _JOIN.split(test)
     chosen = np.zeros(0, bool)
-    for join, text in zip(["", *parts[1::2]], parts[::2], strict=True):
+    for join, text in _CLAUSE.findall(test):
         negated = re.match(r"not\s+|!(?!=)", text, re.IGNORECASE)
         own = ~holds(text[negated.end() :]) if negated else holds(text)
         if not join:
@@ -166,7 +168,7 @@ class NetworkElements:
 
     def _holds(self, clause: str) -> Mask:
         if not (selection := _SELECTION.fullmatch(clause)):
-            holds: Mask = self.values(clause) != 0
+            holds: Mask = numbers(self, clause) != 0
             return holds
         view, word = self.view, selection[1].lower()
         kind = self.level
@@ -179,6 +181,8 @@ class NetworkElements:
 
     def values(self, text: str) -> Array:
         """Return an expression's value, or a text attribute's, for each element."""
+        if is_field(text):
+            return np.asarray(self.view.texts(text, self.level)[self.positions])
         if text.lower() in _TEXTS.get(self.level, ()):
             return self.view.scenario.column(self.level, text.lower())[self.positions]
         request = Calculation(self.view, parse(text), self.level, self.positions)
@@ -264,8 +268,8 @@ def level_in(bank: Bank, texts: Sequence[str]) -> Kind | None:
     # Beside a matrix, xi and ui1 are those of its zones.
     if len(others) < len(names) or any('"' in text for text in texts):
         others = [name for name in others if name.lower() not in OF_ZONES]
-    attributes = []
-    for name in others:
+    attributes = [Attribute(bank.view().field_kind(n), n) for n in others if is_field(n)]
+    for name in filterfalse(is_field, others):
         try:
             attributes.append(bank.view().attribute(name))
         except UnknownAttributeError:

@@ -13,7 +13,8 @@ from ..declaration import operation
 from ..workspace import Workspace
 
 
-def _as_text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
+    """Return a value from Python as text. None and NaN are blank, and 12.0 is 12."""
     if cell is None or cell != cell:
         return ""
     return exact(cell) if isinstance(cell, float | bool) else str(cell)
@@ -21,12 +22,12 @@ def _as_text(cell: Any) -> str:
 
 @operation(even_dry=True, python=True)
 def set_table(work: Workspace, name: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Store a table, old or new. None and NaN become empty cells."""
+    """Store a table, old or new."""
     names = list(map(column_name, columns))
     check_table_name(name)
     check_columns(names)
     cells = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
     if not all(isinstance(each, list) and len(each) == len(cells[0]) for each in cells):
         raise MapochoError("the columns must be sequences of one length")
-    rows = [list(map(_as_text, row)) for row in zip(*cells, strict=True)]
+    rows = [list(map(cell_text, row)) for row in zip(*cells, strict=True)]
     work.bank.put_table(Table(name, names, rows))

@@ -11,12 +11,13 @@ from ...common.arrays import Array, Ints, find, repeats
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import read_moderate
 from ...databank.network.attributes import Attribute, NetworkView
-from ...databank.network.scenario import DATA, RESULTS, Extra, Kind, Scenario
+from ...databank.network.scenario import DATA, RESULTS, Extra, Field, Kind, Scenario, is_field
 from ...formats.emme.attribute_files import read_column
 from ...formats.listings import ELEMENTS, element_columns
 from ..arguments import one_line, one_of
 from ..declaration import operation
-from ..given_values import storable
+from ..given_values import check_shape, storable
+from ..bank.tables import cell_text
 from ..workspace import Workspace
 
 _KEYS: dict[Kind, tuple[str, ...]] = {
@@ -51,17 +52,33 @@ def describe_attribute(work: Workspace, name: str, extra: Extra) -> None:
 def create_attribute(
     work: Workspace, elements: str, name: str, default: float = 0.0, description: str = ""
 ) -> None:
-    """Add an @attribute to the nodes, links, turns, lines or segments (module 2.42)."""
-    kind = one_of(elements, "the elements", ELEMENTS)
-    extra = Extra(kind, one_line(description), read_moderate(str(default), "default"))
-    reset_attribute(work, work.bank.scenario.new_extra_name(name), extra)
+    """Add an @attribute to the nodes, links, turns, lines or segments (module 2.42).
+
+    A name such as #street makes a text attribute, which starts blank and takes no default.
+    """
+    kind, scenario = one_of(elements, "the elements", ELEMENTS), work.bank.scenario
+    if not is_field(name):
+        extra = Extra(kind, one_line(description), read_moderate(str(default), "default"))
+        reset_attribute(work, scenario.new_extra_name(name), extra)
+    elif name.lower() in scenario.fields_of(kind):
+        raise MapochoError(f"the text attribute {name.lower()} already exists")
+    elif default:
+        raise MapochoError("a text attribute takes no default", "`set_attributes` fills it")
+    else:
+        work.bank.put_scenario(scenario.with_field(kind, name, Field(one_line(description))))
 
 
 @operation(even_dry=True, python=True)
 def delete_attribute(work: Workspace, name: str) -> None:
-    """Delete an @attribute (module 2.42)."""
+    """Delete an @attribute (module 2.42), or a #text attribute from all elements that have it."""
     scenario = work.bank.scenario
-    work.bank.put_scenario(scenario.without_extra(existing_extra(scenario, name)))
+    if is_field(name):
+        work.bank.view().field_kind(name)  # raises if no elements have it
+        for kind in scenario.fields:
+            scenario = scenario.without_field(kind, name.lower())
+    else:
+        scenario = scenario.without_extra(existing_extra(scenario, name))
+    work.bank.put_scenario(scenario)
 
 
 @operation(writes={"target": "link"})
@@ -114,12 +131,14 @@ def read_values(
 def set_attributes(work: Workspace, elements: str, columns: Mapping[str, ArrayLike]) -> None:
     """Store columns of values as attributes. The key columns, if any, say of which elements."""
     kind = one_of(elements, "the elements", ELEMENTS)
-    given = {name.lower(): np.asarray(values) for name, values in columns.items()}
+    given = {n.lower(): np.asarray(v, object if is_field(n) else None) for n, v in columns.items()}
     present = element_columns(work.bank, kind)
     rows = _rows(kind, given, present)
     results = {name for kinds in RESULTS.values() for name in kinds.get(kind, ())}
     for name, values in given.items():
-        if name.startswith("@") or (name in DATA[kind] and name not in ("ci", "veh")):
+        if is_field(name):
+            _set_texts(work, kind, name, rows, values)
+        elif name.startswith("@") or (name in DATA[kind] and name not in ("ci", "veh")):
             numbers = storable(values, rows.shape, f"the values of {name}")
             _set_column(work, kind, name, rows, numbers)
         elif name in _KEYS[kind] or name in results:
@@ -169,3 +188,11 @@ def _set_column(work: Workspace, kind: Kind, name: str, rows: Ints, values: Arra
     view, attribute = work.bank.view(), Attribute(kind, name)
     if (view.rounded(view.values(attribute, kind)[rows]) != view.rounded(values)).any():
         store_values(work, view, attribute, rows, values)
+
+
+def _set_texts(work: Workspace, kind: Kind, name: str, rows: Ints, values: Array) -> None:
+    """One text fills every row."""
+    check_shape(values, rows.shape, f"the values of {name}")
+    texts = map(cell_text, np.broadcast_to(values, rows.shape))
+    stored = work.bank.view().positions(Attribute(kind, name), kind)[rows]
+    work.bank.put_scenario(work.bank.scenario.with_texts(kind, name, stored, texts))

@@ -120,3 +120,20 @@ def test_the_tiny_citys_strategies_add_up_to_its_known_skims(mapocho):
 def test_a_map_has_a_shape_for_each_value(shown, subject, shapes):
     shown(f"map {subject} into map.svg")
     assert len(re.findall(r"fill: #(0072b2|d55e00)", Path("map.svg").read_text("utf-8"))) == shapes
+
+
+def test_text_attributes_are_listed_and_select(town, shown):
+    # The links are in order: 1-11, 11-12, 11-14, 12-11, 12-13, 13-2, 14-13.
+    names = ["Fifth and Main", "Way to Sea"]
+    town.bank.put_scenario(town.bank.scenario.with_texts("link", "#street", [1, 2], names))
+    assert shown("show #street where #street='Fifth and Main'")[2] == "11 12 Fifth and Main"
+    chosen = shown("links length where #street='Way to Sea' or #street=F* and not lanes=2")
+    assert chosen[2:] == ["11 14 3", "total 3"]
+    assert shown("segments #street where line=east")[2] == "east 11 12 Fifth and Main"
+    assert shown("attributes street")[1] == "#street link"
+    assert shown("links where j=14")[2].endswith("Way to Sea")
+
+
+def test_missing_results_are_told_from_an_unknown_name(town):
+    assert "needs the results of auto assignment" in town.refused("show volau")
+    assert "no matrix, attribute or table lenght" in town.refused("show lenght")
