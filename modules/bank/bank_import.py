@@ -19,8 +19,7 @@ from ..matrices.matrix_editor import matrix_lines
 from ..registry import module
 from .scenario_editor import ask_scenario, scenario_lines
 
-_KINDS = ("scenarios", "functions", "matrices", "ensembles")
-_WAYS = _LIST, _ALL, _ONE = "list them", "all, or a range of matrices", "one"
+_LIST, _ALL = "list them", "all, or a range of matrices"
 
 
 @module("1.31", "Import from another bank")
@@ -65,14 +64,19 @@ class _Importer:
     def choose(self) -> None:
         if (other := self._other) is None:
             raise MapochoError("no bank is open", "open one with choice 1")
-        if (what := self._dialog.select("Import", *_KINDS, "nothing")) > len(_KINDS):
+        imports = {
+            "scenarios": self._scenarios,
+            "functions": self._functions,
+            "matrices": self._matrices,
+            "ensembles": self._ensembles,
+        }
+        if (what := self._dialog.choose("Import", *imports, "nothing")) == "nothing":
             return
-        if (how := _WAYS[self._dialog.select("How", *_WAYS) - 1]) == _LIST:
+        if (how := self._dialog.choose("How", _LIST, _ALL, "one")) == _LIST:
             with self._session.report() as report:
-                report.add(*_listing(other, _KINDS[what - 1]))
+                report.add(*_listing(other, what))
         else:
-            imports = self._scenarios, self._functions, self._matrices, self._ensembles
-            imports[what - 1](other, how == _ALL)
+            imports[what](other, how == _ALL)
 
     def _scenarios(self, other: Bank, all: bool) -> None:
         dialog, bank = self._dialog, self._bank

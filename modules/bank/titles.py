@@ -13,7 +13,7 @@ _CHOICES = ("project title", "scenario title", "units", "end", UNKNOWN, UNKNOWN,
 def run(session: Session) -> None:
     """Offer to change the project's title, the scenario's title and the names of the units."""
     dialog, bank = session.dialog, session.bank
-    while (choice := _CHOICES[dialog.select("Change", *_CHOICES, optional=True) - 1]) != "end":
+    while (choice := dialog.choose("Change", *_CHOICES, optional=True)) != "end":
         if choice == "project title":
             bank.set_setting("title", dialog.text("Project title", bank.setting("title", "")))
         elif choice == "scenario title":

@@ -93,7 +93,7 @@ def matrix_lines(bank: Bank, prefix: str = "m") -> list[str]:
 
 def _copy(session: Session) -> None:
     dialog, ways = session.dialog, ("plain", Unbuilt("copy by groups"), "transposed")
-    transposed = ways[dialog.select("Kind of copy", *ways) - 1] == "transposed"
+    transposed = dialog.choose("Kind of copy", *ways) == "transposed"
     if not (source := optional_matrix(session, "Source matrix")):
         return
     kinds = [_TRANSPOSED[source.kind]] if transposed else []

@@ -78,11 +78,11 @@ class _Output:
         constraint = ask_constraint(session)
         if constraint and not set(constraint.matrix.dimensions) <= set(matrix.dimensions):
             raise MapochoError(f"{constraint.matrix} varies by zones that {matrix} lacks")
-        groupings, operators = {}, list(GROUP_OPERATORS)
+        groupings = {}
         for each in matrix.dimensions:
             if dialog.yes(f"Aggregate {AXIS_NAMES[each].lower()}"):
                 name = dialog.word("Ensemble", ensemble_name, "", ensembles, "ga to gz")
-                groupings[each] = name, operators[dialog.select("Operator", *operators) - 1]
+                groupings[each] = name, dialog.choose("Operator", *GROUP_OPERATORS)
         cells = Cells(submatrix(session, matrix.dimensions), constraint)
         lines = punch_matrix(session, matrix, cells, groupings, self._form) or ()
         session.punch(chain(session.heading(of_network=False), lines))
@@ -90,7 +90,7 @@ class _Output:
     def set_parameters(self) -> None:
         dialog = self._session.dialog
         choices = "print layout", "punch format", "omitted value", "done"
-        while (choice := choices[dialog.select("Parameter", *choices) - 1]) != "done":
+        while (choice := dialog.choose("Parameter", *choices)) != "done":
             form = self._form
             if choice == "print layout":
                 dialog.text("Rows,columns of a page (not used: a report has no pages)")

@@ -16,11 +16,13 @@ from ..dialog.questions import positional_fields
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
 
+_SIGNS = {"add": "+", "remove": "-", "replace": ""}
+
 
 def ask_mode_change(session: Session, view: NetworkView) -> None:
     """Ask which modes to add to some links, to remove or to set, and do so."""
     dialog = session.dialog
-    sign = ("+", "-", "")[dialog.select("Mode change", "add", "remove", "replace") - 1]
+    sign = _SIGNS[dialog.choose("Mode change", *_SIGNS)]
     letters = dialog.enter(
         "Modes",
         lambda text: mode_letters(session, text, *ModeType),

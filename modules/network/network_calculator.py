@@ -62,9 +62,9 @@ def _calculate(session: Session, view: NetworkView) -> None:
         return
     level, combination = check(expression), ""
     if result and level != result.kind:
-        combination = [*COMBINATIONS][dialog.select("Combine the values by", *COMBINATIONS) - 1]
+        combination = dialog.choose("Combine the values by", *COMBINATIONS)
     elements = select_elements(session, view, level)
-    output = _OUTPUTS[dialog.select("Output", *_OUTPUTS) - 1]
+    output = dialog.choose("Output", *_OUTPUTS)
     _finish(session, Calculation(view, expression, level, elements, result, combination), output)
 
 
@@ -90,12 +90,12 @@ def _finish(session: Session, request: Calculation, output: str) -> None:
 
 def _store_figures(session: Session, figures: dict[str, float] | None) -> None:
     dialog = session.dialog
-    while (choice := dialog.select("Figure to store", *_FIGURES, optional=True)) > 1:
+    while (figure := dialog.choose("Figure to store", *_FIGURES, optional=True)) != "done":
         if answer := old_or_new(session, "Scalar", "ms"):
             scalar = answer[0]
             scalar = replace(scalar, name=dialog.text("Name", scalar.name))
             scalar = replace(scalar, description=dialog.text("Description", scalar.description))
-            value = figures[_FIGURES[choice - 1]] if figures else unknown()
+            value = figures[figure] if figures else unknown()
             session.bank.matrices.put(replace(scalar, fill=value))
 
 

@@ -12,7 +12,13 @@ from ...common.arrays import Array, Ints, Mask
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import NUMBER, read_number
 from ...databank.bank import Bank
-from ...databank.network.attributes import Attribute, UnknownAttributeError, is_scalar, keywords, level_of
+from ...databank.network.attributes import (
+    Attribute,
+    UnknownAttributeError,
+    is_scalar,
+    keywords,
+    level_of,
+)
 from ...databank.network.scenario import Kind, is_field
 from ...databank.network.selections import apply_clauses
 from ...databank.tables import Table

@@ -15,9 +15,9 @@ from ...databank.network.scenario import DATA, RESULTS, Extra, Field, Kind, Scen
 from ...formats.emme.attribute_files import read_column
 from ...formats.listings import ELEMENTS, element_columns
 from ..arguments import one_line, one_of
+from ..bank.tables import cell_text
 from ..declaration import operation
 from ..given_values import check_shape, storable
-from ..bank.tables import cell_text
 from ..workspace import Workspace
 
 _KEYS: dict[Kind, tuple[str, ...]] = {
