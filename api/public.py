@@ -13,7 +13,11 @@ from .common.errors import (
     NotConvergedError,
     ReadOnlyError,
 )
-from .modules.signatures import (
+from .operations.arguments import Convergence
+from .operations.assignment.traffic import TrafficClass
+from .operations.assignment.transit import StrategyAnalysis
+from .operations.matrices.distribution import DemandClass
+from .operations.signatures import (
     DestinationVector,
     FullMatrix,
     LineValues,
@@ -25,10 +29,6 @@ from .modules.signatures import (
     TurnValues,
     ZoneNumbers,
 )
-from .operations.arguments import Convergence
-from .operations.assignment.traffic import TrafficClass
-from .operations.assignment.transit import StrategyAnalysis
-from .operations.matrices.distribution import DemandClass
 
 __all__ = [
     "NO_PATH", "AbsentError", "Bank", "BankInUseError", "Certificate", "Convergence", "DemandClass",

@@ -106,9 +106,11 @@ _NOT_BUILT = {
 
 def all_modules() -> dict[str, Module]:
     """Return ours, and those that other packages add. Looking for these takes a moment."""
-    from .user_modules import installed
+    from ..operations.user_modules import installed
+    from .user_modules import UserModule
 
-    modules: dict[str, Module] = {**installed(), **MODULES}
+    added = {number: UserModule(function) for number, function in installed().items()}
+    modules: dict[str, Module] = {**added, **MODULES}
     return dict(sorted(modules.items()))
 
 

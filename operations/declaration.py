@@ -145,6 +145,7 @@ def _mark_unknown(bank: Bank, target: str | Matrix | Attribute, kind: DataKind) 
         kinds = [kind] if kind in DIMENSIONS else DIMENSIONS
         target = bank.matrices.find(target) or bank.matrices.for_result(target, *kinds)
     if isinstance(target, Attribute):
+        bank.provide_extra(target.column, target.kind)
         mark_attribute(bank, target)
     else:
         mark_matrix(bank, target)

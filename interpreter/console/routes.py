@@ -1,8 +1,4 @@
-"""The way between two zones, leg by leg: by car, and by an optimal transit strategy."""
-
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+"""Showing the way between two zones, leg by leg: by car, and by an optimal transit strategy."""
 
 import numpy as np
 
@@ -11,23 +7,17 @@ from ...common.arrays import find
 from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import read_integer
 from ...databank.bank import Bank
-from ...databank.network.roads import Roads
-from ...databank.network.scenario import ModeType
-from ...databank.network.setups import Background, TransitSetup
-from ...databank.network.transit import Transit, active_segments, segment_times
-from ...engines.paths.graph import grow_tree
-from ...engines.paths.heap import new_heap
-from ...engines.traffic.equilibrium import checked_times
-from ...engines.transit.strategies import index_stops, new_strategy, search
+from ...databank.network.setups import TransitSetup
 from ...modules.dialog.session import Session
 from ...operations.arguments import mode_letters
-from ...operations.assignment.road_times import naming_arcs
+from ...operations.assignment.requests import TRANSIT_MODES
+from ...operations.results.routes import Strategy, car_route
 from .display import Column, heading, show_columns
 from .verbs import Request
 
 
 def zone_pair(bank: Bank, request: Request) -> tuple[int, int]:
-    """Return their positions."""
+    """Return the positions of the two zones that a command names."""
     if len(words := request.subject.replace(",", " ").split()) != 2:
         raise request.misuse("name two zones")
     zones = np.array([read_integer(word, "a zone") for word in words])
@@ -44,46 +34,27 @@ def _minutes(title: str, values: list[float]) -> Column:
 
 
 def show_path(session: Session, origin: int, destination: int) -> None:
-    bank = session.bank
-    roads, is_assigned = Roads(bank.view()), bank.scenario.has_results("auto")
-    graph = roads.graph
-    if is_assigned:
-        times = roads.attribute_on_arcs("timau", "ptimau")
-    else:
-        with naming_arcs(roads):
-            delays = roads.delays(bank, roads.background(Background()))
-            times = checked_times(delays, np.zeros(len(graph.tail)))[0]
-    vertices = len(graph.out_start) - 1
-    label, (last_arc, order) = np.empty(vertices), np.empty((2, vertices), np.int32)
-    grow_tree(graph, times, origin, label, new_heap(vertices), last_arc, order)
-    ends = f"from zone {bank.zones[origin]} to zone {bank.zones[destination]}"
-    if label[vertex := graph.sinks[destination]] == np.inf:
-        return session.screen.write(f"There is no path by car {ends}.")
-    arcs: list[int] = []
-    while vertex != origin:
-        arcs.insert(0, int(last_arc[vertex]))
-        vertex = graph.tail[arcs[0]]
-    arcs = [arc for arc in arcs if arc < len(roads.links) or times[arc]]
-    km = roads.attribute_on_arcs("length")[arcs]
+    """Show the quickest path by car, link by link."""
+    zones, screen = session.bank.zones, session.screen
+    ends = f"from zone {zones[origin]} to zone {zones[destination]}"
+    if (route := car_route(session.bank, origin, destination)) is None:
+        return screen.write(f"There is no path by car {ends}.")
     columns = [
-        Column("leg", [roads.describe(arc) for arc in arcs], is_text=True),
-        _minutes("km", km.tolist()),
-        _minutes("minutes", times[arcs].tolist()),
-        _minutes("so far", times[arcs].cumsum().tolist()),
+        Column("leg", route.legs, is_text=True),
+        _minutes("km", route.km.tolist()),
+        _minutes("minutes", route.minutes.tolist()),
+        _minutes("so far", route.minutes.cumsum().tolist()),
     ]
-    if is_assigned:
-        columns.append(
-            Column.of("vehicles", roads.attribute_on_arcs("volau", "pvolau")[arcs].round())
-        )
-    heading(
-        session.screen,
-        f"By car {ends}, {'at the assigned times' if is_assigned else 'on empty roads'}",
-    )
-    show_columns(session.screen, columns)
-    return session.screen.write(f"In all, {km.sum():.2f} km in {times[arcs].sum():.2f} minutes.")
+    if route.vehicles is not None:
+        columns.append(Column.of("vehicles", route.vehicles.round()))
+    times = "on empty roads" if route.vehicles is None else "at the assigned times"
+    heading(screen, f"By car {ends}, {times}")
+    show_columns(screen, columns)
+    return screen.write(f"In all, {route.km.sum():.2f} km in {route.minutes.sum():.2f} minutes.")
 
 
 def chosen_setup(session: Session, by: str | None) -> TransitSetup:
+    """Return the set-up that `by` names: a model's assignment, or modes; else that of 5.11."""
     bank = session.bank
     rows = bank.table("assignments").select() if "assignments" in bank.tables else []
     if named := [row for row in rows if row["assignment"] == by]:
@@ -91,82 +62,21 @@ def chosen_setup(session: Session, by: str | None) -> TransitSetup:
     if by is None and bank.scenario.transit_setup:
         return bank.scenario.transit_setup
     try:
-        letters = mode_letters(session, by or "*", ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT)
+        letters = mode_letters(session, by or "*", *TRANSIT_MODES)
     except MapochoError as error:
-        error.hint += (
-            f", or name one of the assignments {' '.join(row['assignment'] for row in rows)}"
-            * bool(rows)
-        )
+        if names := " ".join(row["assignment"] for row in rows):
+            error.hint += f", or name one of the assignments {names}"
         raise
     return TransitSetup("", letters)
 
 
-class Leg(NamedTuple):
-    share: float  # of the travellers
-    kind: str  # walk, wait or ride
-    text: str
-    minutes: float
-
-
-class _Journey:
-    def __init__(self, session: Session, setup: TransitSetup, destination: int) -> None:
-        bank, view = session.bank, session.bank.view()
-        times = segment_times(bank, active_segments(view, setup.modes), session.warn)
-        self._transit = transit = Transit(view, setup, times)
-        self._network, self._index = transit.network, index_stops(transit.network)
-        nodes, self._end = len(self._network.wait), int(self._network.zones[destination])
-        self.strategy = new_strategy(nodes, len(self._network.start))
-        self._reached = search(
-            self._network, self._index, self._end, self.strategy, new_heap(nodes)
-        )
-        self._numbers = view.scenario.column("node", "i")
-        self._lines = view.ids("segment")["line"][transit.segments]
-        self._walks = np.asarray(transit.skim("auxiliary time").walk)
-        self._waits = np.asarray(transit.skim("total wait").wait)
-
-    def legs(self, start: int) -> Iterator[Leg]:
-        """A node comes after all that lead to it, so its share is then complete."""
-        shares = defaultdict(float, {start: 1.0})
-        for node in self.strategy.order[1 : self._reached][::-1].tolist():
-            if share := shares[node]:
-                walks = self.strategy.walk_link[node] >= 0
-                for leg, onward in (self._walk if walks else self._board)(node, share):
-                    yield leg
-                    shares[onward] += leg.share * (leg.kind != "wait")
-
-    def _walk(self, start: int, share: float) -> Iterator[tuple[Leg, int]]:
-        node, minutes = start, 0.0
-        while node != self._end and (link := self.strategy.walk_link[node]) >= 0:
-            node, minutes = int(self._network.walk_head[link]), minutes + self._walks[link]
-        yield (
-            Leg(share, "walk", f"from {self._numbers[start]} to {self._numbers[node]}", minutes),
-            node,
-        )
-
-    def _board(self, node: int, share: float) -> Iterator[tuple[Leg, int]]:
-        strategy, index, network = self.strategy, self._index, self._network
-        serving = index.boards[index.board_start[node] : index.board_start[node + 1]]
-        segments = serving[strategy.offer[serving] < np.inf].tolist()
-        rate, here = strategy.frequency[node], self._numbers[node]
-        text = f"at {here}" + f", for the first of {len(segments)} lines" * (len(segments) > 1)
-        yield Leg(share, "wait", text, self._waits[node] / rate), node
-        for segment in segments:
-            last = strategy.exit[segment]
-            minutes = self._transit.timtr[self._transit.segments[segment : last + 1]].sum()
-            text = f"line {self._lines[segment]} from {here} to {self._numbers[network.end[last]]}"
-            yield (
-                Leg(share * network.frequency[segment] / rate, "ride", text, minutes),
-                int(network.end[last]),
-            )
-
-
 def show_strategy(session: Session, setup: TransitSetup, origin: int, destination: int) -> None:
-    bank, screen = session.bank, session.screen
-    journey, start = _Journey(session, setup, destination), int(bank.scenario.centroids[origin])
+    """Show the legs of the optimal strategy, and what an average trip takes."""
+    bank, screen, strategy = session.bank, session.screen, Strategy(session, setup, destination)
     ends = f"modes {setup.modes} from zone {bank.zones[origin]} to zone {bank.zones[destination]}"
-    if not journey.strategy.settled[start]:
+    if (impedance := strategy.impedance(origin)) is None:
         return screen.write(f"There is no path by the {ends}.")
-    legs = list(journey.legs(start))
+    legs = list(strategy.legs(origin))
     heading(screen, f"By the {ends}")
     columns = [
         Column("% of trips", [f"{100 * leg.share:.1f}" for leg in legs]),
@@ -178,7 +88,6 @@ def show_strategy(session: Session, setup: TransitSetup, origin: int, destinatio
         sum(leg.share * leg.minutes for leg in legs if leg.kind == kind)
         for kind in ("walk", "wait", "ride")
     )
-    impedance = journey.strategy.label[start]
     boardings = sum(leg.share for leg in legs if leg.kind == "ride")
     screen.write(
         f"On average, {walk:.2f} minutes on foot, {wait:.2f} waiting and {ride:.2f} aboard."

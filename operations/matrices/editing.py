@@ -103,17 +103,3 @@ def copy_submatrix(
     chosen, placed = (np.ix_(*(zones.get(each, [0]) for each in "pq")) for zones in (there, here))
     cells[placed] = np.atleast_2d(matrices.grid(source))[chosen]
     matrices.write(target, cells.reshape(matrices.read(target).shape))
-
-
-@operation(python=True)
-def run_module(work: Workspace, number: str, answers: Mapping[str, object]) -> None:
-    """Run a module that another package adds."""
-    from ...modules.user_modules import installed
-
-    if number not in installed():
-        raise MapochoError(
-            f"no installed package adds a module {number}",
-            "Mapocho's own have methods of their own, and `enter` answers any dialog",
-        )
-    work.enter_module(number)
-    installed()[number].call(work.bank, answers)
