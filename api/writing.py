@@ -9,8 +9,18 @@ from numpy.typing import ArrayLike
 
 from .access import Access
 from .frames import Frame, columns_of, labels_of
-from .history.calls import call, recorded_operations
-from .operations.workspace import Workspace
+from .history.calls import call
+from .operations.declaration import Operation, python_operations
+
+if TYPE_CHECKING:
+    from .operations.assignment import road_times, traffic, transit
+    from .operations.bank import calculation, importing, scenarios
+    from .operations.functions import editing as functions
+    from .operations.matrices import balancing, convolution, distribution, ensembles, legs
+    from .operations.matrices import editing as matrices
+    from .operations.network import attributes
+    from .operations.network import editing as network
+    from .operations.results import paths
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -23,17 +33,17 @@ def _step(bank: Access, name: str, /, **arguments: Any) -> Any:
 
 
 def _method(
-    operation: Callable[Concatenate[Workspace, Arguments], Result],
+    operation: Operation[Arguments, Result],
 ) -> Callable[Concatenate[Access, Arguments], Result]:
     """Return an operation as a method, with its signature and its docstring."""
-    signature = inspect.signature(operation)
+    signature = inspect.signature(operation.run)
     _, *parameters = signature.parameters.values()
     without_session = signature.replace(parameters=parameters)
 
-    @wraps(operation)
+    @wraps(operation.run)
     def method(self: Access, /, *values: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         given = without_session.bind(*values, **keywords)
-        result: Result = _step(self, operation.__name__, **given.arguments)
+        result: Result = _step(self, operation.run.__name__, **given.arguments)
         return result
 
     own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
@@ -74,11 +84,36 @@ class Writing(Access):
         """Run a module that another package adds, with its parameters and results by keyword."""
         _step(self, "run_module", number=number, answers=answers)
 
+    # Only for type checkers, which cannot follow the loop below. A new operation need not be
+    # listed: it is then accepted with any arguments.
     if TYPE_CHECKING:
+        calculate = _method(calculation.calculate)
+        delete_matrix = _method(matrices.delete_matrix)
+        protect_matrix = _method(matrices.protect_matrix)
+        set_ensemble = _method(ensembles.set_ensemble)
+        copy_from = _method(importing.copy_from)
+        create_scenario = _method(scenarios.create_scenario)
+        select_scenario = _method(scenarios.select_scenario)
+        change_scenario = _method(scenarios.change_scenario)
+        delete_scenario = _method(scenarios.delete_scenario)
+        edit = _method(network.edit)
+        create_attribute = _method(attributes.create_attribute)
+        delete_attribute = _method(attributes.delete_attribute)
+        set_function = _method(functions.set_function)
+        balance = _method(balancing.balance)
+        convolve = _method(convolution.convolve)
+        distribute = _method(distribution.distribute)
+        route_via = _method(legs.route_via)
+        assign_traffic = _method(traffic.assign_traffic)
+        set_volumes = _method(road_times.set_volumes)
+        skim_roads = _method(road_times.skim_roads)
+        analyse_paths = _method(paths.analyse_paths)
+        assign_transit = _method(transit.assign_transit)
 
         def __getattr__(self, name: str) -> Callable[..., Any]: ...
 
 
-for _name, _operation in recorded_operations().items():
+# The methods written out above stand, since they convert frames or keywords first.
+for _name, _operation in python_operations().items():
     if _name not in vars(Writing):
         setattr(Writing, _name, _method(_operation))

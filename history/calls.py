@@ -1,35 +1,23 @@
 """An operation as a step of the bank's history. Its arguments are kept, so that it replays."""
 
-import inspect
 import os
-import sys
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import MapochoError, Place
+from ..common.errors import MapochoError
 from ..common.journal import keeping
 from ..databank.bank import Bank
-from ..modules.dialog.questions import Dialog, Question
 from ..modules.dialog.screen import Screen
-from ..modules.dialog.session import Session
 from ..operations.declaration import python_operations
+from ..operations.workspace import Workspace
 
 _ARRAY = "$array"
-_SHOWN = 100
-
-
-class _NoAnswers:
-    silent = True
-    place: Place | None = None
-
-    def answer(self, question: Question) -> str:
-        raise AssertionError(f"an operation asks nothing, and this one asks: {question.prompt}")
-
-    def reject(self, error: MapochoError) -> None:
-        raise error
+_SHOWN = 100  # characters of one argument, in a step's command
+_STORED_TYPES = {"f": "f8", "i": "i8", "u": "i8", "b": "i8"}  # by NumPy's kind of array
 
 
 def _plain(value: Any) -> Any:
@@ -46,10 +34,8 @@ def _plain(value: Any) -> Any:
         array = np.asarray(value)
         if np.ma.is_masked(value):
             array = np.where(value.mask, np.nan, array)
-        if array.ndim and (
-            dtype := {"f": "f8", "i": "i8", "u": "i8", "b": "i8"}.get(array.dtype.kind)
-        ):
-            return np.array(array, dtype, order="C")
+        if array.ndim and array.dtype.kind in _STORED_TYPES:
+            return np.array(array, _STORED_TYPES[array.dtype.kind], order="C")
         return _plain(array.tolist())
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         return list(map(_plain, value))
@@ -85,31 +71,18 @@ def _shown(value: Any) -> str:
     return text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
 
 
-def recorded_operations() -> dict[str, Callable[..., Any]]:
-    """Return the functions that a step may call, by name."""
-    found: dict[str, Callable[..., Any]] = {n: o.run for n, o in python_operations().items()}
-    for name in ("matrices.balancing", "matrices.editing", "network.editing"):
-        file = sys.modules.get(f"mapocho.operations.{name}")
-        for key, each in vars(file).items() if file else ():
-            if file and inspect.isfunction(each) and each.__module__ == file.__name__:  # noqa: SIM102
-                if key[0] != "_" and each.__code__.co_varnames[:1] == ("session",):
-                    found.setdefault(key, each)
-    return found
-
-
 def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) -> Any:
     """Run an operation by its name as one step, and return its result.
 
     If it fails, nothing is stored; close the bank then.
     """
-    operation = recorded_operations()[name]
+    operation = python_operations()[name]
     storage, plain = bank.storage, _plain(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
-    session = Session(bank, screen)
-    session.dialog = Dialog(_NoAnswers(), session.warn)
+    work = Workspace(bank, cache(screen.warn))  # each warning is given once
     bank.matrices.pen.start(command)
     how = {"do": "call", "name": name, "arguments": _spelt(plain, storage.keep_input)}
     with keeping(storage.begin(how)):
-        result = operation(session, **plain)
+        result = operation(work, **plain)
     bank.commit(command)
     return result

@@ -47,13 +47,13 @@ class Module(Protocol):
 class _Own(NamedTuple):
     title: str
     file: str
-    number: str = ""
+    number: str
     about: str = ""
 
     def dialog(self) -> Conversation:
         if self.number not in _DIALOGS:
-            file = import_module(f".{self.file}", __package__)
-        return _DIALOGS.get(self.number) or file.run
+            import_module(f".{self.file}", __package__)
+        return _DIALOGS[self.number]
 
 
 def _declared_modules() -> dict[str, _Own]:
@@ -63,37 +63,9 @@ def _declared_modules() -> dict[str, _Own]:
             own = _Own(title, f"{path.parent.name}.{path.stem}", number)
             if found.setdefault(number, own) is not own:
                 raise TypeError(f"{own.file} and {found[number].file} both declare {number}")
-    return dict(sorted((_UNDECLARED | found).items()))
+    return dict(sorted(found.items()))
 
 
-_UNDECLARED = {
-    "1.21": _Own("Log book", "bank.log_book"),
-    "1.22": _Own("Scenarios", "bank.scenario_editor"),
-    "1.23": _Own("Titles and units", "bank.titles"),
-    "1.31": _Own("Import from another bank", "bank.bank_import"),
-    "2.01": _Own("Modes", "network.mode_editor"),
-    "2.02": _Own("Vehicles", "network.vehicle_editor"),
-    "2.11": _Own("Read nodes and links", "network.network_input"),
-    "2.12": _Own("Delete the network", "network.network_editor"),
-    "2.14": _Own("List and export the network", "network.network_output"),
-    "2.21": _Own("Read transit lines", "network.line_input"),
-    "2.22": _Own("Line editor", "network.line_editor"),
-    "2.24": _Own("List and export lines", "network.line_output"),
-    "2.31": _Own("Turns", "network.turn_editor"),
-    "2.41": _Own("Network calculator", "network.network_calculator"),
-    "2.42": _Own("Extra attributes", "network.extra_attributes"),
-    "3.01": _Own("Zone ensembles", "matrices.zone_ensembles"),
-    "3.11": _Own("Read matrices", "matrices.matrix_input"),
-    "3.12": _Own("Matrix editor", "matrices.matrix_editor"),
-    "3.14": _Own("Print and punch matrices", "matrices.matrix_output"),
-    "3.21": _Own("Matrix calculator", "matrices.matrix_calculator"),
-    "3.22": _Own("Matrix balancing", "matrices.matrix_balancing"),
-    "3.23": _Own("Triple-index operations", "matrices.triple_index"),
-    "3.24": _Own("Multi-class balancing", "matrices.multiclass_balancing"),
-    "3.25": _Own("Trips via an intermediate zone", "matrices.intermediate_zone"),
-    "4.11": _Own("Read functions", "functions.function_input"),
-    "4.12": _Own("Function editor", "functions.function_editor"),
-}
 MODULES = _declared_modules()
 _NOT_BUILT = {
     "1.11": "system utilities",
@@ -121,8 +93,9 @@ def find_module(number: str) -> Module:
     hint = "help lists the modules"
     if number in _NOT_BUILT:
         raise NotBuiltError(f"module {number} ({_NOT_BUILT[number]})", hint)
-    if near := [each for each in all_modules() if each.startswith(number[:3])]:
-        hint += "; did you mean " + (
-            f"{near[0]}?" if len(near) == 1 else f"one of {' '.join(near)}?"
-        )
+    near = [each for each in all_modules() if each.startswith(number[:3])]
+    if len(near) == 1:
+        hint += f"; did you mean {near[0]}?"
+    elif near:
+        hint += f"; did you mean one of {' '.join(near)}?"
     raise MapochoError(f"there is no module {number}", hint)
