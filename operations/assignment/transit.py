@@ -7,6 +7,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from ...common.arrays import NO_PATH, Floats
+from ...common.journal import Form
 from ...common.numbers import read_positive
 from ...databank.bank import Bank
 from ...databank.basis import basis_of, note_transit
@@ -35,8 +36,6 @@ _SKIMS = {
     "boardings": "boardings",
 }
 _COSTS: dict[str, Kind] = {"boarding": "segment", "ride": "segment", "walk": "link"}
-# Steps of an earlier form saved no strategies, and their replay must not either.
-_FORM_WITH_STRATEGIES = 2
 
 
 class StrategyAnalysis(TypedDict, total=False):
@@ -131,7 +130,8 @@ def assign_transit(
         setup = replace(setup, analysis=_strategy_analysis(bank, **options))
     if skim_modes and not BY_MODE & setup.results.keys():
         work.warn("skim_modes has no effect, since none of the skims is counted by mode")
-    return run_transit.run(work, setup, keep=bank.storage.journal.form >= _FORM_WITH_STRATEGIES)
+    # Steps of an earlier form saved no strategies, and their replay must not either.
+    return run_transit.run(work, setup, keep=bank.storage.journal.form >= Form.STRATEGIES)
 
 
 def _strategy_analysis(
