@@ -107,6 +107,9 @@ class Overlay(MutableMapping[Id, Row]):
 
         Lines bring their segments' columns, with "line". A column that has not changed is shared.
         """
+        kinds: list[Kind] = ["line", "segment"] if self._kind == "line" else [self._kind]
+        if self._size and not self._rows and not self._lifted and self._has_bank_precision():
+            return {kind: self._untouched(kind) for kind in kinds}
         ids: list[Any] = list(self._rows)
         ids.sort()
         rows, stored = [self._rows[id] for id in ids], self._scenario.rows(self._kind)
@@ -122,6 +125,16 @@ class Overlay(MutableMapping[Id, Row]):
         if self._kind == "line":
             merged["segment"] = self._segments(rows, sources)
         return merged
+
+    def _has_bank_precision(self) -> bool:
+        """A scenario from another bank may have another, and is rounded by its first edit."""
+        return self._scenario.column(self._kind, DATA[self._kind][0]).dtype == self._dtype
+
+    def _untouched(self, kind: Kind) -> Columns:
+        names = _value_names(self._scenario, kind)
+        if kind == "segment":
+            names.append("line")
+        return {name: self._scenario.columns[kind][name] for name in names}
 
     def _segments(self, lines: Sequence[Row], sources: Ints) -> Columns:
         owners = self._scenario.columns["segment"]["line"]
@@ -149,7 +162,7 @@ class Overlay(MutableMapping[Id, Row]):
             if is_in_place and np.array_equal(array[from_rows], values):
                 columns[name] = old
             else:
-                columns[name] = Stored(np.concatenate([array, values]).take(sources))
+                columns[name] = Stored(_filled(array, sources, from_rows, values))
         return columns
 
     def _values(self, kind: Kind, name: str, rows: Sequence[Row]) -> Array:
@@ -160,6 +173,15 @@ class Overlay(MutableMapping[Id, Row]):
         extras = self._scenario.extras
         default = extras[name].default if name in extras else 0.0
         return finite(np.array([row.get(name, default) for row in rows], np.float64), self._dtype)
+
+
+def _filled(stored: Array, sources: Ints, from_rows: Ints, values: Array) -> Array:
+    if len(from_rows) == len(sources):
+        return values
+    wide_enough = stored.astype(np.promote_types(stored.dtype, values.dtype), copy=False)
+    column = wide_enough.take(sources, mode="clip")
+    column[from_rows] = values
+    return column
 
 
 def _value_names(scenario: Scenario, kind: Kind) -> list[str]:
