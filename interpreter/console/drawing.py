@@ -17,12 +17,12 @@ from ...databank.bank import Bank
 from ...databank.network.attributes import Attribute
 from ...databank.network.scenario import Kind, Scenario
 from ...formats.text_files import replacing
+from ...operations.bank.subjects import Elements, NetworkElements, numbers
 from ...reports.charts import COLOURS, rendered
 from ...reports.maps import widest_band
 from .listing import title_of
 from .sketches import block_means
-from .statistics import Histogram, counted, full_grid, numbers
-from .subjects import Elements, NetworkElements
+from .statistics import Histogram, counted, full_grid
 from .verbs import Request
 
 _MOST_POINTS, _MOST_BLOCKS = 20_000, 800
