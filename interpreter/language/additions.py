@@ -162,16 +162,15 @@ class AddedCommands:
     def calc(self, id: str, text: str) -> None:
         """Calculate all cells as module 3.21 does, summing over zones that the result lacks."""
         # Like any module, it is imported when first used.
-        from ...modules.matrices.matrix_calculator import Calculation, calculate, dimensions_of
+        from ...operations.matrices.calculation import Calculation, calculate_matrix, dimensions_of
         from ...operations.matrices.cells import Cells
 
-        expression, session = parse(text), self._machine.session
+        expression = parse(text)
         varies = dimensions_of(self._bank, expression)
         self._bank.storage.checkpoint_if_due()
         result = self._matrix(id)
         sums = {each: "+" for each in varies if each not in result.dimensions}
-        with session.calculation() as context:
-            calculate(self._bank, Calculation(expression, result, Cells({}), sums), context)
+        calculate_matrix(self._machine.session, Calculation(expression, result, Cells({}), sums))
 
     def vector(self, id: str, table: str, column: str | None, of: Names, where: Where) -> None:
         """Fill a vector by adding up a column, or counting rows, by the column `zone`."""
