@@ -168,6 +168,14 @@ def test_the_console(follow, demo):
     assert bank.matrix("leaving").sum() == pytest.approx(bank.matrix("trips_ad").sum())
 
 
+def test_the_macros_with_formulas(follow, demo):
+    assert "work: " in follow("docs/macros.md")
+    matrix = api.open("demo/bank").matrix
+    served = matrix("impedance_bs") < api.NO_PATH
+    cost = 0.05 * matrix("impedance_bs") + 0.8 * matrix("boardings_bs")
+    assert matrix("bus_cost")[served] == pytest.approx(cost[served])
+
+
 def test_the_tutorial(follow):
     assert follow("docs/tutorial.md").count("Converged in") == 4
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
