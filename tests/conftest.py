@@ -1,15 +1,10 @@
-import os
+import gc
 import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
-
-# Two processes that compile at once could spoil one cache of kernels.
-if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-    kernels = os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1] / "build" / "kernels"
-    os.environ["NUMBA_CACHE_DIR"] = str(Path(kernels, worker))
 
 pytest.register_assert_rewrite("tests.support", "tests.macros.support")
 
@@ -28,6 +23,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the collector what lives to the end, as the command line does."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)
