@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.support", "tests.macros.support")
 
 from mapocho.cli.main import invoke  # noqa: E402
-from mapocho.modules import user_modules  # noqa: E402
+from mapocho.operations import user_modules  # noqa: E402
 
 from .support import TINY_CITY, Modeller, write  # noqa: E402
 

@@ -19,20 +19,20 @@ from .timing import THREADS, require, run_stored, show, threads, timed
 
 # The functions that compute. Whatever lies outside them counts as interpreter, dialogs or storage.
 _WORK = {
-    "Transit assignments": ["modules.assignment.transit_assignment.assign_transit"],
+    "Transit assignments": ["modules.assignment.transit_assignment.run_transit"],
     "Traffic assignments and skims": [
-        "modules.assignment.auto_assignment.assign_traffic",
+        "modules.assignment.auto_assignment.run_traffic",
         "modules.assignment.auto_skims.set_volumes",
-        "modules.assignment.auto_skims.skim",
+        "modules.assignment.auto_skims.skim_roads",
     ],
     "Calculators": [
-        "modules.matrices.matrix_calculator.evaluate",
-        "modules.network.network_calculator.evaluate",
+        "operations.matrices.calculation.evaluate",
+        "operations.network.calculation.evaluate",
     ],
     "Balancing and park-and-ride": [
-        "modules.matrices.multiclass_balancing.distribute",
-        "modules.matrices.intermediate_zone.combine",
-        "modules.matrices.intermediate_zone.split",
+        "engines.demand.distribution.distribute",
+        "operations.matrices.legs.combined_cost",
+        "operations.matrices.legs.split_legs",
     ],
 }
 INTERPRETER, STORAGE = "Interpreter and dialogs", "Storage, waited for"
