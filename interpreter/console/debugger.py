@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ...common.errors import MapochoError, suggestion
 from ...common.numbers import read_integer
-from ...common.topics import Topic
 from ...modules.dialog.questions import Question
+from ..language.commands import topics_of
 from ..language.endings import EndOfRun
 from ..language.frames import Frame
 from ..language.processor import Processor
@@ -14,28 +14,22 @@ from ..language.registers import SINGLE_STEP
 from ..language.watchers import Watcher
 from .verbs import read_request, with_verb
 
-COMMANDS = {
-    "step": Topic(
-        "step",
-        "Run one line or part, going into a called macro. An empty line repeats this or `next`",
-    ),
-    "next": Topic("next", "Run one line, with any macro that it calls"),
-    "finish": Topic("finish", "Run to the end of this macro"),
-    "continue": Topic("continue", "Run to the next breakpoint or error"),
-    "break": Topic("break [[FILE:]LINE]", "Set a breakpoint, or list them"),
-    "clear": Topic("clear [[FILE:]LINE]", "Remove a breakpoint, or all"),
-    "where": Topic("where", "Show the call stack and the pending question"),
-    "list": Topic("list [N]", "Show the lines around this one, or around that of the Nth caller"),
-    "registers": Topic(
-        "registers [N]", "Show the registers and variables, or those of the Nth caller"
-    ),
-    "print": Topic("print TEXT", "Show a register, a variable, or a text with its %keys% replaced"),
-    "answer": Topic(
-        "answer TEXT", "Give an answer now. A line that begins with ~ is run without this word"
-    ),
-    "skip": Topic("skip", "Leave this line or part out"),
-    "quit": Topic("quit", "End the macros. Finished operations are kept"),
+_COMMANDS = {
+    "step": "Run one line or part, going into a called macro. An empty line repeats this or `next`",
+    "next": "Run one line, with any macro that it calls",
+    "finish": "Run to the end of this macro",
+    "continue": "Run to the next breakpoint or error",
+    "break [[FILE:]LINE]": "Set a breakpoint, or list them",
+    "clear [[FILE:]LINE]": "Remove a breakpoint, or all",
+    "where": "Show the call stack and the pending question",
+    "list [N]": "Show the lines around this one, or around that of the Nth caller",
+    "registers [N]": "Show the registers and variables, or those of the Nth caller",
+    "print TEXT": "Show a register, a variable, or a text with its %keys% replaced",
+    "answer TEXT": "Give an answer now. A line that begins with ~ is run without this word",
+    "skip": "Leave this line or part out",
+    "quit": "End the macros. Finished operations are kept",
 }
+COMMANDS = topics_of(_COMMANDS)
 _SHORT = {"s": "step", "n": "next", "c": "continue", "b": "break", "w": "where"}
 _SHORT |= {"l": "list", "r": "registers", "p": "print", "q": "quit"}
 _CONTEXT_LINES = 4

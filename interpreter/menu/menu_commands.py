@@ -1,6 +1,5 @@
 """The commands of the main menu that stand outside the modules, in the order of their help."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from ...formats.emme.batch import fields, unquoted
 from ...modules.bank.scenario_editor import scenario_lines
 from ...modules.dialog.questions import after_first_field, first_field
 from ...modules.dialog.session import FILE_SETTINGS
+from ..language.commands import topics_of
 from ..language.processor import Processor
 from .transfers import obey_export, obey_import, set_crs
 
@@ -35,10 +35,9 @@ TOPICS: dict[str, Topic] = {}
 
 
 def _command(usage: str, meaning: str, **traits: bool) -> Callable[[Obey], None]:
-    """Declare a command with its help. Its name is the first word of its usage, with any =."""
-    name = re.findall(r"\w+=?", usage)[0]
-    TOPICS[name] = Topic(usage, meaning)
-    return lambda obey: COMMANDS.update({name: MenuCommand(obey, **traits)})
+    """Declare a command with its help."""
+    TOPICS.update(own := topics_of({usage: meaning}))
+    return lambda obey: COMMANDS.update(dict.fromkeys(own, MenuCommand(obey, **traits)))
 
 
 @_command("s=[N]", "Change scenario, or list them")
