@@ -143,9 +143,7 @@ ON_THE_DEMO = ["bank.md", "debugging.md", "expressions.md", "files.md", "modules
 
 def test_every_page_with_examples_is_tested():
     pages = {path.name for path in ROOT.glob("docs/*.md") if BLOCK.search(path.read_text("utf-8"))}
-    tests = "".join(
-        (ROOT / "tests" / f"test_{name}.py").read_text() for name in ("examples", "docs")
-    )
+    tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/test_*.py"))
     assert [name for name in pages if name not in tests] == []
 
 
