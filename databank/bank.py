@@ -220,7 +220,7 @@ class Bank:
 
     def __exit__(self, *_: object) -> None:
         self.storage.close()
-        if isinstance(self.storage.objects, StoreWithMemory):
+        if isinstance(self.storage.objects, StoreWithMemory) and "scenario" in self._settings:
             self.storage.objects.leave_at_hand(self.scenario.arrays())
 
     def commit(self, command: str, outcome: str = "done") -> None:

@@ -19,7 +19,7 @@ from mapocho.databank.bank import Bank
 from mapocho.databank.network.scenario import Extra
 from mapocho.databank.storage import checkpoints as storage
 from mapocho.databank.storage import records
-from mapocho.modules.assignment import auto_assignment
+from mapocho.operations.assignment import traffic
 
 from ..support import CASES, assert_close, fault_case, load_case, write
 
@@ -94,11 +94,11 @@ def assigned(mapocho):
 
 
 def test_a_replay_goes_on_past_other_bits_and_measures_them(mapocho, assigned, monkeypatch):
-    def retuned(*arguments, engine=auto_assignment.equilibrate):
+    def retuned(*arguments, engine=traffic.equilibrate):
         result = engine(*arguments)
         return result._replace(class_volumes=result.class_volumes * (1 + 3e-9))
 
-    monkeypatch.setattr(auto_assignment, "equilibrate", retuned)
+    monkeypatch.setattr(traffic, "equilibrate", retuned)
     status, out, _ = mapocho("replay", "again", "--bank", "B")
     assert status == 3 and "3  differs" in out and "4  same" in out
     assert "differ by up to 3.0e-09" in out and f"were made by Mapocho {VERSION} (engines" in out
@@ -108,7 +108,7 @@ def test_a_replay_goes_on_past_a_step_that_is_now_refused(mapocho, assigned, mon
     def stricter(*_):
         raise MapochoError("a premise fails")
 
-    monkeypatch.setattr(auto_assignment, "equilibrate", stricter)
+    monkeypatch.setattr(traffic, "equilibrate", stricter)
     status, out, _ = mapocho("replay", "again", "--bank", "B")
     assert status == 3 and "were copied: a premise fails" in out and "4  same" in out
     assert mapocho("diff", "B", "again").status == 0
