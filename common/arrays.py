@@ -19,13 +19,16 @@ _NO_PATH_FROM = 1e15
 
 
 def has_path(values: Array) -> Mask:
-    """NaN, which stands for a cell that was not selected, has none."""
+    """Return where values are ordinary numbers, and do not stand for "no path".
+
+    NaN, which stands for a cell that was not selected, has no path either.
+    """
     reachable: Mask = (values < _NO_PATH_FROM) & (values > -_NO_PATH_FROM)
     return reachable
 
 
 def total_of(values: Array, axis: int | None = None) -> Floats:
-    """Leave out the values that have no path."""
+    """Add up values in double precision, leaving out those that stand for "no path"."""
     return np.asarray(values.sum(axis, np.float64, where=has_path(values)))
 
 

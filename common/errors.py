@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+# A message lists at most so many choices, and so many examples, to stay within a line or two.
+_MOST_CHOICES, _FEW = 15, 5
+
 
 @dataclass(frozen=True)
 class Place:
@@ -110,9 +113,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     words = list(known)
     if close := get_close_matches(word, words, n=1):
         return f"did you mean {close[0]}?"
-    return f"choose from {', '.join(words)}" if 0 < len(words) <= 15 else ""
+    return f"choose from {', '.join(words)}" if 0 < len(words) <= _MOST_CHOICES else ""
 
 
 def some(items: Sequence[object]) -> str:
     """Return the first few items of a list, for a message."""
-    return ", ".join(map(str, items[:5])) + (", ..." if len(items) > 5 else "")
+    return ", ".join(map(str, items[:_FEW])) + (", ..." if len(items) > _FEW else "")

@@ -10,15 +10,18 @@ if TYPE_CHECKING:
 
 
 class UnreadableError(Exception):
+    """A text does not fit its grammar. The caller words the message."""
+
     def __init__(self, position: int | None) -> None:
         self.position = position  # None if the text ends too soon
 
 
 @cache
 def _parser(grammar: Path) -> "Lark":
-    """Its tables take longer to build than a short macro to run, so they are kept on disk.
+    """Return a grammar's parser, whose tables take longer to build than a short macro to run.
 
-    They lie beside the byte code: they are pickled, and a shared temporary folder is not safe.
+    So they are kept on disk. They lie beside the byte code: they are pickled, and a shared
+    temporary folder is not safe.
     """
     from lark import Lark
 
@@ -29,7 +32,7 @@ def _parser(grammar: Path) -> "Lark":
 
 
 def parse_tree(grammar: Path, text: str) -> "ParseTree":
-    """A tree's children are trees, or tokens, which are strings."""
+    """Parse a text by a grammar file. A tree's children are trees, or tokens, which are strings."""
     from lark import UnexpectedInput, UnexpectedToken
 
     try:

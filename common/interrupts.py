@@ -11,14 +11,14 @@ from .errors import MapochoError
 
 
 class TimeIsUp(KeyboardInterrupt):
-    """Like Ctrl-C, but it ends the run even at the console."""
+    """The time allowed is over. It acts like Ctrl-C, but ends the run even at the console."""
 
 
 class _State:
-    is_listening = False
+    is_listening = False  # whether a long kernel must leave the main thread free
     depth = 0  # of blocks that must not be cut
-    waiting: KeyboardInterrupt | None = None
-    reason = ""
+    waiting: KeyboardInterrupt | None = None  # to be raised at the end of those blocks
+    reason = ""  # the message of the next TimeIsUp
     has_abandoned_work = False
 
 
@@ -60,7 +60,10 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 
 
 def listen(at_a_terminal: bool) -> None:
-    """For a program's main function. Only a person at a terminal needs kernels cut short."""
+    """Take over Ctrl-C, in a program's main function.
+
+    Only a person at a terminal needs kernels cut short.
+    """
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _handle)
     _State.is_listening = at_a_terminal
@@ -90,10 +93,12 @@ def must_stay_free() -> bool:
 
 
 def note_abandoned_work() -> None:
+    """Note that a thread is still at work which nobody waits for."""
     _State.has_abandoned_work = True
 
 
 def has_abandoned_work() -> bool:
+    """Whether such a thread may be running. The program must then end by os._exit, or wait."""
     return _State.has_abandoned_work
 
 

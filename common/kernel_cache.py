@@ -1,37 +1,51 @@
 """Where compiled kernels are kept between runs.
 
 numba's own cache looks at a kernel's file alone, and so would go on using the old code of a
-function that the kernel calls. It also lets a damaged or unwritable cache stop the run.
+function that the kernel calls. It also lets a damaged or unwritable cache stop the run, and two
+processes that save at once may give different code the same file.
 """
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Any
 
+from filelock import FileLock
 from numba.core.caching import FunctionCache, NullCache
 
 from .build import numeric_source_digest
+
+# Seconds. A process that holds a lock for so long has been stopped, and is not waited for.
+_PATIENCE = 30
 
 
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return *super()._index_key(signature, codegen), numeric_source_digest()
 
+    def _locked(self) -> ExitStack:
+        """Return a block in which no other process uses this kernel's files, if that can be had."""
+        held = ExitStack()
+        with suppress(OSError, NotImplementedError):
+            held.enter_context(FileLock(f"{self._cache_file._index_path}.lock", _PATIENCE))
+        return held
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except MemoryError:
-            raise
-        except Exception:  # a file that is cut short can show as any fault of unpickling
-            with suppress(OSError):
-                self.flush()
-            return None
+        with self._locked():
+            try:
+                return super().load_overload(signature, context)
+            except MemoryError:
+                raise
+            except Exception:  # a file that is cut short can show as any fault of unpickling
+                with suppress(OSError):
+                    self.flush()
+                return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
-            super().save_overload(signature, compiled)
+            with self._locked():
+                super().save_overload(signature, compiled)
         except Exception:  # the disk is full, or a damaged index could not be replaced
             _say_that_nothing_is_kept()
 
@@ -45,6 +59,7 @@ def _say_that_nothing_is_kept() -> None:
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
+    """Return the cache of one kernel; one that keeps nothing, if no folder can be written."""
     try:
         return _KernelCache(function)
     except RuntimeError:  # numba found no folder to write in

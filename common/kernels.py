@@ -1,4 +1,7 @@
-"""The decorators of every numba kernel. Importing this file imports numba, so do it late."""
+"""The decorators of every kernel: a function that numba compiles to machine code.
+
+Importing this file imports numba, so do it late.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -37,7 +40,7 @@ def kernel(function: Function) -> Function:
     return _cached(function)
 
 
-def inner_kernel(function: Function) -> Function:
+def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to its arrays.
 
     The counts are atomic: they would cost more than the work in a function called for each arc.
@@ -50,11 +53,19 @@ def summing_kernel(function: Function) -> Function:
     return _cached(function, fastmath={"reassoc", "contract"})
 
 
+def inner_kernel(function: Function, **options: Any) -> Function:
+    """A lean kernel for other kernels alone, which is kept on disk as part of them.
+
+    Python must not call it. The code that would unpack Python's arguments is left out, since for
+    a tuple of arrays it takes about as long to compile as the function itself.
+    """
+    compiled = njit(**_OPTIONS, **options, _nrt=False, no_cpython_wrapper=True)(function)
+    return cast(Function, compiled)
+
+
 def inlined_kernel(function: Function) -> Function:
     """An inner kernel that is always compiled into its caller.
 
     A call passes each array as seven words or more, which is dear for a tuple of arrays.
-    Python cannot call it.
     """
-    options = _OPTIONS | {"no_cpython_wrapper": True}
-    return cast(Function, njit(**options, _nrt=False, forceinline=True)(function))
+    return inner_kernel(function, forceinline=True)

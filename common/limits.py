@@ -19,5 +19,6 @@ def check_length(
 
 
 def check_zones(*counts: int) -> None:
+    """Refuse a count of zones that is over the limit."""
     if max(counts, default=0) > ZONES:
         raise MapochoError(f"{max(counts):,} zones are too many; the limit is {ZONES:,}")

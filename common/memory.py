@@ -53,6 +53,7 @@ def check_room(size: float, what: str) -> None:
 
 
 def check_room_for_matrix(zones: int, copies: int = 1) -> None:
+    """Refuse so many full matrices of doubles, if they would not fit."""
     check_room(8 * copies * zones**2, f"a matrix of {zones:,} zones")
 
 

@@ -20,6 +20,7 @@ def is_quantity(text: str) -> bool:
 
 
 def read_number(text: str, what: str = "the value", minimum: float = -math.inf) -> float:
+    """Read a finite number. `what` names it in the message if it is refused."""
     if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
         raise MapochoError(f"{what} must be a number, not '{text}'")
     if value < minimum:
@@ -28,12 +29,14 @@ def read_number(text: str, what: str = "the value", minimum: float = -math.inf) 
 
 
 def read_moderate(text: str, what: str = "the value", minimum: float = -math.inf) -> float:
+    """Read a number that is small enough to be multiplied by others."""
     if abs(value := read_number(text, what, minimum)) > LARGEST_MODERATE:
         raise MapochoError(f"{what} is too large: {text}")
     return value
 
 
 def read_integer(text: str, what: str = "the value", minimum: float = -math.inf) -> int:
+    """Read a whole number that fits 32 bits. It may be written as 12.0 or 1e3."""
     if len(text) < 10 and text.isascii() and text.isdigit() and (whole := int(text)) >= minimum:
         return whole
     value = read_number(text, what, minimum)
@@ -48,8 +51,11 @@ def exact(value: float) -> str:
 
 
 def plain(value: float | np.floating, whole: bool = False) -> str:
-    """Spell a number without an exponent: to the digits that its precision can hold or, if
-    `whole`, so that it reads back unchanged."""
+    """Spell a number without an exponent.
+
+    It gets the digits that its precision can hold or, if `whole`, all that are needed to read it
+    back unchanged.
+    """
     digits = None if whole or isinstance(value, np.float32) else 15
     return np.format_float_positional(value + 0, digits, fractional=False, trim="-")
 
@@ -67,6 +73,7 @@ def fixed(value: float | np.floating, decimals: int) -> str:
 
 
 def read_positive(text: str, what: str = "the value") -> float:
+    """Read a number above 0."""
     if (value := read_number(text, what)) <= 0:
         raise MapochoError(f"{what} must be above 0, not {text}")
     return value

@@ -4,5 +4,7 @@ from typing import NamedTuple
 
 
 class Topic(NamedTuple):
+    """How a command is written, and what it does."""
+
     usage: str
     meaning: str

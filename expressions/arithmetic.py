@@ -12,23 +12,19 @@ import numpy as np
 
 from ..common.arrays import Array
 from . import elementary
+from .opcodes import LARGEST_BITWISE
 from .programs import ELEMENTARY_WORK, kernels_pay
-
-
-def _nearest(x: Array) -> Array:
-    whole = np.trunc(x)
-    return np.asarray(whole + np.copysign(np.abs(x - whole) >= 0.5, x))
 
 
 def _bitwise(operation: np.ufunc) -> Callable[[Array, Array], Array]:
     def whole(x: Array) -> Array:
-        return np.asarray(np.clip(x, -(2.0**62), 2.0**62)).astype(np.int64)
+        return np.asarray(np.clip(x, -LARGEST_BITWISE, LARGEST_BITWISE)).astype(np.int64)
 
     return lambda a, b: operation(whole(a), whole(b)).astype(a.dtype)
 
 
 def _flagged(result: Array) -> Array:
-    """For functions that set none of NumPy's flags."""
+    """Raise as NumPy would, for the result of a function that sets none of its flags."""
     if np.geterr()["over"] == "raise" and not np.isfinite(result).all():
         raise FloatingPointError
     return result
@@ -84,7 +80,7 @@ _NUMERIC: dict[str, Callable[..., Any]] = {
     "eq": np.equal, "ne": np.not_equal, "lt": np.less, "le": np.less_equal,
     "gt": np.greater, "ge": np.greater_equal,
     "bitand": _bitwise(np.bitwise_and), "bitor": _bitwise(np.bitwise_or),
-    "sqrt": np.sqrt, "abs": np.abs, "int": np.trunc, "nint": _nearest, "sgn": np.sign,
+    "sqrt": np.sqrt, "abs": np.abs, "int": np.trunc, "nint": elementary.nearest, "sgn": np.sign,
     **{op: _in_double(function) for op, function in _TRANSCENDENTAL.items()},
 }
 # fmt: on
@@ -110,7 +106,7 @@ def finite(values: Array | float, dtype: np.dtype[Any]) -> Array:
 
 
 def finite_number(value: float, dtype: np.dtype[Any]) -> np.floating:
-    """The same for one value."""
+    """Round one number to a precision, clamping what does not fit."""
     largest = _largest(dtype)
     rounded: np.floating = dtype.type(min(max(value, -largest), largest))
     return rounded
@@ -133,6 +129,7 @@ class Arithmetic:
         self._flags.__exit__(None, None, None)
 
     def numeric(self, value: Array) -> Array:
+        """Return values in this precision; truth values become 1 and 0."""
         return value if value.dtype == self.dtype else value.astype(self.dtype)
 
     def apply(self, op: str, args: Sequence[Array]) -> Array:

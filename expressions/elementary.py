@@ -1,7 +1,8 @@
-"""exp and ln of doubles, from +, *, / and bits alone, within one unit of the last place.
+"""Functions whose same lines serve NumPy arrays and, compiled, the kernels.
 
-The same lines serve NumPy arrays and, compiled, vector instructions. So both evaluators give the
-same bits, on any processor. The C library's functions cannot be vectorised, and differ by system.
+exp and ln of doubles come from +, *, / and bits alone, within one unit of the last place. So all
+evaluators give the same bits, on any processor. The C library's functions cannot be vectorised,
+and differ by system.
 """
 
 import math
@@ -18,11 +19,18 @@ _E = tuple(1 / math.factorial(n) for n in range(14))
 _ROOT_HALF, _ONE, _TWO_TO_52 = (int(np.float64(x).view(np.int64)) for x in (0.5**0.5, 1, 2.0**52))
 _MANTISSA = 2**52 - 1
 _SMALLEST_NORMAL = 2.0**-1022
+_EXP_UNDERFLOWS, _EXP_OVERFLOWS = -746.0, 710.0
+
+
+def nearest(x: Any) -> Any:
+    """Round to a whole number; halves go away from zero."""
+    whole = np.trunc(x)
+    return whole + np.copysign(np.abs(x - whole) >= 0.5, x)
 
 
 def exp(x: Any) -> Any:
-    """2^k times Taylor's series for the rest. Infinite where it overflows."""
-    x = np.minimum(np.maximum(x, -746.0), 710.0)
+    """Return e to the power x, as 2^k times Taylor's series for the rest. It may be infinite."""
+    x = np.minimum(np.maximum(x, _EXP_UNDERFLOWS), _EXP_OVERFLOWS)
     k = (x * _LOG2_E + _ROUNDER) - _ROUNDER
     high, low = x - k * _LN2_HIGH, k * -_LN2_LOW
     r = high + low
@@ -38,11 +46,14 @@ def exp(x: Any) -> Any:
     rest = (k - (half - _ROUNDER)) + (_ROUNDER + 2046)
     one = np.int64(np.float64(half).view(np.int64) << 52).view(np.float64)
     other = np.int64(np.float64(rest).view(np.int64) << 52).view(np.float64)
-    return value * one * (other * (x > -746.0))
+    return value * one * (other * (x > _EXP_UNDERFLOWS))
 
 
 def ln(x: Any) -> Any:
-    """k ln 2 + 2 atanh(f / (2 + f)), where x is 2^k (1 + f). Not finite unless x is above 0."""
+    """Return the natural logarithm, which is not finite unless x is above 0.
+
+    With x as 2^k (1 + f), it is k ln 2 + 2 atanh(f / (2 + f)).
+    """
     is_tiny = 1.0 * (np.abs(x) < _SMALLEST_NORMAL)
     bits = np.float64(np.abs(x) * (1.0 + is_tiny * 2.0**54)).view(np.int64) + (_ONE - _ROOT_HALF)
     f = np.int64((bits & _MANTISSA) + _ROOT_HALF).view(np.float64) - 1.0

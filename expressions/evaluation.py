@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -14,23 +13,14 @@ from ..common.interrupts import uninterrupted
 from ..common.memory import check_room
 from ..common.threads import in_parallel, interruptible, shares
 from .arithmetic import Arithmetic, finite
+from .context import STACK_CELLS, Context, bad_cell, bad_scalar
 from .programs import SMALLEST_ARRAY, kernels_pay, program_of
 from .syntax import Expression
 
-STACK_CELLS = 250
+__all__ = ["STACK_CELLS", "Context", "evaluate", "step_values"]
+
+# A block of doubles is 400 kB, so the few that a step needs stay in a core's own cache.
 _BLOCK_CELLS = 50_000
-
-
-@dataclass
-class Context:
-    """What an expression sees besides its operands."""
-
-    dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.float64))
-    cells: Floats = field(default_factory=lambda: np.zeros(STACK_CELLS))
-    # Scalar i is at position i - 1; NaN where there is none.
-    scalars: Callable[[], Floats] = field(default=lambda: np.zeros(0))
-    # How many undefined or overflowing values were replaced.
-    replaced: int = 0
 
 
 def evaluate(
@@ -58,6 +48,7 @@ def evaluate(
         run = ElementRunner(expression)
 
     def block(rows: slice) -> tuple[int, list[float]]:
+        """Fill some rows. Return the count of replaced values, and what the last element put."""
         target = result[rows]
         values = {
             name: value[rows] if value.ndim and len(value) > 1 else value
@@ -81,7 +72,9 @@ def evaluate(
     if expression.sequential:
         outcomes = interruptible(lambda: list(map(block, blocks)))
     elif active is None and (fused := _fused(expression, operands, result)):
-        outcomes = in_parallel(lambda rows: (0, []) if fused(rows) else block(rows), blocks, True)
+        outcomes = in_parallel(
+            lambda rows: (0, []) if fused(rows) else block(rows), blocks, brief=True
+        )
         if expression.puts:  # the stack keeps what the last element put
             outcomes.append((0, block(slice(shape[0] - 1, shape[0]))[1]))
     else:
@@ -95,6 +88,7 @@ def evaluate(
 def _fused(
     expression: Expression, operands: Mapping[str, Array], result: Array
 ) -> Callable[[slice], bool] | None:
+    """Return the fused evaluator, if it can run this expression and is worth loading."""
     if result.size < SMALLEST_ARRAY or result.ndim > 2:
         return None
     program = program_of(expression.form or expression)
@@ -106,15 +100,8 @@ def _fused(
     return FusedRun(expression, program, operands, result)
 
 
-def bad_cell(index: float) -> MapochoError:
-    return MapochoError(f"the stack has no cell {index:g}", f"its cells are 1 to {STACK_CELLS}")
-
-
-def bad_scalar(index: float) -> MapochoError:
-    return MapochoError(f"matrix ms{index:g} does not exist")
-
-
 def _look_up(table: Floats, index: Array, fault: Callable[[float], MapochoError]) -> Array:
+    """Read the stack or the scalars, which count from 1."""
     outside = (index < 1) | (index >= len(table) + 1)
     if not outside.any():
         values = table[np.asarray(index, np.intp) - 1]
@@ -157,9 +144,7 @@ def step_values(
             continue
         if op == "operand":
             values[index] = operands.get(step.name) if keep else operands[step.name]
-        elif op == "put":
-            values[index] = args[0]
-        elif op == "get" and (source := expression.source_of(step)) is not None:
+        elif (source := expression.repeated_by(step)) is not None:
             values[index] = values[source]
         elif op == "get":
             values[index] = _look_up(context.cells, args[0], bad_cell)

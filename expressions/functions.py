@@ -4,15 +4,19 @@ from typing import NamedTuple
 
 
 class Function(NamedTuple):
+    """A function as the parser and the help know it."""
+
     arguments: str  # ... allows any more
     meaning: str
 
     @property
     def fewest(self) -> int:
+        """How many arguments it needs."""
         return self.arguments.count(",") + 1 - self.takes_more
 
     @property
     def takes_more(self) -> bool:
+        """Whether it takes any number of further arguments."""
         return self.arguments.endswith("...")
 
 

@@ -1,6 +1,10 @@
 """A whole expression in one kernel, a few hundred cells at a time, so that all stays in cache.
 
 It only notices values that are undefined or overflow. The caller then has NumPy repair them.
+
+It is kept for speed. The 4,900 matrix expressions of STGO on Santiago (440 zones), each run both
+ways in turn on one thread, took 1.7 times as much processor time on NumPy alone, with NumPy's own
+exp and log. The calculators are nearly a third of that run.
 """
 
 import math
@@ -11,19 +15,23 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from ..common.arrays import Array, Floats, Ints
-from ..common.kernels import inlined_kernel, inner_kernel, kernel
+from ..common.arrays import Array, Floats, Ints, read_only
+from ..common.kernels import inlined_kernel, inner_kernel, kernel, lean_kernel
 from .opcodes import Op
 from .programs import Program
-from .scalar import exp, ln
+from .scalar import exp, ln, operate
 from .syntax import Expression
 
+# The cells that a slot holds: 4 kB of doubles, so that several slots fit the first-level cache.
 _CHUNK = 512
-Cells = Any  # a pointer, or a flat array
+_CACHE_LINE = 64  # bytes
 
 
 class FusedRun:
-    """One evaluation. The kernel takes its operands by address, since their number varies."""
+    """One expression bound to its operands and its result, ready to fill rows on any thread.
+
+    The kernel takes the operands by address, since their number varies.
+    """
 
     def __init__(
         self, expression: Expression, program: Program, operands: Mapping[str, Array], result: Array
@@ -64,10 +72,14 @@ def _pointer(_: Any, address: Any, like: Any) -> Any:
 def _run(
     code: Ints, slots: int, numbers: Floats, layouts: Ints, result: Array, first: int, end: int
 ) -> bool:
-    """layouts holds each input's address, 0 for a number, and its strides in bytes."""
+    """Fill the rows from `first` to before `end`. Return False at a value that is not finite.
+
+    By input, `layouts` holds an array's address and its two strides, in bytes. An address of 0
+    means that the input is a single value, which `numbers` holds.
+    """
     columns, width = result.shape[1], result.itemsize
-    spare = np.empty(slots * _CHUNK + 64, result.dtype)
-    aligned = np.int64(spare.ctypes.data) + -np.int64(spare.ctypes.data) % 64
+    spare = np.empty(slots * _CHUNK + _CACHE_LINE, result.dtype)
+    aligned = np.int64(spare.ctypes.data) + -np.int64(spare.ctypes.data) % _CACHE_LINE
     addresses, faults = np.empty(slots, np.int64), 0
     for slot in range(slots):
         addresses[slot] = aligned + slot * _CHUNK * width
@@ -108,114 +120,94 @@ def _collect(target: int, layout: Ints, start: int, size: int, result: Array) ->
         row, column, done = row + 1, 0, done + count
 
 
-@inlined_kernel
-def _fault(value: float) -> int:
-    """Return 0 for a finite value, in a form that vector instructions can gather."""
-    return int(np.float64(value - value).view(np.int64))
-
-
 @inner_kernel
 def _execute(code: Ints, addresses: Ints, size: int, like: Array) -> int:
-    """Run every instruction on one chunk. Returns 0 unless a value was not finite."""
+    """Run every instruction on one chunk. Returns 0 unless a value was not finite.
+
+    Each branch names its operation as a constant, so that the compiler makes a vector loop for it.
+    """
     faults = 0
     for line in range(len(code)):
         op = code[line, 0]
         a = _pointer(addresses[code[line, 1]], like)
         b = _pointer(addresses[code[line, 2]], like)
+        c = _pointer(addresses[code[line, 3]], like)
         out = _pointer(addresses[code[line, 4]], like)
+        cells = a, b, c, out, size
         if op == Op.ADD:
-            for i in range(size):
-                out[i] = a[i] + b[i]
-                faults |= _fault(out[i])
+            faults |= _each(Op.ADD, cells)
         elif op == Op.SUB:
-            for i in range(size):
-                out[i] = a[i] - b[i]
-                faults |= _fault(out[i])
+            faults |= _each(Op.SUB, cells)
         elif op == Op.MUL:
-            for i in range(size):
-                out[i] = a[i] * b[i]
-                faults |= _fault(out[i])
+            faults |= _each(Op.MUL, cells)
         elif op == Op.DIV:
-            for i in range(size):
-                out[i] = a[i] / b[i]
-                faults |= _fault(out[i])
+            faults |= _each(Op.DIV, cells)
+        elif op == Op.NEG:
+            faults |= _each(Op.NEG, cells)
         elif op == Op.MIN:
-            for i in range(size):
-                out[i] = a[i] if a[i] < b[i] else b[i]
+            faults |= _each(Op.MIN, cells)
         elif op == Op.MAX:
-            for i in range(size):
-                out[i] = a[i] if a[i] > b[i] else b[i]
+            faults |= _each(Op.MAX, cells)
+        elif op == Op.EQ:
+            faults |= _each(Op.EQ, cells)
+        elif op == Op.NE:
+            faults |= _each(Op.NE, cells)
+        elif op == Op.LT:
+            faults |= _each(Op.LT, cells)
+        elif op == Op.LE:
+            faults |= _each(Op.LE, cells)
+        elif op == Op.GT:
+            faults |= _each(Op.GT, cells)
+        elif op == Op.GE:
+            faults |= _each(Op.GE, cells)
+        elif op == Op.AND:
+            faults |= _each(Op.AND, cells)
+        elif op == Op.OR:
+            faults |= _each(Op.OR, cells)
+        elif op == Op.NOT:
+            faults |= _each(Op.NOT, cells)
         elif op == Op.IF:
-            c = _pointer(addresses[code[line, 3]], like)
+            faults |= _each(Op.IF, cells)
+        elif op == Op.ABS:
+            faults |= _each(Op.ABS, cells)
+        elif op == Op.SQRT:
+            faults |= _each(Op.SQRT, cells)
+        elif op == Op.INT:
+            faults |= _each(Op.INT, cells)
+        elif op == Op.EXP:
+            faults |= _each(Op.EXP, cells)
+        elif op == Op.LN:
+            faults |= _each(Op.LN, cells)
+        else:  # PUT delivers the result, and makes 0 of -0
             for i in range(size):
-                one, other = b[i], c[i]
-                out[i] = one if a[i] != 0 else other
-        elif Op.EQ <= op <= Op.NOT:
-            _test(op, a, b, out, size)
-        else:
-            faults |= _apply(op, a, out, size)
+                out[i] = a[i] + 0.0
     return faults
 
 
-@inner_kernel
-def _test(op: int, a: Cells, b: Cells, out: Cells, size: int) -> None:
-    if op == Op.GT or op == Op.GE:
-        a, b = b, a
-    if op == Op.LT or op == Op.GT:
-        for i in range(size):
-            out[i] = 1.0 if a[i] < b[i] else 0.0
-    elif op == Op.LE or op == Op.GE:
-        for i in range(size):
-            out[i] = 1.0 if a[i] <= b[i] else 0.0
-    elif op == Op.EQ or op == Op.NE:
-        same = 1.0 * (op == Op.EQ)
-        for i in range(size):
-            out[i] = same if a[i] == b[i] else 1.0 - same
-    elif op == Op.AND:
-        for i in range(size):
-            out[i] = 1.0 if (a[i] != 0) & (b[i] != 0) else 0.0
-    elif op == Op.OR:
-        for i in range(size):
-            out[i] = 1.0 if (a[i] != 0) | (b[i] != 0) else 0.0
-    else:
-        for i in range(size):
-            out[i] = 1.0 if a[i] == 0 else 0.0
-
-
-@inner_kernel
-def _apply(op: int, a: Cells, out: Cells, size: int) -> int:
-    """The functions of one argument. PUT delivers the result, and makes 0 of -0."""
-    faults = 0
-    if op == Op.EXP:
-        for i in range(size):
-            out[i] = exp(np.float64(a[i]))
-    elif op == Op.LN:
-        for i in range(size):
-            out[i] = ln(np.float64(a[i]))
-    elif op == Op.SQRT:
-        for i in range(size):
-            out[i] = np.sqrt(a[i])
-    elif op == Op.ABS:
-        for i in range(size):
-            out[i] = abs(a[i])
-    elif op == Op.INT:
-        for i in range(size):
-            out[i] = np.trunc(a[i])
-    elif op == Op.NEG:
-        for i in range(size):
-            out[i] = -a[i]
-    else:
-        for i in range(size):
-            out[i] = a[i] + 0.0
-    if op == Op.EXP or op == Op.LN or op == Op.SQRT:
-        for i in range(size):
-            faults |= _fault(out[i])
+@inlined_kernel
+def _each(op: Op, cells: Any) -> int:
+    """Apply one operation to a chunk. Returns 0 unless a value was not finite."""
+    a, b, c, out, size = cells
+    faults, can_fail = 0, op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.SQRT, Op.EXP, Op.LN)
+    for i in range(size):
+        out[i] = operate(op.value, np.float64(a[i]), np.float64(b[i]), np.float64(c[i]))
+        if can_fail:  # x - x is 0 only if x is finite: a test that vector instructions can gather
+            faults |= int(np.float64(out[i] - out[i]).view(np.int64))
     return faults
 
 
 def apply_to_all(op: str, values: Floats) -> Floats:
-    """exp or ln alone, for an expression that is not fused. Sets no floating-point flags."""
+    """Return exp or ln alone, for an expression that is not fused. Sets no floating-point flags."""
     result = np.empty(values.shape)
-    argument = np.require(values, np.float64, ["C", "W"])
-    _apply(int(Op[op.upper()]), argument.reshape(-1), result.reshape(-1), result.size)
+    _exp_or_ln(op == "exp", read_only(values).reshape(-1), result.reshape(-1))
     return result
+
+
+@lean_kernel
+def _exp_or_ln(is_exp: bool, values: Floats, result: Floats) -> None:
+    if is_exp:
+        for i in range(len(values)):
+            result[i] = exp(values[i])
+    else:
+        for i in range(len(values)):
+            result[i] = ln(values[i])

@@ -2,8 +2,13 @@
 
 from enum import IntEnum, auto
 
+# & and | clamp their operands to this, so that each fits an integer of 64 bits.
+LARGEST_BITWISE = 2.0**62
+
 
 class Op(IntEnum):
+    """An operation. Its name, in lower case, is the `op` of a step."""
+
     ADD = auto()
     SUB = auto()
     MUL = auto()
@@ -33,6 +38,7 @@ class Op(IntEnum):
     INT = auto()
     NINT = auto()
     SGN = auto()
+    # From here to LGAM, derivatives are taken numerically.
     SIN = auto()
     COS = auto()
     TAN = auto()

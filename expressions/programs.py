@@ -12,12 +12,13 @@ from .opcodes import instruction
 from .syntax import Expression, Step
 
 # fmt: off
-# Those for which a kernel and NumPy are certain to give the same bits.
+# Those for which a kernel and NumPy are certain to give the same bits. Each has a line in fused.py.
 _FUSED = {
     "add", "sub", "mul", "div", "neg", "min", "max", "eq", "ne", "lt", "le", "gt", "ge",
     "and", "or", "not", "if", "abs", "sqrt", "int", "exp", "ln",
 }
 # fmt: on
+# On fewer cells, the time goes into Python's calls, whichever evaluator they lead to.
 SMALLEST_ARRAY = 500
 ELEMENTARY_WORK = 40  # exp or ln, in NumPy's simple operations
 # Importing numba takes as long as NumPy does for so many simple operations.
@@ -26,7 +27,10 @@ _work_so_far = 0
 
 
 class Program(NamedTuple):
-    """Slots hold the inputs, then the result, then intermediate values."""
+    """An expression as instructions on slots, each of which holds a value for some cells.
+
+    The slots of the inputs come first, then that of the result, then the intermediate values.
+    """
 
     inputs: list[int]  # per input slot: the step that is its number or operand
     code: Ints  # per instruction: opcode, three argument slots, and the slot of its result
@@ -35,7 +39,10 @@ class Program(NamedTuple):
 
 
 def kernels_pay(cells: int, operations: int) -> bool:
-    """The answer changes the time alone, never a bit of a result."""
+    """Whether to give this work to a kernel: yes once numba is loaded, or worth loading.
+
+    The answer changes the time alone, never a bit of a result.
+    """
     global _work_so_far
     if cells < SMALLEST_ARRAY:
         return False
@@ -47,15 +54,16 @@ def kernels_pay(cells: int, operations: int) -> bool:
 
 @lru_cache(maxsize=2048)
 def program_of(expression: Expression) -> Program | None:
-    """None if it has an operation that is not fused. What is written twice is computed once."""
+    """Translate an expression for the fused evaluator; None if it cannot run one of its steps.
+
+    What is written twice is computed once.
+    """
     steps = expression.steps
     first: dict[Step, int] = {}
     source: list[int] = []  # per step: the first that has its value
     for index, step in enumerate(steps):
-        if step.op == "put":
-            source.append(source[step.args[0]])
-        elif step.op == "get" and (put := expression.source_of(step)) is not None:
-            source.append(source[put])
+        if (repeated := expression.repeated_by(step)) is not None:
+            source.append(source[repeated])
         elif step.args and step.op not in _FUSED:
             return None
         else:

@@ -4,22 +4,21 @@ import math
 
 import numpy as np
 
-from ..common.kernels import inlined_kernel, inner_kernel
+from ..common.kernels import inlined_kernel
 from . import elementary
-from .opcodes import Op
+from .opcodes import LARGEST_BITWISE, Op
 
-exp, ln = inlined_kernel(elementary.exp), inlined_kernel(elementary.ln)
-
-
-@inner_kernel
-def nearest(a: float) -> float:
-    whole = np.trunc(a)
-    return float(whole + math.copysign(1.0, a) if abs(a - whole) >= 0.5 else whole)
+exp, ln, nearest = map(inlined_kernel, (elementary.exp, elementary.ln, elementary.nearest))
+# The step of a numerical derivative: near the root of a double's precision, as is best.
+_NUDGE = 1e-7
 
 
-@inner_kernel
+@inlined_kernel
 def operate(op: int, a: float, b: float, c: float) -> float:
-    """Return NaN where the result is undefined, and infinity where it overflows."""
+    """Apply an operation to its arguments, for any kernel. It ignores those that it does not need.
+
+    The result is NaN where it is undefined, and infinite where it overflows.
+    """
     if op == Op.ADD:
         return a + b
     if op == Op.SUB:
@@ -59,7 +58,8 @@ def operate(op: int, a: float, b: float, c: float) -> float:
     if op == Op.NOT:
         return 1.0 * (a == 0)
     if op == Op.BITAND or op == Op.BITOR:
-        left, right = int(min(max(a, -(2.0**62)), 2.0**62)), int(min(max(b, -(2.0**62)), 2.0**62))
+        left = int(min(max(a, -LARGEST_BITWISE), LARGEST_BITWISE))
+        right = int(min(max(b, -LARGEST_BITWISE), LARGEST_BITWISE))
         return float(left & right if op == Op.BITAND else left | right)
     if op == Op.EXP:
         return float(exp(a))
@@ -74,7 +74,7 @@ def operate(op: int, a: float, b: float, c: float) -> float:
     if op == Op.INT:
         return float(np.trunc(a))
     if op == Op.NINT:
-        return nearest(a)
+        return float(nearest(a))
     if op == Op.SGN:
         return 1.0 * (a > 0) - 1.0 * (a < 0)
     if op == Op.SIN:
@@ -92,7 +92,7 @@ def operate(op: int, a: float, b: float, c: float) -> float:
     return b if a != 0 else c
 
 
-@inner_kernel
+@inlined_kernel
 def derivative(op: int, a: float, b: float, value: float, da: float, db: float, dc: float) -> float:
     """Return the derivative of value = operate(op, a, b, c); 0 for an operation that jumps."""
     if op == Op.ADD:
@@ -125,6 +125,6 @@ def derivative(op: int, a: float, b: float, value: float, da: float, db: float, 
     if op == Op.IF:
         return db if a != 0 else dc
     if Op.SIN <= op <= Op.LGAM:  # smooth, and rare in a delay function
-        nudge = 1e-7 * (1 + abs(a))
+        nudge = _NUDGE * (1 + abs(a))
         return (operate(op, a + nudge, 0.0, 0.0) - value) / nudge * da
     return 0.0

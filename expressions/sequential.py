@@ -1,4 +1,8 @@
-"""Element-by-element evaluation, for expressions that carry state from one to the next."""
+"""Element-by-element evaluation, for expressions that carry state from one to the next.
+
+NumPy cannot do this, and Python is too slow: bint(a * 1.5) on 440 zones takes 6 ms of processor
+time, and 3 s if the same loop is not compiled.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,12 +10,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..common.arrays import Array, Floats, Ints
-from ..common.kernels import kernel
+from ..common.kernels import kernel, wide
 from .arithmetic import finite
-from .evaluation import Context, bad_cell, bad_scalar
+from .context import Context, bad_cell, bad_scalar
 from .opcodes import Op, instruction
 from .scalar import nearest, operate
 from .syntax import Expression
+
+_LARGEST_SINGLE = float(np.finfo(np.float32).max)
 
 
 class ElementRunner:
@@ -66,12 +72,16 @@ def _run(
     largest: float,
     result: Floats,
 ) -> tuple[int, int, float]:
-    """Fill result. Return the count of replaced values, and the opcode and index of a fault."""
+    """Fill result. Return the count of replaced values, and the opcode and index of a fault.
+
+    `code`, `values` and bint's `remainders` are by step, and `columns` by operand and element.
+    `cells` is the stack. The opcode is 0 if there was no fault.
+    """
     replaced = 0
     for element in range(len(result)):
-        position = 1.0
+        position = 1.0  # the cell of the next put
         for step in range(len(code)):
-            op = int(code[step, 0])
+            op = wide(code[step, 0])
             if op == Op.NUMBER:
                 continue
             if op == Op.OPERAND:
@@ -102,6 +112,6 @@ def _run(
             if not abs(value) <= largest:
                 replaced += 1
                 value = 0.0 if math.isnan(value) else math.copysign(largest, value)
-            values[step] = np.float32(value) if largest < 1e39 else value
+            values[step] = np.float32(value) if largest == _LARGEST_SINGLE else value
         result[element] = values[len(code) - 1]
     return replaced, 0, 0.0

@@ -55,7 +55,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Expression:
-    """The value is that of the last step. Names are in lower case, except inside quotes."""
+    """A parsed expression: steps to work out in order, of which the last gives the value.
+
+    Names are in lower case, except inside quotes.
+    """
 
     text: str
     steps: tuple[Step, ...]
@@ -87,17 +90,26 @@ class Expression:
                     return True
         return False
 
-    def source_of(self, get: Step) -> int | None:
-        """Return the put that a get reads, or None if this expression never fills that cell."""
-        cell = self.steps[get.args[0]]
-        if cell.op == "number" and 1 <= cell.number < len(self.puts) + 1:
-            return self.puts[int(cell.number) - 1]
+    def repeated_by(self, step: Step) -> int | None:
+        """Return the earlier step whose value a put or a get merely passes on.
+
+        None for any other step, and for a get of a cell that this expression never fills.
+        """
+        if step.op == "put":
+            return step.args[0]
+        if step.op == "get":
+            cell = self.steps[step.args[0]]
+            if cell.op == "number" and 1 <= cell.number < len(self.puts) + 1:
+                return self.puts[int(cell.number) - 1]
         return None
 
 
 @lru_cache(maxsize=8192)
 def parse(text: str) -> Expression:
-    """A macro repeats one formula with other matrices and coefficients, so that is parsed once."""
+    """Read the text of an expression, or raise an error that says what is wrong with it.
+
+    A macro repeats one formula with other matrices and coefficients, so its form is parsed once.
+    """
     limits.check_length(text, "the expression", kind=GarbledExpressionError)
     depths = accumulate({"(": 1, ")": -1}.get(mark, 0) for mark in text)
     if text.count("(") > limits.NESTING and max(depths) > limits.NESTING:
@@ -120,7 +132,10 @@ def parse(text: str) -> Expression:
 
 @lru_cache(maxsize=2048)
 def _form(text: str) -> tuple[Expression, list[tuple[int, str, int, str]]]:
-    """Also returns each placeholder's step, what stands before it, its number, and what follows."""
+    """Parse a text with placeholders.
+
+    Also returns each placeholder's step, what stands before it, its number, and what follows.
+    """
     form, places = _parse(text), []
     for place, step in enumerate(form.steps):
         if '"' in step.name:
@@ -215,10 +230,9 @@ class _Flattener:
         if name not in FUNCTIONS:
             raise MapochoError(f"there is no function {name}()", suggestion(name, FUNCTIONS))
         function = FUNCTIONS[name]
-        if len(args) != function.fewest and not (
-            function.takes_more and len(args) > function.fewest
-        ):
-            wanted = f"{'at least ' * function.takes_more}{function.fewest}"
+        is_too_many = len(args) > function.fewest and not function.takes_more
+        if len(args) < function.fewest or is_too_many:
+            wanted = f"at least {function.fewest}" if function.takes_more else function.fewest
             raise MapochoError(f"{name}() takes {wanted} argument(s), not {len(args)}")
         if name in ("min", "max"):
             return self._fold(name, args)

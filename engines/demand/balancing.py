@@ -13,6 +13,8 @@ _PATIENCE, _GAIN = 200, 1e-6
 
 
 class Balanced(NamedTuple):
+    """A matrix that meets its totals, and the factors by which the seed was scaled."""
+
     matrix: Floats
     row_factors: Floats
     column_factors: Floats
@@ -21,7 +23,9 @@ class Balanced(NamedTuple):
 
 
 class CellClasses(NamedTuple):
-    of_cell: Ints  # position in totals; len(totals) for a cell that no total covers
+    """Totals for classes of cells, such as bands of distance: the third dimension."""
+
+    of_cell: Ints  # per cell: a position in totals; len(totals) for a cell that no total covers
     totals: Floats
 
 
@@ -33,7 +37,10 @@ def balance(
     tolerance: float,
     classes: CellClasses | None = None,
 ) -> Balanced:
-    """Each iteration meets the rows, then the columns, then the classes. Nothing is negative."""
+    """Scale a seed's rows and columns, and any classes of its cells, until they meet their totals.
+
+    Each iteration meets the rows, then the columns, then the classes. Nothing may be negative.
+    """
     seed = np.array(seed, np.float64, order="C")
     origin_totals = np.array(origin_totals, np.float64)
     columns = np.ones(seed.shape[1])

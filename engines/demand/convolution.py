@@ -2,6 +2,8 @@
 
 `first` is the cost from origin to intermediate zone, `second` from there to the destination.
 With a scale the choice is a logit and the cost its logsum; with None, the cheapest takes all.
+In the kernels p is an origin, k an intermediate zone and q a destination. `near` is the first leg
+and `far` the second.
 """
 
 import math
@@ -17,10 +19,13 @@ from ...expressions.scalar import exp, ln
 
 # Below this, a sum of products of weights may have lost terms to underflow.
 _SMALLEST_SUM = 1e-250
+# The origins are cut into pairs of pieces, one pair for so many triples of zones. Each piece has
+# second legs of its own to clear and add up, so there are never many.
+_TRIPLES_PER_PAIR, _MOST_PIECES = 20_000_000, 32
 
 
 class _Leg(NamedTuple):
-    """By intermediate zone, and origin or destination."""
+    """One leg's costs, by intermediate zone and by the origin or destination at its other end."""
 
     cost: Floats  # infinite where there is no path
     least: Floats  # over the intermediate zones
@@ -29,7 +34,7 @@ class _Leg(NamedTuple):
 
 @kernel
 def _leg(given: Floats, scale: float) -> _Leg:
-    """exp of a sum is a product, so the logit needs no exp for each triple."""
+    """Prepare a leg. exp of a sum is a product, so the logit needs no exp for each triple."""
     cost, least = np.empty(given.shape), np.empty(given.shape[1])
     weight = np.empty(given.shape)
     least[:] = UNREACHABLE
@@ -44,12 +49,14 @@ def _leg(given: Floats, scale: float) -> _Leg:
 
 
 def _legs(first: Floats, second: Floats, scale: float) -> tuple[_Leg, _Leg, list[slice]]:
-    """Also returns the origins of each thread."""
-    origins = shares(len(first), min(32, 2 * (1 + first.size * second.shape[1] // 20_000_000)))
+    """Return both legs, and the origins of each piece of work."""
+    triples = first.size * second.shape[1]
+    origins = shares(len(first), min(_MOST_PIECES, 2 * (1 + triples // _TRIPLES_PER_PAIR)))
     return _leg(read_only(first.T), scale), _leg(read_only(second), scale), origins
 
 
 def combined_cost(first: Floats, second: Floats, scale: float | None) -> Floats:
+    """Return the cost of both legs, by origin and destination; NO_PATH without a route."""
     near, far, origins = _legs(first, second, factor := float(scale or 0))
     cost = np.empty((len(first), second.shape[1]))
     in_parallel(lambda rows: _combine(near, far, factor, rows.start, cost[rows]), origins)
@@ -69,11 +76,11 @@ def split_legs(
 
 
 @kernel
-def _combine(near: _Leg, far: _Leg, scale: float, first: int, cost: Floats) -> None:
-    """A scale of 0 means the cheapest zone."""
+def _combine(near: _Leg, far: _Leg, scale: float, origin: int, cost: Floats) -> None:
+    """Fill the rows of the origins from `origin` on. A scale of 0 means the cheapest zone."""
     sums = np.empty(cost.shape[1])
-    for p in range(first, first + len(cost)):
-        row = cost[p - first]
+    for p in range(origin, origin + len(cost)):
+        row = cost[p - origin]
         row[:] = NO_PATH
         if near.least[p] >= UNREACHABLE:
             continue
@@ -98,7 +105,10 @@ def _combine(near: _Leg, far: _Leg, scale: float, first: int, cost: Floats) -> N
 
 @summing_kernel
 def _add_weights(near: Floats, far: Floats, p: int, sums: Floats) -> None:
-    """Four zones at a time, since storing the sums is what takes the time."""
+    """Set, for each destination, the sum over the intermediate zones of both weights' product.
+
+    It takes four zones at a time, since storing the sums is what takes the time.
+    """
     sums[:] = 0.0
     whole = len(far) // 4 * 4
     for k in range(0, whole, 4):
@@ -128,12 +138,12 @@ def _choice(
 
 @kernel
 def _split(
-    near: _Leg, far: _Leg, scale: float, first: int, trips: Floats, first_leg: Floats
+    near: _Leg, far: _Leg, scale: float, origin: int, trips: Floats, first_leg: Floats
 ) -> Floats:
     """Add to first_leg, and return the second legs of these origins."""
     second_leg, sums = np.zeros(far.cost.shape), np.zeros(trips.shape[1])
     for row in range(len(trips)):
-        p = first + row
+        p = origin + row
         if near.least[p] >= UNREACHABLE:
             continue
         if scale > 0:

@@ -2,7 +2,9 @@
 
     T[n, i, j] = O[n, i] exp(beta[n] (xi[j] - L[n, i, j])) / the sum of the same over j
 
-The classes share xi, and differ in beta, so no one factor by column can stand for it.
+T is the trips of class n from zone i to zone j, O the productions and L the cost. xi is the bonus,
+in units of cost, that gives each destination its attractions. The classes share xi, and differ in
+beta, so no one factor by column can stand for it.
 """
 
 from collections.abc import Sequence
@@ -19,28 +21,37 @@ from .scaling import sweep, total_of
 
 # How far beta * xi may move before the seeds are worked out again, well short of overflow.
 _DRIFT = 50.0
+# Anderson mixing draws on so many earlier steps. Older ones say little, and ill-condition the fit.
 _MEMORY = 8
+_ROUNDING = 1e-13  # as a share: a rise of the dual objective, or a singular value, that is noise
+_FEWEST_TRIPS = 1e-200  # stands for 0 arrivals, whose logarithm is needed
 # Attractions that cannot be met leave the error at a constant.
 _PATIENCE, _GAIN = 1000, 1e-6
 
 
 class TripClass(NamedTuple):
-    cost: Floats  # L; UNREACHABLE or more where no trip can be made
-    beta: float
-    productions: Floats
+    """Travellers who choose their destinations alike."""
+
+    cost: Floats  # L, by origin and destination; UNREACHABLE or more where no trip can be made
+    beta: float  # for each unit of cost
+    productions: Floats  # O, by origin
 
 
 class Distribution(NamedTuple):
-    trips: list[Floats]
-    xi: Floats  # the attractions-weighted sum is 0; -NO_PATH where nothing is attracted
-    attraction_scale: float
+    """The trips of all classes, and how well they meet the attractions."""
+
+    trips: list[Floats]  # per class, by origin and destination
+    xi: Floats  # by destination; the attractions-weighted sum is 0; -NO_PATH where there are none
+    attraction_scale: float  # the productions' total over that of the attractions
     iterations: int
     error: float  # the largest relative error of a destination's total
 
 
 class CutOffError(Exception):
-    """Zones, by position, that produce trips of a class but reach nothing; or, if class_index
-    is None, that attract trips but cannot be reached."""
+    """Some zones produce trips of a class, but reach no destination.
+
+    If class_index is None, they attract trips, but cannot be reached.
+    """
 
     def __init__(self, class_index: int | None, zones: Mask) -> None:
         self.class_index, self.zones = class_index, zones
@@ -53,7 +64,11 @@ def distribute(
     tolerance: float,
     start: Floats | None = None,
 ) -> Distribution:
-    """Without attractions, xi is 0. They are scaled to the total of the productions."""
+    """Send each class's productions to destinations, so that together they meet the attractions.
+
+    The attractions are scaled to the total of the productions. Without any, xi is 0. `start` is
+    an earlier xi to begin from.
+    """
     zones = classes[0].cost.shape[1]
     produced = sum(float(each.productions.sum()) for each in classes)
     attracts = np.ones(zones, bool) if attractions is None else attractions > 0
@@ -119,6 +134,7 @@ def _trips(each: TripClass, xi: Floats) -> Floats:
 
 @kernel
 def _choose(cost: Floats, beta: float, productions: Floats, xi: Floats, trips: Floats) -> None:
+    """Fill `trips` by the logit. Each row is shifted by its best, so that nothing overflows."""
     for origin in range(len(cost)):
         row, best = trips[origin], -np.inf
         if productions[origin] == 0:
@@ -164,12 +180,12 @@ def _improve(
             np.sum(each.productions[rows > 0] * np.log(rows[rows > 0])) / each.beta
             for each, (rows, _) in zip(classes, swept, strict=True)
         )
-        if len(moves) > 1 and dual > lowest + 1e-13 * wanted.sum():
+        if len(moves) > 1 and dual > lowest + _ROUNDING * wanted.sum():
             move, moves, steps = moves[-1] + steps[-1], [], []
             continue
         lowest = dual
         by_class = (factors * np.array([sums for _, sums in swept]))[:, attracts]
-        arriving = np.maximum(by_class.sum(axis=0), 1e-200)
+        arriving = np.maximum(by_class.sum(axis=0), _FEWEST_TRIPS)
         error = float(np.abs(arriving / wanted - 1).max())
         if error <= tolerance or iteration == iterations:
             return move, iteration, error
@@ -183,6 +199,7 @@ def _improve(
 
 
 def _mix(moves: Sequence[Floats], steps: Sequence[Floats], weight: Floats) -> Floats:
+    """Return the mix of the last moves whose steps, by weighted least squares, best cancel."""
     if len(moves) == 1:
         return moves[0] + steps[0]
     step_changes, move_changes = np.diff(steps, axis=0), np.diff(moves, axis=0)
@@ -190,6 +207,6 @@ def _mix(moves: Sequence[Floats], steps: Sequence[Floats], weight: Floats) -> Fl
     scaled = step_changes * weight
     normal = np.einsum("aj,bj->ab", scaled, scaled)
     right = np.einsum("aj,j->a", scaled, steps[-1] * weight)
-    mix = np.linalg.lstsq(normal, right, rcond=1e-13)[0]
+    mix = np.linalg.lstsq(normal, right, rcond=_ROUNDING)[0]
     mixed: Floats = moves[-1] + steps[-1] - np.einsum("a,aj->j", mix, move_changes + step_changes)
     return mixed

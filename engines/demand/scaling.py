@@ -29,6 +29,7 @@ def sweep(seed: Floats, origin_totals: Floats, column_factors: Floats) -> tuple[
 
 @summing_kernel
 def total_of(values: Floats) -> float:
+    """Return a vector's sum, taken by vector instructions."""
     total = 0.0
     for index in range(len(values)):
         total += values[index]

@@ -10,37 +10,43 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import NO_PATH, Floats, Ints, Mask
-from ...common.kernels import inner_kernel, kernel
+from ...common.kernels import kernel, lean_kernel
 from ...common.threads import in_parallel, interruptible, shares
 from .graph import Graph, grow_tree
 from .heap import Heap, new_heap
 from .hierarchy import Hierarchy, build_hierarchy, customise
 from .lanes import LANES, read_row, relaxed, write_row
 
+# A skim is cut into at most so many pieces; each needs a workspace of its own.
+_MOST_PIECES = 8
+_NOWHERE = np.full((1, LANES), np.inf)
+
 
 class Edges(NamedTuple):
-    """Those that are open one way, by the rank of their lower end."""
+    """The edges of a hierarchy that are open in one direction, by the rank of their lower end."""
 
-    start: Ints
-    upper: Ints  # vertices
-    cost: Floats
+    start: Ints  # per rank, and one more
+    upper: Ints  # per edge: the vertex at its upper end
+    cost: Floats  # per edge
 
 
 class Metric(NamedTuple):
     """A graph's costs, ready for searches. Without a hierarchy, `order` is empty."""
 
     cost: Floats  # per arc; not negative, and infinite where it is closed
-    order: Ints
+    order: Ints  # per rank: the vertex
     up: Edges
     down: Edges
 
 
 class Workspace(NamedTuple):
-    labels: Floats  # by vertex and lane
-    climbed: Mask
+    """The arrays in which one thread searches. The last three serve Dijkstra's method alone."""
+
+    labels: Floats  # by vertex and lane: the result; infinite where there is no path
+    climbed: Mask  # per vertex: whether the sweep up has reached it
     label: Floats
     heap: Heap
-    tree: Ints
+    tree: Ints  # two rows: grow_tree's last_arc and order
 
 
 @lru_cache(maxsize=4)
@@ -50,15 +56,17 @@ def _hierarchy(zones: int, ends: bytes) -> Hierarchy | None:
 
 
 def hierarchy_of(graph: Graph) -> Hierarchy | None:
-    """A model asks again and again for that of the same roads."""
+    """Return a graph's hierarchy. The last few are kept, since a model asks again and again."""
     return _hierarchy(len(graph.sinks), graph.tail.tobytes() + graph.head.tobytes())
 
 
 def forget_hierarchies() -> None:
+    """Drop the hierarchies that are kept, so that a benchmark can time their building."""
     _hierarchy.cache_clear()
 
 
 def metric_of(hierarchy: Hierarchy | None, cost: Floats) -> Metric:
+    """Prepare the arcs' costs for searches, on the hierarchy if there is one."""
     if hierarchy is None:
         none = Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         return Metric(cost, none.start, none, none)
@@ -86,6 +94,7 @@ def _open(hierarchy: Hierarchy, weights: Floats) -> Edges:
 
 @kernel
 def new_workspace(vertices: int) -> Workspace:
+    """Return room for the searches of one thread."""
     spare = np.empty((vertices + 1) * LANES)
     skip = -(np.int64(spare.ctypes.data) // 8) % LANES  # a vertex's labels in one cache line
     labels = spare[skip : skip + vertices * LANES].reshape(vertices, LANES)
@@ -93,7 +102,7 @@ def new_workspace(vertices: int) -> Workspace:
     return Workspace(labels, climbed, np.empty(vertices), new_heap(vertices), tree)
 
 
-@inner_kernel
+@lean_kernel
 def find_labels(graph: Graph, metric: Metric, first: int, count: int, work: Workspace) -> None:
     """Set work.labels[:, lane] to the least costs from zone first + lane, for `count` lanes."""
     labels, climbed = work.labels, work.climbed
@@ -126,11 +135,9 @@ def find_labels(graph: Graph, metric: Metric, first: int, count: int, work: Work
         climbed[vertex] = False
 
 
-_NOWHERE = np.full((1, LANES), np.inf)
-
-
 @kernel
 def _skim(graph: Graph, metric: Metric, first: int, rows: Floats) -> None:
+    """Fill the rows of the zones from `first` on."""
     work = new_workspace(len(graph.out_start) - 1)
     for row in range(len(rows)):
         if row % LANES == 0:
@@ -141,10 +148,12 @@ def _skim(graph: Graph, metric: Metric, first: int, rows: Floats) -> None:
 
 
 def least_costs(graph: Graph, cost: Floats) -> Floats:
-    """Return the least cost between all zones. No arc cost is negative; infinity closes an arc."""
+    """Return the least cost between all zones; NO_PATH where there is no path.
+
+    No arc's cost may be negative. Infinity closes an arc.
+    """
     zones, metric = len(graph.sinks), metric_of(hierarchy_of(graph), cost)
     result = np.empty((zones, zones))
-    in_parallel(
-        lambda rows: _skim(graph, metric, rows.start, result[rows]), shares(zones, 8, LANES)
-    )
+    pieces = shares(zones, _MOST_PIECES, LANES)
+    in_parallel(lambda rows: _skim(graph, metric, rows.start, result[rows]), pieces)
     return result

@@ -5,20 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, group_by
-from ...common.kernels import inner_kernel, wide
+from ...common.kernels import lean_kernel, wide
 from .heap import Heap, lower, pop
 
 
 class Graph(NamedTuple):
-    """Arcs are the links, then the allowed turns. Zone z starts at vertex z, ends at zones + z."""
+    """A road network as paths see it: vertices, and arcs, which are the links and then the turns.
 
-    tail: Ints
-    head: Ints
-    out_start: Ints
-    out_arcs: Ints
-    in_start: Ints
-    in_arcs: Ints
-    sinks: Ints
+    The paths from zone z start at vertex z, and those to it end at vertex zones + z.
+    """
+
+    tail: Ints  # per arc: the vertex that it leaves
+    head: Ints  # per arc: the vertex that it enters
+    out_start: Ints  # per vertex, and one more: its part of out_arcs
+    out_arcs: Ints  # the arcs, by tail
+    in_start: Ints  # per vertex, and one more: its part of in_arcs
+    in_arcs: Ints  # the arcs, by head
+    sinks: Ints  # per zone: the vertex at which its paths end
 
 
 def build_graph(
@@ -30,7 +33,9 @@ def build_graph(
     turn_from: Ints,
     turn_to: Ints,
 ) -> Graph:
-    """All arguments are positions: of nodes, and for the allowed turns, of links.
+    """Make the graph of a network's links and allowed turns.
+
+    The arrays hold positions: of nodes, and for the turns, of links.
 
     A centroid becomes two vertices, so that no path crosses it. At an intersection each link
     ends or starts at a vertex of its own, and only turns join them; so a path may pass there twice.
@@ -49,11 +54,15 @@ def build_graph(
     return Graph(tail, head, *group_by(tail, len(used)), *group_by(head, len(used)), sinks)
 
 
-@inner_kernel
+@lean_kernel
 def grow_tree(
     graph: Graph, cost: Floats, origin: int, label: Floats, heap: Heap, last_arc: Ints, order: Ints
 ) -> int:
-    """Find all shortest paths from a zone. Lists the vertices reached, and returns their count."""
+    """Find all shortest paths from a zone, and return how many vertices they reach.
+
+    By vertex, it sets `label` to the least cost, infinite if there is no path, and `last_arc` to
+    the path's last arc. `order` gets the vertices that are reached, the nearest first.
+    """
     label[:] = np.inf
     label[origin] = 0.0
     size, count = lower(heap, wide(0), origin, 0.0), 0
@@ -63,7 +72,7 @@ def grow_tree(
         count += 1
         for slot in range(graph.out_start[vertex], graph.out_start[vertex + 1]):
             arc = graph.out_arcs[slot]
-            head, reached = int(graph.head[arc]), label[vertex] + cost[arc]
+            head, reached = wide(graph.head[arc]), label[vertex] + cost[arc]
             if reached < label[head]:
                 label[head], last_arc[head] = reached, arc
                 size = lower(heap, size, head, reached)

@@ -5,25 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels import inner_kernel, kernel
+from ...common.kernels import kernel, lean_kernel
 
 
 class Heap(NamedTuple):
-    """The caller keeps the size, which each operation takes and returns."""
+    """The vertices that wait in a search, the one of least key on top.
 
-    keys: Floats
-    vertices: Ints
-    slot: Ints  # per vertex; -1 if it is not in the heap
+    The caller keeps the size, which each operation takes and returns.
+    """
+
+    keys: Floats  # per place in the heap
+    vertices: Ints  # per place in the heap
+    slot: Ints  # per vertex: its place; -1 if it is not in the heap
 
 
 @kernel
 def new_heap(vertices: int) -> Heap:
+    """Return an empty heap with room for every vertex."""
     slot = np.empty(vertices, np.int32)
     slot[:] = -1
     return Heap(np.empty(vertices), np.empty(vertices, np.int32), slot)
 
 
-@inner_kernel
+@lean_kernel
 def lower(heap: Heap, size: int, vertex: int, key: float) -> int:
     """Add a vertex, or lower its key. Return the new size."""
     keys, vertices, slot = heap
@@ -39,7 +43,7 @@ def lower(heap: Heap, size: int, vertex: int, key: float) -> int:
     return size
 
 
-@inner_kernel
+@lean_kernel
 def pop(heap: Heap, size: int) -> tuple[int, int]:
     """Return the vertex of least key, and the new size."""
     keys, vertices, slot = heap

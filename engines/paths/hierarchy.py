@@ -14,44 +14,52 @@ from ...common.kernels import inner_kernel, kernel, unsigned
 
 # For each origin and vertex, Dijkstra's method costs about as much as so many triangles.
 _TRIANGLES_WORTH = 12
+# This bounds the memory, for a graph with so many zones that the triangles would not.
 _MOST_EDGES_PER_VERTEX = 120
+# An edge is packed in one integer, as one end << 32 | the other, so that edges can be sorted.
+_LOW_HALF = 0xFFFFFFFF
 
 
 class Hierarchy(NamedTuple):
-    """A vertex's place in the order is its rank. The zones' ends, then their starts, come first."""
+    """The order in which a graph's vertices were eliminated, and the edges that this made.
+
+    A vertex's place in the order is its rank. The zones' ends, then their starts, come first. An
+    edge joins two ranks, and stands for both directions.
+    """
 
     order: Ints  # per rank: the vertex
     start: Ints  # per rank, and one more: its edges, which lead up, by ascending rank
-    upper: Ints  # per edge: ranks
-    lower: Ints
-    below_start: Ints  # per rank, and one more: the edges that lead up to it
-    below: Ints
-    edge_of_arc: Ints  # twice the edge, plus 1 if the arc descends
+    upper: Ints  # per edge: the rank of its upper end
+    lower: Ints  # per edge: that of its lower end
+    below_start: Ints  # per rank, and one more: its part of `below`
+    below: Ints  # the edges that lead up to each rank
+    edge_of_arc: Ints  # per arc: twice its edge, plus 1 if the arc descends
 
 
 def build_hierarchy(zones: int, arc_tail: Ints, arc_head: Ints) -> Hierarchy | None:
-    """None for a Graph so unlike a road network, or with so few zones, that it would not pay."""
+    """Prepare a Graph's arcs for quick searches, whatever their costs.
+
+    None for a graph so unlike a road network, or with so few zones, that it would not pay.
+    """
     vertices = max(2 * zones, int(np.maximum(arc_tail, arc_head).max(initial=0)) + 1)
     inner = (arc_tail >= 2 * zones) & (arc_head >= 2 * zones)
     tail, head = arc_tail[inner].astype(np.int64), arc_head[inner].astype(np.int64)
     pairs = _distinct(np.concatenate([tail << 32 | head, head << 32 | tail]))
     start = np.searchsorted(pairs, np.arange(vertices + 1) << 32)
     budget = _TRIANGLES_WORTH * zones * vertices, _MOST_EDGES_PER_VERTEX * vertices
-    eliminated, joined = _eliminate(
-        start, (pairs & 0xFFFFFFFF).astype(np.int32), 2 * zones, *budget
-    )
+    neighbours = (pairs & _LOW_HALF).astype(np.int32)
+    eliminated, joined = _eliminate(start, neighbours, 2 * zones, *budget)
     if len(eliminated) < vertices - 2 * zones:
         return None
-    order = np.concatenate([zones + np.arange(zones), np.arange(zones), eliminated]).astype(
-        np.uint32
-    )
+    zone_starts = np.arange(zones)
+    order = np.concatenate([zones + zone_starts, zone_starts, eliminated]).astype(np.uint32)
     rank = np.empty(vertices, np.int64)
     rank[order] = np.arange(vertices)
     tail, head = rank[arc_tail], rank[arc_head]
     of_arc = np.minimum(tail, head) << 32 | np.maximum(tail, head)
-    fill = rank[joined >> 32] << 32 | rank[joined & 0xFFFFFFFF]
+    fill = rank[joined >> 32] << 32 | rank[joined & _LOW_HALF]
     edges = _distinct(np.concatenate([of_arc[~inner], fill]))
-    lower, upper = (edges >> 32).astype(np.uint32), (edges & 0xFFFFFFFF).astype(np.uint32)
+    lower, upper = (edges >> 32).astype(np.uint32), (edges & _LOW_HALF).astype(np.uint32)
     # No path crosses a zone, so a zone's edges are in no triangle.
     first = int(np.searchsorted(lower, 2 * zones))
     below_start, below = group_by(upper[first:].astype(np.int32), vertices)
@@ -81,11 +89,9 @@ def _eliminate(
     """
     vertices = len(start) - 1
     # A vertex's neighbours are pool[begin:begin + degree], and move when they outgrow their room.
-    pool, used = np.empty(4 * len(neighbours) + 16, np.int32), len(neighbours)
+    pool, used = _enlarged(neighbours, 4 * len(neighbours) + 16), len(neighbours)
     begin, degree = np.empty(vertices, np.int64), np.empty(vertices, np.int64)
     room, seen = np.empty(vertices, np.int64), np.zeros(vertices, np.int64)
-    for slot in range(used):
-        pool[slot] = neighbours[slot]
     # A ring for each degree, whose head is the element vertices + degree.
     after, before = np.arange(2 * vertices + 1), np.arange(2 * vertices + 1)
     for vertex in range(first, vertices):
@@ -107,7 +113,7 @@ def _eliminate(
             if size + count > room[other]:
                 room[other] = 2 * (size + count)
                 if used + room[other] > len(pool):
-                    pool = np.concatenate((pool, np.empty(len(pool) + room[other], np.int32)))
+                    pool = _enlarged(pool, 2 * len(pool) + room[other])
                 for slot in range(size):
                     pool[used + slot] = pool[at + slot]
                 at = begin[other] = used
@@ -133,8 +139,18 @@ def _eliminate(
     return order[:done], joined
 
 
+@kernel
+def _enlarged(values: Ints, size: int) -> Ints:
+    """Copy into a longer array; by a loop, which compiles far sooner than np.concatenate."""
+    longer = np.empty(size, np.int32)
+    for index in range(len(values)):
+        longer[index] = values[index]
+    return longer
+
+
 @inner_kernel
 def _enqueue(after: Ints, before: Ints, vertex: int, ring: int) -> None:
+    """Put a vertex last in the ring of its degree."""
     after[vertex], before[vertex] = ring, before[ring]
     after[before[ring]] = vertex
     before[ring] = vertex
@@ -142,7 +158,10 @@ def _enqueue(after: Ints, before: Ints, vertex: int, ring: int) -> None:
 
 @kernel
 def customise(hierarchy: Hierarchy, cost: Floats) -> Floats:
-    """Return each edge's least cost by way of lower vertices: upwards, then downwards."""
+    """Return each edge's least cost by way of lower vertices, given the arcs' costs.
+
+    Column 0 is the cost upwards, and column 1 downwards; infinite where there is no way.
+    """
     _, start, upper, lower, below_start, below, edge_of_arc = hierarchy
     weights = np.empty((len(upper), 2))
     for edge in range(len(upper)):

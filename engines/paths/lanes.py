@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-LANES = 8
+LANES = 8  # so many doubles fill a cache line, and the widest vector register
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -29,7 +29,7 @@ def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def read_row(_: Any, table: Any, row: Any) -> Any:
-    """The table is C-contiguous, of doubles, and has LANES columns."""
+    """Return a row of a table as lanes. The table is C-contiguous, with LANES doubles a row."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_row(context, builder, signature, args), align=8, typ=_VECTOR)
@@ -39,6 +39,8 @@ def read_row(_: Any, table: Any, row: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def write_row(_: Any, table: Any, row: Any, values: Any) -> Any:
+    """Store lanes as a row of such a table."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _row(context, builder, signature, args), align=8)
 

@@ -13,9 +13,15 @@ from ...common.arrays import Floats, Ints
 from ...common.kernels import inner_kernel, kernel
 from ...expressions.scalar import operate
 
+# How the values of a pair's paths are combined. Banks store these numbers.
 MINIMUM, MAXIMUM, MEAN = 1, 2, 3
 # About 500 MB of work arrays.
 MOST_MOVES = 8_000_000
+_LARGEST = 1e300  # a path's value is clamped to this, so that a mean of several is still finite
+# Values this close, as a share, differ only by the order of a sum, and count as one.
+_SAME_VALUE = 1e-12
+# As a share of a value: a bound of 0.3 must hold a sum of 0.1 and 0.2, even in single precision.
+_BOUND_SLACK = 1e-7
 
 
 class TooManyPathsError(Exception):
@@ -23,16 +29,22 @@ class TooManyPathsError(Exception):
 
 
 class Rule(NamedTuple):
-    op: int  # folds a path's attributes
+    """How a path gets a value, which paths are selected, and how a pair's paths are combined."""
+
+    op: int  # the Op that folds a path's attributes into its value
     low: float  # a path is selected if its value is within these
     high: float
     combine: int = MEAN  # makes one value of a pair's paths
-    selected_only: bool = False
+    selected_only: bool = False  # combine only the selected paths
     merge: bool = False  # combine at every vertex, as if its paths were one
 
 
 class Steps(NamedTuple):
-    """An acyclic graph: steps are grouped by vertex, and each parent has come before."""
+    """All the paths from one root, as a graph without cycles. Each array is by step.
+
+    A step leads from a parent to a vertex. Steps are grouped by vertex, and each parent's own
+    steps have come before.
+    """
 
     vertex: Ints
     parent: Ints
@@ -42,7 +54,10 @@ class Steps(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """By zone. Where there is no path, value and selected are left as they were."""
+    """Where the paths from one root end, and what is found there. Each array is by zone.
+
+    Where there is no path, value and selected are left as they were.
+    """
 
     vertex: Ints  # -1 to leave the zone out
     demand: Floats
@@ -52,26 +67,23 @@ class Ends(NamedTuple):
 
 @kernel
 def new_steps(room: int) -> Steps:
-    return Steps(
-        np.empty(room, np.int32),
-        np.empty(room, np.int32),
-        np.empty(room),
-        np.empty(room),
-        np.empty(room),
-    )
+    """Return room for so many steps."""
+    vertex, parent = np.empty(room, np.int32), np.empty(room, np.int32)
+    return Steps(vertex, parent, np.empty(room), np.empty(room), np.empty(room))
 
 
 @inner_kernel
 def fold(op: int, value: float, attribute: float) -> float:
+    """Return a path's value after one more attribute. NaN, in either, stands for none."""
     if math.isnan(value) or math.isnan(attribute):
         return attribute if math.isnan(value) else value
     result = operate(op, value, attribute, 0.0)
-    return 0.0 if math.isnan(result) else max(-1e300, min(result, 1e300))
+    return 0.0 if math.isnan(result) else max(-_LARGEST, min(result, _LARGEST))
 
 
 @inner_kernel
 def _combine(how: int, so_far: float, value: float, share: float) -> float:
-    """so_far is NaN before the first path."""
+    """Take one more path into a pair's value. so_far is NaN before the first path."""
     value = 0.0 if math.isnan(value) else value
     if how == MEAN:
         return share * value + (0.0 if math.isnan(so_far) else so_far)
@@ -82,7 +94,11 @@ def _combine(how: int, so_far: float, value: float, share: float) -> float:
 
 @kernel
 def follow(steps: Steps, count: int, root: int, vertices: int, rule: Rule, ends: Ends) -> bool:
-    """Analyse the first `count` steps. Return False if there are too many distinct values."""
+    """Analyse the paths of the first `count` steps, and set steps.flow and the ends' results.
+
+    Return False if there are too many distinct values.
+    """
+    # Two moves for each step are usually enough. If they run out, start again with more.
     room = 2 * count + 16
     while room <= max(MOST_MOVES, 2 * count + 16):
         if _follow(steps, count, root, vertices, rule, ends, room):
@@ -95,7 +111,11 @@ def follow(steps: Steps, count: int, root: int, vertices: int, rule: Rule, ends:
 def _follow(
     steps: Steps, count: int, root: int, vertices: int, rule: Rule, ends: Ends, room: int
 ) -> bool:
-    # A state is one value at one vertex. A move takes a state along a step to another.
+    """Work as `follow` does, but give up at more than `room` moves.
+
+    A state is one value at one vertex, whose states are those from first[vertex] to before
+    end[vertex]. A move takes a state along a step to another state.
+    """
     first, end = np.zeros(vertices, np.int32), np.zeros(vertices, np.int32)
     value, share = np.empty(room + 1), np.empty(room + 1)
     source, target = np.empty(room, np.int32), np.empty(room, np.int32)
@@ -133,9 +153,8 @@ def _follow(
         else:
             for move in begin + np.argsort(moved_value[begin:moves]):
                 new, old = moved_value[move], value[states - 1]
-                is_same = abs(new - old) <= 1e-12 * abs(new) or (
-                    math.isnan(new) and math.isnan(old)
-                )
+                both_absent = math.isnan(new) and math.isnan(old)
+                is_same = both_absent or abs(new - old) <= _SAME_VALUE * abs(new)
                 if states == first[vertex] or not is_same:
                     value[states], share[states] = new, 0.0
                     states += 1
@@ -158,14 +177,15 @@ def _follow(
 def _select(
     rule: Rule, ends: Ends, first: Ints, end: Ints, value: Floats, share: Floats, flow: Floats
 ) -> None:
+    """Set each zone's results from its states, and put its selected demand in their `flow`."""
     for zone, vertex in enumerate(ends.vertex):
         if vertex < 0 or first[vertex] == end[vertex]:
             continue
         combined, selected, others = math.nan, 0.0, 0.0
         for state in range(first[vertex], end[vertex]):
             own = 0.0 if math.isnan(value[state]) else value[state]
-            # A bound of 0.3 must hold a sum of 0.1 and 0.2, even in single precision.
-            is_selected = rule.low - 1e-7 * abs(own) <= own <= rule.high + 1e-7 * abs(own)
+            slack = _BOUND_SLACK * abs(own)
+            is_selected = rule.low - slack <= own <= rule.high + slack
             if is_selected:
                 selected += share[state]
                 flow[state] = ends.demand[zone] * share[state]

@@ -17,46 +17,52 @@ from .bushes import Bushes, Changes
 
 # As shares of a label: what rounding usually leaves, and what it never exceeds.
 _NOISE, _NEGLIGIBLE = 2e-15, 1e-13
-# The flow of a new path until the demand is spread over it.
-_TOKEN = 1e-300
-USED, SHORTEST = 0, 1
+# The flow of a new path until the demand is spread over it: above 0, yet too small to count.
+_TOKEN_FLOW = 1e-300
+USED, SHORTEST = 0, 1  # the sides of a pair
+_MARK, _LENGTH, _KEY = 0, 1, 2  # the columns of `visits`, which _trace explains
+_NEWLY_REACHED = -2  # in `main`: only a token flow enters the vertex
+_QUEUED = -2  # in `best`: the search of a plateau has met the vertex
 
 
-class Pairs(NamedTuple):
-    """Each is two segments of one origin: a USED one, and a SHORTEST one.
+class SegmentPairs(NamedTuple):
+    """Places where an origin's traffic could take a quicker route.
 
-    A segment is a chain of entries in a Changes, from its last arc backwards.
+    Each pair is two segments between the same two vertices: a USED one, and the SHORTEST. A
+    segment is a chain of entries in a Changes, from its last arc backwards.
     """
 
-    last: Ints  # per pair and side: an entry
-    length: Ints  # per pair and side
-    key: Ints  # per pair: the same for any two pairs of the same arcs
+    last: Ints  # per pair and side: the entry of its last arc
+    length: Ints  # per pair and side: the count of its arcs
+    key: Ints  # per pair: the same for any two pairs of the same arcs and class
     back: Ints  # per entry and side: what to add to it to reach the one before
 
 
 _NONE = np.zeros((0, 2), np.int32)
-NO_PAIRS = Pairs(_NONE, _NONE, np.zeros(0, np.int64), _NONE)
+NO_PAIRS = SegmentPairs(_NONE, _NONE, np.zeros(0, np.int64), _NONE)
 
 
 class Survey(NamedTuple):
+    """How the bushes of some origins compare with their shortest paths."""
+
     shortest: float  # the cost of all trips on shortest paths
     reachable: float  # the trips that have a path
     stranded: float  # those of them that the bushes did not carry
     changes: Changes  # the present flows of the pairs' arcs, and paths for the stranded trips
-    pairs: Pairs
+    pairs: SegmentPairs
 
 
-class _Origin(NamedTuple):
-    """What is known of one origin, by vertex; -1 where nothing is."""
+class _OriginState(NamedTuple):
+    """What is known of the origin that is being surveyed; -1 where nothing is."""
 
-    label: Floats
-    arcs: Ints  # of its bush
-    flows: Floats
-    main: Ints  # the slot of the busiest arc in
-    best: Ints  # the last arc of a shortest path
-    new_entry: Ints  # of that arc, if the bush lacks it
+    label: Floats  # per vertex: the least cost from the origin; infinite without a path
+    arcs: Ints  # per slot of its bush
+    flows: Floats  # per slot
+    main: Ints  # per vertex: the slot of the busiest arc in
+    best: Ints  # per vertex: the last arc of a shortest path
+    new_entry: Ints  # per vertex: the entry of that arc
     entry: Ints  # per slot
-    queue: Ints
+    queue: Ints  # two rows of room for _leave_plateau
 
 
 @kernel
@@ -69,7 +75,11 @@ def survey(
     bushes: Bushes,
     with_pairs: bool,
 ) -> Survey:
-    """`keys` holds a random number for each arc."""
+    """Compare the bushes of the origins from zone `first` on with their shortest paths.
+
+    `demand` is by bush and destination. `keys` holds a random number for each arc, whose sums
+    along the segments tell equal pairs. Unless `with_pairs` is set, no pairs are looked for.
+    """
     tail, head, cost = graph.tail, graph.head, metric.cost
     vertices, zones = len(graph.out_start) - 1, len(graph.sinks)
     work, known = new_workspace(vertices), np.empty((3, vertices), np.int32)
@@ -77,18 +87,12 @@ def survey(
     entry, queue = np.empty(len(tail), np.int32), np.empty((2, vertices), np.int32)
     visits = np.zeros((vertices, 3), np.int64)
     most = len(bushes.arcs) + len(demand) * vertices
-    changes = Changes(
-        np.zeros(len(demand) + 1, np.int64),
-        np.empty(most, np.int32),
-        np.empty(most, np.int32),
-        np.empty(most),
-    )
-    pairs = Pairs(
-        np.empty((len(bushes.arcs), 2), np.int32),
-        np.empty((len(bushes.arcs), 2), np.int32),
-        np.empty(len(bushes.arcs), np.int64),
-        np.empty((most, 2), np.int32),
-    )
+    bounds = np.zeros(len(demand) + 1, np.int64)
+    changes = Changes(bounds, np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most))
+    most_pairs = len(bushes.arcs)
+    last, length = np.empty((most_pairs, 2), np.int32), np.empty((most_pairs, 2), np.int32)
+    key, back = np.empty(most_pairs, np.int64), np.empty((most, 2), np.int32)
+    pairs = SegmentPairs(last, length, key, back)
     shortest = reachable = stranded = 0.0
     entries = count = wide(0)
     for bush in range(len(demand)):
@@ -96,18 +100,16 @@ def survey(
             find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
         start, end = bushes.start[bush], bushes.start[bush + 1]
         label, arcs = work.labels[:, bush % LANES], bushes.arcs[start:end]
-        own = _Origin(
-            label, arcs, bushes.flows[start:end], known[0], known[1], known[2], entry, queue
-        )
+        flows = bushes.flows[start:end]
+        own = _OriginState(label, arcs, flows, known[0], known[1], known[2], entry, queue)
         for slot in range(len(arcs) - 1, -1, -1):
             own.main[head[arcs[slot]]], entry[slot] = slot, -1
         # Downstream first, as flow is best moved.
         for slot in range(len(arcs) - 1 if with_pairs else -1, -1, -1):
             arc = unsigned(arcs[slot])
             vertex = head[arc]
-            is_alone = own.main[vertex] == slot and (
-                slot + 1 == len(arcs) or head[arcs[slot + 1]] != vertex
-            )
+            is_last_in = slot + 1 == len(arcs) or head[arcs[slot + 1]] != vertex
+            is_alone = own.main[vertex] == slot and is_last_in
             if is_alone and label[unsigned(tail[arc])] + cost[arc] <= label[vertex] * (1 + _NOISE):
                 continue
             if _best_arc(graph, cost, own, vertex) != arc:
@@ -121,25 +123,26 @@ def survey(
                 shortest += trips * label[vertex]
                 reachable += trips
                 stranded += trips * (own.main[vertex] < 0)
+                # Join a destination that the bush lacks to it, by its shortest path.
                 while vertex >= zones and own.main[vertex] == -1:
                     arc = _best_arc(graph, cost, own, vertex)
                     at, entries = _entry_of_arc(graph, own, arc, changes, entries)
-                    changes.flows[at], own.main[vertex], vertex = _TOKEN, -2, tail[arc]
+                    changes.flows[at], own.main[vertex] = _TOKEN_FLOW, _NEWLY_REACHED
+                    vertex = tail[arc]
         changes.start[bush + 1] = entries
         for arc in arcs:
             own.main[head[arc]] = -1
         for arc in changes.arcs[changes.start[bush] : entries]:
             own.main[head[arc]] = own.new_entry[head[arc]] = -1
         own.best[:] = -1
-    changes = Changes(
-        changes.start, changes.arcs[:entries], changes.slots[:entries], changes.flows[:entries]
-    )
-    pairs = Pairs(pairs.last[:count], pairs.length[:count], pairs.key[:count], pairs.back[:entries])
+    _, arcs, slots, flows = changes
+    changes = Changes(bounds, arcs[:entries], slots[:entries], flows[:entries])
+    pairs = SegmentPairs(last[:count], length[:count], key[:count], back[:entries])
     return Survey(shortest, reachable, stranded, changes, pairs)
 
 
 @inlined_kernel
-def _best_arc(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> int:
+def _best_arc(graph: Graph, cost: Floats, own: _OriginState, vertex: int) -> int:
     """Return the last arc of a shortest path to a vertex; of equals, the bush's own."""
     if own.best[vertex] < 0:
         label, best, least = own.label, -1, np.inf
@@ -147,8 +150,8 @@ def _best_arc(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> int:
             best = own.arcs[own.main[vertex]]
             least = label[graph.tail[best]] + cost[best]
         if least > label[vertex] * (1 + _NOISE):
-            for slot in range(graph.in_start[vertex], graph.in_start[vertex + 1]):
-                arc = graph.in_arcs[slot]
+            for place in range(graph.in_start[vertex], graph.in_start[vertex + 1]):
+                arc = graph.in_arcs[place]
                 if label[graph.tail[arc]] + cost[arc] < least:
                     best, least = arc, label[graph.tail[arc]] + cost[arc]
         if cost[best] > _NEGLIGIBLE * label[vertex] or vertex < 2 * len(graph.sinks):
@@ -159,24 +162,28 @@ def _best_arc(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> int:
 
 
 @inner_kernel
-def _leave_plateau(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> None:
-    """Over free arcs the labels do not tell the way back, and could lead in a circle: search."""
+def _leave_plateau(graph: Graph, cost: Floats, own: _OriginState, vertex: int) -> None:
+    """Set the best arc of a vertex on a plateau: vertices that arcs without cost join.
+
+    Their labels are equal, so they do not tell the way back, and could lead in a circle. This
+    searches backwards, breadth first, for an arc by which a shortest path enters the plateau.
+    """
     label, best, waiting, onward = own.label, own.best, own.queue[0], own.queue[1]
     slack, way_out = _NEGLIGIBLE * label[vertex], -1
-    waiting[0], best[vertex], taken, count = vertex, -2, 0, 1
+    waiting[0], best[vertex], taken, count = vertex, _QUEUED, 0, 1
     while way_out < 0:
-        if taken == count:  # rounding has hidden the way
-            slack, taken = 2 * slack + _TOKEN, 0
+        if taken == count:  # rounding has hidden the way: widen the slack, even from 0
+            slack, taken = 2 * slack + _TOKEN_FLOW, 0
         here = waiting[taken]
         taken += 1
-        for slot in range(graph.in_start[here], graph.in_start[here + 1]):
-            arc = graph.in_arcs[slot]
+        for place in range(graph.in_start[here], graph.in_start[here + 1]):
+            arc = graph.in_arcs[place]
             tail = graph.tail[arc]
-            if label[tail] + cost[arc] <= label[here] + slack and best[tail] != -2:
+            if label[tail] + cost[arc] <= label[here] + slack and best[tail] != _QUEUED:
                 if cost[arc] > 2 * slack or best[tail] >= 0 or tail < len(graph.sinks):
                     way_out = arc
                     break
-                waiting[count], onward[tail], best[tail] = tail, arc, -2
+                waiting[count], onward[tail], best[tail] = tail, arc, _QUEUED
                 count += 1
     for index in range(count):
         best[waiting[index]] = -1
@@ -187,7 +194,7 @@ def _leave_plateau(graph: Graph, cost: Floats, own: _Origin, vertex: int) -> Non
 
 
 @inlined_kernel
-def _entry_of_slot(own: _Origin, slot: int, changes: Changes, entries: int) -> tuple[int, int]:
+def _entry_of_slot(own: _OriginState, slot: int, changes: Changes, entries: int) -> tuple[int, int]:
     """Return the entry for an arc of the bush, made if need be, and the count of entries."""
     if own.entry[slot] >= 0:
         return int(own.entry[slot]), entries
@@ -198,9 +205,9 @@ def _entry_of_slot(own: _Origin, slot: int, changes: Changes, entries: int) -> t
 
 @inlined_kernel
 def _entry_of_arc(
-    graph: Graph, own: _Origin, arc: int, changes: Changes, entries: int
+    graph: Graph, own: _OriginState, arc: int, changes: Changes, entries: int
 ) -> tuple[int, int]:
-    """The same for the last arc of a shortest path, which the bush may lack."""
+    """Do as _entry_of_slot does, for the last arc of a shortest path, which the bush may lack."""
     vertex = graph.head[arc]
     if own.new_entry[vertex] >= 0:
         return int(own.new_entry[vertex]), entries
@@ -221,17 +228,19 @@ def _trace(
     graph: Graph,
     cost: Floats,
     keys: Ints,
-    own: _Origin,
+    own: _OriginState,
     slot: int,
     visits: Ints,
     changes: Changes,
     entries: int,
-    pairs: Pairs,
+    pairs: SegmentPairs,
     pair: int,
 ) -> int:
     """Write the pair whose used segment ends with a slot. Returns the count of entries.
 
-    visits holds, by vertex, the segment that came by last, and its length and key up to there.
+    Both sides are followed backwards, the one farther from the origin first, until one meets the
+    other's trail. `visits` holds that trail by vertex: the mark of the segment that came by last
+    (pair + 1, negated for a shortest one), and its length and key up to there.
     """
     tail, label, zones = graph.tail, own.label, len(graph.sinks)
     used_arc = own.arcs[slot]
@@ -244,22 +253,22 @@ def _trace(
     mark = pair + 1
     while on_used != on_short:
         if on_short < zones or (on_used >= zones and label[on_used] > label[on_short]):
-            visits[on_used, 0], visits[on_used, 1], visits[on_used, 2] = mark, used_length, used_key
-            arc = own.arcs[own.main[on_used]]
+            visits[on_used, _MARK], visits[on_used, _LENGTH] = mark, used_length
+            visits[on_used, _KEY], arc = used_key, own.arcs[own.main[on_used]]
             before, entries = _entry_of_slot(own, wide(own.main[on_used]), changes, entries)
             pairs.back[used, USED], used = before - used, before
             on_used, used_length, used_key = tail[arc], used_length + 1, used_key + keys[arc]
-            if visits[on_used, 0] == -mark:
-                short_length, short_key = visits[on_used, 1], visits[on_used, 2]
+            if visits[on_used, _MARK] == -mark:
+                short_length, short_key = visits[on_used, _LENGTH], visits[on_used, _KEY]
                 break
         else:
-            visits[on_short, 0], visits[on_short, 1] = -mark, short_length
-            visits[on_short, 2], arc = short_key, _best_arc(graph, cost, own, on_short)
+            visits[on_short, _MARK], visits[on_short, _LENGTH] = -mark, short_length
+            visits[on_short, _KEY], arc = short_key, _best_arc(graph, cost, own, on_short)
             before, entries = _entry_of_arc(graph, own, arc, changes, entries)
             pairs.back[short, SHORTEST], short = before - short, before
             on_short, short_length, short_key = tail[arc], short_length + 1, short_key + keys[arc]
-            if visits[on_short, 0] == mark:
-                used_length, used_key = visits[on_short, 1], visits[on_short, 2]
+            if visits[on_short, _MARK] == mark:
+                used_length, used_key = visits[on_short, _LENGTH], visits[on_short, _KEY]
                 break
     pairs.length[pair, USED], pairs.length[pair, SHORTEST] = used_length, short_length
     pairs.key[pair] = used_key - short_key if used_arc < short_arc else short_key - used_key

@@ -10,20 +10,20 @@ from ...common.threads import in_parallel, spans
 from ..paths.graph import Graph, grow_tree
 from ..paths.heap import new_heap
 from ..paths.path_analysis import Ends, Rule, Steps, TooManyPathsError, follow, new_steps
+from .bushes import Bushes
 
-
-class ClassBushes(NamedTuple):
-    """One class's bushes, origin after origin."""
-
-    start: Ints  # per origin, and one more
-    arcs: Ints
-    flows: Floats
+ClassBushes = Bushes  # those of one class, for all origins
+# Each piece of work has volumes of its own to clear and add up. So it takes several origins,
+# and a large network has about so many pieces.
+_FEWEST_ORIGINS, _PIECES = 16, 64
 
 
 class Analysis(NamedTuple):
-    value: Floats  # by pair, as in Ends; NaN where there is no path
-    selected: Floats  # by pair: the share of the paths
-    demand: Floats  # by pair: the selected trips
+    """What an attribute comes to along the paths, and the trips that it selects."""
+
+    value: Floats  # by origin and destination, as in Ends; NaN where there is no path
+    selected: Floats  # by origin and destination: the share of the paths
+    demand: Floats  # by origin and destination: the selected trips
     volume: Floats  # by arc, of those trips
 
 
@@ -35,7 +35,11 @@ def analyse(
     rule: Rule,
     demand: Floats | None,
 ) -> Analysis:
-    """`demand` defaults to that which was assigned. A pair without any takes its cheapest path."""
+    """Follow an attribute along every path of one class, and select trips by it.
+
+    `cost` and `attribute` are by arc. `demand` defaults to that which was assigned. A pair of
+    zones that had none takes its cheapest path.
+    """
     zones = len(graph.sinks)
     trips = np.zeros((zones, zones)) if demand is None else np.array(demand, float, order="C")
     value, selected = np.full((zones, zones), np.nan), np.zeros((zones, zones))
@@ -46,7 +50,8 @@ def analyse(
             raise TooManyPathsError
         return part.volume
 
-    volume = sum(in_parallel(work, spans(zones, max(16, zones // 64))), np.zeros(len(cost)))
+    pieces = spans(zones, max(_FEWEST_ORIGINS, zones // _PIECES))
+    volume = sum(in_parallel(work, pieces), np.zeros(len(cost)))
     np.fill_diagonal(value, 0)
     trips *= selected
     return Analysis(value, selected, trips, volume)
@@ -63,6 +68,7 @@ def _analyse(
     as_assigned: bool,
     result: Analysis,
 ) -> bool:
+    """Work on the origins from zone `first` on. False if there are too many distinct values."""
     vertices, zones = len(graph.out_start) - 1, len(graph.sinks)
     steps, arcs = new_steps(len(cost)), np.empty(len(cost), np.int32)
     label, heap, inflow = np.empty(vertices), new_heap(vertices), np.empty(vertices)
@@ -82,7 +88,7 @@ def _analyse(
             for zone in range(zones):
                 result.demand[row, zone] = inflow[graph.sinks[zone]]
         ends = Ends(wanted, result.demand[row], result.value[row], result.selected[row])
-        for in_use in (True, False):
+        for in_use in (True, False):  # the bush, and then a tree for the zones that it misses
             for zone, sink in enumerate(graph.sinks):
                 wanted[zone] = sink if zone != origin and (inflow[sink] > 0) == in_use else -1
             if wanted.max() < 0:

@@ -13,32 +13,33 @@ from ..paths.graph import Graph
 
 # A flow below this share of its vertex's is rounding error, and would keep a dead route alive.
 _DUST = 1e-14
+# A vertex while its bush is sorted: not yet met; on the stack; without flow; in the order.
 _UNSEEN, _WAITING, _CUT_OFF, _PLACED = range(4)
 
 
 class Bushes(NamedTuple):
     """The bushes of consecutive origins, end to end."""
 
-    start: Ints  # per bush, and one more
+    start: Ints  # per bush, and one more: its part of the other two
     arcs: Ints
-    flows: Floats
+    flows: Floats  # the origin's vehicles on each of those arcs
 
 
 class Changes(NamedTuple):
-    """New flows for some arcs of those bushes."""
+    """New flows for some arcs of a Bushes. Each, one arc of one bush, is called an entry."""
 
-    start: Ints
-    arcs: Ints
-    slots: Ints  # the arc's place within its bush; -1 for an arc that is new to it
-    flows: Floats
+    start: Ints  # per bush, and one more: its entries
+    arcs: Ints  # per entry
+    slots: Ints  # per entry: the arc's place within its bush; -1 for an arc that is new to it
+    flows: Floats  # per entry
 
 
 class _Draft(NamedTuple):
     """One bush while it is put in order. Each head's arcs are a linked list."""
 
-    arcs: Ints
-    tails: Ints
-    flows: Floats
+    arcs: Ints  # per slot
+    tails: Ints  # per slot
+    flows: Floats  # per slot
     following: Ints  # per slot: the next one of the same head, or -1
     leading: Ints  # per vertex: its first slot, or -1
     state: Ints  # per vertex
@@ -56,8 +57,9 @@ def reload(
 ) -> Bushes:
     """Apply the changes, then spread the demand over each bush in the resulting proportions.
 
-    Adds the flows to volume. Demand that its bush does not reach is left out. Unless the demand
-    is new, a bush that no change alters is only copied.
+    The bushes are those of the origins from zone `first` on, and `demand` is by bush and
+    destination. Adds the flows to `volume`, by arc. Demand that its bush does not reach is left
+    out. Unless the demand is new, a bush that no change alters is only copied.
     """
     vertices, room = len(graph.out_start) - 1, len(graph.tail)
     slots, by_vertex = np.empty((5, room), np.int32), np.zeros((5, vertices), np.int32)
@@ -109,6 +111,7 @@ def _is_altered(old: Bushes, changes: Changes, bush: int) -> bool:
 
 @inner_kernel
 def _append(new: Bushes, bush: int, arcs: Ints, flows: Floats, volume: Floats) -> None:
+    """Write the next bush, and add its flows to the volumes."""
     begin = new.start[bush]
     new_arcs, new_flows = new.arcs[begin:], new.flows[begin:]
     for slot in range(len(arcs)):
@@ -122,6 +125,8 @@ def _sort(draft: _Draft, heads: Ints, order: Ints, stack: Ints, waits_on: Ints) 
     """List in topological order the vertices that flow reaches, and return their count.
 
     Flow round a cycle is taken off it. So is flow that comes from nowhere, which rounding leaves.
+    The search is depth first, against the arcs. `waits_on` holds, for each vertex on the stack,
+    the slot whose tail must be placed first.
     """
     _, tails, flows, following, leading, state = draft
     placed = 0
@@ -154,7 +159,7 @@ def _sort(draft: _Draft, heads: Ints, order: Ints, stack: Ints, waits_on: Ints) 
             elif state[tails[slot]] == _UNSEEN:
                 stack[depth] = tails[slot]
                 depth += 1
-            else:
+            else:  # the tail is on the stack: a cycle
                 bottom, least = depth, np.inf
                 while bottom == depth or stack[bottom] != tails[slot]:
                     bottom -= 1

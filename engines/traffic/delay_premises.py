@@ -4,22 +4,25 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask
 from ...expressions.opcodes import Op
-from .delays import Delays, new_registers, refresh, times_and_slopes
+from .delays import END_LINE, FIRST_LINE, Delays, new_registers, refresh, times_and_slopes
 
-_HIGHER_CEILING = 1e300
+_HIGHER_CEILING = 1e300  # nearly the largest double
+# Where a function is sampled for a fall; each costs one evaluation of all arcs.
 _SHARES_OF_VOLUME = np.arange(8) / 8
+_LEAST_FALL = 1e-6  # as a share of the time; less may be rounding in single precision
 
 
 def overflowing_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
-    """Return those whose time is not their function's value, since the ceiling has cut it."""
+    """Return the arcs whose time is not their function's value, since the ceiling has cut it."""
     higher = times_and_slopes(delays._replace(ceiling=_HIGHER_CEILING), volume)[0]
     return np.flatnonzero(higher != time)
 
 
 def undefined_arcs(delays: Delays, volume: Floats) -> Ints:
-    """Return those whose time rests on an undefined value at this volume, and not when empty."""
+    """Return the arcs whose time rests on an undefined value at this volume, and not when empty."""
 
     def is_undefined(volume: Floats) -> Mask:
+        """Such a time changes when another number stands for what is undefined."""
         usual, other = (
             times_and_slopes(delays._replace(undefined=value), volume)[0] for value in (0.0, 0.5)
         )
@@ -29,11 +32,11 @@ def undefined_arcs(delays: Delays, volume: Floats) -> Ints:
 
 
 def falling_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
-    """Return those that would be slower with less traffic, the greatest fall first."""
+    """Return the arcs that would be slower with less traffic, the greatest fall first."""
     slowest = np.zeros(len(time))
     for share in _SHARES_OF_VOLUME:
         np.maximum(slowest, times_and_slopes(delays, share * volume)[0], out=slowest)
-    arcs = np.flatnonzero(time < (1 - 1e-6) * slowest)
+    arcs = np.flatnonzero(time < (1 - _LEAST_FALL) * slowest)
     return arcs[np.argsort(time[arcs] / slowest[arcs], kind="stable")]
 
 
@@ -46,7 +49,7 @@ def is_past_singularity(delays: Delays, arc: int, volume: Floats) -> bool:
         return registers[:, 0]
 
     empty, loaded = registers_at(np.zeros(len(volume))), registers_at(volume)
-    op, first, second, _ = delays.code[slice(*delays.program[arc, :2])].T
+    op, first, second, _ = delays.code[slice(*delays.program[arc, [FIRST_LINE, END_LINE]])].T
     is_root_or_pole = (op == Op.POW) & ((loaded[second] < 0) | (loaded[second] % 1 != 0))
     needs_sign = is_root_or_pole | np.isin(op, (Op.SQRT, Op.LN, Op.LOG10))
     watched = np.append(second[op == Op.DIV], first[needs_sign])

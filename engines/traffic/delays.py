@@ -2,6 +2,9 @@
 
 What does not depend on the volume is worked out beforehand, for all arcs at once. The rest
 becomes a few instructions, which one cached kernel runs for a time and its exact derivative.
+
+The shifts need new times for a few arcs after each step, from within a kernel. For ten arcs,
+t * (1 + .15 * (v / c) ^ 4) takes 0.5 microseconds of processor time here, and 60 on NumPy.
 """
 
 import math
@@ -12,15 +15,17 @@ import numpy as np
 
 from ...common.arrays import Array, Floats, Ints
 from ...common.errors import NotBuiltError
-from ...common.kernels import inner_kernel
+from ...common.kernels import lean_kernel, wide
 from ...expressions.arithmetic import Arithmetic
-from ...expressions.evaluation import Context, step_values
+from ...expressions.context import Context
+from ...expressions.evaluation import step_values
 from ...expressions.opcodes import Op, instruction
 from ...expressions.scalar import derivative, operate
 from ...expressions.syntax import Expression
 
 # Far above any real time, yet paths of such arcs can still be added up and compared.
-_LARGEST = 1e100
+_CEILING = 1e100
+FIRST_LINE, END_LINE, _CONSTANTS, _TIME = range(4)  # the columns of Delays.program
 
 
 class DelayFunction(NamedTuple):
@@ -32,25 +37,29 @@ class DelayFunction(NamedTuple):
 
 
 class Delays(NamedTuple):
-    """Register 0 is the volume; then come an arc's constants; then the instructions' results."""
+    """The delay functions of all arcs, as instructions that a kernel can run.
 
-    code: Ints  # per instruction: opcode and three registers
-    program: Ints  # per arc: first instruction, end, count of constants, register of the time
-    constants: Floats  # per arc
-    ceiling: float = _LARGEST  # of any value on the way
+    They work on registers, each of which holds a value and its derivative by the volume.
+    Register 0 is the volume; then come an arc's constants; then the instructions' results.
+    """
+
+    code: Ints  # per line: an opcode and the registers of three arguments
+    program: Ints  # per arc: its first line, its end, its count of constants, its time's register
+    constants: Floats  # per arc, and constant of its function
+    ceiling: float = _CEILING  # of any value on the way
     undefined: float = 0.0  # what stands for x/0, ln(0) and the like
 
 
 class Loads(NamedTuple):
-    """Per arc, for all classes together."""
+    """The state of the roads: by arc, for all classes together."""
 
-    volume: Floats
-    time: Floats
-    slope: Floats
+    volume: Floats  # vehicles
+    time: Floats  # minutes
+    slope: Floats  # minutes for each further vehicle; never negative
 
 
 def compile_delays(arcs: int, functions: Sequence[DelayFunction], context: Context) -> Delays:
-    """Arcs without a function take no time."""
+    """Turn the functions into instructions for the kernels. Arcs without one take no time."""
     compiled = [_compile(function, context) for function in functions]
     constants = np.zeros((arcs, max([1, *(len(columns) for _, columns, _ in compiled)])))
     program = np.tile(np.array([0, 0, 1, 1], np.int32), (arcs, 1))
@@ -64,6 +73,7 @@ def compile_delays(arcs: int, functions: Sequence[DelayFunction], context: Conte
 
 
 def _compile(function: DelayFunction, context: Context) -> tuple[list[list[int]], list[Array], int]:
+    """Return the instructions, the constants by arc, and the register that ends with the time."""
     expression = function.expression
     if expression.sequential:
         raise NotBuiltError(f"a delay function that depends on other links ({expression.text})")
@@ -79,9 +89,7 @@ def _compile(function: DelayFunction, context: Context) -> tuple[list[list[int]]
         step = steps[index]
         if step.op == "operand":
             register[index] = 0
-        elif step.op == "put":
-            register[index] = register[step.args[0]]
-        elif step.op == "get" and (source := expression.source_of(step)) is not None:
+        elif (source := expression.repeated_by(step)) is not None:
             register[index] = register[source]
         elif step.op in ("get", "ms"):
             raise NotBuiltError(f"{step.op}() of an index that depends on the volume")
@@ -96,7 +104,7 @@ def new_registers(delays: Delays) -> Floats:
     return np.zeros((1 + delays.constants.shape[1] + len(delays.code), 2))
 
 
-@inner_kernel
+@lean_kernel
 def refresh(
     delays: Delays, arcs: Ints, volume: Floats, time: Floats, slope: Floats, registers: Floats
 ) -> None:
@@ -104,21 +112,14 @@ def refresh(
     code, program, constants, ceiling, undefined = delays
     for arc in arcs:
         registers[0, 0], registers[0, 1] = volume[arc], 1.0
-        target = program[arc, 2] + 1
+        target = program[arc, _CONSTANTS] + 1
         for index in range(1, target):
             registers[index, 0], registers[index, 1] = constants[arc, index - 1], 0.0
-        for line in range(program[arc, 0], program[arc, 1]):
-            op = int(code[line, 0])
+        for line in range(program[arc, FIRST_LINE], program[arc, END_LINE]):
+            op = wide(code[line, 0])
             a, da = registers[code[line, 1], 0], registers[code[line, 1], 1]
             b, db = registers[code[line, 2], 0], registers[code[line, 2], 1]
-            # The usual operations stand here, to spare two calls each.
-            if op == Op.MUL:
-                value, change = a * b, da * b + a * db
-            elif op == Op.ADD:
-                value, change = a + b, da + db
-            elif op == Op.DIV and b != 0 and db == 0:
-                value, change = a / b, da / b
-            elif op == Op.POW and db == 0 and (b == 2 or b == 4):
+            if op == Op.POW and db == 0 and (b == 2 or b == 4):  # the usual powers, without pow()
                 lower = a if b == 2 else a * a * a
                 value, change = lower * a, b * lower * da
             else:
@@ -129,11 +130,12 @@ def refresh(
                 change = 0.0
             registers[target, 0], registers[target, 1] = value, change
             target += 1
-        time[arc] = min(registers[program[arc, 3], 0], ceiling)
-        slope[arc] = max(registers[program[arc, 3], 1], 0.0)
+        time[arc] = min(registers[program[arc, _TIME], 0], ceiling)
+        slope[arc] = max(registers[program[arc, _TIME], 1], 0.0)
 
 
 def times_and_slopes(delays: Delays, volume: Floats) -> tuple[Floats, Floats]:
+    """Return every arc's time at these volumes, and its derivative by the volume."""
     time, slope = np.empty(len(volume)), np.empty(len(volume))
     arcs = np.arange(len(volume), dtype=np.uint32)
     refresh(delays, arcs, volume, time, slope, new_registers(delays))

@@ -14,34 +14,43 @@ from ...common.threads import in_parallel, interruptible, shares
 from ..paths.distances import hierarchy_of, metric_of
 from ..paths.graph import Graph
 from ..paths.lanes import LANES
-from .alternatives import NO_PAIRS, Pairs, survey
+from .alternatives import NO_PAIRS, SegmentPairs, survey
 from .bushes import Bushes, Changes, reload
 from .delays import Delays, Loads, new_registers
 from .shifts import equalise, gather
 
 # Origins times arcs: less is not worth a thread's waking.
 _WORK_PER_BATCH = 400_000
+# Of one class. Each batch has volumes and a workspace of its own, to clear in every iteration.
 _MOST_BATCHES = 32
+# The shifts may visit so many arcs: a number that is enough for a small, hard case, and so many
+# for each arc of a bush and for each origin and arc of the graph. That is about twice what the
+# rest of an iteration takes.
+_LEAST_WORK, _WORK_PER_SLOT, _WORK_PER_SEARCHED_ARC = 2e6, 40, 0.5
 
 
 class TrafficClass(NamedTuple):
-    demand: Floats  # vehicles, zone to zone
+    """Drivers who see the same costs: the arcs' times, which all share, and their own."""
+
+    demand: Floats  # vehicles, by origin and destination
     fixed: Floats  # per arc, in minutes; infinite where the class may not go
 
 
 class SavedBushes(NamedTuple):
     """Every bush, class after class and origin after origin, to restart from."""
 
-    sizes: Ints
+    sizes: Ints  # per bush: its count of arcs
     arcs: Ints
     flows: Floats
 
 
 class Findings(NamedTuple):
+    """The totals of a survey of all batches."""
+
     shortest: float  # the cost of all trips on shortest paths
     trips: float  # those that have a path
     stranded: float  # those of them that the bushes did not carry
-    with_pairs: bool
+    with_pairs: bool  # whether the segment pairs were looked for too
 
 
 @dataclass
@@ -49,11 +58,11 @@ class _Batch:
     """One class's bushes for some origins: the unit of work of a thread."""
 
     class_index: int
-    first: int
-    demand: Floats
+    first: int  # the zone of its first origin
+    demand: Floats  # by bush and destination
     bushes: Bushes
     changes: Changes
-    pairs: Pairs = NO_PAIRS
+    pairs: SegmentPairs = NO_PAIRS
     is_new: bool = True  # the demand has not yet been spread over these bushes
 
 
@@ -64,6 +73,7 @@ def _batches(
     none = np.zeros(0, np.int32)
     sizes, arcs, flows = restart or (np.zeros(len(classes) * zones, int), none, np.zeros(0))
     ends = np.append(0, np.cumsum(sizes, dtype=np.int64))
+    # An even number, which two threads share equally.
     pieces = min(2 * (1 + zones * len(graph.tail) // (2 * _WORK_PER_BATCH)), _MOST_BATCHES)
     batches = []
     for index, each in enumerate(classes):
@@ -80,6 +90,8 @@ def _batches(
 
 
 class Origins:
+    """The state of an assignment, with the three steps of an iteration: reload, survey, shift."""
+
     def __init__(
         self, graph: Graph, classes: Sequence[TrafficClass], restart: SavedBushes | None
     ) -> None:
@@ -92,16 +104,18 @@ class Origins:
 
     @property
     def size(self) -> int:
+        """The count of arcs in all the bushes."""
         return sum(len(batch.bushes.arcs) for batch in self._batches)
 
     def split(self, most: int) -> list[Self]:
-        """Return parts that share their bushes with the whole."""
+        """Return the waves: at most so many parts, which share their bushes with the whole."""
         parts = [copy(self) for _ in range(max(1, min(most, len(self._batches) // 2)))]
         for index, part in enumerate(parts):
             part._batches = self._batches[index :: len(parts)]
         return parts
 
     def saved(self) -> SavedBushes:
+        """Return the bushes in the form that a bank keeps."""
         parts = [(np.diff(each.bushes.start), *each.bushes[1:]) for each in self._batches]
         return SavedBushes(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -122,7 +136,7 @@ class Origins:
         return class_volumes
 
     def survey(self, time: Floats, with_pairs: bool) -> Findings:
-        """Give each batch its pairs, and the changes that they refer to."""
+        """Search all shortest paths at these times; give each batch its pairs and their entries."""
         metrics = in_parallel(partial(metric_of, self._hierarchy), list(time + self._fixed))
 
         def work(batch: _Batch) -> tuple[float, float, float]:
@@ -135,11 +149,15 @@ class Origins:
         return Findings(shortest, trips, stranded, with_pairs)
 
     def shift(self, delays: Delays, loads: Loads, target: float, trust: float) -> None:
-        """Leave in each batch's changes the flows that make its alternatives cost the same."""
+        """Leave in each batch's changes the flows that make its alternatives cost the same.
+
+        The loads follow. `target` and `trust` are as for `equalise`.
+        """
         batches = self._batches
         counts = [len(batch.pairs.key) for batch in batches]
         ends = np.cumsum([0, *(len(batch.changes.arcs) for batch in batches)])
-        pairs = Pairs(*map(np.concatenate, zip(*(batch.pairs for batch in batches), strict=True)))
+        fields = zip(*(batch.pairs for batch in batches), strict=True)
+        pairs = SegmentPairs(*map(np.concatenate, fields))
         pairs.last[:] += np.repeat(ends[:-1], counts)[:, None]
         owner = np.repeat([batch.class_index for batch in batches], counts)
         arcs = np.concatenate([batch.changes.arcs for batch in batches])
@@ -148,10 +166,8 @@ class Origins:
             batch.changes = batch.changes._replace(arcs=arcs[start:end], flows=flows[start:end])
             batch.pairs = NO_PAIRS
         choices = interruptible(partial(gather, pairs, owner, arcs, flows, self.charges))
-        # About twice what the rest of an iteration takes, but enough for a small, hard case.
-        work = (
-            2e6 + 40 * self.size + sum(len(each.demand) for each in batches) * len(loads.time) / 2
-        )
+        searched = sum(len(each.demand) for each in batches) * len(loads.time)
+        work = _LEAST_WORK + _WORK_PER_SLOT * self.size + _WORK_PER_SEARCHED_ARC * searched
         registers = new_registers(delays)
         interruptible(
             partial(equalise, choices, pairs, flows, delays, registers, loads, target, work, trust)

@@ -11,26 +11,49 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.kernels import inlined_kernel, inner_kernel, kernel, wide
-from .alternatives import Pairs
+from .alternatives import SegmentPairs
 from .delays import Delays, Loads, refresh
 
-_VEHICLES = 0.05  # a step that is always worth taking
+# A choice is passed over if all such together would keep only this share of the target, unless
+# its step is of so many vehicles: on nearly flat links, many may be misplaced at almost no cost.
+_NEGLECTED, _STEP_WORTH_TAKING = 0.2, 0.05
+# As shares of the cost of both sides: a difference that is only rounding, before a step and after.
+_ROUNDING, _OVERSHOOT_ROUNDING = 1e-15, 1e-14
+# Rough costs, in arcs visited: of looking at a choice at all, of moving flow along one arc, and of
+# running one delay function. They are counted, not timed, so that results are repeatable.
+_WORK_TO_VISIT, _WORK_TO_MOVE, _WORK_TO_REFRESH = 10, 4, 20
+# In each cycle of passes so many take all choices, since those left out may have come to matter.
+_CYCLE, _FULL_PASSES = 8, 2
+# The momentum stays below 1, so that it dies away. With it the excess does not fall in every
+# pass, so it is dropped only when the excess is this many times its least.
+_MOST_MOMENTUM, _SETBACK = 0.95, 1.2
+# A side that gave all that was asked may have more. Its estimate keeps this share of the step.
+_STILL_HELD = 1e-3
+# A step is bisected until this share of the difference is left, of either sign: any share below
+# 1 is progress. Fifty halvings use up nearly all the digits of a double.
+_MOST_LEFT, _BISECTIONS = 0.7, 50
 
 
 class Choices(NamedTuple):
-    """The distinct pairs. Side 0 is the segment whose last arc has the lower number."""
+    """The distinct segment pairs, each with the ring of origins' pairs that it stands for.
+
+    Side 0 is the segment whose last arc has the lower number.
+    """
 
     bounds: Ints  # the arcs of choice c, side s are arcs[bounds[2c + s]:bounds[2c + s + 1]]
     arcs: Ints
-    charge: Floats  # per choice: the fixed cost of side 0 less that of side 1
-    held: Floats  # per choice and side: at most the flow that can leave it
+    charge: Floats  # per choice: the fixed cost of side 0 less that of side 1; minutes
+    held: Floats  # per choice and side: about the most vehicles that can leave it; 0 if none can
     member: Ints  # per choice: the pair to try first
     following: Ints  # per pair: the next of its choice, in a ring
     flipped: Ints  # per pair: 1 if its USED segment is side 1
 
 
-class _Times(NamedTuple):
-    """An arc's time follows its slope until its volume has changed by the share `trust`."""
+class _TimeModel(NamedTuple):
+    """What keeps the arcs' times up to date while flow moves.
+
+    An arc's time follows its slope until its volume has changed by the share `trust`.
+    """
 
     delays: Delays
     registers: Floats
@@ -41,11 +64,15 @@ class _Times(NamedTuple):
 
 
 @kernel
-def gather(pairs: Pairs, owner: Ints, arcs: Ints, flows: Floats, fixed: Floats) -> Choices:
-    """`owner` is each pair's class, `arcs` and `flows` are by entry, `fixed` by class and arc."""
+def gather(pairs: SegmentPairs, owner: Ints, arcs: Ints, flows: Floats, fixed: Floats) -> Choices:
+    """Group the pairs of all origins that have the same key into choices.
+
+    `owner` is each pair's class, `arcs` and `flows` are by entry, and `fixed` by class and arc.
+    """
     total, size = len(pairs.key), 16
     while size < 2 * total:
         size *= 2
+    # A hash table, at most half full, of choice + 1. A choice's founder is its first pair.
     table, founder = np.zeros(size, np.int32), np.empty(total, np.int32)
     member, following = np.empty(total, np.int32), np.empty(total, np.int32)
     flipped, held = np.empty(total, np.int8), np.empty((total, 2))
@@ -83,7 +110,7 @@ def gather(pairs: Pairs, owner: Ints, arcs: Ints, flows: Floats, fixed: Floats) 
 @kernel
 def equalise(
     choices: Choices,
-    pairs: Pairs,
+    pairs: SegmentPairs,
     flows: Floats,
     delays: Delays,
     registers: Floats,
@@ -94,26 +121,29 @@ def equalise(
 ) -> None:
     """Update flows and loads until the excess cost is within the target, or the work is spent.
 
+    The excess is what the flows on the dearer sides would save on the others, in vehicle-minutes.
+    `flows` is by entry. `trust` is as in _TimeModel.
+
     Work is counted in arcs visited. Most passes leave out the choices with flow on one side only.
     Overlapping choices undo one another's steps, and creep; so while the excess falls, each pass
     first repeats most of the last one, as in Nesterov's method.
     """
     bounds, held = choices.bounds, choices.held
     stale = np.empty(len(loads.volume), np.uint32)
-    times = _Times(delays, registers, loads, loads.volume.copy(), stale, trust)
+    times = _TimeModel(delays, registers, loads, loads.volume.copy(), stale, trust)
     active, count = np.empty(len(held), np.int32), 0
     drift = np.zeros(len(held))  # what the last pass moved from side 0 to side 1
-    negligible = 0.2 * target / max(len(held), 1)
+    negligible = _NEGLECTED * target / max(len(held), 1)
     passes, is_full, good_passes, least = 0, True, 0, np.inf
     while work > 0:
-        momentum = min(max(good_passes - 2, 0) / (good_passes + 1), 0.95)
+        momentum = min(max(good_passes - 2, 0) / (good_passes + 1), _MOST_MOMENTUM)
         for choice in active[:count]:
             push, drift[choice] = momentum * drift[choice], 0.0
             if push != 0:
                 moved = _move(choices, choice, wide(push < 0), abs(push), pairs, flows)
                 drift[choice] = math.copysign(moved, push)
-                work -= 4 * (bounds[2 * choice + 2] - bounds[2 * choice])
-                work -= 20 * _carry(choices, choice, drift[choice], times)
+                work -= _WORK_TO_MOVE * (bounds[2 * choice + 2] - bounds[2 * choice])
+                work -= _WORK_TO_REFRESH * _carry(choices, choice, drift[choice], times)
         if is_full:
             count = len(held)
             for choice in range(count):
@@ -121,18 +151,18 @@ def equalise(
         excess, kept = 0.0, 0
         for choice in active[:count]:
             length = bounds[2 * choice + 2] - bounds[2 * choice]
-            work -= length + 10
+            work -= length + _WORK_TO_VISIT
             difference, scale, curvature = _compare(choices, choice, loads)
             dear = wide(difference < 0)
             cost = abs(difference) * held[choice, dear]
             excess += cost
-            # On nearly flat links, many vehicles may be misplaced at almost no cost.
-            matters = cost > negligible or (cost > 0 and abs(difference) > _VEHICLES * curvature)
-            if matters and abs(difference) > 1e-15 * scale:
+            is_long_step = abs(difference) > _STEP_WORTH_TAKING * curvature
+            matters = cost > negligible or (cost > 0 and is_long_step)
+            if matters and abs(difference) > _ROUNDING * scale:
                 step = abs(difference) / curvature if curvature > 0 else np.inf
                 moved = _move(choices, choice, dear, step, pairs, flows)
                 refreshed = _carry(choices, choice, math.copysign(moved, difference), times)
-                work -= 4 * length + 20 * refreshed
+                work -= _WORK_TO_MOVE * length + _WORK_TO_REFRESH * refreshed
                 step = _retreat(choices, choice, difference, moved, times) if refreshed else 0.0
                 if step > 0:
                     moved -= _move(choices, choice, 1 - dear, step, pairs, flows)
@@ -145,22 +175,22 @@ def equalise(
         passes += 1
         if excess <= target and is_full:
             break
-        if excess < 1.2 * least:
+        if excess < _SETBACK * least:
             good_passes, least = good_passes + 1, min(excess, least)
         else:
             good_passes, least = 0, excess
-        count, is_full = kept, excess <= target or passes % 8 < 2
+        count, is_full = kept, excess <= target or passes % _CYCLE < _FULL_PASSES
 
 
 @inlined_kernel
-def _carry(choices: Choices, choice: int, moved: float, times: _Times) -> int:
+def _carry(choices: Choices, choice: int, moved: float, times: _TimeModel) -> int:
     """Enter in the loads a move from side 0 to side 1. Returns the count of times worked out."""
     if moved == 0:
         return 0
     delays, registers, (volume, time, slope), anchor, stale, trust = times
     middle, count = choices.bounds[2 * choice + 1], 0
-    for slot in range(choices.bounds[2 * choice], choices.bounds[2 * choice + 2]):
-        arc, change = choices.arcs[slot], -moved if slot < middle else moved
+    for place in range(choices.bounds[2 * choice], choices.bounds[2 * choice + 2]):
+        arc, change = choices.arcs[place], -moved if place < middle else moved
         volume[arc] = max(volume[arc] + change, 0.0)
         time[arc] += slope[arc] * change
         stale[count] = arc
@@ -177,18 +207,18 @@ def _compare(choices: Choices, choice: int, loads: Loads) -> tuple[float, float,
     """Return the cost of side 0 less that of side 1, their sum, and the sum of their slopes."""
     bounds, arcs = choices.bounds, choices.arcs
     one = other = curvature = 0.0
-    for slot in range(bounds[2 * choice], bounds[2 * choice + 1]):
-        one += loads.time[arcs[slot]]
-        curvature += loads.slope[arcs[slot]]
-    for slot in range(bounds[2 * choice + 1], bounds[2 * choice + 2]):
-        other += loads.time[arcs[slot]]
-        curvature += loads.slope[arcs[slot]]
+    for place in range(bounds[2 * choice], bounds[2 * choice + 1]):
+        one += loads.time[arcs[place]]
+        curvature += loads.slope[arcs[place]]
+    for place in range(bounds[2 * choice + 1], bounds[2 * choice + 2]):
+        other += loads.time[arcs[place]]
+        curvature += loads.slope[arcs[place]]
     return one - other + choices.charge[choice], one + other, curvature
 
 
 @inlined_kernel
 def _move(
-    choices: Choices, choice: int, side: int, step: float, pairs: Pairs, flows: Floats
+    choices: Choices, choice: int, side: int, step: float, pairs: SegmentPairs, flows: Floats
 ) -> float:
     """Take up to so much off one side, origin after origin. Returns how much there was."""
     pair, moved = choices.member[choice], 0.0
@@ -209,7 +239,8 @@ def _move(
             is_done = part == step - moved
             moved += part
             if is_done:
-                choices.held[choice, side] = max(choices.held[choice, side] - moved, 1e-3 * moved)
+                left = choices.held[choice, side] - moved
+                choices.held[choice, side] = max(left, _STILL_HELD * moved)
                 break
         pair = choices.following[pair]
         if pair == choices.member[choice]:
@@ -222,19 +253,22 @@ def _move(
 
 @inner_kernel
 def _retreat(
-    choices: Choices, choice: int, difference: float, moved: float, times: _Times
+    choices: Choices, choice: int, difference: float, moved: float, times: _TimeModel
 ) -> float:
-    """At a kink or a steep rise a step can overshoot for ever. Bisect it; return what to undo."""
+    """Shorten a step that has overshot, in the loads alone, and return how much to move back.
+
+    At a kink or a steep rise, Newton's steps could overshoot to and fro for ever.
+    """
     delays, registers, loads, anchor, _, _ = times
     bounds, (volume, time, slope) = choices.bounds, loads
     arcs = choices.arcs[bounds[2 * choice] : bounds[2 * choice + 2]]
     middle, sign = bounds[2 * choice + 1] - bounds[2 * choice], np.sign(difference)
     step, too_little, too_much = moved, 0.0, moved
-    for _ in range(50):
+    for _ in range(_BISECTIONS):
         left, scale, _ = _compare(choices, choice, loads)
-        if sign * left < -0.7 * abs(difference) - 1e-14 * scale:
+        if sign * left < -_MOST_LEFT * abs(difference) - _OVERSHOOT_ROUNDING * scale:
             too_much = step
-        elif sign * left > 0.7 * abs(difference) and step < too_much:
+        elif sign * left > _MOST_LEFT * abs(difference) and step < too_much:
             too_little = step
         else:
             break

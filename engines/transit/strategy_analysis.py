@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask
-from ...common.kernels import inner_kernel, kernel
-from ...common.threads import in_parallel, spans
+from ...common.kernels import inner_kernel, kernel, wide
 from ..paths.heap import new_heap
 from ..paths.path_analysis import Ends, Rule, Steps, TooManyPathsError, fold, follow, new_steps
 from .strategies import (
@@ -16,36 +15,38 @@ from .strategies import (
     Volumes,
     index_stops,
     new_strategy,
-    no_volumes,
+    over_destinations,
     search,
-    total_volumes,
 )
 
 
 class Attributes(NamedTuple):
-    """NaN where there is none."""
+    """What each part of a trip adds to the value of its path; NaN where it adds nothing."""
 
-    boarding: Floats  # per segment
-    ride: Floats
-    alighting: Floats  # at its end
+    boarding: Floats  # per segment: at its start
+    ride: Floats  # per segment
+    alighting: Floats  # per segment: at its end
     walk: Floats  # per auxiliary link
 
 
 def analyse(
     network: TransitNetwork, attributes: Attributes, rule: Rule, demand: Floats
 ) -> tuple[Floats, Floats, Volumes]:
-    """Return each pair's value (NaN without a path) and selected share, and the volumes."""
+    """Follow an attribute along every path of the optimal strategies, and select trips by it.
+
+    Return, by origin and destination, the value (NaN without a path) and the share of the paths
+    that is selected; and the volumes of the selected trips.
+    """
     zones, index = len(network.zones), index_stops(network)
     arriving = np.array(demand.T, float, order="C")
     value, selected = np.full((zones, zones), np.nan), np.zeros((zones, zones))
 
-    def work(span: slice) -> Volumes:
-        volumes, rows = no_volumes(network), (arriving[span], value[span], selected[span])
+    def work(span: slice, volumes: Volumes) -> None:
+        rows = arriving[span], value[span], selected[span]
         if not _analyse(network, index, attributes, rule, span.start, *rows, volumes):
             raise TooManyPathsError
-        return volumes
 
-    volumes = total_volumes(in_parallel(work, spans(zones, max(8, zones // 64))))
+    volumes = over_destinations(network, work)
     np.fill_diagonal(value, 0)
     return value.T, selected.T, volumes
 
@@ -62,11 +63,15 @@ def _analyse(
     selected: Floats,
     volumes: Volumes,
 ) -> bool:
+    """Work on the destinations from zone `first` on. The matrices are by destination and origin.
+
+    Return False if there are too many distinct values.
+    """
     nodes, room = len(network.wait), len(network.wait) + len(network.start)
     strategy, heap = new_strategy(nodes, len(network.start)), new_heap(nodes)
     steps, boarded, on_foot = new_steps(room), np.empty(room, np.int32), np.empty(nodes, np.bool_)
     for row in range(len(value)):
-        destination, origins = int(network.zones[first + row]), network.zones.copy()
+        destination, origins = wide(network.zones[first + row]), network.zones.copy()
         origins[first + row] = -1
         reached = search(network, index, destination, strategy, heap)
         count = _list_steps(network, index, attributes, rule.op, strategy, reached, steps, boarded)
@@ -88,7 +93,10 @@ def _list_steps(
     steps: Steps,
     boarded: Ints,
 ) -> int:
-    """A step is one walk, or one whole ride, back from the destination. boarded is -1 for walks."""
+    """Write a strategy as steps whose root is the destination, and return their count.
+
+    A step is one walk, or one whole ride. `boarded` gets each step's first segment; -1 for a walk.
+    """
     count = 0
     for node in strategy.order[1:reached]:
         link = strategy.walk_link[node]
@@ -121,6 +129,7 @@ def _load(
     on_foot: Mask,
     volumes: Volumes,
 ) -> None:
+    """Add the selected trips to one destination, which the steps carry, to the volumes."""
     on_foot[strategy.order[0]] = True
     for step, segment in enumerate(boarded):
         node, onward, flow = steps.vertex[step], steps.parent[step], steps.flow[step]

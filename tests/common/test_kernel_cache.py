@@ -6,6 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+from filelock import FileLock, Timeout
+
 from mapocho.common import kernel_cache
 from mapocho.common.kernels import kernel
 
@@ -38,3 +41,24 @@ def test_a_kernel_runs_without_a_folder_for_its_cache(monkeypatch, caplog):
     monkeypatch.setattr(kernel_cache, "_KernelCache", no_folder)
     kernel_cache._say_that_nothing_is_kept.cache_clear()
     assert kernel(lambda x: 2 * x)(4) == 8 and "NUMBA_CACHE_DIR" in caplog.text
+
+
+def test_a_kernel_s_files_are_locked_while_in_use_but_a_stuck_lock_stops_nothing(monkeypatch):
+    cache, used = kernel_cache.cache_for(lambda: None), []
+    other = FileLock(f"{cache._cache_file._index_path}.lock", timeout=0)
+
+    def use(*_):
+        with pytest.raises(Timeout):
+            other.acquire()
+        used.append(True)
+
+    monkeypatch.setattr(kernel_cache.FunctionCache, "load_overload", use)
+    monkeypatch.setattr(kernel_cache.FunctionCache, "save_overload", use)
+    cache.load_overload((), None)
+    cache.save_overload((), None)
+    assert len(used) == 2
+
+    monkeypatch.setattr(kernel_cache, "_PATIENCE", 0)
+    monkeypatch.setattr(kernel_cache.FunctionCache, "load_overload", lambda *_: "the code")
+    with other:
+        assert cache.load_overload((), None) == "the code"

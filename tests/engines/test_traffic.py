@@ -176,7 +176,7 @@ def test_the_objective_follows_small_and_large_changes(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_large_bushes_are_taken_in_waves(seed, monkeypatch):
-    monkeypatch.setattr("mapocho.engines.traffic.equilibrium._LARGE", 0)
+    monkeypatch.setattr("mapocho.engines.traffic.equilibrium._MANY_ARCS", 0)
     monkeypatch.setattr("mapocho.engines.traffic.origins._WORK_PER_BATCH", 1)
     grid, text = Grid(seed, zones=33, side=6), "t*(1+(v/c)^1.7)"
     classes = [TrafficClass(grid.demand() / 4, np.full(grid.arcs, toll)) for toll in (0.0, 0.5)]
