@@ -9,8 +9,7 @@ from ...common.arrays import Array, Floats, Ints, has_path
 from ...common.errors import MapochoError
 from ...common.numbers import read_positive
 from ...modules.dialog.screen import Screen
-from ...operations.bank.subjects import Elements, MatrixCells
-from ...operations.bank.subjects import numbers as numbers
+from ...operations.bank.subjects import Elements, MatrixCells, numbers
 from .display import NO_PATH_TEXT, Column, figure, heading, show_columns, show_table
 from .verbs import Request
 

@@ -14,7 +14,6 @@ from ...databank.ensembles import ensemble_name
 from ...databank.matrices import Matrix, check_kind
 from ...expressions.syntax import Expression, GarbledExpressionError, adds_after_limit, parse
 from ...formats.emme.batch import unquoted
-from ...operations.arguments import reference as reference
 from ...operations.matrices.cells import AXIS_NAMES, Constraint
 from .questions import (
     Completions,

@@ -10,8 +10,7 @@ from ...common.errors import MapochoError
 from ...databank.network.attributes import Attribute, NetworkView
 from ...databank.network.scenario import Kind
 from ...databank.network.selections import apply_clauses
-from ...operations.arguments import mode_letters as mode_letters
-from ...operations.arguments import read_item as read_item
+from ...operations.arguments import read_item
 from ...operations.network.attributes import describe_attribute
 from .questions import Completions, Question, without_comment
 from .session import Session
