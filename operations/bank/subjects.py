@@ -138,20 +138,22 @@ class MatrixCells:
         """Return the origin and the destination of some of the chosen cells."""
         cells = positions if self.chosen is None else np.flatnonzero(self.chosen)[positions]
         rows, columns = np.unravel_index(cells, self.shape)
-        labels: dict[str, Array] = {}
-        if "p" in self.dimensions:
-            labels["origin"] = self.origins[rows]
-        if "q" in self.dimensions:
-            labels["destination"] = self.destinations[columns]
-        return labels
+        ends = ("p", "origin", self.origins, rows), ("q", "destination", self.destinations, columns)
+        return {title: zones[at] for each, title, zones, at in ends if each in self.dimensions}
 
 
-def _passing(test: str, holds: Callable[[str], Mask]) -> Ints:
-    """Return the positions that pass a test. Its clauses apply strictly in order, as in EMME."""
+def _passing(elements: Elements, test: str, select: Callable[[str, str], Mask]) -> Ints:
+    """Return the positions that pass a test. Its clauses apply strictly in order, as in EMME.
+
+    A clause is an expression, or NAME=VALUES, whose two sides go to `select`.
+    """
     chosen = np.zeros(0, bool)
     for join, text in _CLAUSE.findall(test):
         negated = re.match(r"not\s+|!(?!=)", text, re.IGNORECASE)
-        own = ~holds(text[negated.end() :]) if negated else holds(text)
+        text = text[negated.end() :] if negated else text
+        sides = _SELECTION.fullmatch(text)
+        holds = select(sides[1].lower(), sides[2]) if sides else numbers(elements, text) != 0
+        own = ~holds if negated else holds
         if not join:
             chosen = own
         elif join.lower() == "and":
@@ -169,19 +171,15 @@ class NetworkElements:
         self.noun = f"{level}s"
         self.positions: Ints = np.arange(self.view.scenario.count(level))
         if test:
-            self.positions = _passing(test, self._holds)
+            self.positions = _passing(self, test, self._select)
         self.count = len(self.positions)
 
-    def _holds(self, clause: str) -> Mask:
-        if not (selection := _SELECTION.fullmatch(clause)):
-            holds: Mask = numbers(self, clause) != 0
-            return holds
-        view, word = self.view, selection[1].lower()
-        kind = self.level
+    def _select(self, word: str, values: str) -> Mask:
+        view, kind = self.view, self.level
         if self.level in ("segment", "turn") and re.fullmatch(r"mod|modes?|line?", word):
             kind = "line" if self.level == "segment" else "link"
         nothing = np.zeros(view.scenario.count(kind), bool)
-        chosen = apply_clauses(view, kind, nothing, clause, self._work.warn)
+        chosen = apply_clauses(view, kind, nothing, f"{word}={values}", self._work.warn)
         owner = view.attribute("hdwy" if kind == "line" else "length")
         return chosen if kind == self.level else chosen[view.positions(owner, self.level)]
 
@@ -210,14 +208,11 @@ class TableRows:
         self._work, self.table = work, table
         self.positions: Ints = np.arange(len(table.rows))
         if test:
-            self.positions = _passing(test, self._holds)
+            self.positions = _passing(self, self._bare(test), self._select)
         self.count = len(self.positions)
 
-    def _holds(self, clause: str) -> Mask:
-        if not (selection := _SELECTION.fullmatch(self._bare(clause))):
-            holds: Mask = self.values(clause) != 0
-            return holds
-        column, values = selection[1].lower(), selection[2].replace(",", " ").split()
+    def _select(self, column: str, text: str) -> Mask:
+        values = text.replace(",", " ").split()
         rows = self.table.matching({column: values})
         if unknown := [value for value in values if not self.table.matching({column: [value]})]:
             self._work.warn(f"no row of {self.table.name} has the {column} {', '.join(unknown)}")
