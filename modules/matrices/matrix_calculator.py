@@ -1,12 +1,9 @@
 """Module 3.21: the matrix calculator."""
 
-from contextlib import nullcontext
 from functools import partial
 
 from ...common.errors import MapochoError
 from ...common.numbers import plain
-from ...databank.bank import Bank
-from ...expressions.evaluation import Context
 from ...expressions.syntax import Expression
 from ...operations.matrices.calculation import (
     OF_ZONES,
@@ -16,7 +13,6 @@ from ...operations.matrices.calculation import (
 )
 from ...operations.matrices.cells import AXIS_NAMES, Cells, united
 from ...operations.matrices.ensembles import calculate_groups
-from ...operations.workspace import Workspace
 from ..dialog.matrix_questions import (
     ask_constraint,
     ask_expression,
@@ -91,13 +87,3 @@ def _calculate_groups(session: Session) -> None:
         request = Calculation(expression, None, cells, {varies: "+"})
         if (groups := calculate_groups(session, name, description, request)) is not None:
             report.add(f"{name} = {expression.text}", *summary_lines(groups))
-
-
-__all__ = ["Calculation", "calculate", "dimensions_of", "run"]
-
-
-def calculate(bank: Bank, request: Calculation, context: Context) -> None:
-    """Calculate in a given context."""
-    work = Workspace(bank, print)
-    work.stack, work.calculation = context.cells, lambda: nullcontext(context)  # type: ignore
-    calculate_matrix(work, request)
