@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from . import listings
 from .archives import write_zip
 from .emme import batch_export
 from .emme.packages import package_members
+from .emme.vertices import vertex_records
 from .gis.coordinates import HINT, checked_crs
 from .gis.geojson import feature_lines
 from .gis.plausibility import area_doubt
@@ -194,6 +196,10 @@ def _folder(request: _Request) -> Export:
     if request.name.lower() == "gmns":
         return request.wrote("the nodes and links", write_folder, gmns_files(bank, request.warn))
     files = model_files(bank)
+    if bank.scenario.shapes:
+        files["network.in"] = chain(files["network.in"], vertex_records(bank.scenario))
+    if bank.scenario.fields:
+        request.warn("a model folder has no place for text attributes; a .nwp file has")
     for warning in left_behind(bank):
         request.warn(warning)
     summary = f"Wrote the model to {request.path}: {len(files)} files"

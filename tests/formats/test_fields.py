@@ -18,7 +18,7 @@ from mapocho.databank.network.selections import apply_clauses
 from mapocho.interpreter.console import drawing
 from mapocho.reports.maps import Atlas, Layer
 
-from ..support import fault_case, read_rows, write
+from ..support import TINY_CITY, fault_case, read_rows, write
 
 TOWN = """
 t modes
@@ -164,6 +164,15 @@ def test_a_package_holds_every_kind_of_field(town, desk):
     assert lines[3:6] == ["end network_fields", "inode,jnode,#street,#name", "1,2,'Alameda','007'"]
     town("export", "network", "all.in")
     assert "no place for text attributes" in town.warnings
+
+
+def test_a_model_folder_holds_the_shapes_and_tells_of_the_texts(desk):
+    city = desk("A", "--from", TINY_CITY)
+    bend = write("a.in", "t linkvertices\na 11 12 1 7.5 8.5\n")
+    city("import", bend, write("b.csv", "i,#name\n11,Plaza"))
+    city("export", "model", "again")
+    assert "no place for text attributes" in city.warnings
+    assert courses(desk("C", "--from", "again").bank.scenario) == courses(city.bank.scenario)
 
 
 def test_modellers_file_of_network_fields(town):
