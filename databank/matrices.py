@@ -38,6 +38,7 @@ class MatrixId(NamedTuple):
 
 @lru_cache(maxsize=8192)
 def parse_id(text: str) -> MatrixId:
+    """Split a matrix's name as a user writes it: mf7, mf"name", mfname or name."""
     if not (match := _ID.fullmatch(text)):
         raise MapochoError(f"'{text}' does not name a matrix", 'write mf7, or mf"name"')
     kind = (match[1] or match[3] or match[5] or "").lower() or None
@@ -56,7 +57,11 @@ def typed_id(text: str, kind: str) -> str:
 
 @dataclass(frozen=True)
 class Matrix:
-    """A scratch matrix has a negative number: it is reached by name, and never stored."""
+    """A scalar (ms), a vector by origin (mo) or destination (md), or a full matrix (mf).
+
+    It never changes: writing gives a new one. A scratch matrix has a negative number, is reached by
+    name, and is never stored.
+    """
 
     kind: str
     number: int
@@ -72,24 +77,30 @@ class Matrix:
 
     @cached_property
     def key(self) -> str:
+        """Its type and number, such as mf7."""
         return f"{self.kind}{self.number}"
 
     @property
     def dimensions(self) -> str:
+        """The indices that it varies by: p for origins, q for destinations."""
         return DIMENSIONS[self.kind]
 
     @property
     def label(self) -> str:
+        """Its key and name, for a message."""
         return f"{self} {self.name}".strip()
 
     def __str__(self) -> str:
         return f'{self.kind}"{self.name}"' if self.number < 0 else self.key
 
     def reset(self, value: float) -> "Matrix":
+        """Return it with one value as its default and in every cell."""
         return replace(self, default=value, fill=value, cells=None, zones=None)
 
 
 class Matrices:
+    """A bank's matrices: finding them by number or name, and reading and writing their cells."""
+
     def __init__(
         self, storage: "Storage", dtype: np.dtype[Any], zones: Callable[[], Stored]
     ) -> None:
@@ -102,6 +113,7 @@ class Matrices:
         self.index_names()
 
     def index_names(self) -> None:
+        """Rebuild the index of names, after the stored records were changed from outside."""
         self._by_name: defaultdict[str, set[str]] = defaultdict(set)
         for matrix in self._by_key.values():
             self._by_name[matrix.name].add(matrix.key)
@@ -111,7 +123,10 @@ class Matrices:
         return iter(sorted(self._by_key.values(), key=lambda m: (kinds.index(m.kind), m.number)))
 
     def find(self, text: str, any_case: bool = True) -> Matrix | None:
-        """A name must match one matrix: exactly or, failing that, in another letter case."""
+        """Return the matrix that a user's text names; None if there is none.
+
+        A name must match one matrix: exactly or, failing that, in another letter case.
+        """
         wanted = parse_id(text)
         if wanted.name is None:
             return self._by_key.get(f"{wanted.kind}{wanted.number}")
@@ -124,32 +139,32 @@ class Matrices:
         readings = [(wanted.kind, wanted.name)]
         if wanted.kind and '"' not in text:
             readings.append((None, text))  # a name such as "mode" begins like a type
-        found = [matrix for kind, name in readings for matrix in self._named(kind, name)]
+        found = self._named(readings)
         if not found and any_case:
-            found = [
-                matrix
+            readings = [
+                (kind, known)
                 for kind, name in readings
                 for known in self._by_name
                 if known.casefold() == name.casefold()
-                for matrix in self._named(kind, known)
             ]
+            found = self._named(readings)
         if len(found) > 1:
             keys = ", ".join(sorted(map(str, found)))
             raise MapochoError(f"{text} names several matrices: {keys}", "give one by its number")
         return found[0] if found else None
 
-    def _named(self, kind: str | None, name: str) -> list[Matrix]:
-        matrices = [self._by_key[key] for key in self._by_name.get(name, ())]
-        return [matrix for matrix in matrices if kind in (None, matrix.kind)]
+    def _named(self, readings: list[tuple[str | None, str]]) -> list[Matrix]:
+        """Return the matrices that have any of some pairs of type, or None for any, and name."""
+        keys = ((kind, key) for kind, name in readings for key in self._by_name.get(name, ()))
+        return [self._by_key[key] for kind, key in keys if key.startswith(kind or "")]
 
     def get(self, text: str, *kinds: str) -> Matrix:
         """Return a matrix that must exist, and be of one of the kinds if any are given."""
         if (matrix := self.find(text)) is None:
             name = parse_id(text).name
             known = [known for known, keys in self._by_name.items() if known and keys]
-            raise AbsentError(
-                f"matrix {text} does not exist", suggestion(name, known) if name else ""
-            )
+            hint = suggestion(name, known) if name else ""
+            raise AbsentError(f"matrix {text} does not exist", hint)
         check_kind(matrix, kinds)
         return matrix
 
@@ -157,9 +172,8 @@ class Matrices:
         """Return an empty matrix, not yet stored. One given by name gets the lowest free number."""
         wanted = parse_id(text)
         if wanted.kind is None:
-            raise MapochoError(
-                f"matrix {text} does not exist", 'to create it, give its type: mf"name"'
-            )
+            hint = 'to create it, give its type: mf"name"'
+            raise MapochoError(f"matrix {text} does not exist", hint)
         numbers = self._scratch_numbers if scratch else count(1)
         free = (number for number in numbers if f"{wanted.kind}{number}" not in self._by_key)
         return Matrix(wanted.kind, wanted.number or next(free), wanted.name or "")
@@ -181,17 +195,21 @@ class Matrices:
         return latest
 
     def check_unprotected(self, matrix: Matrix) -> None:
+        """Refuse a change to a matrix that is protected."""
         if (stored := self._by_key.get(matrix.key)) and stored.protected:
             raise MapochoError(f"{matrix} is protected", "choice 5 of module 3.12 lifts that")
 
     def protect(self, matrix: Matrix, protected: bool) -> None:
+        """Protect a matrix from changes, or lift that."""
         matrix = replace(self.current(matrix), protected=protected)
         self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
 
     def unload(self, matrix: Matrix) -> None:
+        """Free the memory of a matrix's cells, which are read again when they are needed."""
         self._storage.unload(matrix.key)
 
     def put(self, matrix: Matrix) -> Matrix:
+        """Store a matrix with its header and cells, and return it with its new time stamp."""
         return self._put(matrix, matrix.fill, matrix.cells, matrix.zones)
 
     def _put(
@@ -214,12 +232,13 @@ class Matrices:
         return matrix
 
     def delete_all(self) -> None:
-        """Protected matrices stay."""
+        """Delete every matrix that is not protected."""
         for matrix in self:
             if not matrix.protected:
                 self.delete(matrix)
 
     def delete(self, matrix: Matrix) -> None:
+        """Delete a matrix. A protected one is refused, unless it is scratch."""
         if matrix.number > 0:
             self.check_unprotected(matrix)
         with uninterrupted:
@@ -229,6 +248,7 @@ class Matrices:
         self._storage.touch(matrix.key, None)
 
     def drop_scratch(self) -> None:
+        """Delete all scratch matrices."""
         for matrix in [matrix for matrix in self._by_key.values() if matrix.number < 0]:
             self.delete(matrix)
 
@@ -250,14 +270,15 @@ class Matrices:
         return matched
 
     def value(self, scalar: Matrix) -> np.floating:
+        """Return a scalar's value, in the bank's precision."""
         return finite_number(self.current(scalar).fill, self._dtype)
 
     def grid(self, matrix: Matrix) -> Array:
         """Return the cells in a shape that broadcasts to origins by destinations."""
         cells = self.read(matrix)
-        return (
-            cells[:, None] if matrix.kind == "mo" else cells[None] if matrix.kind == "md" else cells
-        )
+        if matrix.kind == "mo":
+            return cells[:, None]
+        return cells[None] if matrix.kind == "md" else cells
 
     def full(self, matrix: Matrix) -> Floats:
         """Return a matrix of any type as doubles by origin and destination."""
@@ -284,7 +305,7 @@ class Matrices:
 
 
 def check_kind(matrix: Matrix, kinds: tuple[str, ...]) -> None:
+    """Refuse a matrix that is of none of some types. No types at all means any."""
     if kinds and matrix.kind not in kinds:
-        raise MapochoError(
-            f"{matrix} is of type {matrix.kind}; {' or '.join(kinds)} is needed here"
-        )
+        needed = " or ".join(kinds)
+        raise MapochoError(f"{matrix} is of type {matrix.kind}; {needed} is needed here")

@@ -13,6 +13,8 @@ _LONGEST_TEXT = 400
 
 @dataclass(frozen=True)
 class Origin:
+    """What last wrote a matrix or an attribute."""
+
     step: int
     place: str = ""  # a macro's line, then those of its callers
     text: str = ""  # the command, or the module and its answers
@@ -20,7 +22,10 @@ class Origin:
 
 
 class Pen:
-    """Knows of the operation under way. Whoever supplies the answers says where they come from."""
+    """Follows the operation under way, to give an `Origin` to whatever it writes.
+
+    Whoever supplies the answers sets `place`, which says where they come from.
+    """
 
     def __init__(self, step: Callable[[], int]) -> None:
         self._step = step
@@ -29,9 +34,11 @@ class Pen:
         self.sources: dict[str, None] = {}
 
     def start(self, *answers: str) -> None:
+        """Begin a new operation, forgetting the answers and sources of the last."""
         self.answers, self.sources = list(answers), {}
 
     def origin(self) -> Origin:
+        """Return the origin of something that is written now."""
         text, sources = ";".join(self.answers), ", ".join(self.sources)
         return Origin(self._step(), self.place(), _cut(text), _cut(sources))
 

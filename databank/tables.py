@@ -9,26 +9,30 @@ from ..common.errors import MapochoError, suggestion
 
 
 def check_table_name(name: str) -> None:
+    """Refuse a name that a macro could not use for a table."""
     if not re.fullmatch(r"[\w+-]+", name):
         raise MapochoError(f"'{name}' cannot name a table", "use letters, digits and _")
 
 
 def check_columns(names: Sequence[str]) -> None:
+    """Refuse columns that are missing, nameless or named twice."""
     if not names or "" in names or len({*names}) < len(names):
         raise MapochoError("each column needs a name of its own")
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under named columns. It never changes: an edit gives a new one."""
+
     name: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]] = ()
 
     def position(self, column: str) -> int:
+        """Return where a column is, from 0, refusing one that the table lacks."""
         if column not in self.columns:
-            raise MapochoError(
-                f"table {self.name} has no column {column}", suggestion(column, self.columns)
-            )
+            hint = suggestion(column, self.columns)
+            raise MapochoError(f"table {self.name} has no column {column}", hint)
         return self.columns.index(column)
 
     @cached_property
@@ -52,18 +56,19 @@ class Table:
         return sorted(set.intersection(*matches)) if matches else range(len(self.rows))
 
     def select(self, where: Mapping[str, Collection[str]] | None = None) -> list[dict[str, str]]:
-        return [
-            dict(zip(self.columns, self.rows[row], strict=True)) for row in self.matching(where)
-        ]
+        """Return the rows that `matching` finds, each as its cells by column."""
+        rows = (self.rows[row] for row in self.matching(where))
+        return [dict(zip(self.columns, cells, strict=True)) for cells in rows]
 
     def with_cells(self, column: str, cells: Mapping[int, str]) -> "Table":
-        """Change one column in some rows."""
+        """Return the table with one column changed in some rows."""
         position, rows = self.position(column), list(self.rows)
         for row, cell in cells.items():
             rows[row] = [*rows[row][:position], cell, *rows[row][position + 1 :]]
         return replace(self, rows=rows)
 
     def with_row(self, cells: Sequence[str]) -> "Table":
+        """Return the table with one more row at its end."""
         if len(cells) != len(self.columns):
             raise MapochoError(
                 f"table {self.name} has {len(self.columns)} columns, not {len(cells)}",

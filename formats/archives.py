@@ -26,7 +26,7 @@ def _damaged(error: Exception) -> MapochoError:
 
 
 class Archive:
-    """Members are known by their last name, in lower case, whatever folder they are in."""
+    """A zip file, whose members are known by their last name in lower case, in any folder."""
 
     def __init__(self, source: Content) -> None:
         self.source = source
@@ -42,12 +42,14 @@ class Archive:
                 self._members.setdefault(name, []).append(member)
 
     def names(self) -> list[str]:
+        """Return the names of the members."""
         return list(self._members)
 
     def __contains__(self, name: str) -> bool:
         return name in self._members
 
     def get(self, name: str) -> Content | None:
+        """Return a member, unpacked; None if there is none of that name."""
         if len(members := self._members.get(name, [])) > 1:
             raise MapochoError(f"the archive holds {len(members)} files named {name}")
         try:
@@ -57,7 +59,7 @@ class Archive:
 
 
 def gunzip(source: Content) -> Content:
-    """A gzip file does not state its size, so that is counted first, keeping nothing."""
+    """Unpack a gzip file. It does not state its size, so that is counted first, keeping nothing."""
     size = 0
     try:
         with gzip.open(io.BytesIO(source.data)) as file:
@@ -70,6 +72,7 @@ def gunzip(source: Content) -> Content:
 
 
 def write_zip(path: Path, members: Mapping[str, Iterable[str]]) -> None:
+    """Write a zip file of text files, each given by its name and lines."""
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, lines in members.items():
             text = "".join(f"{line}\n" for line in lines).encode(errors="replace")

@@ -1,4 +1,7 @@
-"""Finding, reading and writing text files as people really save them."""
+"""Finding, reading and writing text files as people really save them.
+
+Whatever is asked of the disk goes through the journal, so that a replay gets the same answers.
+"""
 
 import json
 import os
@@ -34,14 +37,23 @@ class Content:
 
     @property
     def path(self) -> Path:
+        """The name as a path, which need not exist on any disk."""
         return Path(self.name)
 
     @property
     def stem(self) -> str:
+        """The name without its folder, its extension or a final .gz."""
         return Path(re.sub(r"(?i)\.gz$", "", self.name)).stem
 
 
 Readable = Path | Content
+
+
+class MissingFileError(MapochoError):
+    """A file that was to be read does not exist."""
+
+    def __init__(self, path: Path, hint: str = "") -> None:
+        super().__init__(f"the file {path} does not exist", hint)
 
 
 def locate(name: str | Path, folder: Path = Path()) -> Path:
@@ -62,6 +74,7 @@ def names_in(folder: Path) -> list[str]:
 
 
 def is_clutter(name: str) -> bool:
+    """Whether a file is one that a system or an office program leaves in a folder."""
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")
 
 
@@ -71,10 +84,12 @@ def split_words(text: str) -> list[str]:
 
 
 def is_file(path: Path) -> bool:
+    """Whether a path is a file; in a replay, whether it was."""
     return recall(f"file {path.as_posix()}", path.is_file)
 
 
 def exists(path: Path) -> bool:
+    """Whether there is anything at a path; in a replay, whether there was."""
     return recall(f"exists {path.as_posix()}", path.exists)
 
 
@@ -83,14 +98,13 @@ def _spelling(path: Path, name: str | Path) -> Path:
         if path.exists():
             return path
         found = Path(path.anchor)
-        for part in path.parts[bool(path.anchor) :]:
+        for part in path.relative_to(path.anchor).parts:
+            alike = []
             if not (found / part).exists() and found.is_dir():
                 alike = [each.name for each in found.iterdir() if each.name.lower() == part.lower()]
-                if len(alike) > 1:
-                    raise MapochoError(f"{name} could mean {' or '.join(sorted(alike))}")
-                found /= alike[0] if alike else part
-            else:
-                found /= part
+            if len(alike) > 1:
+                raise MapochoError(f"{name} could mean {' or '.join(sorted(alike))}")
+            found /= alike[0] if alike else part
         return found
     except (OSError, ValueError) as error:
         raise MapochoError(f"'{name}' cannot be used as a file name: {_reason(error)}") from None
@@ -117,6 +131,7 @@ def decode(data: bytes) -> str:
 
 
 def read_bytes(path: Readable) -> bytes:
+    """Return a file's bytes, of which the history keeps a copy."""
     if isinstance(path, Content):
         return path.data
 
@@ -125,7 +140,7 @@ def read_bytes(path: Readable) -> bytes:
             check_room(COPIES_WHILE_READING * path.stat().st_size, f"reading {path}")
             return path.read_bytes()
         except FileNotFoundError:
-            raise MapochoError(f"the file {path} does not exist") from None
+            raise MissingFileError(path) from None
         except OSError as error:
             raise MapochoError(f"the file {path} cannot be read: {_reason(error)}") from None
 
@@ -145,6 +160,7 @@ def read_lines(path: Readable, longest: int = limits.DATA_LINE) -> list[str]:
 
 
 def is_discard(path: Path) -> bool:
+    """Whether a name is the system's for output that is thrown away."""
     return path.name.upper() == "NUL" or path.as_posix() == "/dev/null"
 
 
@@ -157,6 +173,8 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def append_lines(path: Path, lines: Iterable[str]) -> None:
+    """Add lines to the end of a file, which is made if need be."""
+
     def append() -> None:
         with _writing(path), path.open("a", encoding="utf-8", errors="replace") as file:
             file.writelines(f"{line}\n" for line in lines)
@@ -166,7 +184,7 @@ def append_lines(path: Path, lines: Iterable[str]) -> None:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
-    """Replace a file; if that fails, the old one is left whole."""
+    """Replace a file with lines of text; if that fails, the old one is left whole."""
     affect(lambda: _replace_lines(path, lines))
 
 
@@ -181,6 +199,12 @@ def _replace_lines(path: Path, lines: Iterable[str]) -> None:
         partial.open("w", encoding="utf-8", errors="replace", newline="\n") as file,
     ):
         file.writelines(f"{line}\n" for line in lines)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Replace a file with bytes; if that fails, the old one is left whole."""
+    with replacing(path) as partial:
+        partial.write_bytes(data)
 
 
 @contextmanager

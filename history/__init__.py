@@ -1,1 +1,9 @@
-"""The commands that write, each as one step of a bank's history; and their replay."""
+"""The commands that write to a bank, each recorded as one step of its history; and their replay.
+
+While a command runs, its journal (common/journal.py) notes all that it takes from outside: answers,
+files and arguments. `making`, `imports` and `calls` run a new bank, an import and a call from
+Python in that way; macros and the console are recorded by the interpreter.
+
+`replay` runs every step again into a new bank, with `playback` supplying what was noted, and
+`replay_report` says whether each result came out the same. Undo is in databank/storage/history.py.
+"""

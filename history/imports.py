@@ -11,6 +11,7 @@ from ..modules.dialog.screen import Screen
 
 
 def import_step(bank: Bank, files: Sequence[str], options: ImportOptions, screen: Screen) -> None:
+    """Import files into a bank as one step, and print what each held."""
     given = given_options(options)
     with keeping(bank.storage.begin({"do": "import", "files": list(files), "options": given})):
         summaries = import_files(bank, list(map(locate, files)), options, screen.warn)

@@ -22,7 +22,10 @@ def make_bank(
     journal: Journal | None = None,
     decimal_mark: str | None = None,
 ) -> None:
-    """A folder at fault leaves nothing behind."""
+    """Make a bank, empty or from a model folder. A folder at fault leaves nothing behind.
+
+    `warm` is another bank, from whose results STGO will start.
+    """
     Bank.check_free(path)
     journal, read = journal or Journal(), list[Array]()
     how = {"do": "new", "folder": folder and folder.as_posix(), "warm": warm and warm.as_posix()}
@@ -58,10 +61,8 @@ def _last_equilibrium(other: Bank) -> list[Matrix]:
     with other:
         matrices = [each for each in other.matrices if _WARM.fullmatch(f"{each.kind} {each.name}")]
         if not any(each.kind == "mf" for each in matrices):
-            raise MapochoError(
-                f"the bank {other.storage.path} has no results to start from",
-                "run stgo there first",
-            )
+            cause = f"the bank {other.storage.path} has no results to start from"
+            raise MapochoError(cause, "run stgo there first")
         for matrix in matrices:
             other.matrices.read(matrix)  # now, so that a damaged file leaves nothing behind
     return matrices

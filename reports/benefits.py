@@ -44,7 +44,7 @@ def _ends(solution: Solution, who: Travellers, zones: Ints) -> _Ends:
 
 
 def _saving(trips: Floats, before: Floats, after: Floats) -> float | None:
-    """None if some of the trips are impossible in one of the runs."""
+    """Return the trips times the fall in their cost; None if some are impossible in either run."""
     costs = np.array([before, after])[:, trips > 0]
     return float(trips[trips > 0] @ (costs[0] - costs[1])) if np.isfinite(costs).all() else None
 
@@ -78,9 +78,8 @@ def user_benefits(project: Solution, base: Solution) -> tuple[Listing, list[str]
                 "start or end. The total is then left blank too."
             )
         hours = _per(utility, 60 * who.time_coefficient)
-        rows.append(
-            [who.purpose, who.name, trips, utility, hours, _per(utility, who.money_coefficient)]
-        )
+        money = _per(utility, who.money_coefficient)
+        rows.append([who.purpose, who.name, trips, utility, hours, money])
     totals = [_total(column) for column in list(zip(*rows, strict=True))[2:]]
     columns = "purpose", "class", "trips", "utility", "hours", "money"
     listing = Listing("benefits", "User benefit", columns, [*rows, ["all", "all", *totals]])

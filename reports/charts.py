@@ -35,6 +35,7 @@ _STYLE: dict[str, Any] = {
 def rendered(
     draw: Callable[[Axes], None], format: str, size: tuple[float, float], salt: str = ""
 ) -> bytes:
+    """Return a picture of one pair of axes; see `figure_rendered`."""
     return figure_rendered(lambda figure: draw(figure.add_subplot()), format, size, salt)
 
 
@@ -58,17 +59,18 @@ def _svg(name: str, draw: Callable[[Axes], None]) -> str:
 
     svg = rendered(with_legend, "svg", (6.2, 3.5), name).decode()
     # A page needs no namespaces, and the groups' ids would be the same in every chart.
-    return re.sub(
-        r'(?<=<g) id="\w+(\.\w+)?"| xmlns(:xlink)?="http[^"]*"', "", svg[svg.index("<svg") :]
-    )
+    unwanted = r'(?<=<g) id="\w+(\.\w+)?"| xmlns(:xlink)?="http[^"]*"'
+    return re.sub(unwanted, "", svg[svg.index("<svg") :])
 
 
 def _label(name: str) -> str:
-    """A legend would leave out a name that begins with _."""
+    """Return a name for a legend, which would leave out one that begins with _."""
     return f" {name}"
 
 
 def convergence_chart(series: Mapping[str, Sequence[float]], tolerance: float) -> str:
+    """Return a chart of some residuals by loop, with a line at the tolerance."""
+
     def draw(axes: Axes) -> None:
         for name, values in series.items():
             positive = [value if value > 0 else np.nan for value in values]
@@ -86,6 +88,8 @@ def convergence_chart(series: Mapping[str, Sequence[float]], tolerance: float) -
 
 
 def modes_chart(series: Mapping[str, Mapping[str, float]]) -> str:
+    """Return a chart of trips by mode, with a bar for each series, such as observed."""
+
     def draw(axes: Axes) -> None:
         modes = list(dict.fromkeys(mode for trips in series.values() for mode in trips))
         width = 0.8 / len(series)
@@ -101,6 +105,8 @@ def modes_chart(series: Mapping[str, Mapping[str, float]]) -> str:
 
 
 def lengths_chart(purposes: Sequence[Lengths]) -> str:
+    """Return a chart of how each purpose's trips are spread over distance."""
+
     def draw(axes: Axes) -> None:
         for each in purposes:
             axes.stairs(each.shares, each.edges, linewidth=1.6, label=_label(each.purpose))

@@ -28,18 +28,21 @@ _QUIET_RESIDUAL = 1e-4
 
 
 class LinkChanges(NamedTuple):
-    """Over the links of either bank."""
+    """The volumes of a base and a project, on the links of either."""
 
     keys: Ints
     base: Floats
     project: Floats
 
     def in_use(self) -> "LinkChanges":
+        """Return only the links that carry something in either bank."""
         used = (self.base > 0) | (self.project > 0)
         return LinkChanges(self.keys[used], self.base[used], self.project[used])
 
 
 class Comparison(NamedTuple):
+    """All that a project changes from its base, and warnings on how to read it."""
+
     summaries: list[Listing]
     details: list[Listing]  # by link or line, the largest change first
     links: dict[Assignment, LinkChanges]
@@ -53,7 +56,10 @@ _VOLUMES: dict[Assignment, tuple[str, Callable[[Bank], Floats]]] = {
 
 
 def compare(project: Bank, base: Bank) -> Comparison:
-    """STGO's results are compared whole or not at all; other banks by their assignments."""
+    """Set a project's results beside those of its base.
+
+    STGO's results are compared whole or not at all, and other banks by their assignments.
+    """
     banks = base, project
     summaries, details, links = [], [], {}
     notes = [note for bank in banks for note in stale_notes(bank)]
@@ -70,9 +76,8 @@ def compare(project: Bank, base: Bank) -> Comparison:
     for assignment, (title, volumes) in _VOLUMES.items():
         if all(bank.scenario.has_results(assignment) for bank in banks):
             keys = np.union1d(*map(link_keys, banks))
-            links[assignment] = LinkChanges(
-                keys, *(spread(link_keys(bank), volumes(bank), keys) for bank in banks)
-            )
+            by_link = (spread(link_keys(bank), volumes(bank), keys) for bank in banks)
+            links[assignment] = LinkChanges(keys, *by_link)
             details.append(_link_listing(f"{assignment}_links", title, links[assignment]))
     if not links:
         raise MapochoError("one bank has only auto results, and the other only transit results")
@@ -85,6 +90,7 @@ def compare(project: Bank, base: Bank) -> Comparison:
 
 
 def noise(solution: Solution) -> list[str]:
+    """Return a warning if a run stopped so early that its error may hide a small project."""
     if (residual := solution.last_residual) <= _QUIET_RESIDUAL:
         return []
     return [

@@ -10,7 +10,7 @@ from .indicators import mode_totals, network_totals
 
 
 def _solution(bank: Bank) -> Solution | None:
-    """None unless STGO's results are there, and no later assignment has replaced a part of them."""
+    """Return STGO's results; None if they are missing, or a later assignment replaced a part."""
     paths, vehicles = bank.scenario.paths, bank.matrices.find('mf"vehicle_demand"', any_case=False)
     is_own = paths and [each.demand for each in paths.setup.classes] == [str(vehicles)]
     is_whole = is_own and is_solved(bank) and bank.scenario.has_results("transit")
@@ -18,7 +18,7 @@ def _solution(bank: Bank) -> Solution | None:
 
 
 def headlines(bank: Bank, base: Bank | None = None) -> dict[str, float]:
-    """Those that the bank's results allow. The user benefit is against the base."""
+    """Return the main figures that a bank's results allow, with the benefit against any base."""
     figures: dict[str, float] = {}
     with suppress(MapochoError):  # a macro may leave any part of its results out
         figures |= network_totals(bank)
@@ -34,6 +34,6 @@ def headlines(bank: Bank, base: Bank | None = None) -> dict[str, float]:
 
 
 def scalars(bank: Bank) -> dict[str, float]:
-    """A macro's own indicators. STGO's usual_step is none."""
+    """Return a bank's scalars as a macro's own indicators, leaving out STGO's usual_step."""
     found = [each for each in bank.matrices if each.kind == "ms" and each.name != "usual_step"]
     return {each.name or each.key: float(bank.matrices.value(each)) for each in found}

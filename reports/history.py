@@ -16,15 +16,18 @@ def _local(time: str) -> str:
 
 
 def one_line(step: Step, width: int = 60) -> str:
+    """Return a step's command, cut to fit on one line."""
     text = ";".join(step.command.splitlines())
     return text if len(text) <= width else f"{text[: width - 3]}..."
 
 
 def taken_back(step: Step, redo: bool) -> str:
+    """Return the message that a step was undone, or redone."""
     return f"{'Redid' if redo else 'Undid'} step {step.number}: {one_line(step)}"
 
 
 def history_lines(catalogue: Catalogue, last: int | None) -> Iterator[str]:
+    """Yield a table of the steps, or of the `last` few, and how far undo and redo can go."""
     steps, kept = catalogue.steps(), catalogue.former_objects()
     done, undone = ([step for step in stack if step.number in kept] for stack in stacks(steps))
     yield f"{'step':>5}  {'began':<19}  {'version':<7}  {'outcome':<13}  {'changed':>7}  command"
@@ -40,14 +43,15 @@ def history_lines(catalogue: Catalogue, last: int | None) -> Iterator[str]:
             yield f"{word} can go {len(stack)} command(s), starting with step {first}."
 
 
-def step_named(catalogue: Catalogue, number: int) -> Step:
-    if not (found := [step for step in catalogue.steps() if step.number == number]):
-        raise MapochoError(f"there is no step {number}", "history lists them")
-    return found[0]
+def _find_step(catalogue: Catalogue, number: int) -> Step | None:
+    return next((step for step in catalogue.steps() if step.number == number), None)
 
 
 def step_lines(catalogue: Catalogue, number: int) -> Iterator[str]:
-    step, (hashes, notes) = step_named(catalogue, number), catalogue.work(number)
+    """Yield all about one step: its command, the files that it read, and what it changed."""
+    if (step := _find_step(catalogue, number)) is None:
+        raise MapochoError(f"there is no step {number}", "history lists them")
+    hashes, notes = catalogue.work(number)
     yield f"Step {number}, begun {_local(step.time)} by Mapocho {step.version}: {step.outcome}"
     yield from (f"  {line}" for line in step.command.splitlines())
     if files := notes.get("files"):
@@ -58,6 +62,7 @@ def step_lines(catalogue: Catalogue, number: int) -> Iterator[str]:
 
 
 def origin_lines(bank: Bank, name: str) -> Iterator[str]:
+    """Yield which step and which line last wrote a matrix or an attribute, and from what."""
     origin: Origin | None
     if not name.startswith("@") and (matrix := bank.matrices.find(name)):
         title, origin = matrix.label, matrix.origin
@@ -72,12 +77,8 @@ def origin_lines(bank: Bank, name: str) -> Iterator[str]:
     if origin is None:
         yield f"There is no record of what wrote {title}."
         return
-    found = [step for step in bank.storage.catalogue.steps() if step.number == origin.step]
-    command = (
-        f", begun {_local(found[0].time)}: {one_line(found[0])}"
-        if found
-        else ", which is under way"
-    )
+    step = _find_step(bank.storage.catalogue, origin.step)
+    command = f", begun {_local(step.time)}: {one_line(step)}" if step else ", which is under way"
     yield f"{title} was last written by step {origin.step}{command}"
     for label, text in (("at", origin.place), ("by", origin.text), ("from", origin.sources)):
         if text:

@@ -14,6 +14,8 @@ Cell = str | float | None
 
 
 class Listing(NamedTuple):
+    """A titled table of text and figures. Its `name` is for a file or a key of JSON."""
+
     name: str
     title: str
     columns: Sequence[str]
@@ -24,31 +26,31 @@ class Listing(NamedTuple):
     def of_columns(
         cls, name: str, title: str, columns: Mapping[str, Array], by: Array | None = None
     ) -> Self:
-        """The rows with the largest `by` come first."""
+        """Make one from arrays. The rows with the largest `by` come first."""
         order = slice(None) if by is None else np.argsort(-by, kind="stable")
         rows = list(zip(*(column[order].tolist() for column in columns.values()), strict=True))
         return cls(name, title, list(columns), rows)
 
     def first(self, count: int) -> Self:
+        """Return only the first rows, with a count of those left out."""
         return self._replace(rows=self.rows[:count], left_out=max(len(self.rows) - count, 0))
 
     def records(self) -> list[dict[str, Cell]]:
+        """Return each row as its cells by column."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
     def table(self) -> Table:
-        """Return it with every digit."""
+        """Return it as a table of text, with every digit."""
         rows = [[exact(c) if isinstance(c, float) else _text(c) for c in row] for row in self.rows]
         return Table(self.name, self.columns, rows)
 
     def readable(self) -> list[list[str]]:
         """Return the cells rounded for the eye: a column's figures all have the same decimals."""
-        columns = [
-            _readable(*each)
-            for each in zip(self.columns, zip(*self.rows, strict=True), strict=False)
-        ]
+        columns = map(_readable, self.columns, zip(*self.rows, strict=True))
         return [list(row) for row in zip(*columns, strict=True)]
 
     def is_text(self) -> list[bool]:
+        """Return whether each column holds text, and not figures."""
         return [isinstance(cell, str) for cell in self.rows[0]] if self.rows else []
 
 
@@ -60,6 +62,5 @@ def _readable(column: str, cells: Sequence[Cell]) -> list[str]:
     largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0)
     decimals = 0 if largest >= 200 else 1 if largest >= 20 else 2 if largest >= 0.2 else 4
     sign = "+" if column.endswith(("change", "percent")) else ""
-    return [
-        f"{cell:{sign}z,.{decimals}f}" if isinstance(cell, float) else _text(cell) for cell in cells
-    ]
+    form = f"{sign}z,.{decimals}f"
+    return [format(cell, form) if isinstance(cell, float) else _text(cell) for cell in cells]

@@ -34,6 +34,8 @@ _LONGEST_LIST = 15
 
 
 class Page(NamedTuple):
+    """A report's HTML, and what it found that the user should be warned of."""
+
     html: str
     certificate: Certificate | None
     stale: list[str]
@@ -46,7 +48,7 @@ class _Section(NamedTuple):
 
 
 def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | None) -> list[str]:
-    """Return warnings if the results are out of date, or not certified."""
+    """Write a bank's report. Return warnings if its results are out of date, or not certified."""
     if file.suffix.lower() not in (".html", ".htm"):
         raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
     html, certificate, stale = report_page(bank, base, tolerance)
@@ -57,7 +59,7 @@ def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | N
 
 
 def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
-    """A bank that STGO has not solved gets the parts that its assignments allow."""
+    """Make a bank's report. If STGO has not solved it, that is what its assignments allow."""
     require_results(bank)
     comparison = compare(bank, base) if base else None
     stale = [note for each in (bank, base) if each for note in stale_notes(each)]
@@ -76,13 +78,9 @@ def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
         lines = Listing.of_columns("busiest", "The busiest lines", figures, figures["boardings"])
         parts["lines"] = lines.first(_LONGEST_LIST)
     script = (_FILES / "maps.js").read_text("utf-8")
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FILES),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    html = environment.get_template("page.html").render(
+    loader = jinja2.FileSystemLoader(_FILES)
+    pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    html = pages.get_template("page.html").render(
         parts | _maps(bank, base, comparison),
         title=bank.scenario.title or _name(bank),
         name=_name(bank),
@@ -107,7 +105,7 @@ def _without_paths(banks: list[Bank], note: str) -> str:
 
 
 def _name(bank: Bank) -> str:
-    """A whole path would tell a reader of the page more than they need."""
+    """Return a bank's name. A whole path would tell a reader of the page more than they need."""
     path = bank.storage.path
     return path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
 
@@ -142,10 +140,8 @@ def _modes(solution: Solution, base: Solution | None) -> _Section:
     if seen := sum((observed := observed_totals(solution)).values()):
         factor = 1.0
         if abs(total / seen - 1) > 0.01:
-            factor, note = (
-                total / seen,
-                f"The {seen:,.0f} observed trips are scaled to the model's total.",
-            )
+            factor = total / seen
+            note = f"The {seen:,.0f} observed trips are scaled to the model's total."
         series["observed"] = {mode: factor * trips for mode, trips in observed.items()}
     columns = ["mode", *(f"{name}_{of}" for name in series for of in ("trips", "%"))]
     rows: list[list[Cell]] = [[mode] for mode in series["modelled"]]
@@ -158,6 +154,8 @@ def _modes(solution: Solution, base: Solution | None) -> _Section:
 def _lengths(solution: Solution) -> _Section | None:
     if not (purposes := trip_lengths(solution)):
         return None
-    columns = ["purpose", "mean_km"] + ["observed_km"] * any(p.observed_mean for p in purposes)
+    columns = ["purpose", "mean_km"]
+    if any(each.observed_mean for each in purposes):
+        columns.append("observed_km")
     rows = [(each.purpose, each.mean, each.observed_mean)[: len(columns)] for each in purposes]
     return _Section(charts.lengths_chart(purposes), Listing("means", "", columns, rows))

@@ -31,7 +31,7 @@ def brief(cell: str) -> str:
 
 
 class Terminal:
-    """The bar appears only on a real terminal; a log gets the same text without it."""
+    """The screen of a command. A log gets the same text, without colours or the progress bar."""
 
     def __init__(self, out: TextIO, err: TextIO) -> None:
         self._out, self._err = out, err
@@ -47,9 +47,11 @@ class Terminal:
         stream.write(text + end)
 
     def write(self, text: str, end: str = "\n") -> None:
+        """Print text, with ? for any control character."""
         self._print(self._out, text, end)
 
     def styled(self, spans: Sequence[tuple[str, str]]) -> None:
+        """Print one line of pieces, each with a style of rich's."""
         if not self._out.isatty() or os.environ.get("NO_COLOR"):
             return self.write("".join(text for text, _ in spans).rstrip())
         from rich.text import Text
@@ -65,36 +67,37 @@ class Terminal:
         return Console(file=self._out, highlight=False)
 
     def size(self) -> tuple[int, int]:
-        """A log gets the usual size, so that it is the same wherever it is made."""
+        """Return the columns and rows. A log gets 80 by 24, so that it is the same anywhere."""
         columns, rows = shutil.get_terminal_size() if self._out.isatty() else (80, 24)
         return columns, rows
 
     def can_show(self, text: str) -> bool:
+        """Whether the output's encoding has every character of a text."""
         encoding = getattr(self._out, "encoding", None) or "utf-8"
         return text.encode(encoding, "ignore").decode(encoding) == text
 
     def warn(self, text: str) -> None:
+        """Print a warning to the stream for errors."""
         self._print(self._err, f"warning: {text}")
 
     def error(self, error: MapochoError) -> None:
+        """Print a fault, with its place and hint, to the stream for errors."""
         self._print(self._err, str(error))
 
     def flush(self) -> None:
+        """Send out all that has been printed."""
         self._out.flush()
 
     def table(self, columns: Sequence[str], rows: Sequence[Sequence[str]], header: bool) -> None:
+        """Print rows in columns, with fractions shortened for the eye."""
         self.columns(columns, [[brief(cell) for cell in row] for row in rows], header)
 
     def columns(self, columns: Sequence[str], cells: Sequence[Sequence[str]], header: bool) -> None:
-        """A name with _ is stacked in the header, which keeps a wide table within the screen."""
+        """Print cells as they are, in columns. A title with _ takes two lines, to save width."""
         titles = [column.rsplit("_", 1) for column in columns]
         widths = [
-            max(
-                _NARROWEST_COLUMN if index else 4,
-                *map(len, title),
-                *(len(row[index]) for row in cells),
-            )
-            for index, title in enumerate(titles)
+            max(_NARROWEST_COLUMN if at else 4, *map(len, title), *(len(row[at]) for row in cells))
+            for at, title in enumerate(titles)
         ]
         height = max(map(len, titles))
         stacked = [[""] * (height - len(title)) + title for title in titles]
@@ -103,6 +106,7 @@ class Terminal:
         self._out.flush()
 
     def progress(self, fraction: float | None, text: str = "") -> None:
+        """Show how much of some work is done; None removes the bar."""
         if fraction is None and self._bar is not None:
             self._bar.stop()
             self._bar = None
@@ -111,20 +115,14 @@ class Terminal:
             bar.update(bar.task_ids[0], completed=fraction, description=_CONTROL.sub("?", text))
 
     def _start_bar(self) -> "Progress":
-        from rich.progress import (
-            BarColumn,
-            Progress,
-            TaskProgressColumn,
-            TextColumn,
-            TimeElapsedColumn,
-        )
+        from rich import progress
 
         self._out.flush()
-        bar = Progress(
-            BarColumn(24),
-            TaskProgressColumn(),
-            TimeElapsedColumn(),
-            TextColumn("{task.description}", markup=False),
+        bar = progress.Progress(
+            progress.BarColumn(24),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}", markup=False),
             console=self._console,
             refresh_per_second=4,
             transient=True,

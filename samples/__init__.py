@@ -1,1 +1,7 @@
-"""Generators of sample cities."""
+"""Generated cities, for the demo, the tests and the benchmarks.
+
+`city` writes one as a model folder, at one of the `sizes`. `streets` lays rings and avenues,
+`routes` finds bus routes on them, and `supply` adds zones, the metro and the lines. `demand` then
+invents the travellers. The same size and seed give the same files. All their numbers are invented,
+and chosen only to give a plausible city.
+"""

@@ -1,11 +1,12 @@
 """The demand tables of a generated city: 3 purposes, 13 classes and 11 modes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..formats.model_folder.tables import LAYOUTS
 from .sizes import Size
 from .streets import distance, polar
 
@@ -69,52 +70,29 @@ def demand_tables(size: Size, zones: Floats, random: np.random.Generator) -> dic
     """Return the rows of each CSV file, its header first."""
     from_centre = distance(zones, np.zeros(2)) / size.radius
     people = (0.35 + from_centre) * random.lognormal(0, 0.25, len(zones))
-    lots = [
-        (
-            size.first.lot + lot,
-            "parking",
-            f"{random.uniform(2, 4):.1f}",
-            f"{random.uniform(0.3, 0.8):.2f}",
-        )
-        for lot in range(size.lots)
-    ]
+    lots = []
+    for lot in range(size.first.lot, size.first.lot + size.lots):
+        minutes, fee = random.uniform(2, 4), random.uniform(0.3, 0.8)
+        lots.append((lot, "parking", f"{minutes:.1f}", f"{fee:.2f}"))
     settings = {
         "title": f"Generated city ({size.name})",
         "auto_mode": "c",
         "walk_mode": "w",
         "parking_lambda": 2,
     }
-    return {
-        "settings": [["name,value"], *settings.items()],
-        "zones": [
-            ["zone,kind,parking_time,parking_fee"],
-            *((zone + 1, "demand,,") for zone in range(len(zones))),
-            *lots,
-        ],
-        "assignments": [
-            ["assignment,modes,wait_factor,wait_weight,auxiliary_weight,boarding_weight"],
-            *((name, modes, 0.5, 1.8, 1.5, 1) for name, modes in _ASSIGNMENTS.items()),
-        ],
-        "modes": [
-            [
-                "mode,kind,assignment,time_weight,money_per_trip,money_per_km",
-                "money_per_boarding,vehicles_per_trip",
-            ],
-            *((mode, row) for mode, (row, _) in _MODES.items()),
-        ],
-        "purposes": [
-            ["purpose,constraint"],
-            *((name, each.constraint) for name, each in _PURPOSES.items()),
-        ],
-        "nests": [
-            ["purpose,nest,phi,modes"],
-            *((name, nest, *row) for name in _PURPOSES for nest, row in _NESTS.items()),
-        ],
-        "classes": [["purpose,class,beta,time_coefficient,money_coefficient"], *_classes()],
-        "constants": [["purpose,class,mode,constant"], *_constants()],
-        "productions": [["purpose,class,zone,trips"], *_productions(size, zones, people)],
-        "attractions": [["purpose,zone,trips"], *_attractions(size, from_centre, people, random)],
+    rows: dict[str, Iterable[Sequence[object]]] = {
+        "settings": settings.items(),
+        "zones": [*((zone + 1, "demand,,") for zone in range(len(zones))), *lots],
+        "assignments": [(name, modes, 0.5, 1.8, 1.5, 1) for name, modes in _ASSIGNMENTS.items()],
+        "modes": [(mode, row) for mode, (row, _) in _MODES.items()],
+        "purposes": [(name, each.constraint) for name, each in _PURPOSES.items()],
+        "nests": [(name, nest, *row) for name in _PURPOSES for nest, row in _NESTS.items()],
+        "classes": _classes(),
+        "constants": _constants(),
+        "productions": _productions(size, zones, people),
+        "attractions": _attractions(size, from_centre, people, random),
     }
+    return {table: [list(LAYOUTS[table].columns), *own] for table, own in rows.items()}
 
 
 def _classes() -> Iterator[Sequence[object]]:
@@ -122,13 +100,8 @@ def _classes() -> Iterator[Sequence[object]]:
         for each in _CLASSES:
             beta = 1.04 - 0.04 * each.income - 0.03 * each.cars
             money_per_minute = 0.018 * 1.4 ** (each.income - 1)
-            yield (
-                name,
-                each.name,
-                f"{beta:.2f}",
-                purpose.time_coefficient,
-                f"{purpose.time_coefficient / money_per_minute:.4f}",
-            )
+            time, money = purpose.time_coefficient, purpose.time_coefficient / money_per_minute
+            yield name, each.name, f"{beta:.2f}", time, f"{money:.4f}"
 
 
 def _constants() -> Iterator[Sequence[object]]:
@@ -137,12 +110,8 @@ def _constants() -> Iterator[Sequence[object]]:
             for mode, (_, constant) in _MODES.items():
                 if each.cars or mode not in ("ad", "dm"):
                     by_cars = -0.6 * each.cars if mode in ("ad", "ap", "dm", "pm") else 0
-                    yield (
-                        name,
-                        each.name,
-                        mode,
-                        f"{constant + purpose.constants.get(mode, 0) + by_cars:.2f}",
-                    )
+                    by_purpose = purpose.constants.get(mode, 0)
+                    yield name, each.name, mode, f"{constant + by_purpose + by_cars:.2f}"
 
 
 def _productions(size: Size, zones: Floats, people: Floats) -> Iterator[Sequence[object]]:
@@ -162,10 +131,8 @@ def _attractions(
     downtown = np.exp(-from_centre / 0.2)
     for name, purpose in _PURPOSES.items():
         if purpose.constraint == "double":
-            pull = (
-                purpose.downtown * downtown / downtown.sum()
-                + (1 - purpose.downtown) * people / people.sum()
-            )
+            pull = purpose.downtown * downtown / downtown.sum()
+            pull += (1 - purpose.downtown) * people / people.sum()
             pull *= random.lognormal(0, 0.25, len(pull))
             for zone, trips in enumerate(size.trips * purpose.share * pull / pull.sum(), 1):
                 yield name, zone, f"{trips:.1f}"

@@ -11,7 +11,7 @@ from .streets import Streets, distance, polar
 
 
 class RoutePlanner:
-    """Routes are lists of street corners. They favour the avenues, each in its own way."""
+    """Finds routes, as lists of street corners. Each favours the avenues in its own way."""
 
     def __init__(self, streets: Streets, radius: float, random: np.random.Generator) -> None:
         self._streets, self._radius, self._random = streets, radius, random
@@ -26,6 +26,7 @@ class RoutePlanner:
         return csr_matrix((cost, streets.ends.T), (len(streets.points),) * 2)
 
     def through(self, places: list[Floats]) -> list[int]:
+        """Return a route that passes the corners nearest to some places, in their order."""
         graph, route = self._graph(), [self._corner(places[0])]
         for corner in map(self._corner, places[1:]):
             towards = dijkstra(graph, False, corner, return_predecessors=True)[1]
@@ -36,20 +37,16 @@ class RoutePlanner:
         return route
 
     def _across_town(self, segments: int) -> list[int]:
-        """From one suburb to another, by way of the inner city, with so many segments at least."""
+        """Return a route between suburbs through the inner city, of so many segments at least."""
         random, radius = self._random, self._radius
         while True:
             start = random.uniform(0, 2 * np.pi)
             end = start + np.pi + random.normal(0, 0.9)
             inner = polar(radius * random.uniform(0, 0.55), random.uniform(0, 2 * np.pi))
+            suburbs, town = (0.75, 1), (0.4, 0.8)  # as shares of the radius
             outer = [
                 polar(radius * random.uniform(*reach), angle + random.normal(0, 0.35))
-                for angle, reach in (
-                    (start, (0.75, 1)),
-                    (start, (0.4, 0.8)),
-                    (end, (0.4, 0.8)),
-                    (end, (0.75, 1)),
-                )
+                for angle, reach in ((start, suburbs), (start, town), (end, town), (end, suburbs))
             ]
             route = self.through([*outer[:2], inner, *outer[2:]])
             if len(route) > segments and len(set(route)) == len(route):
@@ -64,16 +61,16 @@ class RoutePlanner:
         return _trimmed(routes, segments)
 
     def feeder(self, station: Floats) -> list[int]:
-        """From a suburb to a metro station."""
+        """Return a route from a suburb to a metro station."""
         while True:
             angle = np.arctan2(station[1], station[0]) + self._random.normal(0, 0.6)
-            route = self.through(
-                [polar(self._radius * self._random.uniform(0.5, 1), angle), station]
-            )
+            suburb = polar(self._radius * self._random.uniform(0.5, 1), angle)
+            route = self.through([suburb, station])
             if len(route) > 2:
                 return route
 
     def circle(self) -> list[int]:
+        """Return a route round the inner city."""
         angles = np.linspace(0, 2 * np.pi, 13)
         return self.through(list(polar(self._radius * 0.3, angles)))
 
@@ -85,7 +82,5 @@ def _trimmed(routes: list[list[int]], segments: int) -> list[list[int]]:
     for _ in range(sizes.sum() - segments):
         kept[kept.argmax()] -= 1
     starts = (sizes - kept) // 2
-    return [
-        route[start : start + size + 1]
-        for route, start, size in zip(routes, starts, kept, strict=True)
-    ]
+    cuts = zip(routes, starts, starts + kept + 1, strict=True)
+    return [route[start:end] for route, start, end in cuts]

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class FirstNodes(NamedTuple):
-    """Zones start at 1. A station's two nodes end in its number, below 1,000."""
+    """The number at which each kind of node starts. Zones start at 1.
+
+    A station's two nodes end in its own number, which is below 1,000.
+    """
 
     lot: int = 501
     corner: int = 1001
@@ -13,7 +16,10 @@ class FirstNodes(NamedTuple):
 
 
 class Size(NamedTuple):
-    """Nodes include the centroids. The counts of nodes, links, lines and segments are exact."""
+    """How large a generated city is.
+
+    The counts of nodes, links, lines and segments are met exactly. Nodes include the centroids.
+    """
 
     name: str
     zones: int

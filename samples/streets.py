@@ -11,7 +11,7 @@ _AVENUES = 8
 
 
 class Streets(NamedTuple):
-    """Every street is two-way, and listed once. Coordinates are km from the centre."""
+    """A city's corners, in km from its centre, and the two-way streets between them."""
 
     points: Floats
     ends: Ints
@@ -19,24 +19,28 @@ class Streets(NamedTuple):
 
     @property
     def lengths(self) -> Floats:
+        """The km of each street, which is a tenth more than the straight line."""
         return 1.1 * distance(self.points[self.ends[:, 0]], self.points[self.ends[:, 1]])
 
 
 def distance(a: Floats, b: Floats) -> Floats:
+    """Return the straight distance between points, whose last axis is x and y."""
     result: Floats = np.sqrt(((a - b) ** 2).sum(axis=-1))
     return result
 
 
 def polar(radius: Floats | float, angle: Floats | float) -> Floats:
+    """Return the points at some distances and angles from the centre."""
     return np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=-1)
 
 
 def avenue_angle(avenue: int) -> float:
+    """Return the direction of a radial avenue, in radians."""
     return 2 * np.pi * avenue / _AVENUES
 
 
 def _ring_sizes(corners: int) -> list[int]:
-    """The centre, then rings that grow by one corner an avenue; the outer ones share the rest."""
+    """Return the corners of each ring: one more an avenue than the last, and the rest outside."""
     sizes = [1]
     while sum(sizes) + _AVENUES * len(sizes) <= corners:
         sizes.append(_AVENUES * len(sizes))
@@ -48,7 +52,7 @@ def _ring_sizes(corners: int) -> list[int]:
 
 
 def lay_streets(corners: int, radius: float, random: np.random.Generator) -> Streets:
-    """Blocks grow from the centre outwards, and every third ring is a ring road."""
+    """Generate the streets. Blocks grow outwards, and every third ring is a ring road."""
     sizes = _ring_sizes(corners)
     rings = len(sizes) - 1
     first = np.cumsum([0, *sizes])

@@ -13,7 +13,8 @@ from .routes import RoutePlanner
 from .sizes import Size
 from .streets import avenue_angle, distance, lay_streets, polar
 
-_CONNECTORS = 3
+_CONNECTORS = 3  # of each zone
+_AVENUE, _STREET, _LOT_ENTRY, _CONNECTOR, _METRO = 1, 2, 7, 8, 9  # the links' types
 
 MODES = [
     "t modes init",
@@ -61,7 +62,7 @@ class _Link:
     length: float
     modes: str
     # type, lanes, vdf, free-flow minutes, capacity, alpha
-    road: tuple[float, ...] = (9, 1, 0, 0, 0, 0)
+    road: tuple[float, ...] = (_METRO, 1, 0, 0, 0, 0)
 
 
 class _Line(NamedTuple):
@@ -72,7 +73,10 @@ class _Line(NamedTuple):
 
 
 class Supply:
-    """A station is an arrival node and a departure node, so nobody just walks through it."""
+    """A generated city's zones, streets, metro and transit lines.
+
+    A station is an arrival node and a departure node, so that nobody just walks through it.
+    """
 
     def __init__(self, size: Size, random: np.random.Generator) -> None:
         self._size, self._random, self._first = size, random, size.first
@@ -80,9 +84,8 @@ class Supply:
         self._streets = lay_streets(corners, size.radius, random)
         # A sunflower spiral spreads the zones evenly; the power packs them in the centre.
         rank = np.arange(size.zones) + 0.5
-        self.zones = polar(
-            0.97 * size.radius * (rank / size.zones) ** 0.7, rank * np.pi * (3 - 5**0.5)
-        )
+        from_centre = 0.97 * size.radius * (rank / size.zones) ** 0.7
+        self.zones = polar(from_centre, rank * np.pi * (3 - 5**0.5))
         self._links: dict[tuple[int, int], _Link] = {}
         self._lines: list[_Line] = []
         self._stations = self._build_metro()
@@ -98,13 +101,11 @@ class Supply:
         return [(self._first.corner + int(corner), 0.15 + 0.6 * away[corner]) for corner in nearest]
 
     def _add_both_ways(self, name: str, mode: str, headway: float, nodes: Sequence[int]) -> None:
-        self._lines += [
-            _Line(f"{name}I", mode, headway, nodes),
-            _Line(f"{name}R", mode, headway, nodes[::-1]),
-        ]
+        self._lines.append(_Line(f"{name}I", mode, headway, nodes))
+        self._lines.append(_Line(f"{name}R", mode, headway, nodes[::-1]))
 
     def _build_metro(self) -> Floats:
-        """Lines run under the avenues, and all meet at station 0 in the centre."""
+        """Lay lines under the avenues, meeting at station 0. Return the stations' places."""
         size = self._size
         arms = np.array_split(np.arange(1, size.stations), 2 * size.metro_lines)
         points = np.zeros((size.stations, 2))
@@ -114,11 +115,8 @@ class Supply:
         for number, (one, other) in enumerate(zip(arms[::2], arms[1::2], strict=True), 1):
             stations = [*one[::-1], 0, *other]
             for suffix, stops in (("I", stations), ("R", stations[::-1])):
-                nodes = [
-                    first + int(stop)
-                    for stop in stops
-                    for first in (self._first.arrival, self._first.departure)
-                ][1:-1]
+                sides = self._first.arrival, self._first.departure
+                nodes = [first + int(stop) for stop in stops for first in sides][1:-1]
                 self._lines.append(_Line(f"M{number}{suffix}", "m", 2 + number / 2, nodes))
                 for i, j in pairwise(nodes):
                     length = distance(points[i % 1000 - 1], points[j % 1000 - 1])
@@ -126,20 +124,12 @@ class Supply:
         return points
 
     def _build_streets(self) -> None:
-        streets = self._streets
-        for (i, j), length, is_avenue in zip(
-            streets.ends + self._first.corner, streets.lengths, streets.is_avenue, strict=True
-        ):
-            kind, speed, capacity = (1, 55, 950) if is_avenue else (2, 36, 600)
+        streets, ends = self._streets, self._streets.ends + self._first.corner
+        for (i, j), length, is_avenue in zip(ends, streets.lengths, streets.is_avenue, strict=True):
+            kind, speed, per_lane = (_AVENUE, 55, 950) if is_avenue else (_STREET, 36, 600)
             lanes = self._size.lanes + int(is_avenue)
-            road = (
-                kind,
-                lanes,
-                1,
-                60 * length / speed,
-                round(lanes * capacity * self._random.uniform(0.85, 1.15)),
-                0.6,
-            )
+            capacity = round(lanes * per_lane * self._random.uniform(0.85, 1.15))
+            road = kind, lanes, 1, 60 * length / speed, capacity, 0.6
             for link in ((int(i), int(j)), (int(j), int(i))):
                 self._links[link] = _Link(length, "cw", road)
 
@@ -160,40 +150,42 @@ class Supply:
         self._lines.append(_Line("C1", "b", 6, circle))
         pairs, segments = (size.lines - len(self._lines)) // 2, (left - len(circle) + 1) // 2
         for number, route in enumerate(planner.bus_routes(pairs, segments), 1):
-            self._add_both_ways(
-                f"B{number}", "b", random.uniform(*size.bus_headways), numbered(route)
-            )
+            headway = random.uniform(*size.bus_headways)
+            self._add_both_ways(f"B{number}", "b", headway, numbered(route))
         for line in self._lines:
             for link in map(self._links.__getitem__, pairwise(line.nodes)):
-                link.modes += line.mode * (line.mode not in link.modes)
+                if line.mode not in link.modes:
+                    link.modes += line.mode
 
     def _connect_zones(self) -> None:
         for zone, point in enumerate(self.zones, 1):
             for corner, length in self._nearest_corners(point, _CONNECTORS):
-                road = 8, 2, 2, 60 * length / 25, 2500, 0.3
+                road = _CONNECTOR, 2, 2, 60 * length / 25, 2500, 0.3
                 self._links[zone, corner] = _Link(length, "cwpu", road)
                 self._links[corner, zone] = _Link(length, "cwqv", road)
 
     def _connect_stations(self) -> None:
-        """The nearest pairs of zone and station take up the links that remain."""
+        """Join stations to streets and lots, and then to the nearest zones while links remain."""
         for station, point in enumerate(self._stations):
             ((corner, length),) = self._nearest_corners(point, 1)
             self._links[corner, self._first.departure + station] = _Link(length, "x")
         for lot, station in enumerate(self.lots, self._first.lot):
             ((corner, length),) = self._nearest_corners(self._stations[station], 1)
-            self._links[corner, lot] = _Link(length, "c", (7, 1, 2, 60 * length / 20, 500, 0.5))
+            road = _LOT_ENTRY, 1, 2, 60 * length / 20, 500, 0.5
+            self._links[corner, lot] = _Link(length, "c", road)
             self._links[lot, self._first.departure + int(station)] = _Link(0.1, "r")
         away = distance(self.zones[:, None], self._stations)
         for pair in np.argsort(away, axis=None, kind="stable"):
             zone, station = divmod(int(pair), len(self._stations))
-            for link, mode in (
-                ((zone + 1, self._first.departure + station), "r"),
-                ((self._first.arrival + station, zone + 1), "s"),
-            ):
+            to_metro = zone + 1, self._first.departure + station
+            from_metro = self._first.arrival + station, zone + 1
+            for link, mode in ((to_metro, "r"), (from_metro, "s")):
                 if len(self._links) < self._size.links:
                     self._links[link] = _Link(0.15 + 0.6 * away[zone, station], mode)
 
     def network(self) -> Iterator[str]:
+        """Yield the batch records of the nodes and links."""
+
         def nodes(code: str, first: int, points: Iterable[Floats]) -> Iterator[str]:
             return (
                 f"{code} {number} {x:.3f} {y:.3f} 0 0 0"
@@ -217,6 +209,7 @@ class Supply:
             yield f"a {i} {j} {link.length:.3f} {link.modes} {road}"
 
     def lines(self) -> Iterator[str]:
+        """Yield the batch records of the transit lines."""
         yield "c ut1 auto time factor, ut2 minutes per km, ut3 boarding time"
         yield "t lines init"
         for name, mode, headway, nodes in self._lines:

@@ -17,11 +17,12 @@ from pathlib import Path
 import psutil
 
 from ..common import interrupts
-from ..common.errors import MapochoError, Place, file_fault
+from ..common.errors import FaultsError, MapochoError, NotConvergedError, Place, file_fault
 from ..common.threads import thread_count
 from ..databank.bank import Bank
 from ..databank.storage.copies import copy_bank
 from ..formats.options import ImportOptions
+from ..formats.text_files import MissingFileError
 from ..history.calls import call
 from ..history.imports import import_step
 from ..interpreter.language.keyboard import PipedKeyboard
@@ -37,17 +38,21 @@ _WARNINGS_KEPT = 5
 
 
 class _Log(Terminal):
+    """A case's screen, which also keeps the first warnings for the sweep to show."""
+
     def __init__(self) -> None:
         super().__init__(sys.stdout, sys.stdout)
         self.warnings: list[str] = []
 
     def warn(self, text: str) -> None:
+        """Print a warning, and keep it if it is among the first."""
         super().warn(text)
-        self.warnings += [text] * (len(self.warnings) < _WARNINGS_KEPT)
+        if len(self.warnings) < _WARNINGS_KEPT:
+            self.warnings.append(text)
 
 
 def _end_when_unwanted(stage: Path, worker: int) -> None:
-    """Nobody could collect the result after the worker has died, or the sweep has ended."""
+    """End this process once the worker has died or the sweep has ended."""
     with suppress(psutil.Error):
         process = psutil.Process(worker)
         while (stage / READY).exists() and process.is_running():
@@ -66,7 +71,7 @@ def _lay_out(job: Job, stage: Path, working: Path) -> None:
 
 
 def _keep_only_outputs(job: Job, working: Path, files: Path) -> None:
-    """The bank has its own copy of what was read."""
+    """Delete the input files that are unchanged, of which the bank has its own copy."""
     for name, digest in job.contents.items():
         if digest_of_file(working / name) == digest:
             (working / name).unlink()
@@ -76,7 +81,7 @@ def _keep_only_outputs(job: Job, working: Path, files: Path) -> None:
 
 
 def _change(job: Job, bank: Bank, log: _Log) -> None:
-    """Each change is a step, so that the case's history shows it."""
+    """Make a case's imports and changes, each as a step that its bank's history shows."""
     if job.imports:
         import_step(bank, job.imports, ImportOptions(replace=True), log)
     for result, value, where in job.changes:
@@ -85,7 +90,9 @@ def _change(job: Job, bank: Bank, log: _Log) -> None:
             selection = {"where": where} if where else {}
             call(bank, "calculate", {"result": result, "expression": value, **selection}, log)
         except MapochoError as error:
-            error.details.append(("change", f"{result} = {value}{f' where {where}' * bool(where)}"))
+            error.details.append(
+                ("change", f"{result} = {value}" + (f" where {where}" if where else ""))
+            )
             raise error.at(Place(*job.place)) from None
 
 
@@ -96,11 +103,16 @@ def _run(job: Job, bank: Bank, base: Bank, log: _Log) -> Outcome:
     run.start(job.macro, job.arguments)
     with interrupts.time_limit(job.max_seconds):
         status = run.finish()
-    message = str(run.error or "") if status else ""
-    if status not in (0, 3):
-        return Outcome("failed", message)
-    state = Outcome("not converged" if status else "done", message)
+    if status not in (0, NotConvergedError.status):
+        return _failure(run.error)
+    state = Outcome("not converged", str(run.error or "")) if status else Outcome("done")
     return replace(state, indicators=headlines(bank, base), scalars=scalars(bank))
+
+
+def _failure(error: MapochoError | None) -> Outcome:
+    faults = error.faults if isinstance(error, FaultsError) else [error]
+    lacks_file = any(isinstance(fault, MissingFileError) for fault in faults)
+    return Outcome("failed", str(error or ""), lacks_file=lacks_file)
 
 
 def _work(job: Job, stage: Path, folder: Path) -> Outcome:
@@ -115,7 +127,7 @@ def _work(job: Job, stage: Path, folder: Path) -> Outcome:
                 outcome = _run(job, bank, base, log)
     except MapochoError as error:
         log.error(error)
-        outcome = Outcome("failed", str(error))
+        outcome = _failure(error)
     except OSError as error:
         outcome = Outcome("failed", file_fault(error))
     except Exception as fault:
@@ -130,6 +142,7 @@ def _work(job: Job, stage: Path, folder: Path) -> Outcome:
 
 
 def main(stage: Path, folder: Path, worker: int) -> None:
+    """Run the job in a folder, and leave its outcome there. `worker` is the parent's process id."""
     threading.Thread(target=_end_when_unwanted, args=(stage, worker), daemon=True).start()
     job = Job.read(folder)
     assert job is not None

@@ -12,6 +12,7 @@ from ..common.errors import AbsentError, FaultsError, MapochoError, Place, sugge
 from ..common.numbers import NUMBER
 from ..databank.bank import Bank
 from ..databank.network.attributes import keywords
+from ..formats.faults import noting
 from ..formats.sheets.csv_reading import NUMERIC, CsvFile, find_header, read_rows
 from ..formats.text_files import locate, read_lines, split_words
 from ..interpreter.language.macro_files import MacroFile
@@ -34,7 +35,7 @@ _LONGEST_FOLDER = 80
 
 
 class Change(NamedTuple):
-    """As the console's `calc RESULT = VALUE where TEST`."""
+    """One edit of a case's bank, as the console's `calc RESULT = VALUE where TEST`."""
 
     result: str
     value: str
@@ -42,6 +43,8 @@ class Change(NamedTuple):
 
 
 class Case(NamedTuple):
+    """One row of the cases: how its run differs from the others."""
+
     name: str
     folder: str  # the name, as any system can spell it
     place: Place
@@ -52,7 +55,10 @@ class Case(NamedTuple):
 
 
 def check_result(bank: Bank, name: str) -> None:
-    """The console would create a mistyped one, and the case would then change nothing."""
+    """Refuse a change to something that the bank lacks.
+
+    The console would create a mistyped name, and the case would then change nothing.
+    """
     table, dot, column = name.partition(".")
     if dot and '"' not in name:
         bank.table(table).position(column)
@@ -70,18 +76,19 @@ def read_cases(
     reserved: Collection[str],
     decimal_mark: str | None,
 ) -> list[Case]:
-    """`common` are the arguments of every case. No case's folder takes a `reserved` name."""
+    """Read a file of cases, or raise FaultsError with all its faults.
+
+    `common` are the arguments of every case. No case's folder may take a `reserved` name.
+    """
     file = _read(path, decimal_mark)
     reader = _Reader(file, macro, common, bank)
     faults, cases, taken = [*file.faults], [], {name.casefold(): "" for name in reserved}
 
     for column in file.columns:
-        try:
+        with noting(faults, file.header):
             reader.learn(column)
-        except MapochoError as fault:
-            faults.append(fault.at(file.header))
     for number, (place, row) in enumerate(file.rows, 1):
-        try:
+        with noting(faults, place):
             if _is_total(file, number - 1):
                 hint = "delete it; if it is a case, give it another name"
                 raise MapochoError("this row sums up the others, and is no case", hint)
@@ -90,8 +97,6 @@ def read_cases(
                 owner = f"the case '{other}'" if other else "the sweep itself"
                 raise MapochoError(f"{owner} has the name {case.folder} too", "rename this case")
             taken[case.folder.casefold()] = case.name
-        except MapochoError as fault:
-            faults.append(fault.at(place))
     if faults:
         raise FaultsError(f"{len(faults)} fault(s); no case was run", faults)
     if not cases:
@@ -118,7 +123,7 @@ def _is_total(file: CsvFile, index: int) -> bool:
 
 
 def _read(path: Path, decimal_mark: str | None) -> CsvFile:
-    """A column's name keeps its case and its blanks, since it may hold a selection."""
+    """Read the file. A column's name keeps its case and blanks, since it may hold a selection."""
     lines = read_lines(path)
     found = find_header(lines, _ROLES)
     if not _ROLES.keys() & found.columns:
@@ -141,9 +146,8 @@ class _Reader:
 
     def learn(self, column: str) -> None:
         role = self._role(column)
-        if role in ("position", "option", "arguments") and not any(
-            map(_READS_ARGUMENTS.search, self._macro.lines)
-        ):
+        is_argument = role in ("position", "option", "arguments")
+        if is_argument and not any(map(_READS_ARGUMENTS.search, self._macro.lines)):
             raise self._unknown(column, f"{self._macro.name} takes no arguments")
         # Otherwise it may be for something that a case's files add.
         if role == "change" and "files" not in map(_ROLES.get, map(str.lower, self._file.columns)):
@@ -175,9 +179,8 @@ class _Reader:
 
     def case(self, number: int, place: Place, row: dict[str, str]) -> Case:
         def given(role: Role) -> dict[str, str]:
-            return {
-                name: row[name] for name in self.roles if self.roles[name] == role and row[name]
-            }
+            columns = [name for name in self.roles if self.roles[name] == role]
+            return {name: row[name] for name in columns if row[name]}
 
         name = " ".join(" ".join(given("name").values()).split()) or f"case{number}"
         by_position = {int(column.strip("%")): cell for column, cell in given("position").items()}
@@ -218,7 +221,7 @@ def _target(column: str) -> tuple[str, str]:
 
 
 def _files(cell: str, place: Place) -> list[Path]:
-    """They are looked for beside the cases, and then in the working folder."""
+    """Return the files that a cell names: beside the cases, or else in the working folder."""
 
     def found(name: str) -> Path:
         beside = locate(name, Path(place.file).parent)

@@ -35,7 +35,7 @@ _KEPT = "the finished cases are kept; run the sweep again to go on"
 
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
-    """Its log would repeat, with tracebacks, what the sweep says in a line."""
+    """Silence Dask's log, which would repeat with tracebacks what the sweep says in a line."""
     parts = (f"distributed.{part}" for part in ("client", "worker", "scheduler"))
     loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio", *parts)]
     levels = [each.level for each in loggers]
@@ -49,14 +49,17 @@ def _quiet_dask() -> Iterator[None]:
 
 
 def local_workers(cases: int) -> int:
-    """One for each core, as far as the memory holds a budget for each."""
+    """Return how many cases to run at once: one a core, as far as the memory allows."""
     budgets = int(MEMORY_LIMIT // (memory_budget() or 1))
     return max(1, min(cases, thread_count(), CPU_COUNT, budgets))
 
 
 @contextmanager
 def connected(scheduler: str | None, workers: int, home: Path) -> Iterator[Any]:
-    """A local cluster is threads of this process, which only start the cases' own processes."""
+    """Yield a client of a Dask scheduler or, without one, of a cluster on this machine.
+
+    A local cluster is threads of this process, which only start the cases' own processes.
+    """
     with _quiet_dask(), ExitStack() as opened:
         address = scheduler
         if scheduler is None:
@@ -90,7 +93,10 @@ class _WorkerLost(Exception):
 
 
 class Dispatcher:
-    """`home` holds the stage, and gets each case's folder. Local workers use it themselves."""
+    """Runs jobs on a cluster, and tries again those whose worker or process is lost.
+
+    `home` holds the stage, and gets each case's folder. Local workers use it themselves.
+    """
 
     def __init__(self, client: Any, home: Path, is_local: bool, screen: Screen) -> None:
         self._client, self._home, self._is_local, self._screen = client, home, is_local, screen
@@ -151,6 +157,7 @@ class Dispatcher:
             raise MapochoError(cause, "give it a --local-directory with room") from None
 
     def _supply(self, address: str) -> None:
+        """Send the stage to a worker, unless its disk has it already."""
         if self._is_local:
             return
         self._check_version(address)
@@ -178,7 +185,7 @@ class Dispatcher:
         self._running[self._client.submit(worker.run_case, *arguments, key=key)] = name
 
     def _collect(self, name: str, future: Any) -> Path | None:
-        """Return None if the case has been sent off again."""
+        """Return the folder of a case that has ended; None if it has been sent off again."""
         try:
             finished: Finished = future.result(_CONNECT_SECONDS)
         except KilledWorker:  # Dask has tried it on several

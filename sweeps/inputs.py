@@ -36,6 +36,7 @@ _ELSEWHERE = "_elsewhere"
 
 
 def digest_of_file(path: Path) -> str:
+    """Return the hash of a file's bytes; nothing if it cannot be read."""
     with suppress(OSError), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
     return ""
@@ -52,7 +53,7 @@ def travelling_name(path: Path) -> str:
 
 
 def travelling_argument(argument: str) -> str:
-    """A file's full name becomes that of its copy."""
+    """Return a macro's argument, with a file's full name replaced by that of its copy."""
     option, value = re.findall(r"(?s)^(\w+=)?(.*)", argument)[0]
     with suppress(OSError, ValueError):
         if Path(value).anchor and Path(value).is_file():
@@ -61,11 +62,13 @@ def travelling_argument(argument: str) -> str:
 
 
 def travelling_search_path() -> str:
+    """Return E2MACROS, with its folders named as a case will find them."""
     entries = filter(None, os.environ.get("E2MACROS", "").split(";"))
     return ";".join(travelling_name(Path(entry.replace("\\", "/"))) for entry in entries)
 
 
 def files_under(path: Path) -> list[Path]:
+    """Return all the files within a folder, or a file itself."""
     return sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
 
 
@@ -75,29 +78,31 @@ def _matching(pattern: str, folder: Path = Path()) -> Iterator[Path]:
     found = [locate(start, folder)]
     for part in re.split(r"[\\/]", pattern[len(start) :].lower()) if start != pattern else ():
         inside = (each for parent in found if parent.is_dir() for each in sorted(parent.iterdir()))
-        found = [
-            each for each in inside if fnmatchcase(each.name.lower(), part.replace("[", "[[]"))
-        ]
+        wanted = part.replace("[", "[[]")  # a bracket stands for itself
+        found = [each for each in inside if fnmatchcase(each.name.lower(), wanted)]
     return (path for path in found if path.is_file() and not is_bank_file(path))
 
 
 class Needs:
-    """What one case may read. A key whose value only the run knows stands for any text."""
+    """The macros, files and folders that one case may use, found by reading its macros.
+
+    A %key% whose value only the run knows stands for any text.
+    """
 
     def __init__(self, library: MacroLibrary, macro: MacroFile, arguments: Sequence[str]) -> None:
         self._library, self._seen = library, set[tuple[Path, tuple[str, ...]]]()
         self._readings = Counter[Path]()
-        self.macros: set[Path] = set()  # those called by their whole name, standard ones too
+        self.macros = {macro.path}  # those called by their whole name, standard ones too
         self.files: set[Path] = set()
         self.folders: set[Path] = set()  # which it may expect to write into
-        self.macros.add(macro.path)
         self._waiting = [(macro, tuple(arguments))]
         while self._waiting:
             self._read(*self._waiting.pop())
         self.files |= {path for path in self.macros if not path.is_relative_to(STANDARD_MACROS)}
 
     def _read(self, macro: MacroFile, arguments: tuple[str, ...]) -> None:
-        self._readings[macro.path] += (macro.path, arguments) not in self._seen
+        if (macro.path, arguments) not in self._seen:
+            self._readings[macro.path] += 1
         is_known = self._readings[macro.path] < _MOST_READINGS
         if (key := (macro.path, arguments if is_known else ("*",))) in self._seen:
             return
@@ -138,7 +143,7 @@ class Needs:
             self.macros.add((callee := self._library.find(name, caller)).path)
             yield callee
             return
-        spellings = [f"{name}.mac", *[name] * bool(re.search(r"\w", name))]
+        spellings = [f"{name}.mac", name] if re.search(r"\w", name) else [f"{name}.mac"]
         for folder, pattern in macro_folders(caller.path.parent):
             for spelling in spellings if folder != STANDARD_MACROS else ():
                 for path in _matching(pattern.replace("?", spelling), folder):

@@ -14,13 +14,17 @@ BANK, FILES, LOG = "bank", "files", "log.txt"
 
 
 class _Kept:
+    """A record that is kept as a JSON file in a case's folder."""
+
     FILE: str
 
     def write(self, folder: Path) -> None:
+        """Write the record into a folder."""
         write_lines(folder / self.FILE, [json.dumps(asdict(self), indent=1)])  # type: ignore[call-overload]
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
+        """Return the record in a folder; None if it is missing or damaged."""
         try:
             return cls(**json.loads((folder / cls.FILE).read_bytes()))
         except (OSError, ValueError, TypeError):
@@ -29,6 +33,8 @@ class _Kept:
 
 @dataclass(frozen=True)
 class Job(_Kept):
+    """All that a case's process needs to know, in terms that hold on any machine."""
+
     FILE = "job.json"
 
     place: tuple[str, int | None]  # of its row
@@ -48,6 +54,8 @@ class Job(_Kept):
 
 @dataclass(frozen=True)
 class Outcome(_Kept):
+    """How a case ended, and its figures."""
+
     FILE = "outcome.json"
 
     state: Literal["done", "not converged", "failed"]
@@ -57,6 +65,7 @@ class Outcome(_Kept):
     threads: int = 0
     indicators: dict[str, float] = field(default_factory=dict)
     scalars: dict[str, float] = field(default_factory=dict)
+    lacks_file: bool = False  # it failed for want of a file, which may not have been sent along
     # By which a later sweep knows that it need not run again.
     fingerprint: str = ""
     inputs: dict[str, str] = field(default_factory=dict)

@@ -28,6 +28,8 @@ from .jobs import Job, Outcome
 
 
 class Settings(NamedTuple):
+    """What the user asked of a sweep on the command line."""
+
     cases: Path
     macro: str
     arguments: Sequence[str]
@@ -44,6 +46,8 @@ class Settings(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """A case with its job, and what identifies that job to a later sweep."""
+
     case: Case
     job: Job
     fingerprint: str
@@ -51,24 +55,24 @@ class Plan(NamedTuple):
 
 
 class Planner:
+    """Turns cases into jobs, for one base bank and one macro."""
+
     def __init__(self, settings: Settings, base: Bank) -> None:
         self._settings, self._library = settings, MacroLibrary()
         self.macro, self.digest = self._library.find(settings.macro), cache(digest_of_file)
-        entries = base.storage.entries.items()
-        self._state = sorted(
-            (*key, fingerprint(of)) for key, of in entries if key[0] not in BOOKKEEPING
-        )
+        entries = (each for each in base.storage.entries.items() if each[0][0] not in BOOKKEEPING)
+        self._state = sorted((*key, fingerprint(entry)) for key, entry in entries)
         self._needs = cache(lambda arguments: Needs(self._library, self.macro, arguments))
         self._extra = [file for name in settings.extra_files for file in files_under(locate(name))]
         if missing := [file for file in self._extra if not file.exists()]:
             raise MapochoError(f"--with {missing[0]}: there is no such file or folder")
 
     def plan(self, case: Case) -> Plan:
+        """Return a case's job, with a fingerprint of all that decides its result."""
         settings, needs = self._settings, self._needs(tuple(case.arguments))
         own = [file for path in case.files for file in files_under(path)]
-        inputs = {
-            str(path): self.digest(path) for path in sorted({*needs.files, *own, *self._extra})
-        }
+        files = sorted({*needs.files, *own, *self._extra})
+        inputs = {str(path): self.digest(path) for path in files}
         contents = {travelling_name(Path(name)): of for name, of in inputs.items() if of}
         folders = sorted(map(travelling_name, needs.folders))
         imports, search_path = list(map(travelling_name, case.files)), travelling_search_path()
@@ -93,18 +97,21 @@ class Planner:
         return Plan(case, job, hashlib.sha256(json.dumps(identity).encode()).hexdigest(), inputs)
 
     def is_finished(self, plan: Plan, outcome: Outcome | None) -> bool:
-        """A file that is new since then cannot have been read."""
+        """Whether an earlier outcome still stands, so that its case need not run again.
+
+        Only the files that it had are compared: one that is new since then cannot have been read.
+        """
         return (
             outcome is not None
             and outcome.state != "failed"
             and outcome.fingerprint == plan.fingerprint
-            and outcome.has_bank >= plan.job.keeps_bank
+            and (outcome.has_bank or not plan.job.keeps_bank)
             and all(self.digest(Path(name)) == digest for name, digest in outcome.inputs.items())
         )
 
 
 def _working_folder(names: Sequence[str]) -> str:
-    """Return the end of ours, as far up as any of the names reaches."""
+    """Return a case's working folder: the end of ours, as far up as any name reaches."""
     depth = max((len([*takewhile("..".__eq__, name.split("/"))]) for name in names), default=0)
     parts = ["_"] * depth + list(Path.cwd().parts[1:])
     return "/".join(parts[len(parts) - depth :])

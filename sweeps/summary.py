@@ -20,12 +20,14 @@ _MOST_PANELS, _PANELS_ACROSS, _MOST_LABELS = 20, 4, 40
 
 
 class Summary(NamedTuple):
+    """The outcomes of all cases, beside the base bank's own figures."""
+
     cases: Sequence[Case]
     outcomes: Sequence[Outcome]
     base: Outcome
 
     def _own_scalars(self) -> list[str]:
-        """Those that some case has made or changed."""
+        """Return the scalars that some case has made or changed."""
         changed = (
             name
             for outcome in self.outcomes
@@ -51,27 +53,26 @@ class Summary(NamedTuple):
         }
         rows = list(zip(*(first | columns).values(), strict=True))
         has_base = any(isinstance(cell, float | int) for cell in rows[0])
-        return Listing("results", "", [*first, *columns], rows[not has_base :])
+        return Listing("results", "", [*first, *columns], rows if has_base else rows[1:])
 
     def whole(self) -> Listing:
+        """Return the table for results.csv: each case's inputs, figures and message."""
         figures = self._figures()
-        given: dict[str, Sequence[Cell]] = {
-            f"{name}_given" if name in (*figures, "outcome", "message") else name: [
-                "",
-                *(case.cells[name] for case in self.cases),
-            ]
-            for name in self.cases[0].cells
-        }
+        given: dict[str, Sequence[Cell]] = {}
+        for name in self.cases[0].cells:
+            title = f"{name}_given" if name in (*figures, "outcome", "message") else name
+            given[title] = ["", *(case.cells[name] for case in self.cases)]
         messages = ["", *(each.message.partition("\n")[0] for each in self.outcomes)]
         return self._listing({**given, **figures, "message": messages})
 
     def brief(self) -> Listing:
+        """Return the few columns that fit on a screen."""
         figures = self._figures()
         names = [name for name in (*self._own_scalars()[:2], *_ON_SCREEN) if name in figures]
         return self._listing({name: figures[name] for name in names[:5]})
 
     def plot(self) -> bytes:
-        """A panel for each indicator: its change from the base, or else its value."""
+        """Return a PNG with a panel for each indicator: its change from the base, or its value."""
         figures = {name: of for name, of in self._figures().items() if name not in _NOT_DRAWN}
         own = self._own_scalars()
         names = sorted(figures, key=lambda name: (name not in own, name != "benefit_hours"))
@@ -87,9 +88,8 @@ class Summary(NamedTuple):
                 axes.barh(places, lengths, color=np.where(lengths < 0, COLOURS[3], COLOURS[0]))
                 axes.axvline(0, color="#555555", linewidth=0.8)
                 axes.set_title(name, loc="left", fontweight="bold")
-                axes.set_xlabel(
-                    "" if np.isnan(base) else f"change from {base:,.{_decimals(base)}f}"
-                )
+                decimals = 0 if abs(base) >= 100 else 3
+                axes.set_xlabel("" if np.isnan(base) else f"change from {base:,.{decimals}f}")
                 axes.xaxis.set_major_locator(MaxNLocator(3))
                 axes.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.9g}"))
                 axes.grid(axis="x", visible=True)
@@ -107,8 +107,4 @@ class Summary(NamedTuple):
 
     def _label(self, index: int) -> str:
         state = self.outcomes[index].state
-        return self.cases[index].name[:30] + f" ({state})" * (state != "done")
-
-
-def _decimals(value: float) -> int:
-    return 0 if abs(value) >= 100 else 3
+        return self.cases[index].name[:30] + ("" if state == "done" else f" ({state})")

@@ -11,11 +11,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..certificate.solution import Solution
-from ..common.errors import MapochoError
+from ..common.errors import MapochoError, NotConvergedError
 from ..databank.bank import Bank
 from ..databank.storage.copies import copy_bank
 from ..formats.sheets.csv_export import table_lines
-from ..formats.text_files import locate, replacing, write_lines
+from ..formats.text_files import locate, write_bytes, write_lines
 from ..reports.comparison import noise
 from ..reports.headlines import headlines, scalars
 from ..reports.terminal import Terminal
@@ -46,10 +46,9 @@ def _working_in(out: Path) -> Iterator[Path]:
 
 
 def _check_ours(out: Path, cases: Sequence[Case]) -> None:
-    """Only what a sweep has written is ever replaced."""
-    others = [
-        out / case.folder for case in cases if not (out / case.folder / Outcome.FILE).exists()
-    ]
+    """Refuse to replace anything that a sweep did not write."""
+    folders = [out / case.folder for case in cases]
+    others = [folder for folder in folders if not (folder / Outcome.FILE).exists()]
     table = out / TABLE
     if not (table.is_file() and table.read_bytes().startswith(b"case,outcome,")):
         others += [table, out / PLOT]
@@ -68,7 +67,7 @@ def _make_stage(stage: Path, base: Bank, plans: Sequence[Plan]) -> None:
 
 
 def _put_in_place(folder: Path, plan: Plan, out: Path) -> Outcome:
-    """Earlier results of the case are moved aside, since someone may have worked with them."""
+    """Move a case's folder to the results. Earlier ones, maybe worked on, are moved aside."""
     outcome, target = Outcome.read(folder) or Outcome("failed"), out / plan.case.folder
     has_bank = (folder / BANK).exists()
     outcome = replace(outcome, fingerprint=plan.fingerprint, inputs=plan.inputs, has_bank=has_bank)
@@ -98,9 +97,8 @@ def _run(
         with closing(dispatcher.run({name: plan.job for name, plan in plans.items()})) as endings:
             for number, (name, folder) in enumerate(endings, 1):
                 outcome = _put_in_place(folder, plans[name], settings.out)
-                screen.write(
-                    f"{number:>4}/{len(plans)}  {name}: {outcome.state}, {outcome.seconds:.1f} s"
-                )
+                ending = f"{outcome.state}, {outcome.seconds:.1f} s"
+                screen.write(f"{number:>4}/{len(plans)}  {name}: {ending}")
                 screen.flush()
                 yield name, outcome
 
@@ -114,26 +112,23 @@ def _tell_of(case: Case, outcome: Outcome, out: Path, screen: Terminal) -> None:
         error = MapochoError(f"the case {case.name} failed: {outcome.message}")
         if (log := out / case.folder / LOG).exists():
             error.details.append(("log", str(log)))
-        if "does not exist" in outcome.message and "the file" in outcome.message:
+        if outcome.lacks_file:
             error.hint = "if the file is here, send it along with --with"
         screen.error(error)
 
 
 def sweep(settings: Settings, screen: Terminal) -> int:
-    """Return 1 if a case failed, or else 3 if one did not converge."""
+    """Run the cases that have not finished, and write the summary of all. Return the exit status.
+
+    That is 1 if a case failed, or else 3 if one did not converge.
+    """
     if find_spec("distributed") is None:
         raise MapochoError("a sweep needs Dask", 'install Mapocho with its extra: ".[sweep]"')
     out = settings.out
     with Bank.open(settings.bank, write=False) as base:
         planner, reserved = Planner(settings, base), (TABLE, PLOT, REPLACED)
-        cases = read_cases(
-            locate(settings.cases),
-            planner.macro,
-            settings.arguments,
-            base,
-            reserved,
-            settings.decimal_mark,
-        )
+        file, mark = locate(settings.cases), settings.decimal_mark
+        cases = read_cases(file, planner.macro, settings.arguments, base, reserved, mark)
         _check_ours(out, cases)
         with _working_in(out) as home:
             outcomes, plans = {}, {}
@@ -155,13 +150,14 @@ def sweep(settings: Settings, screen: Terminal) -> int:
             for note in noise(Solution(base)):
                 screen.warn(note)
     states = {each.state for each in summary.outcomes}
-    return 1 if "failed" in states else 3 if "not converged" in states else 0
+    if "failed" in states:
+        return MapochoError.status
+    return NotConvergedError.status if "not converged" in states else 0
 
 
 def _show(summary: Summary, out: Path, screen: Terminal) -> None:
     write_lines(out / TABLE, table_lines(summary.whole().table()))
-    with replacing(out / PLOT) as partial:
-        partial.write_bytes(summary.plot())
+    write_bytes(out / PLOT, summary.plot())
     brief = summary.brief()
     screen.write("")
     screen.columns(brief.columns, brief.readable(), header=True)

@@ -30,6 +30,8 @@ Piece = tuple[str, int, int]
 
 
 class Finished(NamedTuple):
+    """A worker's reply when a case has ended: where its files are, and which must be fetched."""
+
     worker: str
     folder: str = ""  # empty if the worker has no stage yet
     exit_status: int = 0
@@ -38,11 +40,13 @@ class Finished(NamedTuple):
 
 
 def new_folder(home: Path) -> Path:
+    """Make an empty folder for one attempt at a case."""
     (folder := home / f"case-{uuid.uuid4().hex[:8]}").mkdir()
     return folder
 
 
 def sizes_in(folder: Path) -> dict[str, int]:
+    """Return the bytes of each file within a folder, by its name from there."""
     files = (path for path in sorted(folder.rglob("*")) if path.is_file())
     return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
 
@@ -61,6 +65,7 @@ def loads(sizes: Mapping[str, int]) -> Iterator[list[Piece]]:
 
 
 def read_pieces(folder: str, load: Iterable[Piece]) -> list[bytes]:
+    """Return the bytes of a load, to be sent to another machine."""
     pieces = []
     for name, start, length in load:
         with Path(folder, name).open("rb") as file:
@@ -70,6 +75,7 @@ def read_pieces(folder: str, load: Iterable[Piece]) -> list[bytes]:
 
 
 def write_pieces(folder: str, load: Iterable[Piece], pieces: Iterable[bytes]) -> None:
+    """Write a load that has come from another machine, never outside the folder."""
     for (name, start, _), data in zip(load, pieces, strict=True):
         if not (path := Path(folder, name).resolve()).is_relative_to(Path(folder).resolve()):
             raise OSError(f"{name} is outside {folder}")
@@ -79,7 +85,7 @@ def write_pieces(folder: str, load: Iterable[Piece], pieces: Iterable[bytes]) ->
 
 
 def _home(sweep: str, worker: Any) -> Path:
-    """Dask clears a worker's folder when it ends. A local sweep names a whole path instead."""
+    """Return a sweep's folder. Unless it is local, that is in the worker's, which Dask clears."""
     return Path(worker.local_directory, sweep).absolute()
 
 
@@ -98,13 +104,14 @@ def find_stage(sweep: str, dask_worker: Any) -> str | None:
 
 
 def clear(sweep: str, dask_worker: Any) -> None:
-    """This also ends the cases that are running."""
+    """Delete a sweep's files from a worker, which also ends its running cases."""
     home = _home(sweep, dask_worker)
     (home / STAGE / READY).unlink(missing_ok=True)
     shutil.rmtree(home, ignore_errors=True)
 
 
 def remove(folder: str) -> None:
+    """Delete a folder that has been fetched."""
     shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -136,6 +143,7 @@ def holding_cores(wanted: int, folder: Path, stage: Path) -> Iterator[int]:
 
 
 def run_case(sweep: str, job: Job, cases: int) -> Finished:
+    """Run a job in a process of its own, on this worker's share of the cores."""
     worker = get_worker()
     home = _home(sweep, worker)
     if not ((stage := home / STAGE) / READY).exists():
@@ -158,9 +166,8 @@ def run_case(sweep: str, job: Job, cases: int) -> Finished:
     if not (stage / READY).exists():
         remove(str(home))
     sizes = sizes_in(folder)
-    arrays = (
-        f"{BANK}/{OBJECTS_NAME}/{each.name}" for each in (stage / BASE / OBJECTS_NAME).glob("*")
-    )
+    of_base = (stage / BASE / OBJECTS_NAME).glob("*")
+    arrays = (f"{BANK}/{OBJECTS_NAME}/{each.name}" for each in of_base)
     shared = [name for name in arrays if sizes.pop(name, None) is not None]
     has_outcome = Outcome.FILE in sizes
     return Finished(worker.address, str(folder), 0 if has_outcome else status or 1, sizes, shared)

@@ -44,7 +44,10 @@ def operand_values(
     elements: Ints,
     given: Mapping[str, Array | None],
 ) -> dict[str, Array]:
-    """`given` holds columns that the scenario lacks as yet; None leaves an operand out."""
+    """Return the value on some elements of each operand that a function reads.
+
+    `given` holds columns that the scenario lacks as yet; None there leaves an operand out.
+    """
     values = {}
     for operand in expression.operands:
         word = full_name(operand)
@@ -72,9 +75,10 @@ def function_times(
     given: Mapping[str, Array],
     warn: Callable[[int, str], None],
 ) -> Floats:
-    """Return each element's function value. `warn` gets the first element that it fails on.
+    """Return the value of each element's function.
 
-    Such a value counts as 0, which turns a capacity of 0 into a link that never congests.
+    An undefined value counts as 0, which turns a capacity of 0 into a link that never congests. So
+    `warn` gets the first element on which each function fails.
     """
     view = bank.view()
     times = np.zeros(view.scenario.count(kind))
@@ -88,9 +92,8 @@ def function_times(
 
     def first_undefined(expression: Expression, users: Ints) -> int:
         ends = range(1, len(users) + 1)
-        return int(
-            users[bisect_left(ends, True, key=lambda n: evaluated(expression, users[:n])[1])]
-        )
+        position = bisect_left(ends, True, key=lambda end: evaluated(expression, users[:end])[1])
+        return int(users[position])
 
     for expression, users in functions_of(bank, view, kind, elements):
         times[users], is_undefined = evaluated(expression, users)

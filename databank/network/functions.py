@@ -29,12 +29,14 @@ _NAME = re.compile(r"(f[dtp])0*([1-9][0-9]{0,5})", re.IGNORECASE)
 
 
 def function_name(text: str) -> str:
+    """Return a function's name in its usual form, such as fd1 for FD01."""
     if not (match := _NAME.fullmatch(text)):
         raise MapochoError(f"'{text}' does not name a function", "write fd1, ft1 or fp1")
     return match[1].lower() + match[2]
 
 
 def function_order(name: str) -> tuple[str, int]:
+    """Return the key that sorts functions by class, and then by number."""
     return name[:2], int(name[2:])
 
 
@@ -45,6 +47,7 @@ def full_name(operand: str) -> str:
 
 
 def parse_function(name: str, text: str) -> Expression:
+    """Parse a function's expression, refusing an operand that its class may not read."""
     expression, allowed = parse(text), OPERANDS[name[:2]]
     for operand in expression.operands:
         if not (full_name(operand) in allowed or is_scalar(operand) or operand.startswith("@")):

@@ -19,13 +19,19 @@ from .setups import AutoClass, Background, SavedPaths
 
 
 def bushes_of(saved: SavedPaths) -> SavedBushes:
-    """A bank may hold a further array after the sizes, which is not needed."""
+    """Return a scenario's saved paths as the traffic engine takes them.
+
+    A bank may hold a further array after the sizes, which is not needed.
+    """
     sizes, *_, arcs, flows = saved.bushes
     return SavedBushes(sizes.array, arcs.array, flows.array)
 
 
 class Roads:
-    """The engines' arcs are the links of the auto mode, then the turns allowed between them."""
+    """The road network of a scenario as a graph, and the translation of values to and from it.
+
+    The graph's *arcs* are the links of the auto mode, and then the turns allowed between them.
+    """
 
     def __init__(self, view: NetworkView) -> None:
         self.view = view
@@ -49,17 +55,20 @@ class Roads:
         )
 
     def describe(self, arc: int) -> str:
+        """Return the link or turn that an arc is, for a message."""
         if arc < len(self.links):
             return self.view.describe("link", self.links[arc])
         return self.view.describe("turn", self.turns[arc - len(self.links)])
 
     def function_of(self, arc: int) -> str:
+        """Return the name of an arc's function, for a message."""
         if arc < len(self.links):
             return f"fd{self.scenario.column('link', 'vdf')[self.links[arc]]:.0f}"
         number = self.scenario.column("turn", "tpf")[self.turns[arc - len(self.links)]]
         return f"fp{number:.0f}" if number > 0 else "its turn"
 
     def on_arcs(self, link_values: Array | float, turn_values: Array | float = 0.0) -> Floats:
+        """Return values given by link and by turn as one value for each arc."""
         links = np.broadcast_to(link_values, self.scenario.rows("link"))[self.links]
         turns = np.broadcast_to(turn_values, self.scenario.rows("turn"))[self.turns]
         return np.concatenate([links, turns], dtype=np.float64)
@@ -74,9 +83,8 @@ class Roads:
         if values.min(initial=0) < 0:
             arc = int(values.argmin())
             item = link_item if arc < len(self.links) else turn_item
-            raise MapochoError(
-                f"{item} gives {values[arc]:g} on {self.describe(arc)}; it must not be negative"
-            )
+            found = f"{item} gives {values[arc]:g} on {self.describe(arc)}"
+            raise MapochoError(f"{found}; it must not be negative")
         return values
 
     def fixed_cost(self, traffic: AutoClass) -> Floats:
@@ -101,12 +109,12 @@ class Roads:
         return links, turns
 
     def signature(self, fixed_costs: Sequence[Floats]) -> str:
-        """Saved paths fit while this is unchanged."""
+        """Return a hash of the graph and of the arcs open to each class, which saved paths need."""
         parts = [self.graph.tail, self.graph.head, self.graph.sinks, *map(np.isinf, fixed_costs)]
         return hashlib.sha256(b"|".join(part.tobytes() for part in parts)).hexdigest()
 
     def background(self, source: Background) -> tuple[Floats, Floats]:
-        """Return volad and pvolad."""
+        """Return the fixed volumes, such as buses, by link and by turn: volad and pvolad."""
         scenario, view = self.scenario, self.view
         links, turns = np.zeros(scenario.rows("link")), np.zeros(scenario.rows("turn"))
         if source.transit_vehicles:
@@ -125,6 +133,7 @@ class Roads:
         return links, turns
 
     def delays(self, bank: Bank, background: tuple[Floats, Floats]) -> Delays:
+        """Return the arcs' delay functions, compiled with everything but the volume filled in."""
         known: dict[str, Array | None] = {"volau": None, "pvolau": None}
         known["volad"], known["pvolad"] = background
         functions = []
@@ -140,13 +149,14 @@ class Roads:
         return compile_delays(len(self.graph.tail), functions, bank.context())
 
     def check_functions(self, bank: Bank, warn: Callable[[str], None]) -> None:
-        """The kernels replace undefined values without a word, so look at the stored results."""
+        """Warn of functions that are undefined at the stored volumes, as kernels cannot."""
         function_times(bank, "link", self.links, {}, lambda _, text: warn(text))
         function_times(bank, "turn", self._timed_turns, {}, lambda _, text: warn(text))
 
     def with_results(
         self, volume: Floats, time: Floats, background: tuple[Floats, Floats]
     ) -> Scenario:
+        """Return the scenario with an assignment's volumes and times on its links and turns."""
         scenario = self.scenario
         results = self.on_elements(volume), background, self.on_elements(time, elsewhere=-1.0)
         for name, (links, turns) in zip(("volau", "volad", "timau"), results, strict=True):

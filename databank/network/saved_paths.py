@@ -16,17 +16,18 @@ from .setups import AutoClass, PathRule, SavedPaths
 
 
 def engine_rule(rule: PathRule, merge: bool = False) -> Rule:
+    """Return a rule for selecting paths in the form that the engines take."""
     low = -np.inf if rule.low is None else rule.low
     high = np.inf if rule.high is None else rule.high
     # With every path selected, sums can be combined on the way, however many paths there are.
     merge |= rule.op == "add" and rule.low is None and rule.high is None
-    return Rule(
-        int(Op[rule.op.upper()]), float(low), float(high), rule.combine, rule.selected_only, merge
-    )
+    operator = int(Op[rule.op.upper()])
+    return Rule(operator, float(low), float(high), rule.combine, rule.selected_only, merge)
 
 
 @contextmanager
 def limiting_paths() -> Iterator[None]:
+    """Turn an engine's complaint of too many paths into a message for the user."""
     try:
         yield
     except TooManyPathsError:
@@ -37,6 +38,8 @@ def limiting_paths() -> Iterator[None]:
 
 
 class AssignedPaths:
+    """The paths that each class of traffic took, if they still fit the network."""
+
     def __init__(self, roads: Roads, saved: SavedPaths) -> None:
         self.roads = roads
         self.classes: Sequence[AutoClass] = saved.setup.classes
@@ -54,9 +57,11 @@ class AssignedPaths:
         return self.roads.attribute_on_arcs("timau", "ptimau") + self._fixed[index]
 
     def least_costs(self, index: int) -> Floats:
+        """Return a class's least cost between each pair of zones, at the assigned times."""
         return least_costs(self.roads.graph, self._cost(index))
 
     def volumes(self, index: int) -> Floats:
+        """Return a class's volume on each arc."""
         start, arcs, flows = self._of_class(index)
         own = slice(start[0], start[-1])
         return np.bincount(arcs[own], flows[own], len(self.roads.graph.tail)).astype(np.float64)
@@ -64,7 +69,10 @@ class AssignedPaths:
     def analyse(
         self, index: int, items: Sequence[str], rule: PathRule, demand: Floats | None
     ) -> Analysis:
-        """`items` are a link and a turn attribute; either may be empty."""
+        """Follow attributes along a class's paths, and load the demand that the rule selects.
+
+        `items` are a link and a turn attribute; either may be empty.
+        """
         view, (link_item, turn_item) = self.roads.view, items
         attribute = self.roads.on_arcs(
             view.doubles(link_item, "link") if link_item else np.nan,

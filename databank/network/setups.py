@@ -17,7 +17,7 @@ class Background:
 
 @dataclass(frozen=True)
 class StoppingRule:
-    """Any one criterion ends an assignment."""
+    """When a traffic assignment ends: as soon as any one of these is reached."""
 
     iterations: int = 100
     relative_gap: float = 0.0
@@ -50,6 +50,8 @@ class AutoAnalysis:
 
 @dataclass(frozen=True)
 class AutoClass:
+    """One class of traffic: its demand, the links open to it, its costs and its results."""
+
     demand: str
     mode: str = ""  # the auto mode if empty
     occupancy: str = ""
@@ -64,6 +66,8 @@ class AutoClass:
 
 @dataclass(frozen=True)
 class AutoSetup:
+    """A traffic assignment, prepared and waiting to be run."""
+
     classes: Sequence[AutoClass]
     background: Background = Background()
     stop: StoppingRule = StoppingRule()
@@ -72,6 +76,8 @@ class AutoSetup:
 
 @dataclass(frozen=True)
 class SavedPaths:
+    """The paths that a traffic assignment left, for a warm start or an analysis."""
+
     setup: AutoSetup
     graph: str  # digest of the graph and of the arcs open to each class
     bushes: Sequence[Stored]
@@ -91,6 +97,8 @@ class Source:
 
 @dataclass(frozen=True)
 class TransitAnalysis:
+    """Attributes to follow along riders' journeys, and the demand that they select."""
+
     items: Sequence[str]  # of boarding, riding, alighting and walking; any may be empty
     rule: PathRule
     by_path: bool  # or else by whole strategy
@@ -100,6 +108,8 @@ class TransitAnalysis:
 
 @dataclass(frozen=True)
 class TransitSetup:
+    """A transit assignment, prepared and waiting to be run: its demand, modes and weights."""
+
     demand: str
     modes: str
     results: Mapping[str, str] = field(default_factory=dict)  # component to matrix

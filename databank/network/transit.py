@@ -17,6 +17,7 @@ from .setups import Source, TransitSetup
 
 
 def active_segments(view: NetworkView, letters: str) -> Mask:
+    """Return which segments belong to a line of one of some modes."""
     lines = np.isin(view.scenario.column("line", "mode"), list(letters))
     return lines[view.positions(Attribute("line", ""), "segment")]
 
@@ -32,9 +33,8 @@ def segment_times(bank: Bank, active: Mask, warn: Callable[[str], None]) -> Floa
     running = 60 * length / view.doubles("speed", "segment")
     for number in np.unique(ttf[ttf > 0]):
         try:
-            ((expression, users),) = functions_of(
-                bank, view, "segment", np.flatnonzero(ttf == number)
-            )
+            users = np.flatnonzero(ttf == number)
+            expression, _ = next(functions_of(bank, view, "segment", users))
             if "timau" in map(full_name, expression.operands):
                 on_road = view.values("timau", "segment")[users] >= 0
                 if off_road := np.count_nonzero(active[users[~on_road]]):
@@ -66,14 +66,14 @@ class Transit:
         scenario = view.scenario
         self.segments = np.flatnonzero(active_segments(view, setup.modes))
         self.walks, self._walk_times, self._walk_modes = self._auxiliary_links()
-        self._boarding_times = self._from(
-            setup.boarding_time, "segment", self.segments, "boarding time"
-        )
-        all_nodes = np.arange(scenario.rows("node"))
-        self._wait_factors = self._from(setup.wait_factor, "node", all_nodes, "wait time factor")
-        headways = self._from(setup.headway, "segment", self.segments, "headway")
-        self._check(headways > 0, "segment", self.segments, "headway is 0")
-        self._check(timtr[self.segments] >= 0, "segment", self.segments, "time is negative")
+        nodes = np.arange(scenario.rows("node"))
+        self._active = {"node": nodes, "link": self.walks, "segment": self.segments}
+        self._check(self._walk_times >= 0, "link", "auxiliary time is negative")
+        self._boarding_times = self._from(setup.boarding_time, "segment", "boarding time")
+        self._wait_factors = self._from(setup.wait_factor, "node", "wait time factor")
+        headways = self._from(setup.headway, "segment", "headway")
+        self._check(headways > 0, "segment", "headway is 0")
+        self._check(timtr[self.segments] >= 0, "segment", "time is negative")
 
         rows = scenario.segments[self.segments]
         link = scenario.column("segment", "link")
@@ -85,10 +85,10 @@ class Transit:
         ride = setup.ride_weight * minutes + self._cost("ride")
         boarding = setup.boarding_weight * self._boarding_times + self._cost("boarding")
         walk = setup.auxiliary_weight * self._walk_times + self._cost("walk")
-        no_ride = self._endless("segment", self.segments, "ride", minutes, ride)
-        no_walk = self._endless("link", self.walks, "walk", self._walk_times, walk)
+        no_ride = self._endless("segment", "ride", minutes, ride)
+        no_walk = self._endless("link", "walk", self._walk_times, walk)
         waits = headways, wait[start] * headways, self._boarding_times, boarding
-        no_boarding = self._endless("segment", self.segments, "wait or boarding", *waits)
+        no_boarding = self._endless("segment", "wait or boarding", *waits)
         self.network = TransitNetwork(
             zones=scenario.centroids.astype(np.int32),
             wait=wait,
@@ -105,11 +105,11 @@ class Transit:
             walk=np.where(no_walk, np.inf, walk),
         )
 
-    def _endless(self, kind: Kind, elements: Ints, what: str, *amounts: Floats) -> Mask:
+    def _endless(self, kind: Kind, what: str, *amounts: Floats) -> Mask:
         """Return the elements on which any of the amounts stands for "no path"."""
         is_endless: Mask = ~(np.maximum.reduce(amounts) < UNREACHABLE)
         if count := np.count_nonzero(is_endless):
-            first = self.view.describe(kind, elements[is_endless][0])
+            first = self.view.describe(kind, self._active[kind][is_endless][0])
             more = f", as on {count - 1:,} more" if count > 1 else ""
             self.closures.append(
                 f"on {first}, the {what} has no finite time or cost{more}; it is closed to riders"
@@ -120,36 +120,36 @@ class Transit:
         if (source := self.setup.costs.get(part)) is None:
             return 0.0
         kind: Kind = "link" if part == "walk" else "segment"
-        elements = self.walks if part == "walk" else self.segments
-        return self.setup.cost_weights[part] * self._from(source, kind, elements, f"{part} cost")
+        return self.setup.cost_weights[part] * self._from(source, kind, f"{part} cost")
 
     def attributes(self, items: Sequence[str]) -> list[Floats]:
         """Return those of boarding, riding, alighting and walking; NaN where none is named."""
         columns = []
-        for part, item in enumerate(items):
-            kind: Kind = "link" if part == 3 else "segment"
-            elements = self.walks if part == 3 else self.segments
+        for part, item in zip(("boarding", "ride", "alighting", "walk"), items, strict=True):
+            kind: Kind = "link" if part == "walk" else "segment"
+            elements = self._active[kind]
             if not item:
                 columns.append(np.full(len(elements), np.nan))
                 continue
             attribute = self.view.attribute(item, kind)
-            if part == 2 and not attribute.form:  # riders alight at the end of their last segment
+            if part == "alighting" and not attribute.form:  # it is at the end of a segment
                 form = {"node": "j", "segment": "n"}.get(attribute.kind, "")
                 attribute = attribute._replace(form=form)
             columns.append(self.view.values(attribute, kind)[elements].astype(np.float64))
         return columns
 
-    def _check(self, is_right: Mask, kind: Kind, elements: Ints, fault: str) -> None:
+    def _check(self, is_right: Mask, kind: Kind, fault: str) -> None:
         if not is_right.all():
-            raise MapochoError(
-                f"on {self.view.describe(kind, elements[~is_right][0])}, the {fault}"
-            )
+            first = self.view.describe(kind, self._active[kind][~is_right][0])
+            raise MapochoError(f"on {first}, the {fault}")
 
-    def _from(self, source: Source, kind: Kind, elements: Ints, what: str) -> Floats:
+    def _from(self, source: Source, kind: Kind, what: str) -> Floats:
+        """Return a source's value on each active element, refusing a negative one."""
+        elements = self._active[kind]
         values = np.full(len(elements), source.constant, np.float64)
         for item in source.items:
             values += self.view.doubles(item, kind)[elements]
-        self._check(values >= 0, kind, elements, f"{what} is negative")
+        self._check(values >= 0, kind, f"{what} is negative")
         return values
 
     def _auxiliary_links(self) -> tuple[Ints, Floats, Ints]:
@@ -163,11 +163,11 @@ class Transit:
                 faster = scenario.links_with(letter) & (minutes < times)
                 times[faster], modes[faster] = minutes[faster], ord(letter)
         links = np.flatnonzero(np.isfinite(times))
-        self._check(times[links] >= 0, "link", links, "auxiliary time is negative")
         return links, times[links], modes[links]
 
     @np.errstate(over="ignore")
     def skim(self, component: str) -> Skim:
+        """Return what the engine must add up along journeys to give one component of a trip."""
         network, counted = self.network, self.setup.component_modes or self.setup.modes
         riding = active_segments(self.view, counted)[self.segments]
         walking = np.isin(self._walk_modes, [ord(letter) for letter in counted])
@@ -185,6 +185,7 @@ class Transit:
         }[component]
 
     def with_results(self, volumes: Volumes) -> Scenario:
+        """Return the scenario with an assignment's riders, boardings and times."""
         before = self.view.scenario
         scenario = replace(before, strategies=None)
         adding = self.setup.add and before.has_results("transit")

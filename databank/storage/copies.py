@@ -9,7 +9,7 @@ from .checkpoints import OBJECTS_NAME, Storage
 
 
 def link_or_copy(source: str | Path, target: str | Path) -> None:
-    """For a file that is never written again."""
+    """Give a file that is never written again a second name or, failing that, copy it."""
     try:
         os.link(source, target)
     except OSError:  # another disk, or one without hard links

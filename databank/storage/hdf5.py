@@ -59,7 +59,10 @@ def _decoded(data: Array) -> Array:
 
 
 def write_array(path: Path, array: Array) -> None:
-    """The file is made in memory, so that a full disk is an ordinary OSError of our own write."""
+    """Write an array as a file.
+
+    The file is made in memory, so that a full disk is an ordinary OSError of our own write.
+    """
     parts = _parts(array)
     with path.open("wb") as file:
         file.writelines(parts)
@@ -77,7 +80,7 @@ def _parts(array: Array) -> list[bytes | memoryview]:
 
 
 def _is_repetitive(array: Array) -> bool:
-    """Computed fractions hardly compress, and trying takes three times as long as storing."""
+    """Whether to compress. Computed fractions hardly shrink, and trying triples the time."""
     if array.dtype.kind != "f":
         return True
     # A large prime stride scatters the sample over rows and columns alike.

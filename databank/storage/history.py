@@ -40,13 +40,12 @@ def take_back(storage: Storage, count: int, redo: bool) -> list[Step]:
     """Undo or redo so many commands, each as a step of its own. Return those commands."""
     word, steps = "redo" if redo else "undo", storage.catalogue.steps()
     kept = storage.catalogue.former_objects()
-    targets = [step for step in stacks(steps)[redo] if step.number in kept][::-1]
+    done, undone = stacks(steps)
+    targets = [step for step in reversed(undone if redo else done) if step.number in kept]
     if len(targets) < count:
-        cause = (
-            f"only {len(targets)} command(s) can be {word}ne"
-            if targets
-            else f"there is nothing to {word}"
-        )
+        cause = f"there is nothing to {word}"
+        if targets:
+            cause = f"only {len(targets)} command(s) can be {word}ne"
         raise MapochoError(cause, "mapocho history shows what is kept")
     # The steps that this adds must not push out those that it is about to need.
     was_keeping, storage.keeps_all_history = storage.keeps_all_history, True

@@ -12,21 +12,24 @@ LEDGER_NAME = "bank.loose"
 
 
 class Ledger:
-    """It outlives a killed command. Failing to write it only leaves some space unfreed."""
+    """A file of digests that outlives a killed command. Failing to write it only wastes space."""
 
     def __init__(self, bank: Path) -> None:
         self._path = bank / LEDGER_NAME
 
     def add(self, digest: str) -> None:
+        """List an array that is about to be written."""
         with suppress(OSError), self._path.open("a", encoding="ascii") as file:
             file.write(f"{digest}\n")
 
     def digests(self) -> set[str]:
+        """Return the arrays that are listed."""
         with suppress(OSError):
             return set(self._path.read_text("ascii", "replace").split())
         return set()
 
     def keep_only(self, digests: Collection[str]) -> None:
+        """Replace the list by the arrays that still wait to be deleted."""
         with suppress(OSError):
             if digests:
                 self._path.write_text("".join(f"{digest}\n" for digest in digests), "ascii")

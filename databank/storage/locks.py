@@ -16,7 +16,10 @@ LOCK_NAME, HOLDER_NAME, READERS_NAME = "bank.lock", "bank.holder", "bank.readers
 
 
 class WriterLock:
-    """The system holds it, so it ends with its process, however that ends."""
+    """The right to change a bank, which one process has at a time.
+
+    The system holds the lock, so it ends with its process, however that ends.
+    """
 
     def __init__(self, bank: Path) -> None:
         from filelock import FileLock, Timeout
@@ -51,6 +54,7 @@ class WriterLock:
         return _identity(self._file) == self._identity
 
     def release(self) -> None:
+        """Let another process write."""
         if self.is_in_place:
             with suppress(OSError):
                 self._holder.unlink()
@@ -58,7 +62,7 @@ class WriterLock:
 
 
 def _identity(file: Path) -> tuple[int, int] | None:
-    """No other file can get these numbers while this one is open."""
+    """Return a file's device and inode, which no other can get while this one is open."""
     with suppress(OSError):
         status = file.stat()
         return status.st_dev, status.st_ino
@@ -80,7 +84,7 @@ def database_address(file: Path, mode: str) -> str:
 
 
 def _readers(bank: Path, mode: str, seconds: float) -> sqlite3.Connection:
-    """An empty database is a shared lock on every system, even where nothing may be written."""
+    """Open the readers' lock: an empty database, which works even where nothing may be written."""
     address = database_address(bank / READERS_NAME, mode)
     return sqlite3.connect(
         address, timeout=seconds, uri=True, isolation_level=None, check_same_thread=False
@@ -88,7 +92,7 @@ def _readers(bank: Path, mode: str, seconds: float) -> sqlite3.Connection:
 
 
 def start_reading(bank: Path) -> sqlite3.Connection | None:
-    """The reading lasts until the connection is closed."""
+    """Keep a writer from deleting arrays, until the connection that is returned is closed."""
     with suppress(sqlite3.Error):
         reader = _readers(bank, "ro", 30)
         reader.execute("BEGIN")
@@ -99,7 +103,7 @@ def start_reading(bank: Path) -> sqlite3.Connection | None:
 
 @contextmanager
 def without_readers(bank: Path) -> Iterator[bool]:
-    """Yield whether there are none. If so, any that come wait until the block ends."""
+    """Yield whether the bank has no readers. If so, any that come wait until the block ends."""
     try:
         gate = _readers(bank, "rwc", 0)
     except sqlite3.Error:

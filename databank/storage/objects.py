@@ -23,6 +23,7 @@ _FLUSHES_AT_ONCE = 16  # they wait for the disk, which serves many in one go
 
 
 def digest_of(array: Array) -> str:
+    """Return the hash of an array's type, shape and values, by which it is named."""
     digest = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
     digest.update(np.ascontiguousarray(array).view(np.uint8).data)
     return digest.hexdigest()
@@ -33,10 +34,12 @@ class DamagedError(MapochoError):
 
 
 class Stored:
-    """A read-only array that is in memory, on disk, or both."""
+    """A read-only array that is in memory, on disk, or both.
+
+    It takes over the array that it is given: the caller must not change that afterwards.
+    """
 
     def __init__(self, array: Array | None) -> None:
-        """Takes the array over: the caller must not change it afterwards."""
         if array is not None:
             array.flags.writeable = False
         self._array = array
@@ -52,6 +55,7 @@ class Stored:
 
     @property
     def array(self) -> Array:
+        """The values, which are read from disk if they are not in memory."""
         if (array := self._array) is None:
             assert self._home is not None
             store, digest = self._home
@@ -60,10 +64,13 @@ class Stored:
 
     @property
     def bytes_in_memory(self) -> int:
+        """How much memory the values take; 0 while they are only on disk."""
         return 0 if self._array is None else self._array.nbytes
 
 
 class ObjectStore:
+    """A bank's folder of arrays. Several threads may save to it at once."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.ledger = Ledger(folder.parent)
@@ -78,6 +85,7 @@ class ObjectStore:
         return self._writing[hash(digest) % len(self._writing)]
 
     def file_of(self, digest: str) -> Path:
+        """Return where an object's file is, or would be."""
         return self.folder / f"{digest}.h5"
 
     def handle(self, digest: str) -> Stored:
@@ -87,6 +95,7 @@ class ObjectStore:
         return stored
 
     def read(self, digest: str) -> Array:
+        """Return an object's array, after checking it against its name."""
         try:
             array = self._checked(digest)
         except DamagedError:
@@ -105,6 +114,7 @@ class ObjectStore:
         return ""
 
     def holds(self, stored: Stored) -> bool:
+        """Whether an array has its file in this folder."""
         return stored._home is not None and stored._home[0] is self
 
     def _checked(self, digest: str) -> Array:
@@ -174,16 +184,18 @@ class ObjectStore:
                 os.fsync(file.fileno())
 
     def size(self, digest: str) -> int:
+        """Return the bytes of an object's file; 0 if it is missing."""
         with suppress(OSError):
             return self.file_of(digest).stat().st_size
         return 0
 
     def on_disk(self) -> set[str]:
+        """Return the objects that have a file, whole or not."""
         names = os.listdir(self.folder) if self.folder.is_dir() else ()  # noqa: PTH208
         return {found[1] for found in map(_OBJECT_FILE.fullmatch, names) if found}
 
     def delete(self, digests: Iterable[str]) -> set[str]:
-        """Return those that must stay for now, such as what this process has saved and holds."""
+        """Delete objects. Return those that must stay for now, since a process holds them."""
         staying = set()
         for digest in digests:
             with self._lock_of(digest):

@@ -17,6 +17,8 @@ _DIGEST = re.compile(r'"digest": "([0-9a-f]{64})"')
 
 
 class Verdict(NamedTuple):
+    """What verifying a bank found: how much was checked, what is damaged, and what to do."""
+
     objects: int
     entries: int
     damage: list[str]
@@ -24,6 +26,7 @@ class Verdict(NamedTuple):
 
 
 def describe(key: Key, entry: Entry | None) -> str:
+    """Return the name by which a user knows an entry of the catalogue."""
     section, name = key
     if section == "matrix" and entry:
         try:
@@ -38,14 +41,11 @@ def describe(key: Key, entry: Entry | None) -> str:
 class _Verifier:
     def __init__(self, storage: Storage) -> None:
         self._storage, self._catalogue = storage, storage.catalogue
-        self.former = {
-            step: self._catalogue.former(step) for step in self._catalogue.former_objects()
-        }
+        steps = self._catalogue.former_objects()
+        self.former = {step: self._catalogue.former(step) for step in steps}
         self.inputs = self._catalogue.inputs()
-        entries = [
-            *storage.entries.values(),
-            *(e for own in self.former.values() for e in own.values() if e),
-        ]
+        earlier = [entry for own in self.former.values() for entry in own.values() if entry]
+        entries = [*storage.entries.values(), *earlier]
         digests = sorted({*self.inputs.values(), *(d for entry in entries for d in entry.objects)})
         self.faults = dict(zip(digests, in_parallel(storage.objects.fault, digests), strict=True))
 
@@ -72,45 +72,39 @@ class _Verifier:
             for name, digests in (notes.get("files") or {}).items() if notes.get("how") else ():
                 for digest in set(digests) - named:
                     named.add(digest)
-                    if (
-                        fault := self.faults[self.inputs[digest]]
-                        if digest in self.inputs
-                        else "it is not listed"
-                    ):
+                    stored = self.inputs.get(digest)
+                    if fault := "it is not listed" if stored is None else self.faults[stored]:
                         yield f"the copy of {name}, read by step {step.number}: {fault}"
         for name in self.inputs.keys() - named:
             if fault := self.faults[self.inputs[name]]:
                 yield f"a copy of another bank's array: {fault}"
 
     def undoing(self, damaged: set[Key]) -> str | None:
+        """Return the advice to undo, if some number of undos would remove all the damage."""
         steps = self._catalogue.steps()
         for count, step in enumerate(reversed(stacks(steps)[0]), 1):
             if (former := self.former.get(step.number)) is None:
                 break
-            damaged = damaged - former.keys() | {
-                key for key in former if self.fault_of(former[key])
-            }
+            damaged = damaged - former.keys()
+            damaged |= {key for key in former if self.fault_of(former[key])}
             if not damaged:
-                lost, command = original(steps, step), "mapocho undo" + f" {count}" * (count > 1)
-                return (
-                    f"`{command}` restores a whole bank, as it was before step "
-                    f"{lost.number} ({lost.command.partition(chr(10))[0]})."
-                )
+                command = f"mapocho undo {count}" if count > 1 else "mapocho undo"
+                lost = original(steps, step)
+                when = "before step {} ({})".format(lost.number, lost.command.partition("\n")[0])
+                return f"`{command}` restores a whole bank, as it was {when}."
         return None
 
 
 def verify(storage: Storage) -> Verdict:
+    """Check every entry and array of a bank: the present ones, and those for undo and replay."""
     catalogue, verifier = storage.catalogue, _Verifier(storage)
     damage = [f"{catalogue.path}: {fault}" for fault in catalogue.faults()]
-    advice = ["The catalogue's own file is damaged: restore a copy of the bank."] * bool(damage)
-    current = {
-        key: fault for key, entry in storage.entries.items() if (fault := verifier.fault_of(entry))
-    }
+    advice = ["The catalogue's own file is damaged: restore a copy of the bank."] if damage else []
+    entries = storage.entries
+    current = {key: fault for key in entries if (fault := verifier.fault_of(entries[key]))}
     if missing := missing_entry(storage.entries):
         current.setdefault(missing.partition(" ")[::2], "it is missing from the catalogue")
-    damage += [
-        f"{describe(key, storage.entries.get(key))}: {fault}" for key, fault in current.items()
-    ]
+    damage += [f"{describe(key, entries.get(key))}: {fault}" for key, fault in current.items()]
     past = [
         f"{describe(key, entry)}, as it was before step {step}: {fault}"
         for step, former in verifier.former.items()
@@ -118,17 +112,15 @@ def verify(storage: Storage) -> Verdict:
         if (fault := verifier.fault_of(entry))
     ]
     lost = list(verifier.lost_inputs())
-    can_replay = not lost and all(
-        catalogue.work(step.number)[1].get("how") for step in catalogue.steps()
-    )
-    if current or past:
-        advice += ["`mapocho replay NEW` rebuilds the whole bank from its inputs."] * can_replay
+    notes = (catalogue.work(step.number)[1] for step in catalogue.steps())
+    can_replay = not lost and all(each.get("how") for each in notes)
+    if (current or past) and can_replay:
+        advice.append("`mapocho replay NEW` rebuilds the whole bank from its inputs.")
     if current and (undo := verifier.undoing(set(current))):
         advice.append(undo)
     elif current and not can_replay:
-        advice.append(
-            "No undo or replay restores it: compute it again, or restore a copy of the bank."
-        )
+        remedy = "compute it again, or restore a copy of the bank"
+        advice.append(f"No undo or replay restores it: {remedy}.")
     if not current and (past or lost):
         drop = "compact --inputs" if lost else "compact"
         advice.append(f"The present data are whole. `mapocho {drop}` drops the damaged history.")

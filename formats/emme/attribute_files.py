@@ -14,7 +14,10 @@ _ID_TITLES = {"line": "line", "i": "inode", "j": "jnode", "k": "knode"}
 
 
 def punch_columns(ids: Mapping[str, Array], columns: Sequence[tuple[str, Array]]) -> Iterator[str]:
-    """Agencies' scripts read these lines by position: ids in 7 characters, values in 22."""
+    """Yield the lines of a table of elements and their values, with a row of titles.
+
+    Agencies' scripts read these lines by position: ids in 7 characters, values in 22.
+    """
     cells = [[_ID_TITLES[word], *map(_spell_id, values.tolist())] for word, values in ids.items()]
     cells += [[title, *map(terse, values)] for title, values in columns]
     widths = [6] * len(ids) + [21] * len(columns)

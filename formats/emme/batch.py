@@ -49,6 +49,8 @@ def without_comment(text: str) -> str:
 
 @dataclass
 class Record:
+    """One instruction of a batch file, such as `a 1 2 0.5 c`, with the lines that continue it."""
+
     code: str  # column 1, in lower case; a blank for data that follow no record
     text: str
     place: Place
@@ -64,11 +66,14 @@ class Outcome:
     ensembles: set[str] = field(default_factory=set)  # whose groups its data name
 
     def summary(self) -> str:
+        """Return one line that counts the records applied and the faults."""
         done = [f"{what}: {count}" for what, count in self.counts.items()]
         return "; ".join([*done, f"faults: {len(self.faults)}"])
 
 
 class Section(NamedTuple):
+    """How to read the records after a line such as `t nodes`. `clear` serves `t nodes init`."""
+
     apply: Callable[[Record], None]
     clear: Callable[[], None]
     continued: bool = False  # whether a record may have further lines
@@ -97,6 +102,7 @@ def _records(path: Readable) -> Iterator[Record]:
 def read_batch(
     path: Readable, sections: Mapping[str, Section], outcome: Outcome | None = None
 ) -> Outcome:
+    """Apply each record of a file by its section's reader, skipping and noting those at fault."""
     outcome = outcome or Outcome()
     name: str | None = None
     for record in _records(path):
@@ -115,9 +121,8 @@ def read_batch(
                     raise MapochoError(f"'{unknown[0]}' means nothing after 't {name}'; init does")
             elif name is None:
                 name = ""
-                raise MapochoError(
-                    "these records belong to no section", f"put 't {next(iter(sections))}' first"
-                )
+                hint = f"put 't {next(iter(sections))}' first"
+                raise MapochoError("these records belong to no section", hint)
             elif name in sections:
                 _apply(sections[name], record, outcome)
                 outcome.counts[f"{name} {_DONE[record.code]}"] += 1
@@ -165,6 +170,7 @@ def check_commas(text: str, fewest: int) -> None:
 
 
 def unquoted(text: str) -> str:
+    """Return a field without the single quotes around it, if it has any."""
     return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == "'" else text
 
 
@@ -194,11 +200,13 @@ def by_name(given: Sequence[str], names: Sequence[str]) -> dict[str, str]:
 
 
 def require(values: Mapping[str, object], *names: str) -> None:
+    """Refuse a record that lacks any of the named fields."""
     if missing := [name for name in names if name not in values]:
         raise MapochoError(f"the record lacks {', '.join(missing)}")
 
 
 def check_code(record: Record, exists: bool, what: str) -> None:
+    """Refuse a record that adds what exists already, or changes what does not."""
     if record.code == "a" and exists:
         raise MapochoError(f"{what} already exists", "modify it with m, or delete it first with d")
     if record.code != "a" and not exists:

@@ -13,11 +13,12 @@ _DEFINITION = re.compile(r"\s*([^\s=]*)\s*=?(.*)")
 
 
 def function_records(functions: Mapping[str, str]) -> list[str]:
+    """Return a record for each function, in order of class and number."""
     return [f"a {name} = {functions[name]}" for name in sorted(functions, key=function_order)]
 
 
 def function_section(functions: dict[str, str], replaces: bool = False) -> dict[str, Section]:
-    """Records change `functions`, which maps names to expressions."""
+    """Return the reader of `t functions`, which changes a mapping of names to expressions."""
 
     def apply(record: Record) -> None:
         definition = _DEFINITION.fullmatch(record.text)
@@ -37,7 +38,7 @@ def function_section(functions: dict[str, str], replaces: bool = False) -> dict[
 
 
 def read_functions(bank: Bank, path: Readable, replaces: bool = False) -> Outcome:
-    """`replaces` lets an a record take the place of a function."""
+    """Read a file of functions into a bank. With `replaces`, an a record may overwrite one."""
     functions = dict(bank.functions)
     outcome = read_batch(path, function_section(functions, replaces))
     for name in [*bank.functions, *functions]:

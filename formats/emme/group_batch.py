@@ -10,6 +10,7 @@ from ...common.errors import MapochoError, Place
 from ...common.numbers import read_integer
 from ...databank.bank import Bank
 from ...databank.ensembles import Ensemble, ensemble_name
+from ..faults import noting
 from ..text_files import Readable
 from .batch import Outcome, Record, Section, read_batch, without_comment
 
@@ -17,6 +18,7 @@ _RECORD = re.compile(r"\s*(g[a-z])([0-9]{0,9})\s*(?::(.*))?", re.IGNORECASE)
 
 
 def read_groups(path: Readable, bank: Bank) -> Outcome:
+    """Read a file of zone groups into a bank's ensembles."""
     reader = _Reader(bank)
     section = Section(reader.apply, reader.clear, continued=True, bare=True)
     read_batch(path, {"groups": section}, reader.outcome)
@@ -39,10 +41,8 @@ class _Reader:
 
     def apply(self, record: Record) -> None:
         for place, text in [(record.place, record.text), *record.more]:
-            try:
+            with noting(self.outcome.faults, place):
                 self._line(record.code if place is record.place else "a", text, place)
-            except MapochoError as fault:
-                self.outcome.faults.append(fault.at(place))
 
     def _line(self, code: str, text: str, place: Place) -> None:
         if not (match := _RECORD.fullmatch(text.rstrip())):
@@ -73,6 +73,7 @@ class _Reader:
 
 
 def punch_groups(name: str, ensemble: Ensemble, bank: Bank) -> Iterator[str]:
+    """Yield the records that make an ensemble again."""
     yield from ("t groups", f"d {name}", f"a {name}: {ensemble.description}")
     for zone, group in zip(bank.zones, ensemble.groups_of(bank.zones), strict=True):
         if group:

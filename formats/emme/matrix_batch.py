@@ -45,11 +45,13 @@ _DATA = re.compile(r"\s*(\w+)((?:\s+\w+\s*:\s*[^\s:]+)+)\s*")
 def read_matrices(
     path: Readable, bank: Bank, creates: bool = False, replaces: bool = False
 ) -> Outcome:
-    """`creates` lets an m record make a matrix, and `replaces` an a record take one's place."""
+    """Read a batch file of matrices into a bank.
+
+    With `creates`, an m record may make a matrix. With `replaces`, an a record may overwrite one.
+    """
     reader = _Reader(bank, creates, replaces)
-    return read_batch(
-        path, {"matrices": Section(reader.apply, bank.matrices.delete_all, True)}, reader.outcome
-    )
+    section = Section(reader.apply, bank.matrices.delete_all, continued=True)
+    return read_batch(path, {"matrices": section}, reader.outcome)
 
 
 class _Reader:
@@ -107,10 +109,8 @@ class _Reader:
                     at = row if isinstance(row, int | slice) else row[:, None], column
                     cells[at] = value + (cells[at] if adding else 0)
         if unknown:
-            cause = (
-                f"{matrix}: {unknown} value(s) skipped, from here on, for zones that do not exist"
-            )
-            self.outcome.faults.append(MapochoError(cause, place=first_unknown))
+            cause = f"{unknown} value(s) skipped, from here on, for zones that do not exist"
+            self.outcome.faults.append(MapochoError(f"{matrix}: {cause}", place=first_unknown))
 
     def _unusual_lines(
         self, matrix: Matrix, cells: Floats, record: Record, adding: bool
@@ -118,9 +118,8 @@ class _Reader:
         """Store each block of lines that holds only known zones and numbers; yield the others."""
         for block in spans(len(record.more), _LINES_AT_ONCE):
             lines = record.more[block]
-            plain = matrix.kind == "mf" and _plain_cells(
-                [line for _, line in lines], self._bank.zones
-            )
+            texts = [line for _, line in lines]
+            plain = _plain_cells(texts, self._bank.zones) if matrix.kind == "mf" else None
             if not plain:
                 yield from lines
             elif adding:
@@ -129,6 +128,7 @@ class _Reader:
                 cells[plain[:2]] = plain[2]
 
     def _index(self, word: str, applies: bool) -> int | slice | Ints | None:
+        """Return the positions that a zone, a group or `all` names; None for an unknown zone."""
         if applies and word in self._zones:
             return self._zones[word]
         if word.lower() == "all":

@@ -1,4 +1,4 @@
-"""Punching matrices, so that they read back."""
+"""Writing matrices as batch files, which EMME calls punching."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,13 +17,15 @@ _SPARE_ZEROS = re.compile(r"(?:\.0*|0+)(?= )")
 
 
 class PunchFormat(NamedTuple):
+    """How a matrix's values are written, and which value is left out."""
+
     width: int = 5
     decimals: int = 3
     compact: bool = False
     omitted: float = 0.0
 
     def spell(self, values: Array) -> list[str]:
-        """Use fewer decimals to fit the width, but never lose a whole digit.
+        """Return values as text, with fewer decimals to fit the width but every whole digit.
 
         A row is formatted at once, since a matrix may have sixteen million cells.
         """
@@ -43,6 +45,7 @@ def _interleaved(first: Sequence[object], second: Sequence[object]) -> tuple[obj
 
 
 def header_record(matrix: Matrix, default: float) -> str:
+    """Return the record that creates a matrix with its name and description."""
     name = matrix.name if re.fullmatch(r"[^\s']+", matrix.name) else f"'{matrix.name}'"
     header = f"{matrix.key} {name}" if matrix.number > 0 else str(matrix)
     return f"a matrix={header} {exact(default)} '{matrix.description}'"
@@ -51,19 +54,16 @@ def header_record(matrix: Matrix, default: float) -> str:
 def punch(
     matrix: Matrix, grid: Array, labels: Sequence[Sequence[object]], active: Mask, form: PunchFormat
 ) -> Iterator[str]:
-    """The header's default is the omitted value, so that what is left out reads back as it was.
+    """Yield the lines of a batch file that holds the active cells of a matrix.
 
-    `labels` names the rows, then the columns: by zone, by group, or as all.
+    `labels` names the rows, then the columns: by zone, by group, or as all. The header's default is
+    the omitted value, so that what is left out reads back as it was.
     """
     grid = np.atleast_2d(grid)
     written = active & (grid != finite(form.omitted, grid.dtype))
-    default = (
-        matrix.default
-        if np.array_equal(written, np.broadcast_to(active, written.shape))
-        else form.omitted
-    )
+    omits_nothing = np.array_equal(written, np.broadcast_to(active, written.shape))
     yield "t matrices"
-    yield header_record(matrix, default)
+    yield header_record(matrix, matrix.default if omits_nothing else form.omitted)
     origins, destinations = labels
     per_line = max(1, (_LINE_LENGTH - 7) // (8 + form.width))
     cell = " %s:%s" if form.compact else f" %6s:%{form.width}s"
@@ -71,6 +71,6 @@ def punch(
     for row in np.flatnonzero(written.any(axis=1)).tolist():
         start = f" {origins[row]:>{1 if form.compact else 6}}"
         full, rest = divmod(int(written[row].sum()), per_line)
-        layout = [start + cell * per_line] * full + [start + cell * rest] * bool(rest)
+        layout = [start + cell * per_line] * full + ([start + cell * rest] if rest else [])
         texts = form.spell(grid[row, written[row]])
         yield "\n".join(layout) % _interleaved(names[written[row]].tolist(), texts)

@@ -1,6 +1,7 @@
 """GMNS's movements as turns. At a node that has any, those that are not listed are banned."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from ...common.errors import MapochoError, Place
 from ...databank.network.editing import LinkId, ScenarioEditor
@@ -8,6 +9,8 @@ from ..job import Import
 from ..sheets.csv_reading import CsvFile
 from .files import amount, each_row, plain_id
 from .uses import Uses
+
+_BANNED, _FREE = 0, -1  # values of tpf; any other is the number of a penalty function
 
 
 def add_turns(
@@ -18,20 +21,22 @@ def add_turns(
     pieces: Mapping[str, list[LinkId]],
     uses: Uses,
 ) -> None:
-    """`pieces` has the scenario's links for each link_id. A turn's up1 is its minutes."""
+    """Put the turns of movement.csv into a scenario, with each one's minutes in up1.
 
-    def neighbour(id: str, node: int, end: int) -> int:
-        found = [link[1 - end] for link in pieces.get(id, ()) if link[end] == node]
-        if not found:
-            way = "ends" if end else "starts"
-            raise MapochoError(f"there is no link '{id}' that {way} at this movement's node")
-        return found[0]
+    `numbers` has the scenario's node for each node_id, and `pieces` its links for each link_id.
+    """
+
+    def neighbour(id: str, node: int, way: Literal["starts", "ends"]) -> int:
+        for i, j in pieces.get(id, ()):
+            if node == (j if way == "ends" else i):
+                return i if way == "ends" else j
+        raise MapochoError(f"there is no link '{id}' that {way} at this movement's node")
 
     def read(_: Place, row: dict[str, str]) -> tuple[tuple[int, int, int], float | None]:
         if (at := numbers.get(plain_id(row["node_id"]))) is None:
             raise MapochoError(f"there is no node '{row['node_id']}'")
-        i = neighbour(plain_id(row["ib_link_id"]), at, 1)
-        k = neighbour(plain_id(row["ob_link_id"]), at, 0)
+        i = neighbour(plain_id(row["ib_link_id"]), at, "ends")
+        k = neighbour(plain_id(row["ob_link_id"]), at, "starts")
         minutes = (amount(file, row, "penalty") or 0.0) / 60
         return (at, i, k), minutes if "c" in uses.letters(row) else None
 
@@ -48,10 +53,10 @@ def add_turns(
     for at, k in (link for link in roads if link[0] in leaving):
         leaving[at].append(k)
     turns = [(at, i, k) for i, at in roads for k in leaving.get(at, ())]
-    tpf = job.bank.add_function("fp", "up1") if any(allowed.values()) else -1
+    tpf = job.bank.add_function("fp", "up1") if any(allowed.values()) else _FREE
     for turn in turns:
         minutes = allowed.get(turn)
-        number = 0 if minutes is None else tpf if minutes else -1
+        number = _BANNED if minutes is None else tpf if minutes else _FREE
         editor.put_turn(*turn, {"tpf": float(number), "up1": minutes or 0.0})
     if banned := sum(turn not in allowed and turn[1] != turn[2] for turn in turns):
         job.warnings.append(

@@ -23,33 +23,35 @@ _KM_PER_HOUR = {
     r"(m|met(er|re)s?)(p|/|per)(s|sec|second)": 3.6,
 }
 _HINT = "give the unit with --length-unit km, m, mi or ft"
+_HALF_EQUATOR_KM = 20_000  # no coordinate is larger, which rules out some units
 _SLOWEST, _FASTEST = 8, 135  # km/h, of the median road
 _FULLEST_LANE, _UNLIMITED = 2600, 20_000  # vehicles an hour; connectors get the second, or more
 
 
 def is_from_osm2gmns(file: CsvFile) -> bool:
-    """It writes no config.csv. Its coordinates are in degrees, and its lengths in metres."""
+    """Whether osm2gmns wrote a file. It uses degrees and metres, and writes no config.csv."""
     return bool({"osm_way_id", "osm_node_id"} & set(file.columns))
 
 
 class Places:
-    """The straight distances between nodes, in km, by each reading of their coordinates."""
+    """The nodes' coordinates, against which the lengths of links are checked.
+
+    Unless they are known to be degrees, they may be that or any unit of length.
+    """
 
     def __init__(self, ids: Sequence[str], points: Floats, are_degrees: bool) -> None:
-        """Unless the points are known to be degrees, they may be that or any unit of length."""
         self.are_known, self._row = are_degrees, {id: row for row, id in enumerate(ids)}
         self._points = points
 
     def straight(self, links: Sequence[Link]) -> list[Floats]:
+        """Return the links' straight distances in km, for each unit that the points may be in."""
         rows = np.array([[self._row[end] for end in link.ends] for link in links], int)
         starts, ends = (self._points[column] for column in rows.reshape(-1, 2).T)
         may_be_degrees = (np.abs(self._points) <= (180, 90)).all()
         readings = [straight_km(starts, ends)] if may_be_degrees else []
         if not self.are_known:
-            on_earth, apart = (
-                20_000 / np.abs(self._points).max(initial=1),
-                np.hypot(*(ends - starts).T),
-            )
+            on_earth = _HALF_EQUATOR_KM / np.abs(self._points).max(initial=1)
+            apart = np.hypot(*(ends - starts).T)
             readings += [apart * km for km in KILOMETRES.values() if km <= on_earth]
         return readings
 
@@ -76,6 +78,7 @@ def _speed_factor(file: CsvFile, stated: str, length_unit: str) -> float:
 
 
 def _length_doubt(lengths: Floats, unit: str, straight: Sequence[Floats], is_known: bool) -> str:
+    """Return why the lengths do not look as if they were in this unit; nothing if they do."""
     ratios = [ratio for each in straight if (ratio := detour(lengths, each))]
     units = [unit for unit in map(fitting_unit, ratios) if unit]
     if is_known and units and units[0] != unit:
@@ -83,15 +86,14 @@ def _length_doubt(lengths: Floats, unit: str, straight: Sequence[Floats], is_kno
     elif not ratios or any(is_plausible(ratio * KILOMETRES[unit]) for ratio in ratios):
         return ""
     closest = min((ratio * KILOMETRES[unit] for ratio in ratios), key=lambda r: abs(np.log(r)))
-    return f"taken as {unit}, the lengths are {closest:,.4g} times the straight distances" + (
-        f", and may be in {units[0]}" if units else ""
-    )
+    guess = f", and may be in {units[0]}" if units else ""
+    return f"taken as {unit}, the lengths are {closest:,.4g} times the straight distances{guess}"
 
 
 def in_kilometres(
     job: Import, file: CsvFile, links: Sequence[Link], config: Mapping[str, str], places: Places
 ) -> list[Link]:
-    """A blank length is the straight line."""
+    """Return the links in km, km/h and capacity per lane. A blank length is the straight line."""
     unit = _length_unit(job, file, stated := config.get("long_length", ""))
     speed_factor = _speed_factor(file, config.get("speed", ""), unit)
     straight, lengths = places.straight(links), np.array([link.length or 0.0 for link in links])
@@ -108,9 +110,8 @@ def in_kilometres(
             job.faults.append(MapochoError(cause, "give it with --crs", link.place))
             continue
         length = float(straight[0][row]) if link.length is None else link.length * KILOMETRES[unit]
-        converted.append(
-            link._replace(length=length, speed=link.speed and link.speed * speed_factor)
-        )
+        speed = link.speed and link.speed * speed_factor
+        converted.append(link._replace(length=length, speed=speed))
     _check_speeds(job, file, converted)
     return _per_lane(job, file, converted)
 
@@ -125,13 +126,13 @@ def _check_speeds(job: Import, file: CsvFile, links: Sequence[Link]) -> None:
 
 
 def _per_lane(job: Import, file: CsvFile, links: list[Link]) -> list[Link]:
-    """GMNS gives a lane's capacity. osm2gmns 1.0 writes that of all lanes, and so may others."""
-    high = [
-        link
-        for link in links
-        if _FULLEST_LANE < (link.capacity or 0) < min(_FULLEST_LANE * (link.lanes or 1), _UNLIMITED)
-    ]
-    if not high:
+    """Return the links with a lane's capacity, as in GMNS. osm2gmns 1.0 gives all lanes'."""
+
+    def is_for_all_lanes(link: Link) -> bool:
+        most = min(_FULLEST_LANE * (link.lanes or 1), _UNLIMITED)
+        return _FULLEST_LANE < (link.capacity or 0) < most
+
+    if not (high := list(filter(is_for_all_lanes, links))):
         return links
     found = f"{high[0].place}: {len(high):,} link(s) have a capacity above {_FULLEST_LANE:,} a lane"
     if not is_from_osm2gmns(file):

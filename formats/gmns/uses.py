@@ -25,6 +25,8 @@ def _words(text: str) -> list[str]:
 
 
 class Uses:
+    """Translates a network's allowed_uses, with any groups that it defines, into mode letters."""
+
     def __init__(self, groups: CsvFile | None, definitions: CsvFile | None) -> None:
         self._groups: dict[str, list[str]] = {}
         for _, row in groups.rows if groups else ():
@@ -40,9 +42,8 @@ class Uses:
         elif use in self._letters:
             yield use
         elif use not in within:
-            hint = (
-                f"define it in use_group.csv or use_definition.csv, or write {', '.join(_LETTERS)}"
-            )
+            known = ", ".join(_LETTERS)
+            hint = f"define it in use_group.csv or use_definition.csv, or write {known}"
             raise MapochoError(f"the use '{use}' is not known", hint)
 
     def letters(self, row: Mapping[str, str]) -> str:

@@ -32,6 +32,7 @@ def new_centroids(nodes: Sequence[Node], place: Place) -> tuple[list[Node], list
 
 
 def tell_of_zones(job: Import, file: CsvFile, nodes: Sequence[Node], links: Sequence[Link]) -> None:
+    """Warn of zones that have no centroid, and of centroids that would block a junction."""
     name, zones = file.header.file, {node.zone for node in nodes} - {""}
     if without := sorted({node.area for node in nodes} - zones - {""}):
         job.warnings.append(
@@ -39,9 +40,8 @@ def tell_of_zones(job: Import, file: CsvFile, nodes: Sequence[Node], links: Sequ
             f"{'those are' if zones else 'there are'} no zones; {_OFFER}"
         )
     elif not zones:
-        job.warnings.append(
-            f"{name}: no node_type is 'centroid', and no zone_id is given: no zones"
-        )
+        cause = "no node_type is 'centroid', and no zone_id is given"
+        job.warnings.append(f"{name}: {cause}: no zones")
     if marks_centroids(file) or job.options.connect_zones:
         return
     neighbours = defaultdict(set)

@@ -18,7 +18,11 @@ _OFFSET_WEIGHT = 3.0
 
 
 class Streets:
-    """Nodes are rows of `points`, which are in metres. A link is as long as its straight line."""
+    """A road network on which to find the nodes of stops, and the ways between them.
+
+    Nodes are rows of `points`, which are in metres. A link is as long as its straight line, and a
+    stop may be up to `reach` from its node.
+    """
 
     def __init__(self, points: Floats, tail: Ints, head: Ints, reach: float) -> None:
         self._points, self._reach = points, reach
@@ -36,7 +40,7 @@ class Streets:
         return self._nodes[found[np.isfinite(distances)]], distances[np.isfinite(distances)]
 
     def _longest(self, start: Point | Floats, end: Point | Floats) -> float:
-        """Beyond this, a way is a detour round a gap in the network, and no bus's."""
+        """Return the length beyond which a way is a detour round a gap in the network."""
         return 3 * float(np.hypot(*np.subtract(start, end))) + 1000 + 2 * self._reach
 
     def _lengths(self, start: Point, end: Point) -> Floats:
@@ -67,7 +71,7 @@ class Streets:
         ]
 
     def _path(self, start: int, end: int) -> list[int] | None:
-        """Return the nodes after `start`."""
+        """Return the nodes after `start` on the shortest way to `end`; None if it is too far."""
         limit = self._longest(self._points[start], self._points[end])
         before = dijkstra(self._graph, indices=start, limit=limit, return_predecessors=True)[1]
         path = [end]

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,11 +26,15 @@ _TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
 class Stop(NamedTuple):
+    """A place where vehicles call, with its longitude and latitude."""
+
     name: str
     degrees: tuple[float, float]
 
 
 class Pattern(NamedTuple):
+    """A route's stops in one order, with those at which nobody may board or alight."""
+
     route: str
     direction: str
     stops: tuple[str, ...]
@@ -40,12 +44,16 @@ class Pattern(NamedTuple):
 
 @dataclass
 class Runs:
+    """The departures of one pattern in the period."""
+
     headsign: str
     count: int
     seconds: Floats  # from each stop to the next, summed over the departures
 
 
 class Service(NamedTuple):
+    """All that a feed runs in one period of one day."""
+
     day: datetime.date
     minutes: float  # of the period
     trips: int  # of the whole day
@@ -54,15 +62,15 @@ class Service(NamedTuple):
 
 
 def _seconds(text: str) -> float:
-    """NaN for a blank, and -1 for what is no time."""
+    """Return a time of day in seconds; NaN for a blank, and -1 for what is no time."""
     if not (time := _TIME.fullmatch(text)):
         return -1 if text else np.nan
     return 3600 * int(time[1]) + 60 * int(time[2]) + int(time[3] or 0)
 
 
 def _period(text: str) -> tuple[float, float]:
-    start, end, *more = (*(_seconds(part.strip()) for part in text.split("-")), -1)
-    if len(more) != 1 or not 0 <= start < end:
+    start, end = (_seconds(part.strip()) for part in text.partition("-")[::2])
+    if not 0 <= start < end:
         raise MapochoError(f"'{text}' is no period", "write 07:00-09:00, or 23:00-25:00 at night")
     return start, end
 
@@ -91,9 +99,8 @@ def _number(text: str) -> float:
     return float(text) if is_number else np.nan
 
 
-def _values(cells: Any, is_time: bool = False) -> Any:
-    """Each distinct text is read once."""
-    read = _seconds if is_time else _number
+def _values(cells: Any, read: Callable[[str], float] = _number) -> Any:
+    """Return a column as numbers, reading each distinct text once."""
     return cells.map({text: read(text) for text in cells.unique()}).astype(float)
 
 
@@ -104,9 +111,8 @@ class _Timetable:
         self._tables, self.spoilt = tables, set[str]()
         trips, calls, routes = tables["trips"], tables["stop_times"], tables["routes"]
         self._spoil("trips", trips.trip_id.duplicated(), "trip_id", "was given before")
-        self._spoil(
-            "trips", ~trips.route_id.isin(routes.route_id), "route_id", "is not in routes.txt"
-        )
+        lacks_route = ~trips.route_id.isin(routes.route_id)
+        self._spoil("trips", lacks_route, "route_id", "is not in routes.txt")
         self.repeated = self._repeated_starts()
         self._tell_of_loose_ends(calendar)
         on_demand = calls[(calls[list(_ON_DEMAND)] != "").any(axis=1)].trip_id
@@ -133,7 +139,7 @@ class _Timetable:
     def _repeated_starts(self) -> dict[str, Floats]:
         rows = self._tables["frequencies"]
         headway = _values(rows.headway_secs)
-        start, end = _values(rows.start_time, True), _values(rows.end_time, True)
+        start, end = _values(rows.start_time, _seconds), _values(rows.end_time, _seconds)
         self._spoil("frequencies", ~(headway >= 1), "headway_secs", "must be at least 1")
         self._spoil("frequencies", ~(start >= 0), "start_time", "is no time")
         self._spoil("frequencies", ~(end >= 0), "end_time", "is no time")
@@ -144,28 +150,26 @@ class _Timetable:
             if trip not in self.spoilt:
                 spans.setdefault(trip, []).append(np.arange(*span))
         ordered = rows.assign(start=start, end=end).sort_values(["trip_id", "start"])
-        overlaps = (ordered.trip_id == ordered.trip_id.shift()) & (
-            ordered.start < ordered.end.shift()
-        )
-        self._tables.warn(
-            "frequencies", ordered[overlaps].trip_id, "trip(s) have rows that overlap"
-        )
+        before = ordered.shift()
+        overlapping = ordered[(ordered.trip_id == before.trip_id) & (ordered.start < before.end)]
+        self._tables.warn("frequencies", overlapping.trip_id, "trip(s) have rows that overlap")
         return {trip: np.concatenate(own) for trip, own in spans.items()}
 
     def calls_of(self, trips: Any) -> Any:
         """Return the trips' rows of stop_times.txt in order, with their times in seconds."""
-        calls = self._tables["stop_times"]
+        tables, calls = self._tables, self._tables["stop_times"]
         calls = calls[calls.trip_id.isin(trips.trip_id)]
-        leave, arrive = _values(calls.departure_time, True), _values(calls.arrival_time, True)
+        leave, arrive = (
+            _values(calls.departure_time, _seconds),
+            _values(calls.arrival_time, _seconds),
+        )
         self._spoil("stop_times", leave < 0, "departure_time", "is no time")
         self._spoil("stop_times", arrive < 0, "arrival_time", "is no time")
         order = _values(calls.stop_sequence)
         self._spoil("stop_times", order.isna(), "stop_sequence", "is no number")
         calls = calls.assign(order=order, leave=leave.fillna(arrive), arrive=arrive.fillna(leave))
         again = calls[calls.duplicated(["trip_id", "order"]) & order.notna()].trip_id
-        self._tables.warn(
-            "stop_times", again, "trip(s) repeat a stop_sequence, taken in file order"
-        )
+        tables.warn("stop_times", again, "trip(s) repeat a stop_sequence, taken in file order")
         for column in ("pickup_type", "drop_off_type"):
             code = _values(calls[column].where(calls[column] != "", "0"))
             self._spoil("stop_times", ~code.isin((0, 1, 2, 3)), column, "is not 0, 1, 2 or 3")
@@ -174,12 +178,10 @@ class _Timetable:
 
     def stops_of(self, calls: Any) -> dict[str, Stop]:
         tables, stops = self._tables, self._tables["stops"]
-        stops = stops.drop(
-            tables.refuse("stops", stops.stop_id.duplicated(), "stop_id", "was given before").index
-        )
-        self._spoil(
-            "stop_times", ~calls.stop_id.isin(stops.stop_id), "stop_id", "is not in stops.txt"
-        )
+        again = tables.refuse("stops", stops.stop_id.duplicated(), "stop_id", "was given before")
+        stops = stops.drop(again.index)
+        lacks_stop = ~calls.stop_id.isin(stops.stop_id)
+        self._spoil("stop_times", lacks_stop, "stop_id", "is not in stops.txt")
         stops = stops[stops.stop_id.isin(calls.stop_id)]
         x, y = _values(stops.stop_lon), _values(stops.stop_lat)
         nowhere = {
@@ -192,7 +194,7 @@ class _Timetable:
 
 
 def _leg_seconds(times: Floats, stops: list[Stop]) -> Floats:
-    """Blank times are interpolated by distance."""
+    """Return the time from each stop to the next. Blank times are interpolated by distance."""
     if not (is_timed := ~np.isnan(times)).all():
         points = local_metres(np.array([stop.degrees for stop in stops]), stops[0].degrees[1])
         along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T) + 1e-6))
@@ -201,12 +203,15 @@ def _leg_seconds(times: Floats, stops: list[Stop]) -> Floats:
 
 
 def read_service(tables: Tables, date: str | None, period: str) -> Service:
-    """A departure counts if it leaves its first stop within the period, whichever day's it is."""
+    """Return what runs in a period of a date or, without one, of the feed's busiest day.
+
+    A departure counts if it leaves its first stop within the period, whichever day's trip it is.
+    """
     (start, end), calendar = _period(period), Calendar(tables)
     timetable = _Timetable(tables, calendar)
     trips, repeated = timetable.trips, timetable.repeated
     day = _busiest_day(calendar, trips, repeated) if date is None else _read_day(date)
-    hours = _values(tables["stop_times"].departure_time, True).max()
+    hours = _values(tables["stop_times"].departure_time, _seconds).max()
     latest = max([0, np.nan_to_num(hours), *(own.max(initial=0) for own in repeated.values())])
     offsets = range(-min(int(latest // _DAY), _DAYS_BACK), int(end // _DAY) + 1)
     running = {offset: calendar.running(day + datetime.timedelta(offset)) for offset in offsets}
@@ -231,9 +236,8 @@ def read_service(tables: Tables, date: str | None, period: str) -> Service:
         if count := int(np.count_nonzero((starts >= start) & (starts < end))):
             own = [tuple(column[rows].tolist()) for column in (stop_ids, *closed)]
             pattern = Pattern(trip.route_id, trip.direction_id, *own)
-            runs = patterns.setdefault(
-                pattern, Runs(trip.trip_headsign, 0, np.zeros(len(rows) - 1))
-            )
+            none_yet = Runs(trip.trip_headsign, 0, np.zeros(len(rows) - 1))
+            runs = patterns.setdefault(pattern, none_yet)
             runs.count += count
             runs.seconds += count * _leg_seconds(times, [stops[id] for id in pattern.stops])
     today = int(trips.service_id.isin(running[0]).sum())

@@ -1,12 +1,11 @@
 """A GTFS feed's tables, with every cell as the text that it is, and each row's line in its file."""
 
-import csv
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ...common.errors import MapochoError, Place, some
 from ..job import Import
-from ..sheets.csv_reading import check_quotes_closed, find_header
+from ..sheets.csv_reading import Header, find_header, split_rows
 from ..text_files import Content, read_lines
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -56,7 +55,7 @@ _ROWS_LISTED = 1000  # for one rule
 
 
 class Feed(NamedTuple):
-    """A folder or an archive."""
+    """The files of a GTFS feed, whether they are in a folder or in an archive."""
 
     name: str
     member: Callable[[str], Content | None]
@@ -64,7 +63,10 @@ class Feed(NamedTuple):
 
 
 class Tables:
-    """Each table is a frame of pandas, indexed by line. A row at fault goes to the job's faults."""
+    """A feed's tables by name, each a pandas frame indexed by its rows' lines in the file.
+
+    A row at fault is added to the import's faults.
+    """
 
     def __init__(self, job: Import, feed: Feed) -> None:
         self._job = job
@@ -98,32 +100,21 @@ class Tables:
         if twice := [name for name in wanted if header.columns.count(name) > 1]:
             raise MapochoError(f"there are two columns named {twice[0]}", place=place)
         known = {"", *wanted, *columns.passed_over.split()}
-        self._job.leave_unread(
-            place, "columns", (n for n in header.columns if n not in known), wanted
-        )
+        unknown = [name for name in header.columns if name not in known]
+        self._job.leave_unread(place, "columns", unknown, wanted)
         used = {name: header.columns.index(name) for name in wanted if name in header.columns}
-        rows = self._rows(source, lines, header.line + 1, header.separator, len(header.columns))
+        rows = self._rows(source, lines, header)
         cells = {name: [row[at].strip() for row in rows.values()] for name, at in used.items()}
         frame = pandas.DataFrame(cells, index=list(rows), dtype=object)
         return frame.reindex(columns=wanted, fill_value="").astype(object)
 
-    def _rows(
-        self, source: Content, lines: Sequence[str], start: int, separator: str, width: int
-    ) -> dict[int, list[str]]:
-        reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-        rows, too_wide, line = {}, [], start + 1
-        try:
-            for row in reader:
-                if (last := start + reader.line_num) > line:
-                    check_quotes_closed(lines, Place(source.name, line), last)
-                if len(row) > width and "".join(row[width:]).strip():
-                    too_wide.append(line)
-                if "".join(row).strip():
-                    rows[line] = row + [""] * (width - len(row))
-                line = last + 1
-        except csv.Error as error:
-            place = Place(source.name, line)
-            raise MapochoError(f"the row cannot be read: {error}", place=place) from None
+    def _rows(self, source: Content, lines: Sequence[str], header: Header) -> dict[int, list[str]]:
+        rows, too_wide, width = {}, [], len(header.columns)
+        for line, row in split_rows(source.name, lines, header, line_end=""):
+            if len(row) > width and "".join(row[width:]).strip():
+                too_wide.append(line)
+            if "".join(row).strip():
+                rows[line] = row + [""] * (width - len(row))
         if too_wide:
             self._job.warnings.append(
                 f"{source}: cells beyond the header's are not read, on line(s) {some(too_wide)}"
@@ -131,6 +122,7 @@ class Tables:
         return rows
 
     def place(self, name: str, line: int) -> Place:
+        """Return the file and line of a table's row, for a message."""
         return Place(self._names[f"{name}.txt"], int(line))
 
     def refuse(self, name: str, wrong: Any, column: str, rule: str) -> Any:
@@ -145,6 +137,7 @@ class Tables:
         return rows
 
     def refuse_trip(self, line: int, cause: str, hint: str) -> None:
+        """Note a fault of a whole trip, at one of its lines in stop_times.txt."""
         self._job.faults.append(MapochoError(cause, hint, self.place("stop_times", line)))
 
     def warn(self, name: str, ids: Any, text: str) -> None:

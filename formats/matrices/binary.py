@@ -11,17 +11,20 @@ from ...common.errors import MapochoError
 from ...common.limits import check_zones
 from ...expressions.arithmetic import finite
 from ..job import Import
-from ..text_files import Content, replacing
+from ..text_files import Content, write_bytes
 from .zoned import Zoned, store_matrix
 
 MTX_MAGIC = (0xC4D4F1B2).to_bytes(4, "little")
-_TYPES = {1: "<f4", 2: "<f8", 3: "<i4", 4: "<u4"}
+_VERSION = 1
+_SINGLE, _DOUBLE = 1, 2
+_TYPES = {_SINGLE: "<f4", _DOUBLE: "<f8", 3: "<i4", 4: "<u4"}  # by their code in the header
 
 
 def import_mtx(job: Import, source: Content) -> list[str]:
+    """Store the matrix or vector of a .mtx file, and return a line on what was read."""
     data = source.data
     version, code, dimensions, *sides = np.frombuffer(data[:24].ljust(24), "<u4")[1:].tolist()
-    if version != 1 or code not in _TYPES or dimensions not in (1, 2):
+    if version != _VERSION or code not in _TYPES or dimensions not in (1, 2):
         raise MapochoError("its header is not that of a .mtx matrix of version 1")
     check_zones(*(sides := sides[:dimensions]))
     start = 16 + 4 * dimensions
@@ -37,17 +40,21 @@ def import_mtx(job: Import, source: Content) -> list[str]:
 
 
 def write_mtx(path: Path, zones: Ints, cells: Array) -> None:
-    code = 1 if cells.dtype == np.float32 else 2
-    header = np.array([1, code, cells.ndim, *cells.shape, *np.tile(zones, cells.ndim)], "<i4")
+    """Write a matrix or vector as a .mtx file, compressed if its name ends in .gz."""
+    code = _SINGLE if cells.dtype == np.float32 else _DOUBLE
+    header = np.array(
+        [_VERSION, code, cells.ndim, *cells.shape, *np.tile(zones, cells.ndim)], "<i4"
+    )
     data = MTX_MAGIC + header.tobytes() + cells.astype(_TYPES[code]).tobytes()
-    with replacing(path) as partial:
-        partial.write_bytes(
-            gzip.compress(data, 1, mtime=0) if path.suffix.lower() == ".gz" else data
-        )
+    is_packed = path.suffix.lower() == ".gz"
+    write_bytes(path, gzip.compress(data, 1, mtime=0) if is_packed else data)
 
 
 def import_emx(job: Import, source: Content) -> list[str]:
-    """The square is as large as the EMME bank's dimension. The zones in use fill its corner."""
+    """Store the matrix of an .emx file, and return a line on what was read.
+
+    The file is a square as large as the EMME bank's dimension. The zones in use fill its corner.
+    """
     side, count = math.isqrt(len(source.data) // 4), len(job.bank.zones)
     if 4 * side**2 != len(source.data):
         raise MapochoError(f"its {len(source.data):,} bytes are no square of 4-byte numbers")
@@ -57,9 +64,8 @@ def import_emx(job: Import, source: Content) -> list[str]:
     square = np.frombuffer(source.data, "<f4").reshape(side, side)
     cells = square[:count, :count]
     # The unused room holds one value, the matrix's default.
-    if side > count and any(
-        np.any(rest != square[-1, -1]) for rest in (square[count:], square.T[count:])
-    ):
+    unused = square[count:], square.T[count:]
+    if side > count and any(np.any(rest != square[-1, -1]) for rest in unused):
         job.warnings.append(
             f"{source} has values beyond the scenario's {count} zones, which are not read; "
             "is it from a bank with more zones?"
@@ -68,6 +74,6 @@ def import_emx(job: Import, source: Content) -> list[str]:
 
 
 def write_emx(path: Path, cells: Array, side: int) -> None:
+    """Write a matrix as an .emx file with room for `side` zones."""
     square = np.pad(finite(cells, np.dtype(np.float32)), (0, side - len(cells)))
-    with replacing(path) as partial:
-        partial.write_bytes(square.astype("<f4").tobytes())
+    write_bytes(path, square.astype("<f4").tobytes())

@@ -13,6 +13,7 @@ from ...common.errors import MapochoError, Place, suggestion
 from ...common.limits import check_zones
 from ...common.memory import check_room_for_matrix
 from ...common.numbers import LARGEST_ID
+from ..faults import noting
 from ..job import Import
 from ..sheets.csv_reading import (
     NUMERIC,
@@ -31,6 +32,8 @@ _CORNER = re.compile(r"|zones?|taz|(origin|orig|o|from|p)s?([\W_]*(destination|d
 
 
 class Layout(NamedTuple):
+    """How a CSV file holds a matrix: its type, its header, and the columns of the zones."""
+
     kind: str
     header: Header
     zones: Sequence[str]  # the columns that hold them
@@ -38,17 +41,16 @@ class Layout(NamedTuple):
 
 
 def matrix_layout(lines: Sequence[str]) -> Layout | None:
+    """Return how some lines hold a matrix; None if they do not look like one."""
     header = find_header(lines, {*_ORIGINS, *_DESTINATIONS, "value"})
     columns = [name for name in header.columns if name]
-    origin, destination = (
-        [n for n in own if n in columns][:1] for own in (_ORIGINS, _DESTINATIONS)
-    )
+    origin = [name for name in _ORIGINS if name in columns][:1]
+    destination = [name for name in _DESTINATIONS if name in columns][:1]
     if origin and destination and len(columns) > 2:
         return Layout("mf", header, origin + destination)
     if "value" in columns and (origin or destination or len(columns) == 1):
-        return Layout(
-            "mo" if origin else "md" if destination else "ms", header, origin + destination
-        )
+        kind = "mo" if origin else "md" if destination else "ms"
+        return Layout(kind, header, origin + destination)
     for number, line in enumerate(lines[:ROWS_TO_FIND_HEADER]):
         for separator in SEPARATORS:
             corner, *zones = column_names(line.rstrip(f" {separator}"), separator)
@@ -75,7 +77,7 @@ def _plain_numbers(lines: Sequence[str], header: Header) -> tuple[Ints, Floats] 
 def _numbers(
     job: Import, source: Content, lines: Sequence[str], layout: Layout
 ) -> tuple[Ints, dict[str, Floats]]:
-    """Columns of text are left out. A blank value is 0."""
+    """Return each row's line, and the columns of numbers. A blank value is 0."""
     job.takes("decimal")
     header = layout.header
     is_distinct = len(set(header.columns)) == len(header.columns) and all(header.columns)
@@ -96,11 +98,9 @@ def _numbers(
         job.warnings.append(f"{blanks[0]}: {len(blanks):,} blank cell(s), from here on, count as 0")
     places, rows, blank = [], [], dict.fromkeys(layout.zones, "")
     for place, row in file.rows:
-        try:
+        with noting(job.faults, place):
             rows.append([file.number(row[name] or blank.get(name, "0"), name) for name in names])
             places.append(place.line)
-        except MapochoError as fault:
-            job.faults.append(fault.at(place))
     values = np.array(rows, np.float64).reshape(len(rows), len(names))
     return np.array(places, np.int64), dict(zip(names, values.T, strict=True))
 
@@ -123,9 +123,8 @@ def _sound_rows(job: Import, source: Content, places: Ints, ends: Sequence[Float
         _, firsts, counts = np.unique(end[unknown], return_index=True, return_counts=True)
         for row, count in zip(unknown[firsts].tolist(), counts.tolist(), strict=True):
             more = f", as in {count - 1:,} more rows" if count > 1 else ""
-            report(
-                row, f"zone {end[row]:.15g} is not in the scenario{more}", "--add-zones makes it"
-            )
+            cause = f"zone {end[row]:.15g} is not in the scenario{more}"
+            report(row, cause, "--add-zones makes it")
         is_sound &= position >= 0
         cell = cell * (len(zones) + 1) + position + 1
     again = (repeats(cell) > 0) & is_sound
@@ -137,6 +136,7 @@ def _sound_rows(job: Import, source: Content, places: Ints, ends: Sequence[Float
 def import_matrix_sheet(
     job: Import, source: Content, lines: Sequence[str], layout: Layout
 ) -> list[str]:
+    """Store the matrices of a CSV file, and return a line on each."""
     if layout.is_square:
         check_zones(len(layout.header.columns) - 1)
     places, columns = _numbers(job, source, lines, layout)
@@ -168,7 +168,7 @@ def import_matrix_sheet(
 
 
 def _chosen(job: Import, source: Content, columns: dict[str, Floats]) -> dict[str, Floats]:
-    """One matrix is named as the file is, and several by their columns."""
+    """Return the columns to store, by matrix. One alone is named as the file is."""
     only = (job.options.only or "").lower()
     if only in columns:
         job.takes("only")

@@ -18,6 +18,8 @@ from ..job import Import
 from ..text_files import Content, replacing
 from .zoned import COPIES_WHILE_IMPORTING, Zoned, store_matrix
 
+_ZLIB = {"compression": 1, "shuffle": True}  # as the standard advises
+
 
 @contextmanager
 def _reading() -> Iterator[None]:
@@ -49,7 +51,7 @@ def _arrays(job: Import, source: Content, file: Any, name: str) -> dict[str, Any
 
 
 def _numbers(lookup: Any) -> Ints | None:
-    """None if the labels are not all whole numbers, as the names of districts are not."""
+    """Return a lookup's labels; None unless all are whole numbers, unlike districts' names."""
     with suppress(ValueError, TypeError):
         check_room(8 * lookup.size, "a lookup")
         values = np.ravel(lookup[()]).astype(np.float64)
@@ -88,9 +90,8 @@ def _without_missing(job: Import, source: Content, name: str, array: Any) -> Arr
             is_missing = cells == (cells.dtype.type(code) if cells.dtype.kind == "f" else code)
         if is_missing.any():
             fate = "are missing" if code else "stay 0; in a skim they may stand for no path"
-            job.warnings.append(
-                f"{source}: NA is {code:g} in {name}, and cells of that value {fate}"
-            )
+            found = f"NA is {code:g} in {name}"
+            job.warnings.append(f"{source}: {found}, and cells of that value {fate}")
             return np.where(is_missing, np.nan, cells) if code else cells
     return cells
 
@@ -103,9 +104,8 @@ def _matrix(job: Import, source: Content, name: str, array: Any, lookups: dict[s
     cells = _without_missing(job, source, name, array)
     text = array.attrs.get("description")
     text = text.decode(errors="replace") if isinstance(text, bytes) else text
-    return Zoned(
-        name, ("mf",), zones, cells, " ".join(text.split()) if isinstance(text, str) else ""
-    )
+    description = " ".join(text.split()) if isinstance(text, str) else ""
+    return Zoned(name, ("mf",), zones, cells, description)
 
 
 def _is_matrix(job: Import, source: Content, file: Any, name: str, array: Any) -> bool:
@@ -119,6 +119,7 @@ def _is_matrix(job: Import, source: Content, file: Any, name: str, array: Any) -
 
 
 def import_omx(job: Import, source: Content) -> list[str]:
+    """Store the matrices of an OMX file, and return a line on each."""
     job.takes("only lookup")
     only, lookup = job.options.only, job.options.lookup
     with _reading():
@@ -126,18 +127,16 @@ def import_omx(job: Import, source: Content) -> list[str]:
     try:
         with _reading():
             arrays, lookups = (_arrays(job, source, file, name) for name in ("data", "lookup"))
-            job.leave_unread(
-                source, "parts", (f"/{n}" for n in file if n not in ("data", "lookup"))
-            )
+            others = [f"/{name}" for name in file if name not in ("data", "lookup")]
+            job.leave_unread(source, "parts", others)
             numbered = [name for name, each in lookups.items() if _numbers(each) is not None]
         if not arrays:
             raise MapochoError("it has no matrices under /data, where an OMX file keeps them")
         if only and only not in arrays:
             raise MapochoError(f"it has no matrix {only}", suggestion(only, arrays))
         if lookup and lookup not in numbered:
-            raise MapochoError(
-                f"it has no lookup {lookup} of numbers", suggestion(lookup, numbered)
-            )
+            hint = suggestion(lookup, numbered)
+            raise MapochoError(f"it has no lookup {lookup} of numbers", hint)
         summaries = []
         for name in [only] if only else arrays:
             with _reading():
@@ -157,6 +156,7 @@ class _PatientFile(io.FileIO):
     fault: OSError | None = None
 
     def write(self, data: Any) -> int:
+        """Write all the bytes or keep the fault, and report success either way."""
         rest = whole = memoryview(data).cast("B")
         try:
             while rest and not self.fault:
@@ -166,6 +166,7 @@ class _PatientFile(io.FileIO):
         return len(whole)
 
     def truncate(self, size: int | None = None) -> int:
+        """Cut the file to a size, or keep the fault."""
         try:
             return super().truncate(size)
         except OSError as fault:
@@ -174,7 +175,7 @@ class _PatientFile(io.FileIO):
 
 
 def write_omx(path: Path, zones: Ints, matrices: Iterable[tuple[str, str, Array]]) -> None:
-    """Each matrix is its name, description and cells."""
+    """Write an OMX file of matrices, each given as its name, description and cells."""
     with replacing(path) as partial, _PatientFile(partial, "w+") as stream:
         with HDF5_LOCK:
             file = h5py.File(stream, "w")
@@ -186,9 +187,7 @@ def write_omx(path: Path, zones: Ints, matrices: Iterable[tuple[str, str, Array]
                 if stream.fault:
                     break
                 with HDF5_LOCK:
-                    array = file.create_dataset(
-                        f"data/{name}", data=cells, compression=1, shuffle=True
-                    )
+                    array = file.create_dataset(f"data/{name}", data=cells, **_ZLIB)
                     if description:
                         # The blank keeps PyTables from trying a final point as a pickle's end.
                         array.attrs["description"] = np.bytes_(f"{description} ".encode())

@@ -19,6 +19,8 @@ from ..text_files import Content
 
 
 class Zoned(NamedTuple):
+    """A matrix as a file holds it, on the file's own zones."""
+
     name: str
     kinds: tuple[str, ...]  # that it could be; the first unless --as says otherwise
     zones: Sequence[Ints | None]  # of each dimension; None if the file does not number them
@@ -51,9 +53,8 @@ def _positions(job: Import, source: Content, own: Ints | None, size: int) -> Int
         numbered = np.arange(1, size + 1)
         zones = provide_zones(job, numbered[:0] if len(job.bank.zones) else numbered)
         if size != len(zones):
-            raise MapochoError(
-                f"its {size} zones have no numbers, and the scenario has {len(zones)}"
-            )
+            cause = f"its {size} zones have no numbers, and the scenario has {len(zones)}"
+            raise MapochoError(cause)
         job.warnings.append(f"{source} does not number its zones: they are taken in order")
         return np.arange(size)
     numbers, times = np.unique(own, return_counts=True)
@@ -76,7 +77,7 @@ def _target(job: Import, given: Zoned) -> Matrix:
 
 
 def store_matrix(job: Import, source: Content, given: Zoned) -> str:
-    """Zones that the file lacks get 0. Return what was read."""
+    """Put a file's matrix into the bank, and return a line on it. Zones that it lacks get 0."""
     if given.cells.ndim == 2:
         check_room_for_matrix(max(*given.cells.shape, len(job.bank.zones)), copies=2)
     cells = given.cells.astype(np.float64)
@@ -85,10 +86,7 @@ def store_matrix(job: Import, source: Content, given: Zoned) -> str:
         job.warnings.append(f"{source}: {blanks:,} missing cell(s) of {given.name} are 'no path'")
     if job.options.add_zones and (known := [own for own in given.zones if own is not None]):
         provide_zones(job, np.concatenate(known))
-    sides = [
-        _positions(job, source, own, size)
-        for own, size in zip(given.zones, cells.shape, strict=True)
-    ]
+    sides = [_positions(job, source, *side) for side in zip(given.zones, cells.shape, strict=True)]
     count = len(job.bank.zones)
     if not all(np.array_equal(side, np.arange(count)) for side in sides):
         kept, cells = cells[np.ix_(*(side >= 0 for side in sides))], np.zeros([count] * len(sides))
@@ -100,5 +98,5 @@ def store_matrix(job: Import, source: Content, given: Zoned) -> str:
     if not sides:
         return f"{matrix.label} = {total:,.13g}"
     fewest = min(int((side >= 0).sum()) for side in sides)
-    share = f"{fewest:,} of " * (fewest < count)
+    share = f"{fewest:,} of " if fewest < count else ""
     return f"{matrix.label}: {share}{count:,} zones, total {total:,.13g}"

@@ -1,12 +1,12 @@
 """Whether the files of a model folder agree with one another."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from ...common.errors import MapochoError, Place, suggestion
 from ...databank.network.editing import ScenarioEditor
-from ...databank.network.functions import FUNCTION_OF, parse_function
-from ...databank.network.scenario import Kind, ModeType
+from ...databank.network.functions import parse_function
+from ...databank.network.scenario import ModeType
 from .tables import LAYOUTS, SETTINGS, Line, Sheet
 
 # The columns of modes.csv that count for each kind of mode, besides those that count for all.
@@ -19,7 +19,10 @@ _APPLIES_TO = {
 
 
 class ModelChecks:
-    """A cell found at fault is removed from its line, so that it causes no further faults."""
+    """Finds where a model's files disagree, and adds that to lists of faults and warnings.
+
+    A cell found at fault is removed from its line, so that it causes no further faults.
+    """
 
     def __init__(
         self, sheets: Mapping[str, Sheet], faults: list[MapochoError], warnings: list[MapochoError]
@@ -62,6 +65,7 @@ class ModelChecks:
         return None
 
     def _refer(self, tables: Collection[str], column: str, target: str) -> None:
+        """Check that a column of some tables names only rows of the `target` table."""
         known: dict[str | None, dict[str, Line] | None] = {}
         for table in tables:
             for line in self._lines(table, column):
@@ -74,6 +78,7 @@ class ModelChecks:
                         line.cells[column] = name
 
     def tables(self) -> None:
+        """Check the CSV files against one another."""
         by_purpose = ("nests", "classes", "constants", "productions", "attractions")
         self._refer((*by_purpose, "observed_modes", "observed_lengths"), "purpose", "purposes")
         self._refer(("constants", "productions", "observed_modes"), "class", "classes")
@@ -95,9 +100,8 @@ class ModelChecks:
             for line in self._lines(table, *keys):
                 key = tuple(line.cells[column] for column in keys)
                 if (earlier := first.setdefault(key, line)) is not line:
-                    self._fault(
-                        line.place, f"{', '.join(key)} is already on line {earlier.place.line}"
-                    )
+                    cause = f"{', '.join(key)} is already on line {earlier.place.line}"
+                    self._fault(line.place, cause)
 
     def _settings(self) -> None:
         if (given := self._known("settings", "name")) is None:
@@ -128,16 +132,18 @@ class ModelChecks:
                     self._warn(place, f"{column} has no effect on a mode of kind {cells['kind']}")
 
     def _nests(self) -> None:
-        modes = self._known("modes", "mode")
+        if (modes := self._known("modes", "mode")) is None or "nests" not in self._sheets:
+            return
         nested: dict[tuple[str, str], Line] = {}
-        unsure = {
-            line.cells.get("purpose") for line in self._lines("nests") if "modes" not in line.cells
-        }
-        for line in self._lines("nests", "purpose", "modes") if modes is not None else ():
+        rows = [cells for _, cells in self._lines("nests")]
+        # The purposes with a nest at fault, whose modes are therefore not all known.
+        unsure = {cells.get("purpose") for cells in rows if "modes" not in cells}
+        for line in self._lines("nests", "purpose", "modes"):
             purpose, words = line.cells["purpose"], line.cells["modes"].split()
-            found = [self._resolve(line, "mode", word, modes or (), "modes") for word in words]
+            found = [self._resolve(line, "mode", word, modes, "modes") for word in words]
             line.cells["modes"] = " ".join(filter(None, found))
-            unsure.update([purpose] * (None in found))
+            if None in found:
+                unsure.add(purpose)
             for mode in filter(None, found):
                 if (purpose, mode) in nested:
                     earlier = nested[purpose, mode].place.line
@@ -145,24 +151,19 @@ class ModelChecks:
                 nested[purpose, mode] = line
             if len(words) == 1 and line.cells.get("phi", "1") != "1":
                 self._warn(line.place, "phi is not 1 in a nest of one mode, and rescales its cost")
-        if (
-            modes is None
-            or "nests" not in self._sheets
-            or any("purpose" not in each.cells for each in self._lines("nests"))
-        ):
+        if any("purpose" not in cells for cells in rows):
             return
         for place, cells in self._lines("constants", "purpose", "mode"):
-            if (cells["purpose"], cells["mode"]) not in nested and cells["purpose"] not in unsure:
-                self._fault(
-                    place, f"mode {cells['mode']} is in no nest of purpose {cells['purpose']}"
-                )
+            purpose, mode = cells["purpose"], cells["mode"]
+            if (purpose, mode) not in nested and purpose not in unsure:
+                self._fault(place, f"mode {mode} is in no nest of purpose {purpose}")
 
     def _purposes(self) -> None:
         zones = self._known("zones", "zone") or {}
-        totals: dict[str, Counter[str]] = {"productions": Counter(), "attractions": Counter()}
+        totals = {table: defaultdict[str, float](float) for table in ("productions", "attractions")}
         for table, total in totals.items():
             for place, cells in self._lines(table, "purpose", "zone", "trips"):
-                total[cells["purpose"]] += float(cells["trips"])  # type: ignore[assignment]
+                total[cells["purpose"]] += float(cells["trips"])
                 kind = zones[cells["zone"]].cells.get("kind") if zones else None
                 if kind == "parking" and float(cells["trips"]):
                     self._fault(place, f"zone {cells['zone']} is a parking zone, and has no trips")
@@ -176,11 +177,8 @@ class ModelChecks:
             produced, attracted = (total[purpose] for total in totals.values())
             if not produced and self._is_sound("productions"):
                 self._warn(place, f"purpose {purpose} has no trips in productions.csv")
-            if (
-                cells.get("constraint") != "double"
-                or not produced
-                or not self._is_sound("attractions")
-            ):
+            is_balanced = cells.get("constraint") == "double" and self._is_sound("attractions")
+            if not (is_balanced and produced):
                 continue
             if not attracted:
                 self._fault(place, f"purpose {purpose} is doubly constrained and attracts no trips")
@@ -204,10 +202,9 @@ class ModelChecks:
                 )
 
     def _is_sound(self, table: str) -> bool:
+        """Whether a file was read, and none of its cells is at fault."""
         sheet = self._sheets.get(table)
-        return sheet is not None and all(
-            len(each.cells) == len(sheet.columns) for each in sheet.lines
-        )
+        return sheet is not None and len(sheet.sound_lines()) == len(sheet.lines)
 
     def _result_names(self) -> None:
         """Results are named by joining names with _, which must not make two alike."""
@@ -224,12 +221,14 @@ class ModelChecks:
                         self._fault(place, f"two results would be named {name}", "change a name")
 
     def supply_modes(self, editor: ScenarioEditor) -> None:
+        """Check that the mode letters in the CSV files are modes of the right type."""
         transit = (ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT)
         wanted = {"auto_mode": ModeType.AUTO, "walk_mode": ModeType.AUXILIARY_TRANSIT}
+        uses: list[tuple[Line, str, tuple[ModeType, ...]]]
         uses = [(line, "modes", transit) for line in self._lines("assignments", "modes")]
         for line in self._lines("settings", "name", "value"):
             if line.cells["name"] in wanted:
-                uses.append((line, "value", (wanted[line.cells["name"]],)))  # type: ignore[arg-type]
+                uses.append((line, "value", (wanted[line.cells["name"]],)))
         for (place, cells), column, types in uses:
             try:
                 for letter in cells[column]:
@@ -239,12 +238,14 @@ class ModelChecks:
                 del cells[column]
 
     def served_assignments(self, editor: ScenarioEditor) -> None:
+        """Warn of a transit assignment that no line serves."""
         running = {line["mode"] for line in editor.lines.values()}
         for place, cells in self._lines("assignments", "modes"):
             if not running & set(cells["modes"]):
                 self._warn(place, f"no line of lines.in has one of the modes {cells['modes']}")
 
     def centroids(self, editor: ScenarioEditor) -> None:
+        """Check that the zones of zones.csv are the network's centroids."""
         if (zones := self._known("zones", "zone")) is None:
             return
         centroids = {str(number) for number, node in editor.nodes.items() if node["ci"]}
@@ -257,27 +258,17 @@ class ModelChecks:
     def functions(self, editor: ScenarioEditor, functions: Mapping[str, str]) -> None:
         """Report each missing function once, where it is first used."""
         auto = {letter for letter, mode in editor.modes.items() if mode.type == ModeType.AUTO}
-        users: list[tuple[Kind, Place, float]] = [
-            *(
-                ("link", row["place"], row.get("vdf", 0))
-                for row in editor.links.values()
-                if auto & set(row["modes"])
-            ),
-            *(
-                ("turn", row["place"], row["tpf"])
-                for row in editor.turns.values()
-                if row["tpf"] > 0
-            ),
-            *(
-                ("segment", line["place"], segment["ttf"])
-                for line in editor.lines.values()
-                for segment in line["segments"]
-                if segment.get("ttf")
-            ),
-        ]
-        first = {
-            f"{FUNCTION_OF[kind][1]}{number:.0f}": place for kind, place, number in reversed(users)
-        }
+        first: dict[str, Place] = {}
+        for link in editor.links.values():
+            if auto & set(link["modes"]):
+                first.setdefault(f"fd{link.get('vdf', 0):.0f}", link["place"])
+        for turn in editor.turns.values():
+            if turn["tpf"] > 0:
+                first.setdefault(f"fp{turn['tpf']:.0f}", turn["place"])
+        for line in editor.lines.values():
+            for segment in line["segments"]:
+                if segment.get("ttf"):
+                    first.setdefault(f"ft{segment['ttf']:.0f}", line["place"])
         for name, place in sorted(first.items()):
             if name not in functions:
                 self._fault(place, f"function {name} is not in functions.in")

@@ -21,7 +21,7 @@ _ORDER = ("auto", "walk", "transit", "park_and_ride")
 
 
 class _Reach:
-    """Tables at fault elsewhere get the benefit of the doubt here."""
+    """Which pairs of zones each mode connects. A table at fault gets the benefit of the doubt."""
 
     def __init__(self, view: NetworkView, sheets: Mapping[str, Sheet]) -> None:
         self._view = view
@@ -66,9 +66,8 @@ class _Reach:
             case "auto":
                 return self._by_road()
             case "walk":
-                return self._by_transit(
-                    self.by("settings", "name").get("walk_mode", {}).get("value")
-                )
+                setting = self.by("settings", "name").get("walk_mode", {})
+                return self._by_transit(setting.get("value"))
             case "transit":
                 return self._by_transit(assignment.get("modes"))
             case "park_and_ride":
@@ -103,16 +102,12 @@ def check_reach(view: NetworkView, sheets: Mapping[str, Sheet]) -> list[MapochoE
                     stranded, unreached = stranded & ~trips.any(1), unreached & ~trips.any(0)
             hint = f"the class's modes in constants.csv are: {' '.join(modes) or 'none'}"
             for place, cells in (lines[int(zone)] for zone in np.flatnonzero(stranded)):
-                cause = (
-                    f"zone {cells['zone']} produces trips of {purpose}, {name} "
-                    "but reaches no destination"
-                )
-                faults.append(MapochoError(cause, hint, place))
+                cause = f"zone {cells['zone']} produces trips of {purpose}, {name}"
+                faults.append(MapochoError(f"{cause} but reaches no destination", hint, place))
+        hint = "check its connectors in network.in"
         for place, cells in (ends[int(zone)] for zone in np.flatnonzero(unreached)):
-            cause = (
-                f"zone {cells['zone']} attracts trips of {purpose} but no producing zone reaches it"
-            )
-            faults.append(MapochoError(cause, "check its connectors in network.in", place))
+            cause = f"zone {cells['zone']} attracts trips of {purpose}"
+            faults.append(MapochoError(f"{cause} but no producing zone reaches it", hint, place))
     return faults
 
 

@@ -17,6 +17,7 @@ from ...databank.tables import Table
 from ..emme.batch import read_batch
 from ..emme.function_batch import function_section
 from ..emme.network_batch import network_sections
+from ..faults import noting
 from ..text_files import exists, is_clutter, locate
 from .checks import ModelChecks
 from .reach import check_reach
@@ -38,12 +39,15 @@ _FILES = (*_BATCH_FILES, *(f"{name}.csv" for name in LAYOUTS))
 
 @dataclass
 class Model:
+    """All that a sound model folder holds, ready to be stored."""
+
     scenario: Scenario
     functions: dict[str, str]
     tables: list[Table]
     warnings: list[MapochoError]
 
     def store(self, bank: Bank) -> None:
+        """Put the scenario, the functions and the tables into a bank."""
         bank.put_scenario(self.scenario)
         bank.set_setting("title", self.scenario.title)
         for name, text in self.functions.items():
@@ -54,7 +58,7 @@ class Model:
 
 
 def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
-    """Raise FaultsError with every fault of the folder, if it has any."""
+    """Read and check a model folder. Raise FaultsError with every fault, if it has any."""
     if not recall("folder", folder.is_dir):
         raise MapochoError(f"there is no folder {folder}")
     faults: list[MapochoError] = []
@@ -81,14 +85,11 @@ def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
         if len(scenario.centroids) and sheets.keys() >= REQUIRED:
             faults += check_reach(NetworkView(scenario, dtype), sheets)
     if faults:
-        faults.sort(
-            key=lambda fault: (fault.place.file, fault.place.line or 0) if fault.place else ("", 0)
-        )
+        faults.sort(key=lambda f: (f.place.file, f.place.line or 0) if f.place else ("", 0))
         raise FaultsError(f"{len(faults)} fault(s) in {folder}; no bank was made", faults)
     tables = {name: sheet.table() for name, sheet in sheets.items()}
-    return Model(
-        replace(scenario, title=_title(tables, folder)), functions, [*tables.values()], warnings
-    )
+    titled = replace(scenario, title=_title(tables, folder))
+    return Model(titled, functions, list(tables.values()), warnings)
 
 
 def _title(tables: Mapping[str, Table], folder: Path) -> str:
@@ -109,15 +110,13 @@ def _read_batch_files(
     sections = network_sections(editor) | function_section(functions)
     read: set[str] = set()
     for name, needs in _BATCH_FILES.items():
-        try:
+        with noting(faults, Place(str(folder / name))):
             if name in _OPTIONAL and not exists(locate(name, folder)):
                 continue
             path = _existing(folder, name)
             if read.issuperset(needs):
                 faults += read_batch(path, sections).faults
                 read.add(name)
-        except MapochoError as fault:
-            faults.append(fault.at(Place(str(folder / name))))
     return read
 
 
@@ -126,11 +125,9 @@ def _read_sheets(
 ) -> dict[str, Sheet]:
     sheets = {}
     for name in LAYOUTS:
-        try:
+        with noting(faults, Place(str(folder / f"{name}.csv"))):
             if name in REQUIRED or exists(locate(f"{name}.csv", folder)):
                 sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults, mark)
-        except MapochoError as fault:
-            faults.append(fault.at(Place(str(folder / f"{name}.csv"))))
     for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
         path = folder / file
         name = path.stem.lower()

@@ -76,7 +76,10 @@ def _of_assignment(bank: Bank, assignment: Assignment) -> Iterator[_Notice]:
 
 
 def _stgo_seal(bank: Bank) -> Seal | None:
-    """A run that left no seal, as a private copy of the macro may not, is found in the history."""
+    """Return the record of what STGO's last run read and left; None if there is none.
+
+    A run that left no seal, as a private copy of the macro may not, is found in the history.
+    """
     if _LAST_WRITTEN[1] not in bank.tables:
         return None
     seal, catalogue = basis.stored_seal(bank, "stgo"), bank.storage.catalogue
@@ -116,9 +119,8 @@ def _of_stgo(bank: Bank, seal: Seal) -> Iterator[_Notice]:
     replaced = [each for each in RESULTS if not _are_sealed(bank, seal, each)]
     is_void = not all(map(scenario.has_results, RESULTS))
     if "@stgo_change" in scenario.extras:
-        yield _Notice(
-            f"the last run of STGO did not finish; its results are mixed. {again}", results
-        )
+        text = "the last run of STGO did not finish; its results are mixed."
+        yield _Notice(f"{text} {again}", results)
     elif scenario.number != seal.scenario and (replaced or is_void):
         text = f"STGO's matrices are from a run on scenario {seal.scenario}, not {scenario.number}."
         yield _Notice(f"{text} {again}", stored)

@@ -17,37 +17,43 @@ Reader = Callable[[CsvFile, str, str], str]
 
 
 def name(_: CsvFile, text: str, column: str) -> str:
-    """Names become parts of matrix names, and arguments of macros."""
+    """Read a cell that holds a name, which must fit into a matrix's name or a macro's argument."""
     if not re.fullmatch(r"[\w.+-]+", text):
-        raise MapochoError(
-            f"{column} '{text}' cannot be a name", "use letters, digits and _ . + - without blanks"
-        )
+        hint = "use letters, digits and _ . + - without blanks"
+        raise MapochoError(f"{column} '{text}' cannot be a name", hint)
     return text
 
 
 def names(file: CsvFile, text: str, column: str) -> str:
+    """Read a cell that holds names, parted by blanks or commas."""
     return " ".join(name(file, word, column) for word in text.replace(",", " ").split())
 
 
 def letters(_: CsvFile, text: str, __: str) -> str:
+    """Read a cell that holds mode letters, with or without anything between them."""
     return "".join(text.replace(",", " ").split())
 
 
 def letter(_: CsvFile, text: str, column: str) -> str:
+    """Read a cell that holds one mode letter."""
     if len(text) != 1:
         raise MapochoError(f"{column} is one letter of modes.in, not '{text}'")
     return text
 
 
 def free_text(_: CsvFile, text: str, __: str) -> str:
+    """Read a cell that may hold anything, as one line with single blanks."""
     return " ".join(text.split())
 
 
 def number(file: CsvFile, text: str, column: str) -> str:
+    """Read a cell that holds a number, and spell it as a macro reads it."""
     return exact(file.number(text, column))
 
 
 def number_that(is_right: Callable[[float], bool], rule: str) -> Reader:
+    """Return a reader of numbers that must obey a rule, which its message states."""
+
     def read(file: CsvFile, text: str, column: str) -> str:
         if not is_right(value := file.number(text, column)):
             raise MapochoError(f"{column} must {rule}, not {text}")
@@ -57,10 +63,13 @@ def number_that(is_right: Callable[[float], bool], rule: str) -> Reader:
 
 
 def whole(file: CsvFile, text: str, column: str) -> str:
+    """Read a cell that holds a whole number from 1 up."""
     return str(read_integer(number(file, text, column), column, minimum=1))
 
 
 def one_of(*words: str) -> Reader:
+    """Return a reader of cells that must hold one of some words, in any case."""
+
     def read(_: CsvFile, text: str, column: str) -> str:
         if (word := re.sub(r"[\s-]+", "_", text.lower())) not in words:
             raise MapochoError(f"unknown {column} '{text}'", suggestion(word, words))
@@ -74,17 +83,22 @@ positive = number_that(lambda value: value > 0, "be above 0")
 
 
 class Column(NamedTuple):
+    """How the cells of one column are read."""
+
     read: Reader
     blank: str | None = None  # what a blank cell stands for; None if it must be filled
 
 
 class Layout(NamedTuple):
+    """The columns that one CSV file of a model must have."""
+
     keys: int  # so many first columns identify a row
     columns: Mapping[str, Column]
     is_required: bool = True
 
 
-_NAME = Column(name)
+_NAME, _ZONE, _TRIPS = Column(name), Column(whole), Column(amount, "0")
+_CLASS = {"purpose": _NAME, "class": _NAME}
 _NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
 LAYOUTS = {
     "settings": Layout(
@@ -93,7 +107,7 @@ LAYOUTS = {
     "zones": Layout(
         1,
         {
-            "zone": Column(whole),
+            "zone": _ZONE,
             "kind": Column(one_of("demand", "parking")),
             "parking_time": Column(amount, "0"),
             "parking_fee": Column(number, "0"),
@@ -136,26 +150,19 @@ LAYOUTS = {
     "classes": Layout(
         2,
         {
-            "purpose": _NAME,
-            "class": _NAME,
+            **_CLASS,
             "beta": Column(positive),
             "time_coefficient": Column(number),
             "money_coefficient": Column(number),
         },
     ),
-    "constants": Layout(
-        3, {"purpose": _NAME, "class": _NAME, "mode": _NAME, "constant": Column(number)}
+    "constants": Layout(3, {**_CLASS, "mode": _NAME, "constant": Column(number)}),
+    "productions": Layout(3, {**_CLASS, "zone": _ZONE, "trips": _TRIPS}),
+    "attractions": Layout(2, {"purpose": _NAME, "zone": _ZONE, "trips": _TRIPS}),
+    "observed_modes": Layout(3, {**_CLASS, "mode": _NAME, "trips": _TRIPS}, is_required=False),
+    "observed_lengths": Layout(
+        1, {"purpose": _NAME, "mean_km": Column(positive)}, is_required=False
     ),
-    "productions": Layout(
-        3, {"purpose": _NAME, "class": _NAME, "zone": Column(whole), "trips": Column(amount, "0")}
-    ),
-    "attractions": Layout(
-        2, {"purpose": _NAME, "zone": Column(whole), "trips": Column(amount, "0")}
-    ),
-    "observed_modes": Layout(
-        3, {"purpose": _NAME, "class": _NAME, "mode": _NAME, "trips": Column(amount, "0")}, False
-    ),
-    "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}, False),
 }
 REQUIRED = {table for table, layout in LAYOUTS.items() if layout.is_required}
 # The bank's setting that tells the tables of its folder from those that macros have made.
@@ -184,21 +191,31 @@ class Line(NamedTuple):
 
 @dataclass
 class Sheet:
+    """One CSV file of a model as it was read, before the files are checked against one another."""
+
     name: str
     header: Place
     columns: list[str]
     lines: list[Line] = field(default_factory=list)
     remarks: list[MapochoError] = field(default_factory=list)  # on what STGO does not read
 
+    def sound_lines(self) -> list[Line]:
+        """Return the lines that have no cell at fault."""
+        return [line for line in self.lines if len(line.cells) == len(self.columns)]
+
     def table(self) -> Table:
-        rows = [[line.cells[column] for column in self.columns] for line in self.lines]
+        """Return the sound lines as a table of the bank."""
+        rows = [[line.cells[column] for column in self.columns] for line in self.sound_lines()]
         return Table(self.name, self.columns, rows)
 
 
 def read_sheet(
     path: Readable, table: str, faults: list[MapochoError], decimal_mark: str | None = None
 ) -> Sheet:
-    """Add the cells' faults to `faults`. Columns and files without a layout are kept as text."""
+    """Read one CSV file of a model, and add its cells' faults to `faults`.
+
+    Columns and files that have no layout are kept as text.
+    """
     known = LAYOUTS[table].columns if table in LAYOUTS else {}
     file = read_csv(path, known, decimal_mark)
     faults += file.faults
@@ -210,9 +227,8 @@ def read_sheet(
     for column in (each for each in file.columns if known and each not in (*known, *_NOTES)):
         cause = f"STGO does not read the column {column}; it is only kept in the table"
         close = get_close_matches(column, known, n=1)
-        sheet.remarks.append(
-            MapochoError(cause, (close and f"did you mean {close[0]}?") or "", file.header)
-        )
+        hint = f"did you mean {close[0]}?" if close else ""
+        sheet.remarks.append(MapochoError(cause, hint, file.header))
     for place, row in file.rows:
         line = Line(place, {})
         sheet.lines.append(line)
@@ -232,7 +248,7 @@ def read_sheet(
 
 
 def _as_saved(file: CsvFile, text: str, column: str) -> str:
-    """Macros read decimal points, so a number with a decimal comma is respelt."""
+    """Read a cell of no known kind. A decimal comma becomes a point, which macros can read."""
     if file.decimal_mark == "," and re.fullmatch(r"[-+]?[0-9]*,[0-9]+", text):
         return text.replace(",", ".")
     return free_text(file, text, column)

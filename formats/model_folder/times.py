@@ -16,7 +16,7 @@ _SLOWEST, _FASTEST = 2, 200  # km/h, of the median road or line
 
 
 class TimeChecks:
-    """Times are tried with one vehicle everywhere."""
+    """Tries a model's functions with one vehicle everywhere, to find impossible times."""
 
     def __init__(
         self,
@@ -29,6 +29,7 @@ class TimeChecks:
         self._faults, self._warnings = faults, warnings
 
     def run(self) -> None:
+        """Note each kind of negative time as a fault, and unlikely speeds as warnings."""
         view, scenario = self._view, self._view.scenario
         links, turns = np.ones(scenario.count("link")), np.ones(scenario.count("turn"))
         roads = scenario.links_with(scenario.letters(ModeType.AUTO))
@@ -60,7 +61,7 @@ class TimeChecks:
         return times
 
     def _speeds(self, kind: Kind, minutes: Floats) -> None:
-        """Lengths in metres, or times in hours or seconds, show in the median speed."""
+        """Warn of an unlikely median speed, which betrays lengths or times in another unit."""
         length = self._view.doubles("length", kind)
         if not len(timed := np.flatnonzero((minutes > 0) & (length > 0))):
             return
@@ -78,7 +79,8 @@ class TimeChecks:
     def _negative(self, kind: Kind, values: Floats, what: str) -> None:
         wrong: Ints = np.flatnonzero(values < 0)
         if len(wrong):  # one slip in a function would otherwise give thousands of faults
-            first, more = int(wrong[0]), f", as on {len(wrong) - 1} more" * (len(wrong) > 1)
+            first = int(wrong[0])
+            more = f", as on {len(wrong) - 1} more" if len(wrong) > 1 else ""
             cause = f"{what} of {self._view.describe(kind, first)} is negative{more}"
             self._faults.append(MapochoError(cause, place=self._place(kind, first)))
 

@@ -16,7 +16,7 @@ def _quoted(text: str) -> str:
 
 
 def guarded(cell: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Return a cell with an apostrophe before it, if a spreadsheet would run it as a formula."""
     return f"'{cell}" if _FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
 
 
@@ -25,10 +25,12 @@ def _text(cell: str) -> str:
 
 
 def csv_lines(listing: SpeltRows) -> Iterator[str]:
+    """Yield the lines of a CSV file: the header, and then the rows."""
     yield ",".join(map(_quoted, listing.columns))
     is_numeric = set(listing.contents) == {"number"}
     yield from map(",".join, listing.rows if is_numeric else (map(_text, r) for r in listing.rows))
 
 
 def table_lines(table: Table) -> Iterator[str]:
+    """Yield the lines of a CSV file that holds one of the bank's tables."""
     return csv_lines(table_listing(table))

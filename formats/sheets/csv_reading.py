@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,6 +26,8 @@ _GROUPED = {
 
 
 class Header(NamedTuple):
+    """The row of a file that names its columns, and the separator that it shows."""
+
     line: int  # from 0
     separator: str
     columns: list[str]
@@ -33,6 +35,8 @@ class Header(NamedTuple):
 
 @dataclass
 class CsvFile:
+    """A CSV file's rows as text, and what is needed to read its numbers."""
+
     header: Place
     columns: list[str]  # in lower case, with _ for blanks
     rows: list[tuple[Place, dict[str, str]]]
@@ -42,9 +46,11 @@ class CsvFile:
     remarks: list[MapochoError] = field(default_factory=list)  # on what was passed over
 
     def filled_columns(self) -> list[str]:
+        """Return the columns that hold anything."""
         return [name for name in self.columns if any(row[name] for _, row in self.rows)]
 
     def number(self, text: str, what: str) -> float:
+        """Read a cell by the file's decimal mark, refusing one that could be read in two ways."""
         text = text.replace("\u2212", "-")
         doubtful = "," in text or self.separator == ";"
         if self.decimal_mark is None and doubtful and _EITHER.fullmatch(text):
@@ -67,6 +73,7 @@ class CsvFile:
 def read_csv(
     path: Readable, expected: Collection[str] = (), decimal_mark: str | None = None
 ) -> CsvFile:
+    """Read a CSV file. Its header is the early row with the most `expected` columns."""
     lines = read_lines(path)
     if isinstance(path, Content):
         decimal_mark = decimal_mark or path.decimal_mark
@@ -74,6 +81,7 @@ def read_csv(
 
 
 def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str | None) -> CsvFile:
+    """Read the rows below a header that has been found already."""
     start, separator, columns = found
     header = Place(file, start + 1)
     if not any(columns):
@@ -81,28 +89,17 @@ def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str 
     if repeated := [name for name, times in Counter(columns).items() if name and times > 1]:
         raise MapochoError(f"there are two columns named {repeated[0]}", place=header)
     rows, faults, nameless = [], [], dict[int, Place]()
-    reader = csv.reader(
-        (f"{line}\n" for line in lines[start + 1 :]),
-        delimiter=separator,
-        skipinitialspace=True,
-        strict=False,
-    )
-    line, unnamed = start + 2, [at for at, name in enumerate(columns) if not name]
-    try:
-        for cells in reader:
-            place, line = Place(file, line), start + 2 + reader.line_num
-            check_quotes_closed(lines, place, line - 1)
-            cells = [_GUARD.sub("", cell.strip()) for cell in cells]
-            for at in (at for at in unnamed if at < len(cells) and cells[at]):
-                nameless.setdefault(at, place)
-            if any(cells[len(columns) :]):
-                hint = "quote any text or number that holds the separator"
-                faults.append(MapochoError("the row has more cells than the header", hint, place))
-            elif any(cells):
-                padded = zip(columns, cells + [""] * len(columns), strict=False)
-                rows.append((place, {name: cell for name, cell in padded if name}))
-    except csv.Error as error:
-        raise MapochoError(f"the row cannot be read: {error}", place=Place(file, line)) from None
+    unnamed = [at for at, name in enumerate(columns) if not name]
+    for line, cells in split_rows(file, lines, found):
+        place, cells = Place(file, line), [_GUARD.sub("", cell.strip()) for cell in cells]
+        for at in (at for at in unnamed if at < len(cells) and cells[at]):
+            nameless.setdefault(at, place)
+        if any(cells[len(columns) :]):
+            hint = "quote any text or number that holds the separator"
+            faults.append(MapochoError("the row has more cells than the header", hint, place))
+        elif any(cells):
+            padded = zip(columns, cells + [""] * len(columns), strict=False)
+            rows.append((place, {name: cell for name, cell in padded if name}))
     mark = decimal_mark or _decimal_mark({cell for _, row in rows for cell in row.values()})
     remarks = [
         MapochoError(f"column {at + 1} has no name, and is not read", place=place)
@@ -112,18 +109,35 @@ def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str 
     return CsvFile(header, named, rows, faults, separator, mark, remarks)
 
 
-def check_quotes_closed(lines: Sequence[str], row: Place, last_line: int) -> None:
-    """Refuse a row that has swallowed the rest of its file."""
-    first = (row.line or 1) - 1
-    if last_line >= len(lines) > first + 1 and "".join(lines[first:]).count('"') % 2:
-        raise MapochoError("a quote opens in this row, and is never closed", place=row)
+def split_rows(
+    file: str, lines: Sequence[str], header: Header, line_end: str = "\n"
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row below the header as its line number and its cells.
+
+    A quoted cell may run over several lines, which `line_end` then joins.
+    """
+    body = (text + line_end for text in lines[header.line + 1 :])
+    reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
+    line = header.line + 2
+    try:
+        for cells in reader:
+            last = header.line + 1 + reader.line_num
+            if line < last == len(lines) and "".join(lines[line - 1 :]).count('"') % 2:
+                cause = "a quote opens in this row, and is never closed"
+                raise MapochoError(cause, place=Place(file, line))
+            yield line, cells
+            line = last + 1
+    except csv.Error as error:
+        raise MapochoError(f"the row cannot be read: {error}", place=Place(file, line)) from None
 
 
 def column_name(title: str) -> str:
+    """Return a column's title in the form by which it is matched: lower case, with _."""
     return re.sub(r"[\s-]+", "_", title.strip().strip('"').strip().lower())
 
 
 def column_names(line: str, separator: str) -> list[str]:
+    """Return the names that a line gives, if it is taken as the header."""
     return list(map(column_name, line.split(separator)))
 
 
@@ -151,18 +165,17 @@ def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
     if expected or not any(map(NUMERIC.fullmatch, best.columns)):
         return best
     # A row with numbers may be data, and the widest only because a column has no name.
-    above = (
-        each for each in candidates if each.separator == best.separator and each.line < best.line
-    )
+    above = [row for row in candidates if row.separator == best.separator and row.line < best.line]
     return [best, *filter(_is_row_of_names, above)][-1]
 
 
 def _is_row_of_names(header: Header) -> bool:
-    """A title fills only its first cell."""
+    """Whether a row could name columns. A title does not, since it fills only its first cell."""
     return any(header.columns[1:]) and not any(map(NUMERIC.fullmatch, header.columns))
 
 
 def _decimal_mark(cells: Collection[str]) -> str | None:
+    """Return the decimal mark that a file's numbers show; None if they show none, or both."""
     marks = set()
     for cell in cells:
         used = [mark for mark in cell if mark in ".,"]

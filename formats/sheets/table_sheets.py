@@ -2,8 +2,8 @@
 
 import re
 
-from ...common.errors import MapochoError
 from ...databank.tables import Table, check_table_name
+from ..faults import noting
 from ..job import Import
 from ..model_folder.tables import LAYOUTS, read_sheet
 from ..text_files import Content, read_lines
@@ -13,13 +13,13 @@ _THOUSANDS_GAP = re.compile("[\u00a0\u202f]")
 
 
 def import_table(job: Import, source: Content) -> list[str]:
+    """Store a CSV file as a table, and return a line on it. One of STGO's is checked first."""
     check_table_name(name := job.name_for(re.sub(r"\W+", "_", source.stem.lower())))
     job.takes("table decimal")
     if name in job.bank.tables:
         job.check_replaceable(f"a table {name}")
     if name in LAYOUTS and "settings" in job.bank.tables:  # STGO will read it
         sheet = read_sheet(source, name, job.faults, job.decimal_mark)
-        sheet.lines = [line for line in sheet.lines if len(line.cells) == len(sheet.columns)]
         table = sheet.table()
         job.warnings += map(str, sheet.remarks)
     else:
@@ -30,22 +30,17 @@ def import_table(job: Import, source: Content) -> list[str]:
 
 
 def _table(job: Import, name: str, file: CsvFile) -> Table:
-    """In a column of numbers, those that a macro could not read are spelt anew."""
-    numeric = {
-        column
-        for column in file.columns
-        if all(
-            NUMERIC.fullmatch(_THOUSANDS_GAP.sub("", row[column]) or "0") for _, row in file.rows
-        )
-    }
+    """Return a file as a table, respelling the numbers that a macro could not read."""
+
+    def is_numeric(column: str) -> bool:
+        cells = (_THOUSANDS_GAP.sub("", row[column]) or "0" for _, row in file.rows)
+        return all(map(NUMERIC.fullmatch, cells))
 
     def cell(text: str, column: str) -> str:
         return file.plain_number(text, column) if text and column in numeric else text
 
-    rows = []
+    rows, numeric = [], set(filter(is_numeric, file.columns))
     for place, row in file.rows:
-        try:
+        with noting(job.faults, place):
             rows.append([cell(row[column], column) for column in file.columns])
-        except MapochoError as fault:
-            job.faults.append(fault.at(place))
     return Table(name, file.columns, rows)

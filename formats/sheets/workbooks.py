@@ -28,7 +28,7 @@ _FINAL_ZEROS = re.compile(r"-?(?:0|[1-9][0-9]*)\.([0-9]*0)")
 
 
 def _value(cell: Any) -> Any:
-    """A number keeps the final zeros that its cell shows, which may tell 1.10 from 1.1."""
+    """Return a cell's value. A number keeps the final zeros shown, which may tell 1.10 from 1.1."""
     value = cell.value
     if type(value) in (int, float) and (shown := _DECIMALS_SHOWN.fullmatch(cell.number_format)):
         padded = Decimal(f"{value:.{len(shown[1])}f}")
@@ -62,7 +62,10 @@ def _spelt(value: object) -> str:
 
 
 def read_sheets(source: Content, only: str | None) -> Iterator[Content]:
-    """One sheet alone is named as the file is, and several by their titles."""
+    """Yield each sheet that holds anything as a CSV file, or `only` the one named.
+
+    One sheet alone is named as the file is, and several by their titles.
+    """
     values, formulas = _values(source, True), _values(source, False)
     titles = [title for title, rows in formulas.items() if any(map(any, rows))]
     if only and (len(titles) > 1 or only in titles):
@@ -82,12 +85,12 @@ def read_sheets(source: Content, only: str | None) -> Iterator[Content]:
         # Beside true fractions, a comma in a cell of text is no decimal mark.
         cells = chain.from_iterable(values[title])
         has_fractions = any(isinstance(cell, float | Decimal) and cell % 1 for cell in cells)
-        yield Content(
-            name, text.getvalue().encode(errors="replace"), "." if has_fractions else None
-        )
+        decimal_mark = "." if has_fractions else None
+        yield Content(name, text.getvalue().encode(errors="replace"), decimal_mark)
 
 
 def check_fits(listing: SpeltRows) -> None:
+    """Refuse rows or columns that are too many for a sheet."""
     if listing.size >= _MOST_ROWS or len(listing.columns) > _MOST_COLUMNS:
         raise MapochoError(
             f"{listing.size:,} rows of {len(listing.columns):,} columns do not fit a sheet",
@@ -107,7 +110,7 @@ def _final_zeros(text: str) -> int:
 
 
 def _contents(listing: SpeltRows) -> list[str]:
-    """A table's column is of numbers if each of its cells would come back as it is written."""
+    """Return what each column holds. A table's is numbers if each would come back as written."""
     if "either" not in listing.contents:
         return list(listing.contents)
     columns = list(zip(*listing.rows, strict=True)) or [()] * len(listing.columns)
@@ -118,6 +121,7 @@ def _contents(listing: SpeltRows) -> list[str]:
 
 
 def write_workbook(path: Path, title: str, listing: SpeltRows) -> None:
+    """Write rows as a workbook of one sheet, in which text stays text."""
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet(re.sub(r"\W", "_", title)[:31])
 

@@ -32,6 +32,7 @@ def _roads(bank: Bank) -> tuple[Ints, list[Array]]:
 
 
 def net_lines(bank: Bank) -> list[str]:
+    """Return the lines of a net file, for a network that was imported from one."""
     scenario, (links, ends) = bank.scenario, _roads(bank)
     functions = {bank.functions.get(f"fd{n:g}") for n in np.unique(scenario.column("link", "vdf"))}
     if functions != {DELAY} or "@tntp_i" not in scenario.extras:
@@ -54,12 +55,14 @@ def net_lines(bank: Bank) -> list[str]:
 
 
 def flow_lines(bank: Bank) -> list[str]:
+    """Return the lines of a flow file: each road's assigned volume and time."""
     links, ends = _roads(bank)
     results = [bank.view().values(word, "link")[links] for word in ("volau", "timau")]
     return list(_rows(COLUMNS["flow"], [*ends, *results]))
 
 
 def node_lines(bank: Bank) -> list[str]:
+    """Return the lines of a node file, without the nodes that an import added."""
     scenario = bank.scenario
     columns = [scenario.column("node", word) for word in ("i", "xi", "yi")]
     if "@tntp_i" in scenario.extras:
@@ -68,6 +71,7 @@ def node_lines(bank: Bank) -> list[str]:
 
 
 def trip_lines(bank: Bank, matrix: Matrix) -> Iterator[str]:
+    """Yield the lines of a trips file, which leaves out the cells that are 0."""
     zones, cells = bank.zones, bank.matrices.read(matrix)
     yield f"<NUMBER OF ZONES> {len(zones)}"
     yield f"<TOTAL OD FLOW> {exact(cells.sum(dtype=float))}"

@@ -40,6 +40,7 @@ class RowsError(MapochoError):
 
     @classmethod
     def of(cls, fault: MapochoError, file: str, line: int) -> "RowsError":
+        """Return the fault of one line as one that leaving out the line would mend."""
         return cls(fault.cause, fault.hint, file, [line])
 
 
@@ -51,22 +52,27 @@ class Rows(NamedTuple):
     columns: dict[str, Floats]
 
     def refuse(self, wrong: Mask, cause: str, hint: str = "") -> None:
+        """Raise a fault for the rows that `wrong` marks, if there are any."""
         if wrong.any():
             raise RowsError(cause, hint, self.file, np.unique(self.lines[wrong]).tolist())
 
     def ids(self, name: str) -> Ints:
+        """Return a column that must hold the numbers of nodes."""
         values = self.columns[name]
         wrong = (values < 1) | (values > LARGEST_ID // 20) | (values % 1 != 0)
         self.refuse(wrong, f"'{name}' must be a whole number from 1 to {LARGEST_ID // 20}")
         return values.astype(np.int64)
 
     def amounts(self, name: str) -> Floats:
+        """Return a column that must not be negative."""
         self.refuse(self.columns[name] < 0, f"'{name}' must not be negative")
         return self.columns[name]
 
 
 @dataclass(frozen=True)
 class TntpFile:
+    """A TNTP file of a known kind, split into its header of <KEY> lines and its body."""
+
     name: str
     content: TntpKind
     metadata: dict[str, tuple[int, str]]  # each key's line and value
@@ -75,17 +81,15 @@ class TntpFile:
     skipped: int = 0  # lines of the body that were left out
 
     def without(self, lines: Sequence[int]) -> "TntpFile":
-        """Of a line of trips, the origin that it may begin with stays."""
+        """Return the file without some lines. An origin that begins such a line stays."""
         gone, body = set(lines), []
         for number, text in self.body:
             if number not in gone:
                 body.append((number, text))
-            elif (
-                self.content == "trips" and (heading := _ORIGIN.match(text)) and heading[0] != text
-            ):
+            elif self.content == "trips" and (heading := _ORIGIN.match(text)):
+                if heading[0] == text:
+                    raise MapochoError("this origin cannot be read", place=Place(self.name, number))
                 body.append((number, heading[0]))
-            elif self.content == "trips" and heading:
-                raise MapochoError("this origin cannot be read", place=Place(self.name, number))
         return replace(self, body=body, skipped=self.skipped + len(gone))
 
     def remarks(self) -> Iterator[str]:
@@ -93,15 +97,15 @@ class TntpFile:
         if unknown := [key for key in self.metadata if key not in _KNOWN_KEYS]:
             yield f"{self.place(unknown[0])}: keys not read: {', '.join(f'<{k}>' for k in unknown)}"
         width = len(COLUMNS.get(self.content, ()))
-        if wide := [
-            line for line, text in self.body if width and len(_fields(text, width)) > width
-        ]:
+        if width and (wide := [at for at, text in self.body if len(_fields(text, width)) > width]):
             yield f"{self.name}:{wide[0]}: fields beyond {width} are not read, from here on"
 
     def place(self, key: str) -> Place:
+        """Return where a key of the header is, for a message."""
         return Place(self.name, self.metadata[key][0] if key in self.metadata else None)
 
     def number(self, key: str, default: float | None = None) -> float:
+        """Return the header's number for a key, which must be there if it has no default."""
         if key not in self.metadata and default is not None:
             return default
         try:
@@ -112,11 +116,13 @@ class TntpFile:
             raise fault.at(self.place(key)) from None
 
     def count(self, key: str, default: int | None = None) -> int:
+        """Return a number of the header that must be whole, and above 0."""
         if not 0 < (value := self.number(key, default)) <= LARGEST_ID or value % 1:
             raise MapochoError(f"<{key}> must be a whole number above 0", place=self.place(key))
         return int(value)
 
     def rows(self) -> Rows:
+        """Return the body of a net, node or flow file, in the columns of its kind."""
         names = COLUMNS[self.content]
         if self.content == "node" and re.match(r"[^,;\s]+(\sid)?[\s,;]+(y|lat)", self.title):
             names = "node", "y", "x"
@@ -129,7 +135,7 @@ class TntpFile:
         return self._as_numbers([field for row in rows for field in row], lines, names)
 
     def trips(self) -> Rows:
-        """Return the columns origin, destination and trips."""
+        """Return the body of a trips file, in the columns origin, destination and trips."""
         fields: list[str] = []
         runs: list[tuple[int, int, int]] = []  # line, origin and count of cells
         origin = 0
@@ -171,7 +177,7 @@ class TntpFile:
 
 
 def _fields(text: str, wanted: int) -> list[str]:
-    """Commas separate only where nothing else does."""
+    """Split a row into fields. Commas separate only where nothing else does."""
     fields = text.replace(";", " ").split()
     if len(fields) < wanted or fields[0].endswith(","):
         fields = text.replace(";", " ").replace(",", " ").split()
@@ -189,7 +195,7 @@ def _number(text: str, what: str) -> float:
 
 
 def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
-    """Tell the four kinds apart by their content. None if the file is none of them."""
+    """Return some lines as the kind of TNTP file that they show; None if they are no such file."""
     metadata: dict[str, tuple[int, str]] = {}
     body: list[tuple[int, str]] = []
     for number, line in enumerate(lines, 1):
@@ -216,5 +222,6 @@ def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
         content = "node"
     else:
         return None
-    has_title = content != "trips" and first[:1].isalpha()
-    return TntpFile(name, content, metadata, body[has_title:], first if has_title else "")
+    if content != "trips" and first[:1].isalpha():
+        return TntpFile(name, content, metadata, body[1:], title=first)
+    return TntpFile(name, content, metadata, body)

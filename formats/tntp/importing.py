@@ -27,17 +27,16 @@ def import_tntp(
     warn: Callable[[str], None],
     skip: Callable[[Iterable[MapochoError]], None] | None = None,
 ) -> list[str]:
-    """Return a line on what each file held. `name` is for the trips, and may replace a matrix.
+    """Store TNTP files in a bank, the network first, and return a line on what each held.
 
-    With `skip`, lines at fault are handed to it and left out.
+    `name` is for the trips, and may replace a matrix. With `skip`, lines at fault are handed to it
+    and left out.
     """
     by_content: dict[str, TntpFile] = {}
     for file in files:
         if other := by_content.get(file.content):
-            raise MapochoError(
-                f"{other.name} and {file.name} are both {file.content} files",
-                "import them one at a time",
-            )
+            cause = f"{other.name} and {file.name} are both {file.content} files"
+            raise MapochoError(cause, "import them one at a time")
         by_content[file.content] = file
     readers: dict[str, Callable[[TntpFile], str]] = {
         "net": lambda file: _network(bank, file, warn),
@@ -63,7 +62,7 @@ def import_tntp(
 
 
 def _network(bank: Bank, file: TntpFile, warn: Callable[[str], None]) -> str:
-    """A scenario that holds anything is left alone, and a new one becomes the current one."""
+    """Store a net file as the current scenario: a new one, unless the present one is empty."""
     number = bank.free_scenario_number()
     scenario = scenario_of(file, number, bank.add_function("fd", DELAY), bank.dtype)
     bank.put_scenario(replace(scenario, title=Path(file.name).stem))
@@ -79,13 +78,14 @@ def _network(bank: Bank, file: TntpFile, warn: Callable[[str], None]) -> str:
     return f"{summary}; in scenario {number}"
 
 
+def _lack(bank: Bank, file: TntpFile, what: str) -> MapochoError:
+    cause = f"scenario {bank.scenario.number} has no {what}"
+    return MapochoError(cause, "import the net file with it, or first", Place(file.name))
+
+
 def _imported(bank: Bank, file: TntpFile) -> Scenario:
     if "@tntp_i" not in bank.scenario.extras:
-        raise MapochoError(
-            f"scenario {bank.scenario.number} has no TNTP network",
-            "import the net file with it, or first",
-            Place(file.name),
-        )
+        raise _lack(bank, file, "TNTP network")
     return bank.scenario
 
 
@@ -105,16 +105,14 @@ def _coordinates(bank: Bank, file: TntpFile) -> str:
 
 
 def _flows(bank: Bank, file: TntpFile) -> str:
-    """Parallel links are matched in their order."""
+    """Store a flow file in two extra attributes. Parallel links are matched in their order."""
     scenario, rows = _imported(bank, file), file.rows()
     i, j = (scenario.column("link", end).astype(np.int64) for end in ("@tntp_i", "@tntp_j"))
     known, given = i << 32 | j, rows.ids("from") << 32 | rows.ids("to")
     order = np.argsort(known, kind="stable")
     position = np.searchsorted(known[order], given) + repeats(given)
-    rows.refuse(
-        position >= np.searchsorted(known[order], given, "right"),
-        "the network has no such link, or it was given before",
-    )
+    is_unmatched = position >= np.searchsorted(known[order], given, "right")
+    rows.refuse(is_unmatched, "the network has no such link, or it was given before")
     for word in ("volume", "cost"):
         name, column = f"@tntp_{word}", np.zeros(len(known))
         column[order[position]] = rows.columns[word]
@@ -127,11 +125,7 @@ def _flows(bank: Bank, file: TntpFile) -> str:
 def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], None]) -> str:
     matrices, zones, rows = bank.matrices, bank.zones, file.trips()
     if not len(zones):
-        raise MapochoError(
-            f"scenario {bank.scenario.number} has no zones",
-            "import the net file with it, or first",
-            Place(file.name),
-        )
+        raise _lack(bank, file, "zones")
     ends = []
     for end in ("origin", "destination"):
         ends.append(position := find(zones, numbers := rows.ids(end)))
@@ -150,10 +144,8 @@ def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], N
 
     wanted = typed_id(name or _DEMAND, "mf")
     if (matrix := matrices.find(wanted)) and not name:
-        raise MapochoError(
-            f"the bank already has a matrix {_DEMAND}",
-            f"--as {_DEMAND} replaces it, and another name keeps both",
-        )
+        hint = f"--as {_DEMAND} replaces it, and another name keeps both"
+        raise MapochoError(f"the bank already has a matrix {_DEMAND}", hint)
     check_kind(matrix := matrix or matrices.new(wanted), ("mf",))
     matrix = matrices.write(matrices.put(replace(matrix, description=Path(file.name).name)), cells)
     return f"{total:,.10g} trips, of which {np.trace(cells):,.10g} intrazonal; in {matrix.label}"

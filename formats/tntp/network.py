@@ -54,12 +54,11 @@ def _link_values(rows: Rows) -> dict[str, Array]:
 
 
 def _node_numbers(file: TntpFile, zones: int, linked: Ints) -> Ints:
-    """The header's count is of the nodes from 1, unless the numbers have gaps."""
+    """Return the nodes: as many from 1 as the header counts, unless the links show gaps."""
     counted = file.count("NUMBER OF NODES", zones)
     if max(counted, zones) > _MOST_NODES:
-        raise MapochoError(
-            f"a network may have {_MOST_NODES:,} nodes", place=file.place("NUMBER OF NODES")
-        )
+        place = file.place("NUMBER OF NODES")
+        raise MapochoError(f"a network may have {_MOST_NODES:,} nodes", place=place)
     last = max(counted, zones) if linked.max() <= counted else zones
     return np.union1d(np.arange(1, last + 1), linked)
 
@@ -76,7 +75,7 @@ def _junction_zones(file: TntpFile, zones: int, tail: Ints, head: Ints) -> Ints:
 
 
 def scenario_of(file: TntpFile, number: int, vdf: int, dtype: np.dtype[Any]) -> Scenario:
-    """A node's ui1 is the node of the file at which it lies."""
+    """Build a scenario from a net file. A node's ui1 is the node of the file at which it lies."""
     zones, values = file.count("NUMBER OF ZONES"), _link_values(file.rows())
     tail, head = values["@tntp_i"], values["@tntp_j"]
     if len(tail) + file.skipped != (counted := file.count("NUMBER OF LINKS")) or not len(tail):
@@ -100,6 +99,7 @@ def scenario_of(file: TntpFile, number: int, vdf: int, dtype: np.dtype[Any]) -> 
     ids = np.concatenate([nodes, junctions + offset, bends])
     node = {"ci": ids <= zones, "ui1": np.concatenate([nodes, junctions, head[parallel]])}
     order = np.lexsort((j, i))
+    # A free link is 0 in everything but its capacity, ul2, by which the delay divides.
     link = {
         name: np.append(column, np.full(len(free_i), name == "ul2"))[order]
         for name, column in values.items()
@@ -117,8 +117,6 @@ def scenario_of(file: TntpFile, number: int, vdf: int, dtype: np.dtype[Any]) -> 
         modes={"c": Mode("c", "auto", ModeType.AUTO.value)},
         extras={name: Extra("link", description) for name, description in _EXTRAS.items()},
     )
-    return scenario.with_columns(
-        "node", {"i": ids, "label": np.full(len(ids), ""), **table("node", len(ids), node)}
-    ).with_columns(
-        "link", {**structure, "modes": np.full(len(i), "c"), **table("link", len(i), link)}
-    )
+    node = {"i": ids, "label": np.full(len(ids), ""), **table("node", len(ids), node)}
+    link = {**structure, "modes": np.full(len(i), "c"), **table("link", len(i), link)}
+    return scenario.with_columns("node", node).with_columns("link", link)
