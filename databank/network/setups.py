@@ -32,7 +32,7 @@ class PathRule:
     op: str = "add"
     low: float | None = None
     high: float | None = None
-    combine: int = 3  # a pair's paths by 1 minimum, 2 maximum or 3 mean
+    combine: int = 3  # MINIMUM, MAXIMUM or MEAN of engines/paths/path_analysis.py, over the paths
     selected_only: bool = False
 
 
@@ -44,7 +44,7 @@ class AutoAnalysis:
     items: Sequence[str] = ("", "")  # of links and turns
     rule: PathRule = PathRule()
     result: str = ""
-    content: int = 1  # 1 and 2 the attribute, 3 the active demand, 4 their product
+    content: int = 1  # what the result holds: a Content of operations/assignment/requests.py
     volumes: Sequence[str] = ("volad", "pvolad")  # get the active demand
 
 
