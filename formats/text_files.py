@@ -149,8 +149,10 @@ def read_bytes(path: Readable) -> bytes:
 
 def read_lines(path: Readable, longest: int = limits.DATA_LINE) -> list[str]:
     """Return a file's lines, up to any Ctrl-Z. A final line ending adds no line."""
-    text = decode(read_bytes(path)).partition("\x1a")[0]
-    if "\0" in text:
+    whole = decode(read_bytes(path))
+    text, start = whole.partition("\x1a")[0], whole[:400]
+    # Some binary files, such as OMX, have a Ctrl-Z before their first zero.
+    if "\0" in text or start.count("\0") > len(start) // 3:
         raise MapochoError(f"{path} is not a text file", "save it as plain text")
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if len(text) > longest and len(worst := max(lines, key=len)) > longest:

@@ -57,6 +57,7 @@ def test_a_file_ends_at_the_end_mark_of_dos():
     [
         bytes(64),
         gzip.compress(b"t nodes", mtime=0),
+        b"\x89HDF\r\n\x1a\n" + bytes(40),
         b"SQLite format 3\0\x10\0",
         struct.pack(">7i", 9994, 0, 0, 0, 0, 0, 50),  # a shapefile
         struct.pack("<4f", 1.5, 0, 2.25, 7),
