@@ -10,12 +10,11 @@ from ..common.arrays import Array, Floats, Ints, spread
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.network.scenario import Assignment
+from ..databank.network.shapes import link_ends
 from ..formats.model_folder.staleness import stale_notes
 from .benefits import user_benefits
 from .indicators import (
     line_figures,
-    link_ends,
-    link_keys,
     mode_totals,
     network_totals,
     require_results,
@@ -75,8 +74,8 @@ def compare(project: Bank, base: Bank) -> Comparison:
         notes += of_benefits + noise(before) + noise(after)
     for assignment, (title, volumes) in _VOLUMES.items():
         if all(bank.scenario.has_results(assignment) for bank in banks):
-            keys = np.union1d(*map(link_keys, banks))
-            by_link = (spread(link_keys(bank), volumes(bank), keys) for bank in banks)
+            keys = np.union1d(base.scenario.link_keys, project.scenario.link_keys)
+            by_link = (spread(bank.scenario.link_keys, volumes(bank), keys) for bank in banks)
             links[assignment] = LinkChanges(keys, *by_link)
             details.append(_link_listing(f"{assignment}_links", title, links[assignment]))
     if not links:

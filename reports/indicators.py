@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..certificate.solution import Solution, number
-from ..common.arrays import UNREACHABLE, Array, Floats, Ints
+from ..common.arrays import UNREACHABLE, Array, Floats
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.network.roads import Roads
@@ -54,17 +54,6 @@ def observed_totals(solution: Solution) -> dict[str, float]:
 
 def _rows_if_any(solution: Solution, table: str) -> list[dict[str, str]]:
     return solution.bank.table(table).select() if table in solution.bank.tables else []
-
-
-def link_keys(bank: Bank) -> Ints:
-    """Return a number for each link, by which it is matched in another bank. They ascend."""
-    keys: Ints = bank.scenario.column("link", "i") << 32 | bank.scenario.column("link", "j")
-    return keys
-
-
-def link_ends(keys: Ints) -> tuple[Ints, Ints]:
-    """Return the I-nodes and the J-nodes of links, from their `link_keys`."""
-    return keys >> 32, keys & 0xFFFF_FFFF
 
 
 def riders_on_links(bank: Bank, segments: Array | slice = slice(None)) -> Floats:

@@ -6,11 +6,17 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from ...common.errors import MapochoError
 from ...common.journal import affect, recall
 from ...databank.bank import Bank
 from ...formats.emme.batch import Outcome
-from ...formats.text_files import append_lines, exists, is_discard, is_file, locate
+from ...formats.text_files import (
+    MissingFileError,
+    append_lines,
+    exists,
+    is_discard,
+    is_file,
+    locate,
+)
 from ...operations.workspace import Workspace
 from .permissions import Permissions
 from .questions import Dialog
@@ -131,7 +137,7 @@ class Session(Workspace):
     def check_input(self, path: Path) -> None:
         """Refuse an input file that does not exist."""
         if not is_file(self.readable(path)):
-            raise MapochoError(f"the file {path} does not exist", "batchin= names the input")
+            raise MissingFileError(path, "batchin= names the input")
 
     def output_file(self) -> Path:
         """Return the file that batchout= names, and ask for it if the setting says so."""
