@@ -11,7 +11,6 @@ from ...databank.network.function_values import PARAMETER
 from ...databank.network.functions import parse_function
 from ..emme import network_export as records
 from ..emme.function_batch import function_records
-from ..emme.vertices import vertex_records
 from ..sheets.csv_export import table_lines
 from .tables import LAYOUTS, OWN_TABLES, REQUIRED
 
@@ -29,8 +28,6 @@ def model_files(bank: Bank) -> dict[str, Iterable[str]]:
         "lines.in": records.line_records(view, lines),
         "functions.in": ["t functions", *function_records(bank.functions)],
     }
-    if scenario.shapes:
-        files["network.in"] = chain(files["network.in"], vertex_records(scenario))
     if scenario.count("turn"):
         files["turns.in"] = records.turn_records(view)
     for name in (*LAYOUTS, *bank.setting(OWN_TABLES, ())):
@@ -40,10 +37,7 @@ def model_files(bank: Bank) -> dict[str, Iterable[str]]:
 
 
 def left_behind(bank: Bank) -> Iterator[str]:
-    """Yield a warning for what a folder has no place for: texts, and some inputs of functions."""
-    if names := sorted({name for own in bank.scenario.fields.values() for name in own}):
-        texts = f"the text attributes {', '.join(names)}"
-        yield f"{texts} are not in a model folder; a .nwp file holds them"
+    """Yield a warning for each input of a function that a folder has no place for."""
     for name, text in bank.functions.items():
         for operand in parse_function(name, text).operands:
             if operand.startswith("@") or is_scalar(operand) or PARAMETER.fullmatch(operand):
