@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,9 +17,6 @@ from ..common.interrupts import uninterrupted
 from ..expressions.arithmetic import finite, finite_number
 from .provenance import Origin, Pen
 from .storage.objects import Stored
-
-if TYPE_CHECKING:
-    from .storage.checkpoints import Storage
 
 # p is the origin, q the destination.
 DIMENSIONS = {"ms": "", "mo": "p", "md": "q", "mf": "pq"}
@@ -98,11 +95,22 @@ class Matrix:
         return replace(self, default=value, fill=value, cells=None, zones=None)
 
 
+class _Storage(Protocol):
+    """What `Matrices` needs of a bank's `Storage`, which itself needs to know a `Matrix`."""
+
+    step: int
+
+    def section(self, section: str) -> Mapping[str, Any]: ...
+    def put(self, section: str, name: str, record: object | None, lasting: bool) -> None: ...
+    def touch(self, name: str, stored: Stored | None) -> None: ...
+    def unload(self, name: str) -> None: ...
+
+
 class Matrices:
     """A bank's matrices: finding them by number or name, and reading and writing their cells."""
 
     def __init__(
-        self, storage: "Storage", dtype: np.dtype[Any], zones: Callable[[], Stored]
+        self, storage: _Storage, dtype: np.dtype[Any], zones: Callable[[], Stored]
     ) -> None:
         self._storage = storage
         self._dtype = dtype

@@ -120,13 +120,13 @@ def test_ctrl_c_stops_a_kernel(terminal, solved):
         "sitecustomize.py",
         """
         import hashlib
-        import mapocho.engines.origins
+        import mapocho.engines.traffic.origins
 
         def for_an_hour(*_):
             print("within the kernel", flush=True)
             hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
 
-        mapocho.engines.origins.equalise = for_an_hour
+        mapocho.engines.traffic.origins.equalise = for_an_hour
         """,
     )
     before = stored("trips_ad")

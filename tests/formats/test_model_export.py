@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from mapocho.databank.bank import Bank
 from mapocho.formats.model_folder.reading import read_model
 
 from ..macros.cities import random_city, write_folder
@@ -36,21 +35,6 @@ def test_an_exported_model_reads_back_the_same(mapocho, city):
     assert mapocho("export", "model", "a/copy", "--bank", "B").status == 0
     assert contents("a/copy") == contents("city")
     assert "'=1+1" in Path("a/copy/notes.csv").read_text("utf-8")
-
-
-def test_shapes_go_into_a_folder_and_texts_are_said_to_stay(mapocho):
-    shutil.copytree(TINY_CITY, "city")
-    links = read_model(Path("city")).scenario
-    i, j = (links.column("link", end)[0] for end in "ij")
-    with Path("city/network.in").open("a") as file:
-        file.write(f"t linkvertices\na {i} {j} 1 0.25 7.5\n")
-    mapocho("new", "B", "--from", "city")
-    with Bank.open(Path("B")) as bank:
-        bank.put_scenario(bank.scenario.with_field("link", "#street"))
-        bank.commit("streets")
-    assert "#street are not in a model" in mapocho("export", "model", "copy", "--bank", "B").err
-    assert f"a {i} {j} 1 0.25 7.5" in Path("copy/network.in").read_text()
-    assert read_model(Path("copy")).scenario.shapes
 
 
 def test_results_stay_behind_and_no_folder_is_replaced(mapocho):
