@@ -92,9 +92,21 @@ def _real_run(path: Path, macro: str, arguments: list[str]) -> tuple[int, str]:
     screen = Terminal(io.StringIO(), errors := io.StringIO())
     with Bank.open(path) as bank:
         run = Run(bank, screen, PipedKeyboard(io.StringIO(), screen), Permissions(), console=False)
-        run.start(macro, arguments)
+        try:
+            run.start(macro, arguments)
+        except MapochoError as unreadable:
+            return 1, str(unreadable)
         run.processor.watchers.append(_Limit(run.processor))
         return run.finish(), errors.getvalue()
+
+
+def _first_fault(path: Path, macro: str, arguments: list[str]) -> MapochoError | None:
+    with Bank.open(path, write=False) as bank:
+        try:
+            found = check_macro(bank, macro, arguments, Permissions())
+            return next((each.error for each in found if each.severity == "fault"), None)
+        except MapochoError as unreadable:
+            return unreadable
 
 
 def _fresh_bank(folder: Path) -> Path:
@@ -115,9 +127,7 @@ def trial(mutant: Mutant, fresh: Path, folder: Path) -> Result:
     (folder / mutant.file).write_text("\n".join([*lines, ""]))
     arguments = _ARGUMENTS[mutant.macro]
     with chdir(folder):
-        with Bank.open(fresh, write=False) as bank:
-            found = check_macro(bank, mutant.macro, arguments, Permissions())
-            fault = next((each.error for each in found if each.severity == "fault"), None)
+        fault = _first_fault(fresh, mutant.macro, arguments)
         status, errors = _real_run(shutil.copytree(fresh, folder / "bank"), mutant.macro, arguments)
     return Result(mutant, status, fault is not None, errors if status else str(fault))
 
