@@ -101,7 +101,7 @@ def test_without_memory_the_finished_work_is_kept(mapocho, arrays, monkeypatch, 
     def fails(*_):
         raise fault
 
-    monkeypatch.setattr("mapocho.modules.assignment.auto_assignment.equilibrate", fails)
+    monkeypatch.setattr("mapocho.operations.assignment.traffic.equilibrate", fails)
     ending = mapocho("run", write("it.mac", 'ms"kept" = 3\n~<assign demand=kept\n'), "--bank", "B")
     assert ending.status == 1 and "out of memory" in ending.err
     with Bank.open(Path("B")) as bank:
