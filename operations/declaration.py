@@ -27,9 +27,10 @@ from .workspace import Workspace
 
 Request = ParamSpec("Request")
 Result = TypeVar("Result")
-# A matrix of one type or of any, or an attribute of some elements.
-DataKind = Literal["mf", "mo", "md", "ms", "matrix"] | Kind
+# A matrix of one type or of any, or an attribute of one kind of element or of any.
+DataKind = Literal["mf", "mo", "md", "ms", "matrix", "attribute"] | Kind
 
+_MATRIX_TYPES = {kind: [kind] for kind in DIMENSIONS} | {"matrix": list(DIMENSIONS)}
 _FOR_PYTHON: dict[str, "Operation[..., Any]"] = {}
 
 
@@ -54,8 +55,9 @@ class Operation(Generic[Request, Result]):
 
         request = inspect.signature(self.run).bind(work, *values, **keywords)
         request.apply_defaults()
-        for name, kind in _declared(self.reads, request.arguments):
-            _check_exists(work.bank, name, kind)
+        for source, kind in _declared(self.reads, request.arguments):
+            if isinstance(source, str):  # whoever holds a Matrix or an Attribute has found it
+                _check_exists(work.bank, source, kind)
         result = self.stand_in(work, *values, **keywords) if self.stand_in else None
         for target, kind in _declared(self.writes, request.arguments):
             _mark_unknown(work.bank, target, kind)
@@ -126,24 +128,21 @@ def _follow(value: Any, fields: Sequence[str]) -> Iterator[str | Matrix | Attrib
         yield value
 
 
-def _check_exists(bank: Bank, name: str | Matrix | Attribute, kind: DataKind) -> None:
-    if not isinstance(name, str):
-        return  # whoever holds a Matrix or an Attribute has found it
-    if kind in KINDS:
-        bank.view().attribute(name, kind)
-    elif kind in DIMENSIONS:
-        bank.matrices.get(name, kind)
+def _check_exists(bank: Bank, name: str, kind: DataKind) -> None:
+    if kind in _MATRIX_TYPES:
+        bank.matrices.get(name, *_MATRIX_TYPES[kind])
     else:
-        bank.matrices.get(name)
+        bank.view().attribute(name, kind if kind in KINDS else None)
 
 
 def _mark_unknown(bank: Bank, target: str | Matrix | Attribute, kind: DataKind) -> None:
-    if isinstance(target, str) and kind in KINDS:
-        bank.provide_extra(target, kind)
-        target = bank.view().writable(target, kind)
+    if isinstance(target, str) and kind in _MATRIX_TYPES:
+        matrices = bank.matrices
+        target = matrices.find(target) or matrices.for_result(target, *_MATRIX_TYPES[kind])
     elif isinstance(target, str):
-        kinds = [kind] if kind in DIMENSIONS else DIMENSIONS
-        target = bank.matrices.find(target) or bank.matrices.for_result(target, *kinds)
+        if kind in KINDS:
+            bank.provide_extra(target, kind)
+        target = bank.view().writable(target)
     if isinstance(target, Attribute):
         bank.provide_extra(target.column, target.kind)
         mark_attribute(bank, target)

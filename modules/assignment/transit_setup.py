@@ -6,7 +6,7 @@ from ...common.numbers import read_moderate, read_positive
 from ...databank.network.scenario import Kind
 from ...databank.network.setups import Source, TransitAnalysis, TransitSetup
 from ...operations.arguments import mode_letters, read_item, reference
-from ...operations.assignment.requests import BY_MODE, COMBINATIONS, TRANSIT_MODES
+from ...operations.assignment.requests import BY_MODE, COMBINATIONS, COMPONENTS, TRANSIT_MODES
 from ..dialog.matrix_questions import input_matrix, result_matrix
 from ..dialog.network_questions import attribute_names, optional_item
 from ..dialog.path_questions import ask_bounds, ask_operator
@@ -15,15 +15,7 @@ from ..dialog.session import Session
 from ..dialog.summaries import AGGREGATIONS, read_aggregation
 from ..dialog.vocabulary import mode_words
 
-_COMPONENTS = (
-    "impedance",
-    "in-vehicle time",
-    "auxiliary time",
-    "total wait",
-    "first wait",
-    "boarding time",
-    "boardings",
-)
+_ASKED = [each for each in COMPONENTS if each != "first boarding time"]  # that is for module 6.27
 BOARDING_SOURCES: tuple[tuple[Kind, ...], ...] = (("node",), ("line",), ("node", "line"))
 
 
@@ -43,7 +35,7 @@ def ask_transit_setup(session: Session) -> TransitSetup:
     has_results = session.bank.scenario.has_results("transit")
     add = has_results and dialog.select("Assignment", "add to the present volumes", "new") == 1
     demand = str(input_matrix(session, "Demand"))
-    wanted = {each: result_matrix(session, f"Matrix for the {each}", "mf") for each in _COMPONENTS}
+    wanted = {each: result_matrix(session, f"Matrix for the {each}", "mf") for each in _ASKED}
     results = {component: str(matrix) for component, matrix in wanted.items() if matrix}
     setup = TransitSetup(demand, ask_modes(session, "Active modes"), results, add=add)
     if BY_MODE & results.keys() and dialog.yes("Count components on some modes only"):

@@ -14,7 +14,18 @@ from ..workspace import Workspace
 
 ROAD_MODES = ModeType.AUTO, ModeType.AUXILIARY_AUTO
 TRANSIT_MODES = ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT
-# The components of a transit trip that can be counted on some modes only.
+# What can be skimmed of a transit trip.
+COMPONENTS = (
+    "impedance",
+    "in-vehicle time",
+    "auxiliary time",
+    "total wait",
+    "first wait",
+    "boarding time",
+    "first boarding time",
+    "boardings",
+)
+# Those that can be counted on some modes only.
 BY_MODE = {"in-vehicle time", "auxiliary time", "boardings"}
 # The ways to make one value of a pair's paths, with the numbers that a PathRule stores.
 COMBINATIONS = {"min": 1, "max": 2, "mean": 3}

@@ -72,14 +72,12 @@ def assign_traffic(
     from the saved paths, if the roads are the same.
     """
     if isinstance(demand, str):
-        classes = [_read_class(work, demand=demand, times=times)]
+        classes = [_read_class(work, {"demand": demand, "times": times})]
     elif times or not demand:
         raise MapochoError("give one class or more, each with its own times")
     else:
         given = [demand] if isinstance(demand, Mapping) else demand
-        classes = [
-            _read_class(work, **checked_keys(each, TrafficClass, "a class")) for each in given
-        ]
+        classes = [_read_class(work, each) for each in given]
     stop = StoppingRule(count(iterations, "iterations"), amount(gap, "gap"))
     additional = Background(bool(transit_vehicles), item(work.bank, background, "link"))
     setup = AutoSetup(classes, additional, stop, bool(warm))
@@ -89,29 +87,20 @@ def assign_traffic(
     return Convergence(last.number, float(last.relative_gap), has_converged)
 
 
-def _read_class(
-    work: Workspace,
-    *,
-    demand: str,
-    mode: str = "*",
-    cost: str | None = None,
-    cost_weight: float | None = None,
-    times: str | None = None,
-    link_volumes: str | None = None,
-    turn_volumes: str | None = None,
-) -> AutoClass:
-    bank = work.bank
-    if cost_weight is not None and not cost:
-        work.warn(f"the cost_weight of {demand} has no effect without a cost")
-    weight = read_number(str(1.0 if cost_weight is None else cost_weight), "cost_weight")
+def _read_class(work: Workspace, traffic: object) -> AutoClass:
+    bank, given = work.bank, checked_keys(traffic, TrafficClass, "a class")
+    cost, weight = given.get("cost"), given.get("cost_weight")
+    if weight is not None and not cost:
+        work.warn(f"the cost_weight of {given['demand']} has no effect without a cost")
+    weight = 1.0 if weight is None else read_number(str(weight), "cost_weight")
     return AutoClass(
-        str(bank.matrices.get(demand)),
-        read_class_mode(work, mode),
+        str(bank.matrices.get(given["demand"])),
+        read_class_mode(work, given.get("mode", "*")),
         cost_item=item(bank, cost, "link"),
         cost_weight=weight if cost else 0.0,
-        link_volumes=volume_attribute(bank, link_volumes, "link"),
-        turn_volumes=volume_attribute(bank, turn_volumes, "turn"),
-        times=reference(result_or_none(bank, times, "mf")),
+        link_volumes=volume_attribute(bank, given.get("link_volumes"), "link"),
+        turn_volumes=volume_attribute(bank, given.get("turn_volumes"), "turn"),
+        times=reference(result_or_none(bank, given.get("times"), "mf")),
     )
 
 

@@ -21,20 +21,11 @@ from ..arguments import amount, checked_keys, item, mode_letters, one_of, refere
 from ..declaration import operation
 from ..trips import demand_of
 from ..workspace import Workspace
-from .requests import BY_MODE, TRANSIT_MODES, Bounds, path_rule
+from .requests import BY_MODE, COMPONENTS, TRANSIT_MODES, Bounds, path_rule
 from .stand_ins import pretend_transit
 from .upgrades import warn_of_changed_functions
 
-_SKIMS = {
-    "impedance": "impedance",
-    "in_vehicle_time": "in-vehicle time",
-    "auxiliary_time": "auxiliary time",
-    "total_wait": "total wait",
-    "first_wait": "first wait",
-    "boarding_time": "boarding time",
-    "first_boarding_time": "first boarding time",
-    "boardings": "boardings",
-}
+_SKIMS = {component.replace("-", "_").replace(" ", "_"): component for component in COMPONENTS}
 _COSTS: dict[str, Kind] = {"boarding": "segment", "ride": "segment", "walk": "link"}
 
 
@@ -124,33 +115,23 @@ def assign_transit(
             for part, (cost, _) in costs.items()
         },
         cost_weights={part: amount(weight, "a weight") for part, (_, weight) in costs.items()},
+        analysis=_read_analysis(bank, analysis) if analysis else None,
     )
-    if analysis:
-        options = checked_keys(analysis, StrategyAnalysis, "analysis")
-        setup = replace(setup, analysis=_strategy_analysis(bank, **options))
     if skim_modes and not BY_MODE & setup.results.keys():
         work.warn("skim_modes has no effect, since none of the skims is counted by mode")
     # Steps of an earlier form saved no strategies, and their replay must not either.
     return run_transit.run(work, setup, keep=bank.storage.journal.form >= Form.STRATEGIES)
 
 
-def _strategy_analysis(
-    bank: Bank,
-    *,
-    boarding: str = "",
-    riding: str = "",
-    alighting: str = "",
-    walking: str = "",
-    operator: str = "+",
-    bounds: Bounds = (None, None),
-    by_path: bool = True,
-    result: str = "",
-    selected_demand: str = "",
-) -> TransitAnalysis:
-    items = [item(bank, word, "segment") for word in (boarding, riding, alighting)]
-    matrices = (reference(result_or_none(bank, name, "mf")) for name in (result, selected_demand))
+def _read_analysis(bank: Bank, analysis: StrategyAnalysis) -> TransitAnalysis:
+    given = checked_keys(analysis, StrategyAnalysis, "analysis")
+    items = [item(bank, given.get(part), "segment") for part in ("boarding", "riding", "alighting")]
     return TransitAnalysis(
-        [*items, item(bank, walking, "link")], path_rule(operator, bounds), bool(by_path), *matrices
+        [*items, item(bank, given.get("walking"), "link")],
+        path_rule(given.get("operator", "+"), given.get("bounds", (None, None))),
+        bool(given.get("by_path", True)),
+        reference(result_or_none(bank, given.get("result"), "mf")),
+        reference(result_or_none(bank, given.get("selected_demand"), "mf")),
     )
 
 
