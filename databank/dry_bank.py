@@ -110,11 +110,6 @@ class DryBank(Bank):
         return bank
 
 
-def mark_matrix(bank: Bank, matrix: Matrix) -> None:
-    """Note that only a real run would give a matrix's values."""
-    bank.matrices.write(matrix, unknown())
-
-
 def mark_attribute(bank: Bank, attribute: Attribute) -> None:
     """Note that a real run would change an attribute. That voids what a change would void."""
     assert isinstance(bank, DryBank)

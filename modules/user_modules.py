@@ -11,9 +11,7 @@ from ..databank.bank import Bank
 from ..databank.matrices import DIMENSIONS
 from ..databank.network.scenario import KINDS
 from ..operations.signatures import Slot
-from ..operations.user_modules import GROUP as GROUP
 from ..operations.user_modules import Target, UserFunction, call_function, read_input, read_target
-from ..operations.user_modules import installed as installed
 from .dialog.matrix_questions import result_matrix
 from .dialog.session import Session
 from .dialog.vocabulary import attribute_words, matrix_words

@@ -19,7 +19,7 @@ from pkgutil import walk_packages
 from typing import Any, Concatenate, Generic, Literal, ParamSpec, TypeVar
 
 from ..databank.bank import Bank
-from ..databank.dry_bank import mark_attribute, mark_matrix
+from ..databank.dry_bank import mark_attribute, unknown
 from ..databank.matrices import DIMENSIONS, Matrix
 from ..databank.network.attributes import Attribute
 from ..databank.network.scenario import KINDS, Kind
@@ -147,4 +147,4 @@ def _mark_unknown(bank: Bank, target: str | Matrix | Attribute, kind: DataKind) 
         bank.provide_extra(target.column, target.kind)
         mark_attribute(bank, target)
     else:
-        mark_matrix(bank, target)
+        bank.matrices.write(target, unknown())

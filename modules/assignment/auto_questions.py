@@ -1,12 +1,15 @@
 """The questions that the auto assignments share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import count
 
 from ...common.errors import MapochoError, NotBuiltError
 from ...databank.network.scenario import Kind
-from ...databank.network.setups import AutoAnalysis, AutoSetup, Background
+from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
 from ...operations.assignment.requests import ROAD_MODES, Content, read_class_mode
+from ..dialog.matrix_questions import input_matrix
 from ..dialog.network_questions import offer_description, optional_item
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
@@ -60,6 +63,27 @@ def ask_class_mode(session: Session, number: int) -> str | None:
         partial(read_class_mode, session),
         completions=lambda: mode_words(session.bank.scenario, *ROAD_MODES),
         help="one letter, or * for the auto mode",
+    )
+
+
+def ask_classes(session: Session) -> Iterator[AutoClass]:
+    """Yield classes with their mode, fixed cost and demand, until no mode is given."""
+    for number in count(1):
+        if not (mode := ask_class_mode(session, number)):
+            return
+        item, weight = ask_fixed_cost(session)
+        demand = str(input_matrix(session, "Demand in vehicles"))
+        yield AutoClass(demand, mode, cost_item=item, cost_weight=weight)
+
+
+def ask_stopping_rule(session: Session, has_relative_gap: bool = False) -> StoppingRule:
+    """Ask when an assignment is to end. Module 5.11 has no question about the relative gap."""
+    gap = partial(session.dialog.number, minimum=0)
+    return StoppingRule(
+        iterations=session.dialog.integer("Most iterations", 100),
+        best_relative_gap=gap("Best relative gap, per cent", 0.1),
+        relative_gap=gap("Relative gap", 0.0001) if has_relative_gap else 0.0,
+        normalised_gap=gap("Normalised gap, minutes", 0.05),
     )
 
 

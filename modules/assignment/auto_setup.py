@@ -7,7 +7,7 @@ guess. An answer that has the shape of another question's is taken for that one.
 import re
 from dataclasses import replace
 
-from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
+from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background
 from ...operations.arguments import reference
 from ..dialog.matrix_questions import input_matrix, optional_matrix, result_matrix
 from ..dialog.network_questions import optional_item
@@ -19,6 +19,7 @@ from .auto_questions import (
     ask_class_mode,
     ask_content,
     ask_fixed_cost,
+    ask_stopping_rule,
     ask_volume_attributes,
     background_from,
     setup_to_continue,
@@ -37,17 +38,8 @@ _LETTER, _NUMBER = re.compile(r"[a-pr-z]").fullmatch, re.compile(r"[0-9]+").full
 def ask_auto_setup(session: Session) -> AutoSetup:
     """Ask for the classes and the stopping rule, or only for the rule to go on with."""
     if setup := setup_to_continue(session):
-        return replace(setup, stop=_stopping_rule(session))
+        return replace(setup, stop=ask_stopping_rule(session))
     return _Questions(session, session.dialog.choose("Classes", *_KINDS)).ask()
-
-
-def _stopping_rule(session: Session) -> StoppingRule:
-    dialog = session.dialog
-    return StoppingRule(
-        iterations=dialog.integer("Most iterations", 100),
-        best_relative_gap=dialog.number("Best relative gap, per cent", 0.1, minimum=0),
-        normalised_gap=dialog.number("Normalised gap, minutes", 0.05, minimum=0),
-    )
 
 
 class _Questions:
@@ -68,7 +60,7 @@ class _Questions:
             with self._dialog.unless_answered(
                 lambda word: _LETTER(word) and not is_single
             ) as early:
-                stop = _stopping_rule(self._session)
+                stop = ask_stopping_rule(self._session)
                 return AutoSetup(self._classes, self._background, stop)
             self._warn(early)
 
