@@ -1,15 +1,17 @@
-"""Module 3.22: balance a matrix in two or three dimensions."""
+"""Modules 3.22 and 3.24: balance a matrix, or distribute several classes of trips."""
 
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
 from ...common.arrays import Mask
 from ...common.errors import MapochoError
-from ...common.numbers import read_number
+from ...common.numbers import read_number, read_positive
 from ...engines.demand.balancing import Balanced
 from ...operations.matrices.balancing import Balancing, Totals, balance_matrix, read_totals
 from ...operations.matrices.cells import Cells
+from ...operations.matrices.distribution import ClassMatrices, distribute_trips
 from ...operations.matrices.editing import store_cells
 from ..dialog.matrix_questions import (
     ask_constraint,
@@ -34,7 +36,7 @@ class _Holds(IntEnum):
 
 
 @module("3.22", "Matrix balancing")
-def run(session: Session) -> None:
+def balance(session: Session) -> None:
     """Ask for a matrix and its totals, balance it, and offer to save the results."""
     dialog, bank = session.dialog, session.bank
     limits = list(bank.setting("balancing limits", (100, 0.0001)))
@@ -85,7 +87,7 @@ def _balance(session: Session, by_class: bool, iterations: int, tolerance: float
 def _which_holds(session: Session, totals: Totals | None, by_class: bool) -> _Holds | None:
     """Ask, if the totals disagree. None means that the question did not come, or had no answer.
 
-    A dry run has no totals, so there a macro may or may not answer.
+    A dry balance has no totals, so there a macro may or may not answer.
     """
     if not (found := totals.disagreement() if totals else "The totals differ"):
         return None
@@ -116,7 +118,7 @@ def _class_totals(session: Session) -> dict[float, float]:
 
 
 def _save(session: Session, result: Balanced | None, active: Mask) -> None:
-    """There is no result in a dry run."""
+    """There is no result in a dry balance."""
     cells = [("Balanced matrix", "mf", "matrix", active)]
     multipliers = [
         ("Origin multipliers", "mo", "row_factors", np.asarray(active.any(1))),
@@ -133,3 +135,33 @@ def _save(session: Session, result: Balanced | None, active: Mask) -> None:
     if outputs:
         with session.report() as report:
             report.add(*lines)
+
+
+@module("3.24", "Multi-class balancing")
+def distribute(session: Session) -> None:
+    """Ask for each class's cost, beta and productions, and distribute its trips."""
+    session.dialog.menu(("balance", partial(_distribute, session)))
+
+
+def _distribute(session: Session) -> None:
+    dialog = session.dialog
+    attractions = optional_matrix(session, "Attractions", "md")
+    classes: list[ClassMatrices] = []
+    while cost := optional_matrix(session, f"Cost of class {len(classes) + 1}", "mf"):
+        beta = dialog.word("Its beta", read_positive)
+        productions = input_matrix(session, "Its productions", "mo")
+        trips = result_matrix(session, "Matrix for its trips", "mf")
+        classes.append(ClassMatrices(cost, beta, productions, trips))
+    if not classes:
+        return
+    xi = result_matrix(session, "Matrix for xi", "md")
+    most = dialog.integer("Most iterations", 1000, minimum=1)
+    tolerance = dialog.number("Relative error", 1e-6, minimum=0)
+    error = result_matrix(session, "Scalar for the error reached", "ms")
+    with session.report() as report:
+        if result := distribute_trips(session, classes, attractions, xi, most, tolerance, error):
+            summary = f"{result.iterations} iterations, relative error {result.error:.3g}"
+            report.add(f"{len(classes)} class(es): {summary}")
+            report.add(f"The attractions were scaled by {result.attraction_scale:.12g}")
+            if not error and result.error > tolerance:
+                session.warn(f"the attractions are not met: {summary}")

@@ -9,13 +9,8 @@ from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import plain, read_integer
 from ...databank.bank import Bank
 from ...databank.matrices import DIMENSIONS, Matrix
+from ...operations.matrices import editing
 from ...operations.matrices.cells import AXIS_NAMES
-from ...operations.matrices.editing import (
-    copy_matrix,
-    copy_submatrix,
-    delete_matrix,
-    protect_matrix,
-)
 from ..dialog.matrix_questions import (
     ask_header,
     old_or_new,
@@ -52,7 +47,7 @@ def _create(session: Session) -> None:
 
 def _delete(session: Session) -> None:
     if (matrix := optional_matrix(session, "Matrix")) and session.dialog.yes("Delete it"):
-        delete_matrix(session, str(matrix))
+        editing.delete_matrix(session, str(matrix))
 
 
 def _delete_all(session: Session) -> None:
@@ -63,7 +58,7 @@ def _delete_all(session: Session) -> None:
 def _protect(session: Session) -> None:
     if matrix := optional_matrix(session, "Matrix"):
         protected = session.dialog.yes("Protect it against change and deletion")
-        protect_matrix(session, str(matrix), protected)
+        editing.protect_matrix(session, str(matrix), protected)
 
 
 def list_matrices(session: Session) -> None:
@@ -100,14 +95,14 @@ def _copy(session: Session) -> None:
     if not (target := result_matrix(session, "Target matrix", *kinds)):
         return
     if transposed or not dialog.yes("Submatrix"):
-        return copy_matrix(session, source, target, transposed)
+        return editing.copy_matrix(session, source, target, transposed)
     there = {each: _source_zones(session, each, target) for each in source.dimensions}
     here = {
         each: np.flatnonzero(zone_subset(session, f"Target {AXIS_NAMES[each].lower()}"))
         for each in target.dimensions
     }
     if dialog.yes("Copy"):
-        copy_submatrix(session, source, there, target, here)
+        editing.copy_submatrix(session, source, there, target, here)
 
 
 def _source_zones(session: Session, dimension: str, target: Matrix) -> Ints:

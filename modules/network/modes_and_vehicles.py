@@ -1,7 +1,6 @@
 """Modules 2.01 and 2.02: the tables of modes and of transit vehicles."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from ...common.errors import MapochoError
@@ -70,19 +69,13 @@ def _clear_modes(session: Session) -> None:
 
 def _ask_mode(session: Session, mode: Mode) -> Mode:
     dialog = session.dialog
-    mode = replace(
-        mode,
-        description=dialog.text("Description", mode.description),
-        plot=dialog.integer("Plot code", mode.plot),
-    )
+    description = dialog.text("Description", mode.description)
+    plot, costs, speed = dialog.integer("Plot code", mode.plot), mode.coefficients, mode.speed
     if mode.type in (ModeType.AUTO, ModeType.AUXILIARY_TRANSIT):
-        mode = replace(
-            mode, coefficients=list(map(dialog.number, _COEFFICIENTS, mode.coefficients))
-        )
+        costs = list(map(dialog.number, _COEFFICIENTS, costs))
     if mode.type == ModeType.AUXILIARY_TRANSIT:
-        prompt = "Speed, *factor on auto time, or ulN*factor"
-        mode = replace(mode, speed=dialog.word(prompt, _speed, mode.speed))
-    return mode
+        speed = dialog.word("Speed, *factor on auto time, or ulN*factor", _speed, speed)
+    return Mode(mode.letter, description, mode.type, plot, costs, speed)
 
 
 def _speed(text: str) -> str:
@@ -155,22 +148,15 @@ def _ask_vehicle(session: Session, editor: ScenarioEditor, old: Vehicle) -> Vehi
         return [read_number(field, "a capacity", 0) if field else kept for field, kept in given]
 
     dialog = session.dialog
-    mode = dialog.word(
-        "Mode",
-        lambda letter: editor.mode(letter, ModeType.TRANSIT),
-        old.mode,
-        partial(mode_words, session.bank.scenario, ModeType.TRANSIT),
-    )
+    letters = partial(mode_words, session.bank.scenario, ModeType.TRANSIT)
+    mode = dialog.word("Mode", lambda text: editor.mode(text, ModeType.TRANSIT), old.mode, letters)
     description = dialog.text("Description", old.description)
     fleet = dialog.number("Fleet size", old.fleet, minimum=0)
-    seated, capacity = dialog.fields(
-        "Capacity: seated,total", 2, read_capacities, f"{exact(old.seated)},{exact(old.capacity)}"
-    )
-    coefficients = list(map(dialog.number, _COEFFICIENTS, old.coefficients))
+    before = f"{exact(old.seated)},{exact(old.capacity)}"
+    seated, total = dialog.fields("Capacity: seated,total", 2, read_capacities, before)
+    costs = list(map(dialog.number, _COEFFICIENTS, old.coefficients))
     cars = dialog.number("Auto equivalent", old.auto_equivalent, minimum=0)
-    return Vehicle(
-        old.number, description, mode.letter, fleet, seated, capacity, coefficients, cars
-    )
+    return Vehicle(old.number, description, mode.letter, fleet, seated, total, costs, cars)
 
 
 def _list_vehicles(session: Session) -> None:

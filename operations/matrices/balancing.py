@@ -80,11 +80,7 @@ def balance_matrix(work: Workspace, request: Balancing) -> balancing.Balanced:
     return result
 
 
-@operation(
-    reads={"seed": "mf", "origin_totals": "mo", "destination_totals": "md", "classes": "mf"},
-    writes={"result": "mf", "origin_multipliers": "mo", "destination_multipliers": "md"},
-    python=True,
-)
+@operation(python=True)
 def balance(
     work: Workspace,
     *,

@@ -104,11 +104,7 @@ def _contract(
     return values, best
 
 
-@operation(
-    reads={"first": "matrix", "second": "matrix"},
-    writes={"result": "mf", "best_zone": "mf"},
-    python=True,
-)
+@operation(python=True)
 def convolve(
     work: Workspace,
     *,

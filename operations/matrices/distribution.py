@@ -74,11 +74,7 @@ def distribute_trips(
     return result
 
 
-@operation(
-    reads={"classes.cost": "mf", "classes.productions": "mo", "attractions": "md"},
-    writes={"classes.trips": "mf", "xi": "md"},
-    python=True,
-)
+@operation(python=True)
 def distribute(
     work: Workspace,
     *,

@@ -61,11 +61,7 @@ def split_trips(
     return total, placed
 
 
-@operation(
-    reads={"first": "matrix", "second": "matrix", "trips": "matrix"},
-    writes={"cost": "mf", "first_legs": "mf", "second_legs": "mf"},
-    python=True,
-)
+@operation(python=True)
 def route_via(
     work: Workspace,
     *,
