@@ -109,6 +109,6 @@ def counts(scenario: Scenario) -> str:
         "modes": len(scenario.modes),
         "vehicles": len(scenario.vehicles),
         "extra attributes": len(scenario.extras),
-        "text attributes": sum(map(len, scenario.fields.values())),
+        "text attribute(s)": sum(map(len, scenario.fields.values())),
     }
     return ", ".join(f"{count:,} {what}" for what, count in amounts.items() if count) or "nothing"

@@ -13,13 +13,7 @@ from ..databank.network.scenario import Assignment
 from ..databank.network.shapes import link_ends
 from ..formats.model_folder.staleness import stale_notes
 from .benefits import user_benefits
-from .indicators import (
-    line_figures,
-    mode_totals,
-    network_totals,
-    require_results,
-    riders_on_links,
-)
+from .indicators import line_figures, mode_totals, network_totals, require_results, riders_on_links
 from .listings import Cell, Listing
 
 # Above this flow residual, the noise of a run can be as large as a small project's benefit.

@@ -30,7 +30,7 @@ _READ_ONLY = {"i", "ci", "veh", "segno", *_FROM_VEHICLE, *_ASSIGNMENT_OF}
 # The last letters that shift a keyword to a neighbouring element.
 _SUFFIXES: dict[Kind, str] = {"node": "ijk", "link": "rn", "turn": "", "line": "", "segment": "n"}
 # The kinds whose texts an element has: its own, and then those of what it lies on.
-_SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
+SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
     None: ("link", "node", "line", "segment", "turn"),
     "node": ("node",),
     "link": ("link", "node"),
@@ -199,7 +199,7 @@ class NetworkView:
     def field_kind(self, word: str, level: Kind | None = None) -> Kind:
         """Return the kind of element that has a text attribute; as seen from `level`, if given."""
         word, fields = word.lower(), self.scenario.fields
-        for kind in _SEEN_FROM[level]:
+        for kind in SEEN_FROM[level]:
             if word in fields.get(kind, ()):
                 return kind
         known = [name for own in fields.values() for name in own]

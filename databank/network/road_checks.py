@@ -6,12 +6,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, has_path
 from ...common.errors import MapochoError
-from ...engines.traffic.delay_premises import (
-    falling_arcs,
-    is_past_singularity,
-    overflowing_arcs,
-    undefined_arcs,
-)
+from ...engines.traffic import delay_premises
 from ...engines.traffic.delays import Delays
 from .roads import Roads
 
@@ -27,16 +22,16 @@ def check_times(
     roads: Roads, delays: Delays, volume: Floats, time: Floats, warn: Callable[[str], None]
 ) -> None:
     """Refuse times that are not their function's true value, and warn of those that fall."""
-    if len(arcs := overflowing_arcs(delays, volume, time)):
+    if len(arcs := delay_premises.overflowing_arcs(delays, volume, time)):
         raise MapochoError(
             f"{roads.function_of(int(arcs[0]))} overflows on {_first_of(roads, arcs)}, "
             f"at a volume of {volume[arcs[0]]:.6g}",
             "check the attributes that it reads, above all the capacity",
         )
-    falling = falling_arcs(delays, volume, time)
+    falling = delay_premises.falling_arcs(delays, volume, time)
     steepest = falling[:_FALLS_EXAMINED].tolist()
-    past_pole = [arc for arc in steepest if is_past_singularity(delays, arc, volume)]
-    for arc in (*past_pole, *undefined_arcs(delays, volume).tolist()):
+    past_pole = [arc for arc in steepest if delay_premises.is_past_singularity(delays, arc, volume)]
+    for arc in (*past_pole, *delay_premises.undefined_arcs(delays, volume).tolist()):
         raise MapochoError(
             f"{roads.function_of(arc)} has no meaning on {roads.describe(arc)} at a volume of "
             f"{volume[arc]:.6g}: that is past its pole or root, and gives {time[arc]:.6g}",

@@ -13,13 +13,7 @@ from ...common.errors import MapochoError, some
 from ...common.numbers import exact
 from ...databank.network.editing import Row, ScenarioEditor
 from ...databank.network.scenario import Mode, ModeType, Vehicle, field_text
-from ..gis.coordinates import (
-    DEGREES,
-    convert,
-    into_scenario,
-    local_metres,
-    require_crs,
-)
+from ..gis.coordinates import DEGREES, convert, into_scenario, local_metres, require_crs
 from ..gis.plausibility import fitting_unit, network_detour
 from ..job import Import
 from .road_matching import Point, Streets

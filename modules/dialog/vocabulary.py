@@ -1,19 +1,9 @@
 """The words that a bank makes valid at a question, each with its description."""
 
 from ...databank.bank import Bank
-from ...databank.network.attributes import keywords
+from ...databank.network.attributes import SEEN_FROM, keywords
 from ...databank.network.scenario import Kind, ModeType, Scenario
 from ...expressions.functions import FUNCTIONS
-
-# The kinds of element whose attributes have a value at each level.
-_SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
-    "node": ("node",),
-    "link": ("link", "node"),
-    "turn": ("turn", "link", "node"),
-    "line": ("line",),
-    "segment": ("segment", "line", "link", "node"),
-    None: ("link", "node", "line", "segment", "turn"),
-}
 
 
 def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
@@ -30,7 +20,7 @@ def matrix_words(bank: Bank, *kinds: str) -> dict[str, str]:
 def attribute_words(scenario: Scenario, level: Kind | None = None) -> dict[str, str]:
     """Return the attributes that have a value at a level, or all of them."""
     words: dict[str, str] = {}
-    for kind in _SEEN_FROM[level]:
+    for kind in SEEN_FROM[level]:
         extras = scenario.extras.items()
         words |= {n: f"{kind} {n} {e.description}".strip() for n, e in extras if e.kind == kind}
         words |= {word: f"{kind} {word}" for word, of in keywords().items() if of.kind == kind}
