@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/mapocho demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 8
 
 # mypy needs the folders nested as they are once installed.
 lint: $(VENV)/installed-dev

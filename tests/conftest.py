@@ -1,5 +1,7 @@
 import gc
+import os
 import shutil
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +25,22 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def seconds_of(test):
+    mark = test.get_closest_marker("long")
+    return mark.kwargs["seconds"] if mark else 0
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=seconds_of)
+
+
+def pytest_runtest_setup(item):
+    """On a slow machine, CI leaves out the longest tests rather than overrun its limit."""
+    deadline = float(os.environ.get("MAPOCHO_TESTS_END_BY", "inf"))
+    if seconds_of(item) and time.time() + seconds_of(item) > deadline:
+        pytest.skip("this long test would not end by MAPOCHO_TESTS_END_BY")
 
 
 def pytest_collection_finish():

@@ -174,11 +174,13 @@ def test_the_macros_with_formulas(follow, demo):
     assert matrix("bus_cost")[served] == pytest.approx(cost[served])
 
 
+@pytest.mark.long(seconds=40)
 def test_the_tutorial(follow):
     assert follow("docs/tutorial.md").count("Converged in") == 4
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
 
 
+@pytest.mark.long(seconds=50)
 def test_sweeps_and_python(follow):
     follow("docs/sweeps.md")
     follow("docs/python.md")

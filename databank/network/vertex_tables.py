@@ -35,6 +35,9 @@ class _Rows(Sequence[Sequence[str]]):
     def __getitem__(self, index: Any) -> Any:
         return self._spelt[index]
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._spelt == list(other)
+
 
 def table_name(scenario: int) -> str:
     """Return the name of the table of a scenario's shapes."""

@@ -199,4 +199,4 @@ def test_it_shares_only_the_path_engines_with_the_macro():
         if isinstance(node, ast.ImportFrom) and node.level == 2
     }
     computing = {name for name in imported if not name.startswith(("common", "databank"))}
-    assert computing == {"engines.distances", "engines.strategies"}
+    assert computing == {"engines.paths.distances", "engines.transit.strategies"}

@@ -87,6 +87,7 @@ def test_text_from_a_file_cannot_steer_the_terminal(modeller):
     assert modeller.shown == "~/?[2Jhello\n"
 
 
+@pytest.mark.long(seconds=20)
 def test_the_demo_runs_again_but_keeps_a_users_changes(mapocho):
     first = mapocho("demo")
     assert (first.status, first.err) == (0, "")

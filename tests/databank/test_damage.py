@@ -75,6 +75,7 @@ class FailingDisk:
 @pytest.mark.parametrize(
     ("command", "counts"), [("run count 2", {4, 5, 6}), ("undo", {2, 4}), ("compact", {4})]
 )
+@pytest.mark.long(seconds=25)
 def test_a_failure_of_each_write_in_turn(mapocho, monkeypatch, tmp_path, command, counts, is_full):
     whole, failures = counting_bank(tmp_path), 0
     for first in count(1):

@@ -122,6 +122,7 @@ def test_observations_are_checked(mapocho, tiny_folder, name, text, status, mess
     assert ending.status == status and message in ending.err
 
 
+@pytest.mark.long(seconds=240)
 def test_santiago_from_nothing(mapocho):
     folder = public_data("models/santiago")
     start = "~update constants.constant = 0\n~update classes.time_coefficient = 0.07\n"

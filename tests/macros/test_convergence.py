@@ -26,6 +26,7 @@ def small_city(mapocho, factor):
 
 
 @pytest.mark.parametrize("factor", [1, 2])
+@pytest.mark.long(seconds=50)
 def test_fast_steps_beat_successive_averages(mapocho, factor):
     solved = small_city(mapocho, factor)
     solved.run("step=msa", "max_loops=30", status=3)
@@ -47,6 +48,7 @@ def test_where_fast_steps_stop_helping_the_safeguard_averages(mapocho):
     assert stalled and [steps[n] for n in stalled] == approx([1 / (n + 2) for n in stalled])
 
 
+@pytest.mark.long(seconds=40)
 def test_warm_and_cold_runs_agree_on_a_halved_headway(mapocho):
     small_city(mapocho, 1).run("tolerance=1e-5")
     write("halve.mac", "~+;2.41;1;y;hdwy;hdwy / 2;;line=M1R;;4;q\n")

@@ -108,6 +108,7 @@ def test_the_first_loop(mapocho):
         assert_close(solved.matrix(f"impedance_{name}", ZONES), costs(impedance), COSTS)
 
 
+@pytest.mark.long(seconds=20)
 def test_the_heavy_case_where_a_full_step_oscillates(mapocho, tiny_folder):
     multiply_productions(tiny_folder, CASE["heavy"]["production_factor"])
     solved = Solved(mapocho, tiny_folder, *TIGHT)

@@ -47,6 +47,7 @@ def test_any_number_of_threads_gives_the_same_bits(mapocho, monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "vehicles"), [("paper", 294_000), ("santiago", 330_000)])
+@pytest.mark.long(seconds=150)
 def test_a_full_size_city_converges_and_keeps_its_trips(mapocho, name, vehicles):
     folder = public_data("models/santiago") if name == "santiago" else Path("city")
     if name == "paper":
