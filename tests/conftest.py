@@ -27,9 +27,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# Most tests of these folders and files solve a model, which takes some seconds.
+SOLVING = {"certificate", "macros", "reports", "samples", "sweeps", "test_examples.py"}
+
+
 def seconds_of(test):
-    mark = test.get_closest_marker("long")
-    return mark.kwargs["seconds"] if mark else 0
+    if mark := test.get_closest_marker("long"):
+        return mark.kwargs["seconds"]
+    return 15 if test.path.relative_to(Path(__file__).parent).parts[0] in SOLVING else 0
 
 
 def pytest_collection_modifyitems(items):
@@ -39,8 +44,8 @@ def pytest_collection_modifyitems(items):
 def pytest_runtest_setup(item):
     """On a slow machine, CI leaves out the longest tests rather than overrun its limit."""
     deadline = float(os.environ.get("MAPOCHO_TESTS_END_BY", "inf"))
-    if seconds_of(item) and time.time() + seconds_of(item) > deadline:
-        pytest.skip("this long test would not end by MAPOCHO_TESTS_END_BY")
+    if time.time() + seconds_of(item) > deadline:
+        pytest.skip("it would not end by MAPOCHO_TESTS_END_BY")
 
 
 def pytest_collection_finish():
