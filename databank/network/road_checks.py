@@ -31,7 +31,7 @@ def check_times(
     falling = delay_premises.falling_arcs(delays, volume, time)
     steepest = falling[:_FALLS_EXAMINED].tolist()
     past_pole = [arc for arc in steepest if delay_premises.is_past_singularity(delays, arc, volume)]
-    for arc in (*past_pole, *delay_premises.undefined_arcs(delays, volume).tolist()):
+    for arc in (*past_pole, *delay_premises.undefined_arcs(delays, volume, time).tolist()):
         raise MapochoError(
             f"{roads.function_of(arc)} has no meaning on {roads.describe(arc)} at a volume of "
             f"{volume[arc]:.6g}: that is past its pole or root, and gives {time[arc]:.6g}",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints, Mask
+from ...common.arrays import Floats, Ints
 from ...expressions.opcodes import Op
 from .delays import END_LINE, FIRST_LINE, Delays, new_registers, refresh, times_and_slopes
 
@@ -18,17 +18,17 @@ def overflowing_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
     return np.flatnonzero(higher != time)
 
 
-def undefined_arcs(delays: Delays, volume: Floats) -> Ints:
-    """Return the arcs whose time rests on an undefined value at this volume, and not when empty."""
+def undefined_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
+    """Return the arcs whose time rests on an undefined value at this volume, and not when empty.
 
-    def is_undefined(volume: Floats) -> Mask:
-        """Such a time changes when another number stands for what is undefined."""
-        usual, other = (
-            times_and_slopes(delays._replace(undefined=value), volume)[0] for value in (0.0, 0.5)
-        )
-        return np.not_equal(usual, other)
-
-    return np.flatnonzero(is_undefined(volume) & ~is_undefined(0 * volume))
+    Such a time changes when another number stands for what is undefined.
+    """
+    other = delays._replace(undefined=0.5)
+    arcs = np.flatnonzero(times_and_slopes(other, volume)[0] != time)
+    if not len(arcs):
+        return arcs
+    usual, changed = (times_and_slopes(each, 0 * volume)[0] for each in (delays, other))
+    return np.setdiff1d(arcs, np.flatnonzero(usual != changed))
 
 
 def falling_arcs(delays: Delays, volume: Floats, time: Floats) -> Ints:
