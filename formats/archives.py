@@ -4,15 +4,14 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from ..common import limits
 from ..common.errors import MapochoError
 from ..common.memory import check_room
 from .text_files import COPIES_WHILE_READING, Content, is_clutter, replacing
-
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def _check_size(size: int) -> None:
@@ -21,8 +20,12 @@ def _check_size(size: int) -> None:
         raise MapochoError(f"the archive unpacks to over {limits.ARCHIVE_BYTES / 1e9:g} GB")
 
 
-def _damaged(error: Exception) -> MapochoError:
-    return MapochoError(f"the archive cannot be read: {error}", "it may be cut short")
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise MapochoError(f"the archive cannot be read: {error}", "it may be cut short") from None
 
 
 class Archive:
@@ -30,10 +33,8 @@ class Archive:
 
     def __init__(self, source: Content) -> None:
         self.source = source
-        try:
+        with _unpacking():
             self._zip = zipfile.ZipFile(io.BytesIO(source.data))
-        except _DAMAGE as error:
-            raise _damaged(error) from None
         _check_size(sum(member.file_size for member in self._zip.infolist()))
         self._members: dict[str, list[zipfile.ZipInfo]] = {}
         for member in self._zip.infolist():
@@ -41,34 +42,24 @@ class Archive:
             if not member.is_dir() and not is_clutter(name):
                 self._members.setdefault(name, []).append(member)
 
-    def names(self) -> list[str]:
-        """Return the names of the members."""
-        return list(self._members)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._members
+        self.names = list(self._members)
 
     def get(self, name: str) -> Content | None:
         """Return a member, unpacked; None if there is none of that name."""
         if len(members := self._members.get(name, [])) > 1:
             raise MapochoError(f"the archive holds {len(members)} files named {name}")
-        try:
+        with _unpacking():
             return Content(f"{self.source}/{name}", self._zip.read(members[0])) if members else None
-        except _DAMAGE as error:
-            raise _damaged(error) from None
 
 
 def gunzip(source: Content) -> Content:
     """Unpack a gzip file. It does not state its size, so that is counted first, keeping nothing."""
     size = 0
-    try:
-        with gzip.open(io.BytesIO(source.data)) as file:
-            while part := file.read(1 << 24):
-                _check_size(size := size + len(part))
-            file.seek(0)
-            return Content(source.name, file.read(size))
-    except _DAMAGE as error:
-        raise _damaged(error) from None
+    with _unpacking(), gzip.open(io.BytesIO(source.data)) as file:
+        while part := file.read(1 << 24):
+            _check_size(size := size + len(part))
+        file.seek(0)
+        return Content(source.name, file.read(size))
 
 
 def write_zip(path: Path, members: Mapping[str, Iterable[str]]) -> None:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +16,6 @@ from . import listings
 from .archives import write_zip
 from .emme import batch_export
 from .emme.packages import package_members
-from .emme.vertices import vertex_records
 from .gis.coordinates import HINT, checked_crs
 from .gis.geojson import feature_lines
 from .gis.plausibility import area_doubt
@@ -163,11 +161,7 @@ def _emx(request: _Request) -> Export:
 
 
 def _tntp(request: _Request) -> Export:
-    parts = {
-        "network": tntp_export.net_lines,
-        "nodes": tntp_export.node_lines,
-        "flows": tntp_export.flow_lines,
-    }
+    parts = tntp_export.PARTS
     if request.name.lower() == "flows":
         request.holds_results("link")
     if part := parts.get(request.name.lower()):
@@ -196,8 +190,6 @@ def _folder(request: _Request) -> Export:
     if request.name.lower() == "gmns":
         return request.wrote("the nodes and links", write_folder, gmns_files(bank, request.warn))
     files = model_files(bank)
-    if bank.scenario.shapes:
-        files["network.in"] = chain(files["network.in"], vertex_records(bank.scenario))
     if bank.scenario.fields:
         request.warn("a model folder has no place for text attributes; a .nwp file has")
     for warning in left_behind(bank):
@@ -225,7 +217,8 @@ def plan_export(
     bank: Bank, name: str, path: Path, options: ExportOptions, warn: Callable[[str], None]
 ) -> Export:
     """Check the export of a named part of a bank, and return it, ready to be written."""
-    export = _planned(request := _Request(bank, name, path, options, warn, [], set()))
+    request = _Request(bank, name, path, options, warn, [], set())
+    export = _writer(name, path)(request)
     for option in given_options(options).keys() - request.options_used:
         warn(f"{flag_of(option)} has no effect on this export")
 
@@ -238,13 +231,12 @@ def plan_export(
     return Export(export.summary, write)
 
 
-def _planned(request: _Request) -> Export:
-    name, path = request.name, request.path
+def _writer(name: str, path: Path) -> Callable[[_Request], Export]:
     suffix = "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
     if name.lower() == "model" or (name.lower() == "gmns" and suffix not in _WRITERS):
-        return _folder(request)
+        return _folder
     suffix = ".in" if suffix[1:].isdecimal() else _ALSO.get(suffix, suffix)
     if suffix not in _WRITERS:
         hint = f"name a file that ends in {', '.join(_WRITERS)}"
         raise NotBuiltError(f"the format '{suffix or path.name}'", hint)
-    return _WRITERS[suffix](request)
+    return _WRITERS[suffix]

@@ -16,6 +16,7 @@ from .archives import Archive, gunzip
 from .emme.batch_import import SECTIONS, batch_sections, import_batch
 from .emme.extra_attributes import import_extra_attributes, opens_extra_attributes
 from .emme.packages import import_package
+from .faults import noting
 from .gis.coordinates import name_crs
 from .gis.geojson import import_points
 from .gis.plausibility import network_doubts
@@ -43,6 +44,9 @@ _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
 _FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
 
 
+_Reader = Callable[..., list[str]]  # of the import, a file and more; it says what it has read
+
+
 class _Step(NamedTuple):
     stage: str
     file: str  # empty if the summaries name their files
@@ -56,25 +60,24 @@ class _Plan:
         self._tntp: list[TntpFile] = []
         self._gmns: dict[Part, tuple[Content, Sequence[str], Header]] = {}
 
-    def _add(
-        self, stage: str, source: Content, read: Callable[..., list[str]], *more: object
-    ) -> None:
-        self._steps.append(_Step(stage, source.name, partial(read, self._job, source, *more)))
+    def _add(self, stage: str, file: Content, read: _Reader, *more: object) -> None:
+        self._steps.append(_Step(stage, file.name, partial(read, self._job, file, *more)))
 
     def add(self, file: Readable) -> None:
-        self._add_file(file) if isinstance(file, Content) else self._add_path(file)
+        if isinstance(file, Path) and recall(f"folder {file.as_posix()}", file.is_dir):
+            self._add_folder(file)
+        else:
+            self._add_file(_content(file))
 
-    def _add_path(self, path: Path) -> None:
+    def _add_folder(self, path: Path) -> None:
         def member(name: str) -> Content | None:
             return _content(found) if exists(found := locate(name, path)) else None
 
-        if not recall(f"folder {path.as_posix()}", path.is_dir):
-            self._add_file(_content(path))
-        elif exists(locate("stop_times.txt", path)) or "stops.txt" in _lower(names_in(path)):
+        if exists(locate("stop_times.txt", path)) or "stops.txt" in map(str.lower, names_in(path)):
             self._add_feed(str(path), member, names_in(path))
         elif exists(locate("link.csv", path)):
             files, known = names_in(path), [f"{part}.csv" for part in PARTS]
-            present = [name for name in known if name in _lower(files)]
+            present = [name for name in known if name in map(str.lower, files)]
             wanted = dict.fromkeys(["node.csv", "link.csv", "config.csv", *present])
             for source in filter(None, map(member, wanted)):
                 self._add_sheet(source, read_lines(source))
@@ -112,12 +115,12 @@ class _Plan:
         return self._add_text(source, read_lines(source))
 
     def _add_archive(self, archive: Archive) -> None:
-        name = archive.source.name
-        if "base.211" in archive:
+        name, members = archive.source.name, archive.names
+        if "base.211" in members:
             self._steps.append(_Step("scenario", name, partial(import_package, self._job, archive)))
-        elif "stop_times.txt" in archive or "stops.txt" in archive:
-            self._add_feed(name, archive.get, archive.names())
-        elif "workbook.xml" in archive:
+        elif "stop_times.txt" in members or "stops.txt" in members:
+            self._add_feed(name, archive.get, members)
+        elif "workbook.xml" in members:
             from .sheets.workbooks import read_sheets
 
             for sheet in read_sheets(archive.source, self._job.options.only):
@@ -129,6 +132,7 @@ class _Plan:
 
     def _add_text(self, source: Content, lines: Sequence[str]) -> None:
         suffixes = [suffix.lower() for suffix in source.path.suffixes]
+        as_table = self._job.options.table
         if opens_extra_attributes(lines):
             self._add("attributes", source, import_extra_attributes, lines)
         elif sections := batch_sections(lines):
@@ -136,13 +140,9 @@ class _Plan:
             self._add(stage, source, import_batch, sections)
         elif "".join(lines[:9]).lstrip().startswith("{"):
             self._add("points", source, import_points)
-        elif not self._job.options.table and (file := _as_tntp(source, lines)):
+        elif not as_table and (file := _as_tntp(source, lines)):
             self._tntp.append(file)
-        elif (
-            self._job.options.table
-            or set(suffixes) & set(_SHEETS)
-            or with_commas(lines) is not lines
-        ):
+        elif as_table or set(suffixes) & set(_SHEETS) or with_commas(lines) is not lines:
             self._add_sheet(source, lines)
         else:
             raise NotBuiltError("this kind of file", f"import reads {_FORMATS}")
@@ -162,13 +162,6 @@ class _Plan:
         else:
             self._add("tables", source, import_table)
 
-    def _read_tntp(self) -> list[str]:
-        job = self._job
-        has_trips = any(file.content == "trips" for file in self._tntp)
-        name = job.name_for("demand" if job.options.replace else "") if has_trips else None
-        skip = job.faults.extend if job.options.skip_faults else None
-        return import_tntp(job.bank, self._tntp, name or None, job.warnings.append, skip)
-
     def _read_gmns(self) -> list[str]:
         files = {part: read_part(self._job, *found) for part, found in self._gmns.items()}
         return import_gmns(self._job, files)
@@ -183,13 +176,9 @@ class _Plan:
                 for source, _, _ in self._gmns.values()
             )
         if self._tntp:
-            has_net = any(file.content == "net" for file in self._tntp)
-            steps.append(_Step("scenario" if has_net else "matrices", "", self._read_tntp))
+            stage = "scenario" if any(file.content == "net" for file in self._tntp) else "matrices"
+            steps.append(_Step(stage, "", partial(import_tntp, self._job, self._tntp)))
         return iter(sorted(steps, key=lambda step: _ORDER.index(step.stage)))
-
-
-def _lower(names: list[str]) -> list[str]:
-    return [name.lower() for name in names]
 
 
 def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
@@ -202,8 +191,8 @@ def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
     return head and read_tntp(source.name, lines)
 
 
-def _content(path: Path) -> Content:
-    return Content(str(path), read_bytes(path))
+def _content(file: Readable) -> Content:
+    return Content(str(file), read_bytes(file))
 
 
 def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:
@@ -211,12 +200,10 @@ def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:
 
 
 def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
-    plan, summaries, spoilt = _Plan(job), [], []
+    plan, summaries, spoilt = _Plan(job), [], list[MapochoError]()
     for path in paths:
-        try:
+        with noting(spoilt, Place(str(path))):
             plan.add(path)
-        except MapochoError as fault:
-            spoilt.append(fault.at(Place(str(path))))
     for step in () if spoilt else plan:
         try:
             summaries += [f"{step.file}: {line}" if step.file else line for line in step.read()]
@@ -278,10 +265,9 @@ def import_files(
         if options.crs or _is_placed_otherwise(before, draft.scenario):
             doubts = network_doubts(draft, of_lengths=has_units)
             job.warnings += (d for d in doubts if not any(d in text for text in job.warnings))
-    idle = [
-        name for name in given_options(options) if name not in (*job.options_used, *_FOR_ANY_FILE)
-    ]
-    job.warnings += (f"{flag_of(name)} has no effect on these files" for name in idle)
+    for name in given_options(options):
+        if name not in (*job.options_used, *_FOR_ANY_FILE):
+            job.warnings.append(f"{flag_of(name)} has no effect on these files")
     skipped = _distinct(job.faults)
     for text in (*dict.fromkeys(job.warnings), *(f"skipped {fault}" for fault in skipped)):
         warn(text)

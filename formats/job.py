@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
-from ..common.errors import AbsentError, MapochoError
+from ..common.errors import AbsentError, MapochoError, some
 from ..databank.bank import Bank
 from ..databank.network.scenario import Scenario
 from ..databank.tables import Table
+from .faults import guess
 from .options import ImportOptions, decimal_mark
 from .sheets.csv_reading import CsvFile, Header, read_rows
 from .text_files import Content
@@ -31,6 +31,15 @@ class Import:
         """Note the options that apply to a file, so that any other is told to have no effect."""
         self.options_used.update(options.split())
 
+    def warn(self, place: object, text: str) -> None:
+        """Note a doubt about a file, or about one of its lines."""
+        self.warnings.append(f"{place}: {text}")
+
+    def warn_of(self, place: object, items: Iterable[object], text: str) -> None:
+        """Note a doubt about some items, if there are any: their count, the text and examples."""
+        if distinct := list(dict.fromkeys(items)):
+            self.warn(place, f"{len(distinct):,} {text}: {some(distinct)}")
+
     def csv(self, source: Content, lines: Sequence[str], header: Header) -> CsvFile:
         """Read the rows of a CSV file, and take over its faults and remarks."""
         self.takes("decimal")
@@ -44,12 +53,9 @@ class Import:
     ) -> None:
         """Warn of columns, files or the like that nothing uses, and that may be slips."""
 
-        def with_guess(name: str) -> str:
-            close = get_close_matches(name, known, n=1, cutoff=0.75)
-            return f"{name} (did you mean {close[0]}?)" if close else name
-
-        if unread := list(map(with_guess, names)):
-            self.warnings.append(f"{place}: {what} not read: {', '.join(unread)}")
+        hints = ((name, guess(name, known, cutoff=0.75)) for name in names)
+        if unread := [f"{name} ({hint})" if hint else name for name, hint in hints]:
+            self.warn(place, f"{what} not read: {', '.join(unread)}")
 
     @property
     def decimal_mark(self) -> str | None:
@@ -73,9 +79,9 @@ class Import:
                 f"the bank already has {what}", "--replace replaces it, and --as NAME keeps both"
             )
 
-    def new_scenario(self, title: str) -> Scenario:
-        """Return an empty scenario for a network, so that one that holds anything stays."""
-        return Scenario(self.bank.free_scenario_number(), title)
+    def start_scenario(self, title: str) -> None:
+        """Make an empty scenario the current one, so that one that holds anything stays."""
+        self.put_current(Scenario(self.bank.free_scenario_number(), title))
 
     def put_current(self, scenario: Scenario) -> None:
         """Store a scenario, and make it the current one."""

@@ -187,20 +187,19 @@ def append_lines(path: Path, lines: Iterable[str]) -> None:
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     """Replace a file with lines of text; if that fails, the old one is left whole."""
-    affect(lambda: _replace_lines(path, lines))
 
+    def write() -> None:
+        with _writing(path):
+            if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+                return append_lines(path, lines)
+        # A name that came from the file system need not be valid Unicode.
+        with (
+            replacing(path) as partial,
+            partial.open("w", encoding="utf-8", errors="replace", newline="\n") as file,
+        ):
+            file.writelines(f"{line}\n" for line in lines)
 
-def _replace_lines(path: Path, lines: Iterable[str]) -> None:
-    with _writing(path):
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            append_lines(path, lines)
-            return
-    # A name that came from the file system need not be valid Unicode.
-    with (
-        replacing(path) as partial,
-        partial.open("w", encoding="utf-8", errors="replace", newline="\n") as file,
-    ):
-        file.writelines(f"{line}\n" for line in lines)
+    affect(write)
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...common.errors import MapochoError, OutOfMemoryError, Place
-from ...common.numbers import read_number
+from ...common.numbers import NUMBER, read_number
 from ..text_files import Readable, read_lines
 
 # A quoted text ends at a quote before a separator, so that it may hold an apostrophe.
@@ -19,6 +19,7 @@ _MATRIX_DATA = re.compile(r"[0-9]|all\b|g[a-z][0-9]", re.IGNORECASE)
 _DONE = {"a": "added", "m": "modified", "d": "deleted"}
 # EMME writes a number that does not fit its column with a letter in place of the point.
 ENGINEERING = re.compile(r"([-+]?[0-9]+)([pnumkMGT])([0-9]*)")
+BATCH_NUMBER = re.compile(f"{ENGINEERING.pattern}|{NUMBER.pattern}", re.ASCII)
 _EXPONENTS = {"p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "M": 6, "G": 9, "T": 12}
 _SECTIONS = "modes vehicles nodes links linkvertices turns lines functions groups matrices"
 _COMMENT = re.compile(r"""('.*?'(?=[\s,]|$))|\s/.*""")
@@ -55,6 +56,14 @@ class Record:
     text: str
     place: Place
     more: list[tuple[Place, str]] = field(default_factory=list)  # the lines that continue it
+
+    def check_code(self, exists: bool, what: str) -> None:
+        """Refuse to add what exists already, or to change what does not."""
+        if self.code == "a" and exists:
+            hint = "modify it with m, or delete it first with d"
+            raise MapochoError(f"{what} already exists", hint)
+        if self.code != "a" and not exists:
+            raise MapochoError(f"there is no {what}")
 
 
 @dataclass
@@ -159,14 +168,18 @@ def record_fields(text: str) -> list[str]:
     return fields(text)
 
 
-def check_commas(text: str, fewest: int) -> None:
-    """Refuse a record whose blanks alone give it its fields, while a comma parts two digits."""
+def named_fields(text: str, names: Sequence[str], fewest: float = math.inf) -> dict[str, str]:
+    """Return a record's fields by name.
+
+    It is refused if its blanks alone give it its `fewest` fields, while a comma parts two digits.
+    """
     if "," in text and "." not in text and len(words := without_comment(text).split()) >= fewest:
         for word in filter(re.compile(r"(\w+=)?-?[0-9]+,[0-9]+").fullmatch, words[1:]):
             raise MapochoError(
                 f"'{word}' may be one number with a decimal comma, or two fields",
                 "write a point for decimals, or a blank between two fields",
             )
+    return by_name(record_fields(text), names)
 
 
 def unquoted(text: str) -> str:
@@ -203,11 +216,3 @@ def require(values: Mapping[str, object], *names: str) -> None:
     """Refuse a record that lacks any of the named fields."""
     if missing := [name for name in names if name not in values]:
         raise MapochoError(f"the record lacks {', '.join(missing)}")
-
-
-def check_code(record: Record, exists: bool, what: str) -> None:
-    """Refuse a record that adds what exists already, or changes what does not."""
-    if record.code == "a" and exists:
-        raise MapochoError(f"{what} already exists", "modify it with m, or delete it first with d")
-    if record.code != "a" and not exists:
-        raise MapochoError(f"there is no {what}")

@@ -1,17 +1,15 @@
 """EMME batch files of any kind, told apart by their sections."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 from ...common.arrays import total_of
 from ...common.errors import AbsentError, NotBuiltError, Place
-from ...common.numbers import NUMBER
 from ...databank.network import vertex_tables
 from ...databank.network.editing import ScenarioEditor
 from ..job import Import
 from ..text_files import Content, read_lines
-from .batch import ENGINEERING, Outcome, read_batch, read_batch_number, section_name
+from .batch import BATCH_NUMBER, Outcome, read_batch, read_batch_number, section_name
 from .function_batch import read_functions
 from .group_batch import read_groups
 from .line_batch import STOPS
@@ -33,7 +31,7 @@ SECTIONS = (*_NETWORK, "functions", "groups", "matrices")
 _SECTION = re.compile(r"t\s+(\w+)(\s+init)?\s*(\s/.*)?", re.IGNORECASE)
 # EMME's exports keep in a comment what an itinerary cannot say of its two ends.
 _ENDS = re.compile(r"c '([^']*)' first:\s*dwt=([+<>#]?)\S*\s+hidden:(.*)")
-_USER_DATA = re.compile(rf"(us[123])=({ENGINEERING.pattern}|{NUMBER.pattern})")
+_USER_DATA = re.compile(rf"(us[123])=({BATCH_NUMBER.pattern})")
 
 
 def batch_sections(lines: Sequence[str]) -> list[str]:
@@ -68,18 +66,14 @@ def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[
         job.faults.append(fault)
         sections = [name for name in sections if name not in unknown[:1]]
         return import_batch(job, _part(source, sections), sections)
-    readers: list[tuple[Sequence[str], Callable[[Content], list[str]]]] = [
-        (list(_NETWORK), partial(_network, job, sections)),
-        (["functions"], partial(_functions, job)),
-        (["groups"], partial(_groups, job)),
-        (["matrices"], partial(_matrices, job)),
-    ]
-    readers = [each for each in readers if set(each[0]) & set(sections)]
-    return [
-        summary
-        for names, read in readers
-        for summary in read(source if len(readers) == 1 else _part(source, names))
-    ]
+    network = [name for name in sections if name in _NETWORK]
+    others = [name for name in _OTHER_READERS if name in sections]
+    summaries = (
+        _network(job, network, _part(source, network) if others else source) if network else []
+    )
+    for name in others:
+        summaries += _OTHER_READERS[name](job, _part(source, [name]) if sections[1:] else source)
+    return summaries
 
 
 def _told(job: Import, outcome: Outcome) -> list[str]:
@@ -151,3 +145,6 @@ def _matrices(job: Import, source: Content) -> list[str]:
     summaries = [f"{each.label}: total {total_of(matrices.read(each)):,.13g}" for each in changed]
     told = _told(job, outcome)
     return summaries or told
+
+
+_OTHER_READERS = {"functions": _functions, "groups": _groups, "matrices": _matrices}

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from ...common.errors import MapochoError, NotBuiltError, Place
 from ...databank.network.scenario import Extra, Field, Kind, Scenario
+from ..faults import noting
 from ..job import Import
 from ..sheets.attribute_sheets import keyed_kind, read_keyed, store_attributes, with_commas
 from ..text_files import Content
@@ -42,7 +43,7 @@ def declare(
         words = re.split(r"\s*,\s*|\s+", line.strip(), maxsplit=3)
         name, word, third, text = words + [""] * (4 - len(words))
         name, text = name.lower(), unquoted(text)
-        try:
+        with noting(job.faults, Place(file, number)):
             if (kind := _KINDS.get(word.upper())) is None:
                 raise MapochoError(f"the type is one of {', '.join(_KINDS)}, not '{word}'")
             if are_fields:
@@ -52,8 +53,6 @@ def declare(
                 extra = Extra(kind, text, read_batch_number(third or "0", "the default"))
                 scenario = _with_extra(job, scenario, name, extra, name in names)
             names.append(name)
-        except MapochoError as fault:
-            job.faults.append(fault.at(Place(file, number)))
     job.bank.put_scenario(scenario)
     return names
 

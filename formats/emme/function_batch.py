@@ -7,7 +7,7 @@ from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.network.functions import function_name, function_order, parse_function
 from ..text_files import Readable
-from .batch import Outcome, Record, Section, check_code, read_batch
+from .batch import Outcome, Record, Section, read_batch
 
 _DEFINITION = re.compile(r"\s*([^\s=]*)\s*=?(.*)")
 
@@ -25,7 +25,7 @@ def function_section(functions: dict[str, str], replaces: bool = False) -> dict[
         assert definition is not None  # every part is optional
         name = function_name(definition[1])
         if not (replaces and record.code == "a"):
-            check_code(record, name in functions, f"function {name}")
+            record.check_code(name in functions, f"function {name}")
         if record.code == "d":
             del functions[name]
             return

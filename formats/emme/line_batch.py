@@ -1,20 +1,19 @@
 """Batch records of transit lines and their itineraries."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from ...common.errors import MapochoError
-from ...common.numbers import NUMBER, read_integer
+from ...common.numbers import read_integer
 from ...databank.network.attributes import check_values
 from ...databank.network.editing import Row, ScenarioEditor
 from .batch import (
-    ENGINEERING,
+    BATCH_NUMBER,
     Record,
     by_name,
-    check_code,
     read_batch_number,
     record_fields,
     require,
@@ -38,14 +37,14 @@ class LineReader:
 
     def __init__(self, editor: ScenarioEditor) -> None:
         self._editor = editor
-        self._graphs: dict[str, tuple[list[int], dict[int, int], Any]] = {}
+        self._graph_of = cache(self._graph)
 
     def apply(self, record: Record) -> None:
         """Add, change or delete the line of one record."""
         match = _NAME.fullmatch(record.text)
         if not match or not (name := (match[1] or match[2] or "").strip()):
             raise MapochoError("the record lacks the line's name")
-        check_code(record, name in self._editor.lines, f"line {name}")
+        record.check_code(name in self._editor.lines, f"line {name}")
         if record.code == "d":
             if record.more:
                 hint = "put an a record between them"
@@ -103,9 +102,7 @@ class LineReader:
         """Return the nodes after `start` on the shortest route of a mode."""
         from scipy.sparse.csgraph import dijkstra
 
-        if letter not in self._graphs:
-            self._graphs[letter] = self._graph(letter)
-        numbers, position, graph = self._graphs[letter]
+        numbers, position, graph = self._graph_of(letter)
         before = dijkstra(graph, indices=position[start], return_predecessors=True)[1]
         if before[position[end]] < 0:
             raise MapochoError(f"no route of mode {letter} leads from node {start} to node {end}")
@@ -140,8 +137,7 @@ def _header_fields(text: str) -> list[str]:
     words = record_fields(text) if ",," in text.replace(" ", "") else text.replace(",", " ").split()
     if len(words) < 5 or any("=" in word or not word.isprintable() for word in words):
         return words
-    are_numbers = all(NUMBER.fullmatch(word) or ENGINEERING.fullmatch(word) for word in words[-3:])
-    user_items = 3 if len(words) >= 7 and are_numbers else 0
+    user_items = 3 if len(words) >= 7 and all(map(BATCH_NUMBER.fullmatch, words[-3:])) else 0
     end = len(words) - user_items
     return [*words[:4], f"'{' '.join(words[4:end])}'", *words[end:]]
 

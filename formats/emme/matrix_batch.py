@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Floats, Ints, find
 from ...common.errors import MapochoError, Place
 from ...common.memory import check_room_for_matrix
-from ...common.numbers import NUMBER, read_integer
+from ...common.numbers import read_integer
 from ...common.threads import spans
 from ...databank.bank import Bank
 from ...databank.ensembles import GROUP
@@ -17,11 +17,10 @@ from ...databank.matrices import Matrix, parse_id
 from ...expressions.arithmetic import finite
 from ..text_files import Readable
 from .batch import (
-    ENGINEERING,
+    BATCH_NUMBER,
     Outcome,
     Record,
     Section,
-    check_code,
     read_batch,
     read_batch_number,
     unquoted,
@@ -31,7 +30,7 @@ from .batch import (
 _HEADER = re.compile(r'\s*(?:matrix\s*=\s*)?([^\s",]*"[^"]*"|[^\s,]+)[\s,]*(.*)', re.IGNORECASE)
 _NAME = re.compile(r"(?i:name\s*=\s*)?('.*?'(?=[\s,]|$)|[^\s,]+)[\s,]*(.*)")
 _DEFAULT = re.compile(
-    rf"(?i:def\w*\s*=\s*)?(?P<value>{NUMBER.pattern}|{ENGINEERING.pattern}|(?i:incr))"
+    rf"(?i:def\w*\s*=\s*)?(?P<value>{BATCH_NUMBER.pattern}|(?i:incr))"
     r"(?:\s+|$|,(?![0-9])\s*)(?P<rest>.*)"
 )
 # Where the default stands, this is a slip in it rather than the start of a description.
@@ -75,7 +74,7 @@ class _Reader:
         if matrix is None and self._creates:
             record.code = "a"
         if not (self._replaces and record.code == "a"):
-            check_code(record, matrix is not None, f"matrix {header[1]}")
+            record.check_code(matrix is not None, f"matrix {header[1]}")
         matrix, adding = _with_header(matrix or self._matrices.new(header[1]), header[1], header[2])
         matrix = self._matrices.put(matrix.reset(matrix.default) if record.code == "a" else matrix)
         if record.more:

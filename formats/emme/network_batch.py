@@ -9,16 +9,7 @@ from ...common.errors import MapochoError
 from ...common.numbers import read_integer
 from ...databank.network.editing import Row, ScenarioEditor
 from ...databank.network.scenario import Mode, Vehicle
-from .batch import (
-    Record,
-    Section,
-    by_name,
-    check_code,
-    check_commas,
-    read_batch_number,
-    record_fields,
-    require,
-)
+from .batch import Record, Section, named_fields, read_batch_number, require
 from .line_batch import LineReader
 from .vertices import vertex_section
 
@@ -61,13 +52,13 @@ def _with_coefficients(values: Row, old: Mode | Vehicle) -> Row:
 
 
 def _mode(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(record_fields(record.text), _MODE)
+    values = named_fields(record.text, _MODE)
     if values.get("type") == "3" and list(values)[4:] == ["ct"] and "=" not in record.text:
         # An auxiliary mode needs its speed, and may leave out its costs.
         values["speed"] = values.pop("ct")
     require(values, "mode", *(["type"] if record.code == "a" else []))
     letter = values.pop("mode")
-    check_code(record, letter in editor.modes, f"mode {letter}")
+    record.check_code(letter in editor.modes, f"mode {letter}")
     if record.code == "d":
         return editor.delete_mode(letter)
     whole = {
@@ -79,9 +70,9 @@ def _mode(editor: ScenarioEditor, record: Record) -> None:
 
 
 def _vehicle(editor: ScenarioEditor, record: Record) -> None:
-    values = by_name(record_fields(record.text), _VEHICLE)
+    values = named_fields(record.text, _VEHICLE)
     (number,) = _ids(values, "vehicle")
-    check_code(record, number in editor.vehicles, f"vehicle {number}")
+    record.check_code(number in editor.vehicles, f"vehicle {number}")
     if record.code == "d":
         return editor.delete_vehicle(number)
     require(values, *(["mode"] if record.code == "a" else []))
@@ -92,10 +83,9 @@ def _vehicle(editor: ScenarioEditor, record: Record) -> None:
 
 def _node(editor: ScenarioEditor, record: Record) -> None:
     is_centroid = record.text.startswith("*")
-    check_commas(text := record.text.removeprefix("*"), 3)
-    values = by_name(record_fields(text), _NODE)
+    values = named_fields(record.text.removeprefix("*"), _NODE, fewest=3)
     (number,) = _ids(values, "i")
-    check_code(record, number in editor.nodes, f"node {number}")
+    record.check_code(number in editor.nodes, f"node {number}")
     if record.code == "d":
         return editor.delete_node(number)
     row = _typed(values, "label")
@@ -108,12 +98,11 @@ def _node(editor: ScenarioEditor, record: Record) -> None:
 
 
 def _link(editor: ScenarioEditor, record: Record) -> None:
-    check_commas(text := record.text.removeprefix("="), 3)
-    values = by_name(record_fields(text), _LINK)
+    values = named_fields(record.text.removeprefix("="), _LINK, fewest=3)
     i, j = _ids(values, "i", "j")
     directions = [(i, j), (j, i)] if record.text.startswith("=") else [(i, j)]
     for link in directions:
-        check_code(record, link in editor.links, f"link {link[0]}-{link[1]}")
+        record.check_code(link in editor.links, f"link {link[0]}-{link[1]}")
     if record.code == "a":
         require(values, "length", "modes")
     if values.get("length") == "*":
@@ -139,8 +128,7 @@ def changed_modes(present: str, change: str) -> str:
 
 
 def _turn(editor: ScenarioEditor, record: Record) -> None:
-    check_commas(record.text, 4)
-    values = by_name(record_fields(record.text), _TURN)
+    values = named_fields(record.text, _TURN, fewest=4)
     if record.code == "d":
         return editor.delete_turns(*_ids(values, *_TURN[: 1 if len(values) == 1 else 3]))
     at, i, k = _ids(values, *_TURN[:3])

@@ -15,6 +15,7 @@ from ...common.numbers import NUMBER, exact
 from ...databank.bank import Bank
 from ...databank.network.scenario import Assignment, Kind, Scenario, is_field
 from ..archives import Archive
+from ..faults import noting
 from ..gis.coordinates import checked_crs
 from ..job import Import, counts
 from ..listings import spelt
@@ -60,14 +61,13 @@ def _first_line(archive: Archive, name: str) -> str:
 
 
 def _tell_of_the_rest(job: Import, archive: Archive) -> None:
-    others = [name for name in archive.names() if name not in _MEMBERS]
+    others = [name for name in archive.names if name not in _MEMBERS]
     for fields in filter(None, (archive.get(n) for n in others if n.startswith("netfield_"))):
-        names = dict.fromkeys(
-            re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
-        )
-        job.warnings.append(
-            f"{fields}: the network fields {', '.join(names)} are not kept, since only nodes, "
-            "links, turns, lines and segments have any here"
+        names = re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
+        why = "only nodes, links, turns, lines and segments have any here"
+        job.warn(
+            fields,
+            f"the network fields {', '.join(dict.fromkeys(names))} are not kept, since {why}",
         )
     unknown = (name for name in others if not name.startswith("netfield_"))
     job.leave_unread(archive.source, "files", unknown, _MEMBERS)
@@ -87,7 +87,7 @@ def import_package(job: Import, archive: Archive) -> list[str]:
     info = archive.get("info.txt")
     lines = [*(read_lines(info) if info else ()), "", "", ""]
     title = re.sub(r"^\s*[0-9]+ - ?", "", lines[2]).strip() or archive.source.stem
-    job.put_current(job.new_scenario(title))
+    job.start_scenario(title)
     for batch in filter(None, map(archive.get, _BATCHES)):
         if sections := batch_sections(read_lines(batch)):
             import_batch(job, batch, sections)
@@ -117,13 +117,11 @@ def import_package(job: Import, archive: Archive) -> list[str]:
 
 def _fields_and_system(job: Import, archive: Archive) -> None:
     for member in filter(None, map(archive.get, _FIELDS.values())):
-        try:
+        with noting(job.faults, Place(member.name)):
             if opens_extra_attributes(lines := read_lines(member)):
                 import_extra_attributes(job, member, lines)
             elif member.data.strip():
                 raise MapochoError("it does not open with 't network_fields'")
-        except MapochoError as fault:
-            job.faults.append(fault.at(Place(member.name)))
     if (crs := _first_line(archive, "crs.txt")) and not job.options.crs:
         job.bank.set_crs(checked_crs(crs), [job.bank.scenario])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.arrays import Array, Floats
+from ...common.arrays import Array, Floats, find
 from ...common.errors import AbsentError, MapochoError
 from ...databank.bank import Bank
 
@@ -63,6 +63,15 @@ def into_scenario(bank: Bank, points: Array, source: str) -> Floats:
         zone = first + int((longitude + 180) // 6) % 60
         bank.set_crs(f"EPSG:{zone}" if source == DEGREES else source, [bank.scenario])
     return convert(points, source, bank.crs or source)
+
+
+def move_nodes(bank: Bank, known_as: Array, numbers: Array, points: Floats) -> None:
+    """Give each node the point that has the number which it is known as, if there is one."""
+    order, places = np.argsort(numbers), bank.scenario.node_points()
+    position = find(numbers[order], known_as)
+    places[position >= 0] = points[order[position[position >= 0]]]
+    x, y = (bank.view().rounded(column.copy()) for column in places.T)
+    bank.put_scenario(bank.scenario.with_columns("node", {"xi": x, "yi": y}))
 
 
 def require_crs(bank: Bank) -> None:

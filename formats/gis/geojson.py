@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...common.arrays import Array, find, repeats
+from ...common.arrays import Array, repeats
 from ...common.errors import MapochoError, NotBuiltError, Place
 from ...databank.bank import Bank
 from ...databank.network.scenario import Kind, Scenario
 from ..job import Import
 from ..listings import element_columns
 from ..text_files import Content, decode
-from .coordinates import DEGREES, checked_crs, convert, into_scenario
+from .coordinates import DEGREES, checked_crs, convert, into_scenario, move_nodes
 
 _DECIMALS = 7  # of a degree: a centimetre
 _ID_KEYS = ("node_id", "i", "id")
@@ -108,17 +108,9 @@ def import_points(job: Import, source: Content) -> list[str]:
     # A node added to a TNTP network lies where one of the file's does.
     own = scenario.column("node", "ui1" if "@tntp_i" in scenario.extras else "i")
     is_unknown, is_repeated = ~np.isin(numbers, own), repeats(numbers) > 0
-    for wrong, cause in (
-        (is_unknown, "there is no node {:g}"),
-        (is_repeated, "node {:g} has a second point"),
-    ):
-        job.faults += (
-            MapochoError(cause.format(n), place=Place(source.name)) for n in numbers[wrong]
-        )
+    causes = [f"there is no node {number:g}" for number in numbers[is_unknown]]
+    causes += [f"node {number:g} has a second point" for number in numbers[is_repeated]]
+    job.faults += (MapochoError(cause, place=Place(source.name)) for cause in causes)
     numbers, points = (each[~is_unknown & ~is_repeated] for each in (numbers, points))
-    order = np.argsort(numbers)
-    position, places = find(numbers[order], own), bank.scenario.node_points()
-    places[position >= 0] = into_scenario(bank, points, crs)[order[position[position >= 0]]]
-    x, y = (bank.view().rounded(column.copy()) for column in places.T)
-    bank.put_scenario(scenario.with_columns("node", {"xi": x, "yi": y}))
+    move_nodes(bank, own, numbers, into_scenario(bank, points, crs))
     return [f"coordinates of {len(numbers):,} nodes, in {bank.crs}"]

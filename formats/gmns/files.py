@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import Literal, NamedTuple, TypeVar
 
 from ...common.errors import MapochoError, Place
 from ...databank.network.scenario import FIELD_NAME, field_text
 from ...databank.network.shapes import Point
+from ..faults import noting
 from ..job import Import
 from ..sheets.csv_reading import CsvFile, Header, find_header
 from ..text_files import Content
@@ -106,9 +108,8 @@ def gmns_header(source: Content, lines: Sequence[str]) -> tuple[Part, Header] | 
     """Return which of GMNS's files a CSV file is, with its header; None if it is none."""
     words = {*_SPELLINGS, *(name for _, names in _KNOWN_BY for name in names), "crs", "speed"}
     given = (header := find_header(lines, words)).columns
-    columns = [
-        name if _SPELLINGS.get(name) in given else _SPELLINGS.get(name, name) for name in given
-    ]
+    respelt = {old: new for old, new in _SPELLINGS.items() if new not in given}
+    columns = [respelt.get(name, name) for name in given]
     part = next((part for part, names in _KNOWN_BY if names.issubset(columns)), None)
     for named, names in _KNOWN_BY_NAME.items():
         if part is None and source.stem.lower() == named and names.intersection(columns):
@@ -130,9 +131,7 @@ def tell_of_unread(job: Import, part: Part, file: CsvFile) -> list[str]:
     if part in ("node", "link"):
         read += text_columns(job, file)
     unread = [name for name in file.filled_columns() if name not in read]
-    job.leave_unread(
-        file.header, "columns", (n for n in unread if not _DESCRIPTIVE.fullmatch(n)), read
-    )
+    job.leave_unread(file.header, "columns", filterfalse(_DESCRIPTIVE.fullmatch, unread), read)
     return list(filter(_DESCRIPTIVE.fullmatch, unread))
 
 
@@ -141,10 +140,8 @@ def each_row(
 ) -> Iterator[Read]:
     """Yield what `read` makes of each row. A row that it refuses becomes a fault."""
     for place, row in file.rows:
-        try:
+        with noting(job.faults, place):
             yield read(place, row)
-        except MapochoError as fault:
-            job.faults.append(fault.at(place))
 
 
 def plain_id(text: str) -> str:
@@ -237,13 +234,9 @@ def read_links(job: Import, file: CsvFile, uses: Uses) -> list[Link]:
 
     links = [link for own in each_row(job, file, read) for link in own]
     if unsaid := [at for at, row in file.rows if not (row.get("directed") or row.get("direction"))]:
-        job.warnings.append(
-            f"{unsaid[0]}: {len(unsaid):,} link(s) do not say whether they are directed, and are "
-            "taken as one-way"
-        )
+        doubt = "do not say whether they are directed, and are taken as one-way"
+        job.warn(unsaid[0], f"{len(unsaid):,} link(s) {doubt}")
     for use, count in uses.without_mode.items():
-        job.warnings.append(
-            f"{file.header.file}: {count:,} link(s) allow the use {use} and no cars; it has no "
-            "mode here, and they are closed to mode c"
-        )
+        fate = "it has no mode here, and they are closed to mode c"
+        job.warn(file.header.file, f"{count:,} link(s) allow the use {use} and no cars; {fate}")
     return links

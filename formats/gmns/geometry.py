@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice, pairwise
 
 import numpy as np
 
-from ...common.arrays import Floats
 from ...common.numbers import exact
 from ...databank.network.scenario import Scenario
 from ...databank.network.shapes import Point
+from ..gis.coordinates import convert
 from ..job import Import
 from .files import Link, Node
 
@@ -38,28 +38,23 @@ def _bends(text: str, start: Point, end: Point) -> list[Point]:
     return points[first:-1] if gaps[1] <= _AT_THE_NODE * length else points[first:]
 
 
-def with_bends(
-    job: Import, links: Sequence[Link], nodes: Sequence[Node], place: Callable[[Floats], Floats]
-) -> list[Link]:
-    """Return the links with their bends. `place` converts the file's points, such as the nodes."""
+def with_bends(job: Import, links: Sequence[Link], nodes: Sequence[Node], crs: str) -> list[Link]:
+    """Return the links with their bends. `crs` is the system of the files, if it is known."""
     at = {node.id: (node.x, node.y) for node in nodes}
     shapes, unfit = list[list[Point]](), []
     for link in links:
         try:
-            shapes.append(
-                _bends(link.geometry, *map(at.__getitem__, link.ends)) if link.geometry else []
-            )
+            shapes.append(_bends(link.geometry, at[link.ends[0]], at[link.ends[1]]))
         except ValueError:
             shapes.append([])
-            unfit.append(link.place)
+            unfit += [link.place] if link.geometry else []
     if unfit:
-        job.warnings.append(
-            f"{unfit[0]}: the geometry of {len(set(unfit)):,} link(s) is no LINESTRING between "
-            "their nodes, and they are left straight"
-        )
+        fault = "is no LINESTRING between their nodes, and they are left straight"
+        job.warn(unfit[0], f"the geometry of {len(set(unfit)):,} link(s) {fault}")
     if not any(shapes):
         return list(links)
-    points = iter(place(np.array([point for own in shapes for point in own])).tolist())
+    given = np.array([point for own in shapes for point in own])
+    points = iter((convert(given, crs, job.bank.crs) if crs else given).tolist())
     return [
         link._replace(bends=list(islice(points, len(own))))
         for link, own in zip(links, shapes, strict=True)

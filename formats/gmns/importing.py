@@ -55,10 +55,8 @@ def _filled(job: Import, file: str, links: Sequence[Link]) -> list[Link]:
             given[link.facility] += filter(None, [getattr(link, name)])
         fills |= {(name, kind): statistics.median(own or [usual]) for kind, own in given.items()}
         if blanks := sum(not getattr(link, name) and "c" in link.modes for link in links):
-            job.warnings.append(
-                f"{file}: {blanks:,} road link(s) lack {name}, and take the median of their "
-                f"facility type, or else {usual:g}"
-            )
+            fill = f"the median of their facility type, or else {usual:g}"
+            job.warn(file, f"{blanks:,} road link(s) lack {name}, and take {fill}")
     return [
         link._replace(
             lanes=link.lanes or fills["lanes", link.facility],
@@ -93,7 +91,7 @@ def _placed(
     points, bank = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2), job.bank
     if system:
         if doubt := area_doubt(points, system):
-            job.warnings.append(f"{file.header.file}: {doubt}")
+            job.warn(file.header.file, doubt)
         points = into_scenario(bank, points, system)
     nodes = [node._replace(x=x, y=y) for node, (x, y) in zip(nodes, points.tolist(), strict=True)]
     if is_known := bool(nodes and (system or job.options.crs)):
@@ -101,17 +99,15 @@ def _placed(
     return nodes, Places([node.id for node in nodes], points, is_known)
 
 
-def _usable(job: Import, file: str, links: Sequence[Link], known: set[str]) -> list[Link]:
+def _usable(job: Import, links: Sequence[Link], known: set[str]) -> list[Link]:
     usable, loops = list[Link](), list[Link]()
     for link in links:
         if missing := [end for end in link.ends if end not in known]:
             job.faults.append(MapochoError(f"there is no node '{missing[0]}'", place=link.place))
         else:
             (loops if link.ends[0] == link.ends[1] else usable).append(link)
-    if lines := sorted({link.place.line or 0 for link in loops}):
-        job.warnings.append(
-            f"{file}:{lines[0]}: left out {len(lines)} link(s) that end where they start"
-        )
+    if rows := {link.place for link in loops}:
+        job.warn(loops[0].place, f"left out {len(rows)} link(s) that end where they start")
     return usable
 
 
@@ -169,15 +165,13 @@ def import_gmns(job: Import, files: Mapping[Part, CsvFile]) -> list[str]:
     described = [own for part, file in files.items() for own in tell_of_unread(job, part, file)]
     uses = Uses(files.get("use_group"), files.get("use_definition"))
     given = read_nodes(job, files["node"])
-    job.put_current(job.new_scenario(config.get("dataset_name") or Path(name).stem))
+    job.start_scenario(config.get("dataset_name") or Path(name).stem)
     system = _system(files["node"], given, config.get("crs", ""))
     nodes, places = _placed(job, files["node"], given, system)
-    links = _usable(job, name, read_links(job, files["link"], uses), {node.id for node in nodes})
+    links = _usable(job, read_links(job, files["link"], uses), {node.id for node in nodes})
     links = _filled(job, name, in_kilometres(job, files["link"], links, config, places))
     if bank.has_fields:
-        links = with_bends(
-            job, links, given, lambda at: convert(at, system, bank.crs) if system else at
-        )
+        links = with_bends(job, links, given, system)
     if job.options.connect_zones:
         centroids, connectors = new_centroids(nodes, files["node"].header)
         nodes, links = nodes + centroids, links + connectors

@@ -5,12 +5,11 @@ from typing import Literal
 
 from ...common.errors import MapochoError, Place
 from ...databank.network.editing import LinkId, ScenarioEditor
+from ...databank.network.structure import BANNED, FREE
 from ..job import Import
 from ..sheets.csv_reading import CsvFile
 from .files import amount, each_row, plain_id
 from .uses import Uses
-
-_BANNED, _FREE = 0, -1  # values of tpf; any other is the number of a penalty function
 
 
 def add_turns(
@@ -53,13 +52,11 @@ def add_turns(
     for at, k in (link for link in roads if link[0] in leaving):
         leaving[at].append(k)
     turns = [(at, i, k) for i, at in roads for k in leaving.get(at, ())]
-    tpf = job.bank.add_function("fp", "up1") if any(allowed.values()) else _FREE
+    tpf = job.bank.add_function("fp", "up1") if any(allowed.values()) else FREE
     for turn in turns:
         minutes = allowed.get(turn)
-        number = _BANNED if minutes is None else tpf if minutes else _FREE
+        number = BANNED if minutes is None else tpf if minutes else FREE
         editor.put_turn(*turn, {"tpf": float(number), "up1": minutes or 0.0})
     if banned := sum(turn not in allowed and turn[1] != turn[2] for turn in turns):
-        job.warnings.append(
-            f"{file.header.file}: at its {len(leaving):,} node(s), {banned:,} turn(s) that it does "
-            "not list for cars are banned"
-        )
+        which = f"{banned:,} turn(s) that it does not list for cars"
+        job.warn(file.header.file, f"at its {len(leaving):,} node(s), {which} are banned")

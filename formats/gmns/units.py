@@ -3,6 +3,7 @@
 import re
 import statistics
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,24 +34,25 @@ def is_from_osm2gmns(file: CsvFile) -> bool:
     return bool({"osm_way_id", "osm_node_id"} & set(file.columns))
 
 
-class Places:
+class Places(NamedTuple):
     """The nodes' coordinates, against which the lengths of links are checked.
 
     Unless they are known to be degrees, they may be that or any unit of length.
     """
 
-    def __init__(self, ids: Sequence[str], points: Floats, are_degrees: bool) -> None:
-        self.are_known, self._row = are_degrees, {id: row for row, id in enumerate(ids)}
-        self._points = points
+    ids: Sequence[str]
+    points: Floats
+    are_known: bool  # to be degrees
 
     def straight(self, links: Sequence[Link]) -> list[Floats]:
         """Return the links' straight distances in km, for each unit that the points may be in."""
-        rows = np.array([[self._row[end] for end in link.ends] for link in links], int)
-        starts, ends = (self._points[column] for column in rows.reshape(-1, 2).T)
-        may_be_degrees = (np.abs(self._points) <= (180, 90)).all()
+        row_of = {id: row for row, id in enumerate(self.ids)}
+        rows = np.array([[row_of[end] for end in link.ends] for link in links], int)
+        starts, ends = (self.points[column] for column in rows.reshape(-1, 2).T)
+        may_be_degrees = (np.abs(self.points) <= (180, 90)).all()
         readings = [straight_km(starts, ends)] if may_be_degrees else []
         if not self.are_known:
-            on_earth = _HALF_EQUATOR_KM / np.abs(self._points).max(initial=1)
+            on_earth = _HALF_EQUATOR_KM / np.abs(self.points).max(initial=1)
             apart = np.hypot(*(ends - starts).T)
             readings += [apart * km for km in KILOMETRES.values() if km <= on_earth]
         return readings
@@ -102,7 +104,7 @@ def in_kilometres(
         ratio = (detour(lengths, straight[0]) or 1) * KILOMETRES[unit]
         if is_guess and places.are_known and not is_plausible(ratio):
             raise MapochoError(doubt, _HINT, file.header)
-        job.warnings.append(f"{file.header}: {doubt}; {_HINT}")
+        job.warn(file.header, f"{doubt}; {_HINT}")
     converted = []
     for row, link in enumerate(links):
         if link.length is None and not places.are_known:
@@ -119,10 +121,8 @@ def in_kilometres(
 def _check_speeds(job: Import, file: CsvFile, links: Sequence[Link]) -> None:
     speeds = [link.speed for link in links if link.speed and "c" in link.modes]
     if speeds and not _SLOWEST <= (median := statistics.median(speeds)) <= _FASTEST:
-        job.warnings.append(
-            f"{file.header}: the median free_speed of the roads comes to {median:.3g} km/h; "
-            "check the unit of speed in config.csv"
-        )
+        found = f"the median free_speed of the roads comes to {median:.3g} km/h"
+        job.warn(file.header, f"{found}; check the unit of speed in config.csv")
 
 
 def _per_lane(job: Import, file: CsvFile, links: list[Link]) -> list[Link]:

@@ -35,13 +35,10 @@ def tell_of_zones(job: Import, file: CsvFile, nodes: Sequence[Node], links: Sequ
     """Warn of zones that have no centroid, and of centroids that would block a junction."""
     name, zones = file.header.file, {node.zone for node in nodes} - {""}
     if without := sorted({node.area for node in nodes} - zones - {""}):
-        job.warnings.append(
-            f"{name}: no centroid has the zone_id {some(without)}, so "
-            f"{'those are' if zones else 'there are'} no zones; {_OFFER}"
-        )
+        outcome = "those are no zones" if zones else "there are no zones"
+        job.warn(name, f"no centroid has the zone_id {some(without)}, so {outcome}; {_OFFER}")
     elif not zones:
-        cause = "no node_type is 'centroid', and no zone_id is given"
-        job.warnings.append(f"{name}: {cause}: no zones")
+        job.warn(name, "no node_type is 'centroid', and no zone_id is given: no zones")
     if marks_centroids(file) or job.options.connect_zones:
         return
     neighbours = defaultdict(set)
@@ -49,8 +46,8 @@ def tell_of_zones(job: Import, file: CsvFile, nodes: Sequence[Node], links: Sequ
         neighbours[i].add(j)
         neighbours[j].add(i)
     if junctions := [node.id for node in nodes if node.zone and len(neighbours[node.id]) > 1]:
-        job.warnings.append(
-            f"{name}: nodes whose zone_id is their node_id become centroids, and paths cannot pass "
-            f"through them, though {len(junctions):,} join several others: {some(junctions)}; "
-            f"{_OFFER}"
+        job.warn(
+            name,
+            "nodes whose zone_id is their node_id become centroids, and paths cannot pass through "
+            f"them, though {len(junctions):,} join several others: {some(junctions)}; {_OFFER}",
         )

@@ -9,7 +9,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from ...common.errors import MapochoError, some
+from ...common.errors import MapochoError
 from ...common.numbers import exact
 from ...databank.network.editing import Row, ScenarioEditor
 from ...databank.network.scenario import Mode, ModeType, Vehicle, field_text
@@ -191,8 +191,7 @@ def _report(job: Import, source: str, builder: _Builder, too_short: list[str]) -
         (builder.odd_speeds, "line(s) have speeds that put their times or places in doubt"),
         (builder.unknown_types, "route_type(s) get the mode 'other', off the roads"),
     ):
-        if items := list(dict.fromkeys(items)):
-            job.warnings.append(f"{source}: {len(items):,} {text}: {some(items)}")
+        job.warn_of(source, items, text)
 
 
 def import_gtfs(job: Import, feed: Feed) -> list[str]:
@@ -224,9 +223,7 @@ def import_gtfs(job: Import, feed: Feed) -> list[str]:
     bank.put_scenario(builder.editor.finish())
     _report(job, source, builder, too_short)
     if unit not in (None, "km") and bank.scenario.count("link") > links:
-        job.warnings.append(
-            f"{source}: the new links are in km, and the others seem to be in {unit}"
-        )
+        job.warn(source, f"the new links are in km, and the others seem to be in {unit}")
     stops = [
         [stop, str(node), service.stops[stop].name, exact(round(offset, 1))]
         for (stop, node), offset in builder.stops.items()

@@ -155,16 +155,16 @@ class _Timetable:
         self._tables.warn("frequencies", overlapping.trip_id, "trip(s) have rows that overlap")
         return {trip: np.concatenate(own) for trip, own in spans.items()}
 
+    def _times(self, calls: Any, column: str) -> Any:
+        seconds = _values(calls[column], _seconds)
+        self._spoil("stop_times", seconds < 0, column, "is no time")
+        return seconds
+
     def calls_of(self, trips: Any) -> Any:
         """Return the trips' rows of stop_times.txt in order, with their times in seconds."""
         tables, calls = self._tables, self._tables["stop_times"]
         calls = calls[calls.trip_id.isin(trips.trip_id)]
-        leave, arrive = (
-            _values(calls.departure_time, _seconds),
-            _values(calls.arrival_time, _seconds),
-        )
-        self._spoil("stop_times", leave < 0, "departure_time", "is no time")
-        self._spoil("stop_times", arrive < 0, "arrival_time", "is no time")
+        leave, arrive = self._times(calls, "departure_time"), self._times(calls, "arrival_time")
         order = _values(calls.stop_sequence)
         self._spoil("stop_times", order.isna(), "stop_sequence", "is no number")
         calls = calls.assign(order=order, leave=leave.fillna(arrive), arrive=arrive.fillna(leave))

@@ -116,8 +116,8 @@ class Tables:
             if "".join(row).strip():
                 rows[line] = row + [""] * (width - len(row))
         if too_wide:
-            self._job.warnings.append(
-                f"{source}: cells beyond the header's are not read, on line(s) {some(too_wide)}"
+            self._job.warn(
+                source, f"cells beyond the header's are not read, on line(s) {some(too_wide)}"
             )
         return rows
 
@@ -142,6 +142,5 @@ class Tables:
 
     def warn(self, name: str, ids: Any, text: str) -> None:
         """Tell of some ids of a table, by their lines, if there are any."""
-        if len(distinct := list(dict.fromkeys(ids))):
-            place = self.place(name, ids.index[0])
-            self._job.warnings.append(f"{place}: {len(distinct):,} {text}: {some(distinct)}")
+        if len(ids):
+            self._job.warn_of(self.place(name, ids.index[0]), ids, text)

@@ -95,7 +95,7 @@ def _numbers(
     job.leave_unread(source, "columns", (c for c in file.filled_columns() if c not in names))
     blanks = [place for place, row in file.rows for name in names if not row[name]]
     if blanks and not layout.is_square:  # a square often leaves its zeros out
-        job.warnings.append(f"{blanks[0]}: {len(blanks):,} blank cell(s), from here on, count as 0")
+        job.warn(blanks[0], f"{len(blanks):,} blank cell(s), from here on, count as 0")
     places, rows, blank = [], [], dict.fromkeys(layout.zones, "")
     for place, row in file.rows:
         with noting(job.faults, place):
@@ -146,7 +146,7 @@ def import_matrix_sheet(
     if not columns:
         raise MapochoError("no column holds the values", "--table reads it as a table")
     if not len(places):
-        job.warnings.append(f"{source}: it has no rows of values, so every cell is 0")
+        job.warn(source, "it has no rows of values, so every cell is 0")
     if layout.is_square:
         destinations = np.array([min(int(name[:18]), 2**62) for name in columns])
         provide_zones(job, destinations)

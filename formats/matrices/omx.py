@@ -90,8 +90,7 @@ def _without_missing(job: Import, source: Content, name: str, array: Any) -> Arr
             is_missing = cells == (cells.dtype.type(code) if cells.dtype.kind == "f" else code)
         if is_missing.any():
             fate = "are missing" if code else "stay 0; in a skim they may stand for no path"
-            found = f"NA is {code:g} in {name}"
-            job.warnings.append(f"{source}: {found}, and cells of that value {fate}")
+            job.warn(source, f"NA is {code:g} in {name}, and cells of that value {fate}")
             return np.where(is_missing, np.nan, cells) if code else cells
     return cells
 
@@ -114,7 +113,7 @@ def _is_matrix(job: Import, source: Content, file: Any, name: str, array: Any) -
         job.faults.append(MapochoError(cause, place=Place(source.name)))
         return False
     if (stated := np.ravel(file.attrs.get("SHAPE", array.shape)).tolist()) != list(array.shape):
-        job.warnings.append(f"{source}: SHAPE is {stated}, but {name} has {list(array.shape)}")
+        job.warn(source, f"SHAPE is {stated}, but {name} has {list(array.shape)}")
     return True
 
 

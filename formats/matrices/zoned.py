@@ -83,7 +83,7 @@ def store_matrix(job: Import, source: Content, given: Zoned) -> str:
     cells = given.cells.astype(np.float64)
     if blanks := np.count_nonzero(undefined := ~np.isfinite(cells)):
         cells[undefined] = NO_PATH
-        job.warnings.append(f"{source}: {blanks:,} missing cell(s) of {given.name} are 'no path'")
+        job.warn(source, f"{blanks:,} missing cell(s) of {given.name} are 'no path'")
     if job.options.add_zones and (known := [own for own in given.zones if own is not None]):
         provide_zones(job, np.concatenate(known))
     sides = [_positions(job, source, *side) for side in zip(given.zones, cells.shape, strict=True)]

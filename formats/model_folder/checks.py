@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from functools import cache, partial
 
 from ...common.errors import MapochoError, Place, suggestion
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.functions import parse_function
 from ...databank.network.scenario import ModeType
+from ..faults import Findings
 from .tables import LAYOUTS, SETTINGS, Line, Sheet
 
 # The columns of modes.csv that count for each kind of mode, besides those that count for all.
@@ -18,22 +20,17 @@ _APPLIES_TO = {
 }
 
 
+_Known = dict[str, Line]  # a file's lines, by the name that each defines
+
+
 class ModelChecks:
-    """Finds where a model's files disagree, and adds that to lists of faults and warnings.
+    """Finds where a model's files disagree, and adds that to the findings.
 
     A cell found at fault is removed from its line, so that it causes no further faults.
     """
 
-    def __init__(
-        self, sheets: Mapping[str, Sheet], faults: list[MapochoError], warnings: list[MapochoError]
-    ) -> None:
-        self._sheets, self._faults, self._warnings = sheets, faults, warnings
-
-    def _fault(self, place: Place, cause: str, hint: str = "") -> None:
-        self._faults.append(MapochoError(cause, hint, place))
-
-    def _warn(self, place: Place, cause: str, hint: str = "") -> None:
-        self._warnings.append(MapochoError(cause, hint, place))
+    def __init__(self, sheets: Mapping[str, Sheet], found: Findings) -> None:
+        self._sheets, self._fault, self._warn = sheets, found.fault, found.warn
 
     def _lines(self, table: str, *columns: str) -> Iterator[Line]:
         """Yield the lines that have sound cells in these columns."""
@@ -41,7 +38,7 @@ class ModelChecks:
             if all(column in line.cells for column in columns):
                 yield line
 
-    def _known(self, table: str, column: str, purpose: str | None = None) -> dict[str, Line] | None:
+    def _known(self, table: str, column: str, purpose: str | None = None) -> _Known | None:
         """Return the lines by name; None if the file or the column is itself at fault."""
         sheet = self._sheets.get(table)
         if sheet is None or (sheet.lines and not any(self._lines(table, column))):
@@ -52,27 +49,23 @@ class ModelChecks:
             if purpose is None or line.cells.get("purpose", purpose) == purpose
         }
 
-    def _resolve(
-        self, line: Line, what: str, text: str, known: Collection[str], table: str
-    ) -> str | None:
+    def _resolve(self, line: Line, column: str, text: str, known: _Known, table: str) -> str | None:
         """Return a name as its own file spells it."""
         if text in known:
             return text
         if len(alike := [name for name in known if name.casefold() == text.casefold()]) == 1:
             return alike[0]
-        hint = suggestion(text, known) if what != "zone" else ""
-        self._fault(line.place, f"unknown {what} '{text}'", hint or f"add it to {table}.csv")
+        hint = suggestion(text, known) if column != "zone" else ""
+        self._fault(line.place, f"unknown {column} '{text}'", hint or f"add it to {table}.csv")
         return None
 
     def _refer(self, tables: Collection[str], column: str, target: str) -> None:
         """Check that a column of some tables names only rows of the `target` table."""
-        known: dict[str | None, dict[str, Line] | None] = {}
+        known = cache(partial(self._known, target, column))
         for table in tables:
             for line in self._lines(table, column):
                 purpose = line.cells.get("purpose") if column == "class" else None
-                if purpose not in known:
-                    known[purpose] = self._known(target, column, purpose)
-                if (names := known[purpose]) is not None and (text := line.cells[column]):
+                if (names := known(purpose)) is not None and (text := line.cells[column]):
                     del line.cells[column]
                     if name := self._resolve(line, column, text, names, target):
                         line.cells[column] = name
@@ -195,11 +188,8 @@ class ModelChecks:
         for place, cells in self._lines("observed_modes", *keys, "trips"):
             is_offered = tuple(map(cells.get, keys)) in offered
             if float(cells["trips"]) and not is_offered and self._is_sound("constants"):
-                self._warn(
-                    place,
-                    f"class {cells['class']} lacks mode {cells['mode']}, so no fit is possible",
-                    "give it a row in constants.csv",
-                )
+                cause = f"class {cells['class']} lacks mode {cells['mode']}, so no fit is possible"
+                self._warn(place, cause, "give it a row in constants.csv")
 
     def _is_sound(self, table: str) -> bool:
         """Whether a file was read, and none of its cells is at fault."""
@@ -234,7 +224,7 @@ class ModelChecks:
                 for letter in cells[column]:
                     editor.mode(letter, *types)
             except MapochoError as fault:
-                self._faults.append(fault.at(place))
+                self._fault(place, fault.cause, fault.hint)
                 del cells[column]
 
     def served_assignments(self, editor: ScenarioEditor) -> None:

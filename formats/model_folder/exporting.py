@@ -9,8 +9,9 @@ from ...databank.bank import Bank
 from ...databank.network.attributes import is_scalar
 from ...databank.network.function_values import PARAMETER
 from ...databank.network.functions import parse_function
-from ..emme import network_export as records
-from ..emme.function_batch import function_records
+from ..emme.batch_export import PARTS
+from ..emme.network_export import line_records
+from ..emme.vertices import vertex_records
 from ..sheets.csv_export import table_lines
 from .tables import LAYOUTS, OWN_TABLES, REQUIRED
 
@@ -19,17 +20,16 @@ def model_files(bank: Bank) -> dict[str, Iterable[str]]:
     """Return the current scenario, the functions and the model's tables, by file."""
     for name in sorted(REQUIRED):
         bank.table(name)
-    view, scenario = bank.view(), bank.scenario
-    nodes, links, lines = (np.arange(scenario.count(kind)) for kind in ("node", "link", "line"))
-    files: dict[str, Iterable[str]] = {
-        "modes.in": records.mode_records(scenario),
-        "vehicles.in": records.vehicle_records(scenario),
-        "network.in": chain(records.node_records(view, nodes), records.link_records(view, links)),
-        "lines.in": records.line_records(view, lines),
-        "functions.in": ["t functions", *function_records(bank.functions)],
+    shapes = vertex_records(bank.scenario) if bank.scenario.shapes else ()
+    files = {
+        "modes.in": PARTS["modes"](bank),
+        "vehicles.in": PARTS["vehicles"](bank),
+        "network.in": chain(PARTS["nodes"](bank), PARTS["links"](bank), shapes),
+        "lines.in": line_records(bank.view(), np.arange(bank.scenario.count("line"))),
+        "functions.in": PARTS["functions"](bank),
     }
-    if scenario.count("turn"):
-        files["turns.in"] = records.turn_records(view)
+    if bank.scenario.count("turn"):
+        files["turns.in"] = PARTS["turns"](bank)
     for name in (*LAYOUTS, *bank.setting(OWN_TABLES, ())):
         if name in bank.tables:
             files[f"{name}.csv"] = table_lines(bank.tables[name])

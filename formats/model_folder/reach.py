@@ -14,6 +14,7 @@ from ...databank.network.setups import TransitSetup
 from ...databank.network.transit import Transit
 from ...engines.paths.distances import least_costs
 from ...engines.transit.strategies import Skim, assign
+from ..faults import Findings
 from .tables import Line, Sheet
 
 # Paths of the first kinds are the quickest to find, and usually settle the matter.
@@ -76,12 +77,11 @@ class _Reach:
         return self._everywhere
 
 
-def check_reach(view: NetworkView, sheets: Mapping[str, Sheet]) -> list[MapochoError]:
+def check_reach(view: NetworkView, sheets: Mapping[str, Sheet], found: Findings) -> None:
     """Find the producing zones that reach nothing, and the attracting ones that nothing reaches."""
     reach = _Reach(view, sheets)
     producing = _with_trips(reach, "productions", "purpose", "class")
     attracting = _with_trips(reach, "attractions", "purpose")
-    faults = []
     for purpose, row in reach.by("purposes", "purpose").items():
         classes = {key[1]: lines for key, lines in producing.items() if key[0] == purpose}
         ends = attracting.get((purpose,), {}) if row.get("constraint") == "double" else {}
@@ -103,12 +103,11 @@ def check_reach(view: NetworkView, sheets: Mapping[str, Sheet]) -> list[MapochoE
             hint = f"the class's modes in constants.csv are: {' '.join(modes) or 'none'}"
             for place, cells in (lines[int(zone)] for zone in np.flatnonzero(stranded)):
                 cause = f"zone {cells['zone']} produces trips of {purpose}, {name}"
-                faults.append(MapochoError(f"{cause} but reaches no destination", hint, place))
+                found.fault(place, f"{cause} but reaches no destination", hint)
         hint = "check its connectors in network.in"
         for place, cells in (ends[int(zone)] for zone in np.flatnonzero(unreached)):
             cause = f"zone {cells['zone']} attracts trips of {purpose}"
-            faults.append(MapochoError(f"{cause} but no producing zone reaches it", hint, place))
-    return faults
+            found.fault(place, f"{cause} but no producing zone reaches it", hint)
 
 
 def _with_trips(reach: _Reach, table: str, *keys: str) -> dict[tuple[str, ...], dict[int, Line]]:

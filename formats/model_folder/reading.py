@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from ...databank.tables import Table
 from ..emme.batch import read_batch
 from ..emme.function_batch import function_section
 from ..emme.network_batch import network_sections
-from ..faults import noting
+from ..faults import Findings, guess, noting
 from ..text_files import exists, is_clutter, locate
 from .checks import ModelChecks
 from .reach import check_reach
@@ -61,15 +60,13 @@ def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
     """Read and check a model folder. Raise FaultsError with every fault, if it has any."""
     if not recall("folder", folder.is_dir):
         raise MapochoError(f"there is no folder {folder}")
-    faults: list[MapochoError] = []
-    warnings: list[MapochoError] = []
-    dtype = np.dtype(np.float64)
+    found, dtype = Findings(), np.dtype(np.float64)
     editor, functions = ScenarioEditor(Scenario(1), dtype), dict[str, str]()
-    read = _read_batch_files(folder, editor, functions, faults)
-    sheets = _read_sheets(folder, faults, warnings, decimal_mark)
+    read = _read_batch_files(folder, editor, functions, found.faults)
+    sheets = _read_sheets(folder, found, decimal_mark)
     scenario = editor.finish()
 
-    checks = ModelChecks(sheets, faults, warnings)
+    checks = ModelChecks(sheets, found)
     checks.tables()
     if "modes.in" in read:
         checks.supply_modes(editor)
@@ -81,15 +78,15 @@ def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
             checks.functions(editor, functions)
             with Bank.in_memory(scenario) as trial:
                 Model(scenario, functions, [], []).store(trial)
-                TimeChecks(trial, editor, faults, warnings).run()
+                TimeChecks(trial, editor, found).run()
         if len(scenario.centroids) and sheets.keys() >= REQUIRED:
-            faults += check_reach(NetworkView(scenario, dtype), sheets)
-    if faults:
+            check_reach(NetworkView(scenario, dtype), sheets, found)
+    if faults := found.faults:
         faults.sort(key=lambda f: (f.place.file, f.place.line or 0) if f.place else ("", 0))
         raise FaultsError(f"{len(faults)} fault(s) in {folder}; no bank was made", faults)
     tables = {name: sheet.table() for name, sheet in sheets.items()}
     titled = replace(scenario, title=_title(tables, folder))
-    return Model(titled, functions, list(tables.values()), warnings)
+    return Model(titled, functions, list(tables.values()), found.warnings)
 
 
 def _title(tables: Mapping[str, Table], folder: Path) -> str:
@@ -120,26 +117,28 @@ def _read_batch_files(
     return read
 
 
-def _read_sheets(
-    folder: Path, faults: list[MapochoError], warnings: list[MapochoError], mark: str | None
-) -> dict[str, Sheet]:
+def _read_sheets(folder: Path, found: Findings, mark: str | None) -> dict[str, Sheet]:
+    def tell_of_unknown(path: Path, fate: str) -> None:
+        hint = guess(path.name.lower(), _FILES, cutoff=0.7)
+        found.warn(Place(str(path)), f"STGO does not read this file; {fate}", hint)
+
     sheets = {}
     for name in LAYOUTS:
-        with noting(faults, Place(str(folder / f"{name}.csv"))):
-            if name in REQUIRED or exists(locate(f"{name}.csv", folder)):
-                sheets[name] = read_sheet(_existing(folder, f"{name}.csv"), name, faults, mark)
+        with noting(found.faults, Place(str(folder / (file := f"{name}.csv")))):
+            if name in REQUIRED or exists(locate(file, folder)):
+                sheets[name] = read_sheet(_existing(folder, file), name, found.faults, mark)
     for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
         path = folder / file
         name = path.stem.lower()
         if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
             try:
-                sheets[name] = read_sheet(path, name, warnings, mark)
-                warnings.append(_unknown_file(path, f"it is only kept as the table {name}"))
+                sheets[name] = read_sheet(path, name, found.warnings, mark)
+                tell_of_unknown(path, f"it is only kept as the table {name}")
             except MapochoError as fault:
-                warnings.append(MapochoError(f"left out: {fault.cause}", place=Place(str(path))))
+                found.warn(Place(str(path)), f"left out: {fault.cause}")
         elif file.lower() not in _FILES and path.suffix and not _is_beside_the_model(path):
-            warnings.append(_unknown_file(path, "it is left out"))
-    warnings += (remark for sheet in sheets.values() for remark in sheet.remarks)
+            tell_of_unknown(path, "it is left out")
+    found.warnings += (remark for sheet in sheets.values() for remark in sheet.remarks)
     return sheets
 
 
@@ -147,9 +146,3 @@ def _is_beside_the_model(path: Path) -> bool:
     """Whether a file is a macro or a note for people, which nobody expects to be loaded."""
     is_note = path.name.lower().startswith(("readme", "licen"))
     return is_clutter(path.name) or is_note or path.suffix.lower() in (".mac", ".md")
-
-
-def _unknown_file(path: Path, fate: str) -> MapochoError:
-    close = get_close_matches(path.name.lower(), _FILES, n=1, cutoff=0.7)
-    hint = f"did you mean {close[0]}?" if close else ""
-    return MapochoError(f"STGO does not read this file; {fate}", hint, Place(str(path)))

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import NamedTuple
 
 from ...common.errors import MapochoError, Place, suggestion
 from ...common.numbers import exact, read_integer
 from ...databank.tables import Table
+from ..faults import guess, noting
 from ..sheets.csv_reading import CsvFile, read_csv
 from ..text_files import Readable
 
@@ -94,7 +94,6 @@ class Layout(NamedTuple):
 
     keys: int  # so many first columns identify a row
     columns: Mapping[str, Column]
-    is_required: bool = True
 
 
 _NAME, _ZONE, _TRIPS = Column(name), Column(whole), Column(amount, "0")
@@ -159,12 +158,10 @@ LAYOUTS = {
     "constants": Layout(3, {**_CLASS, "mode": _NAME, "constant": Column(number)}),
     "productions": Layout(3, {**_CLASS, "zone": _ZONE, "trips": _TRIPS}),
     "attractions": Layout(2, {"purpose": _NAME, "zone": _ZONE, "trips": _TRIPS}),
-    "observed_modes": Layout(3, {**_CLASS, "mode": _NAME, "trips": _TRIPS}, is_required=False),
-    "observed_lengths": Layout(
-        1, {"purpose": _NAME, "mean_km": Column(positive)}, is_required=False
-    ),
+    "observed_modes": Layout(3, {**_CLASS, "mode": _NAME, "trips": _TRIPS}),
+    "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}),
 }
-REQUIRED = {table for table, layout in LAYOUTS.items() if layout.is_required}
+REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths"}
 # The bank's setting that tells the tables of its folder from those that macros have made.
 OWN_TABLES = "model tables"
 SETTINGS: dict[str, Reader] = {
@@ -226,9 +223,7 @@ def read_sheet(
     sheet.remarks += file.remarks
     for column in (each for each in file.columns if known and each not in (*known, *_NOTES)):
         cause = f"STGO does not read the column {column}; it is only kept in the table"
-        close = get_close_matches(column, known, n=1)
-        hint = f"did you mean {close[0]}?" if close else ""
-        sheet.remarks.append(MapochoError(cause, hint, file.header))
+        sheet.remarks.append(MapochoError(cause, guess(column, known), file.header))
     for place, row in file.rows:
         line = Line(place, {})
         sheet.lines.append(line)
@@ -238,12 +233,10 @@ def read_sheet(
             if (table, column) == ("settings", "value"):
                 what = row.get("name", "").lower()
                 read = SETTINGS.get(what, _as_saved)
-            try:
+            with noting(faults, place):
                 if not text and blank is None:
                     raise MapochoError(f"{column} is blank")
                 line.cells[column] = read(file, text, what) if text else blank or ""
-            except MapochoError as fault:
-                faults.append(fault.at(place))
     return sheet
 
 

@@ -11,6 +11,7 @@ from ...databank.network.attributes import Attribute
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.function_values import function_times
 from ...databank.network.scenario import Kind, ModeType
+from ..faults import Findings
 
 _SLOWEST, _FASTEST = 2, 200  # km/h, of the median road or line
 
@@ -18,15 +19,8 @@ _SLOWEST, _FASTEST = 2, 200  # km/h, of the median road or line
 class TimeChecks:
     """Tries a model's functions with one vehicle everywhere, to find impossible times."""
 
-    def __init__(
-        self,
-        bank: Bank,
-        editor: ScenarioEditor,
-        faults: list[MapochoError],
-        warnings: list[MapochoError],
-    ) -> None:
-        self._bank, self._view, self._editor = bank, bank.view(), editor
-        self._faults, self._warnings = faults, warnings
+    def __init__(self, bank: Bank, editor: ScenarioEditor, found: Findings) -> None:
+        self._bank, self._view, self._editor, self._found = bank, bank.view(), editor, found
 
     def run(self) -> None:
         """Note each kind of negative time as a fault, and unlikely speeds as warnings."""
@@ -44,12 +38,11 @@ class TimeChecks:
         timtr = self._times("segment", has_function, volumes | {"timau": timau})
         by_speed = 60 * view.doubles("length", "segment") / view.doubles("speed", "segment")
         self._speeds("segment", np.where(has_function, timtr, by_speed))
-        boarding = view.doubles("ut3", "line")
-        self._negative("line", boarding, "the boarding time ut3")
+        self._negative("line", view.doubles("ut3", "line"), "the boarding time ut3")
 
     def _times(self, kind: Kind, timed: Array, given: Mapping[str, Array]) -> Floats:
         def warn(element: int, text: str) -> None:
-            self._warnings.append(MapochoError(text, place=self._place(kind, element)))
+            self._found.warn(self._place(kind, element), text)
 
         times = np.zeros(len(timed))
         try:
@@ -74,7 +67,7 @@ class TimeChecks:
                 f"{length[element]:g}, which is {speeds[middle]:.3g} km/h"
             )
             hint = "lengths are in km, and times in minutes"
-            self._warnings.append(MapochoError(cause, hint, self._place(kind, element)))
+            self._found.warn(self._place(kind, element), cause, hint)
 
     def _negative(self, kind: Kind, values: Floats, what: str) -> None:
         wrong: Ints = np.flatnonzero(values < 0)
@@ -82,7 +75,7 @@ class TimeChecks:
             first = int(wrong[0])
             more = f", as on {len(wrong) - 1} more" if len(wrong) > 1 else ""
             cause = f"{what} of {self._view.describe(kind, first)} is negative{more}"
-            self._faults.append(MapochoError(cause, place=self._place(kind, first)))
+            self._found.fault(self._place(kind, first), cause)
 
     def _place(self, kind: Kind, element: int) -> Place | None:
         ids = {word: column[element].item() for word, column in self._view.ids(kind).items()}

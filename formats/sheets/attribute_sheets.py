@@ -9,9 +9,10 @@ import numpy as np
 
 from ...common.errors import MapochoError
 from ...common.numbers import read_integer
-from ...databank.network.attributes import check_values
+from ...databank.network.attributes import Attribute, NetworkView, check_values
 from ...databank.network.scenario import DATA, FIELD_NAME, TEXTS, Extra, Kind, Scenario, is_field
 from ..emme.batch import ENGINEERING, fields, read_batch_number, unquoted
+from ..faults import noting
 from ..job import Import
 from ..text_files import Content
 from .csv_export import guarded
@@ -107,13 +108,12 @@ def _number(file: CsvFile, text: str, what: str) -> float:
 class _Elements:
     """Finds the element that each row of a file names, once."""
 
-    def __init__(self, scenario: Scenario, kind: Kind, file: CsvFile) -> None:
+    def __init__(self, view: NetworkView, kind: Kind, file: CsvFile) -> None:
         self._kind, self._file = kind, file
         self._by_key: dict[Key, list[int]] = {}
-        for element, key in enumerate(element_keys(scenario, kind)):
+        for element, key in enumerate(element_keys(view.scenario, kind)):
             self._by_key.setdefault(key, []).append(element)
-        line = scenario.column("segment", "line")
-        self._numbers = np.arange(len(line)) - np.searchsorted(line, line) + 1
+        self._numbers = view.stored(Attribute("segment", "segno"))
         self.taken: set[int] = set()
 
     def _part(self, word: str, text: str) -> object:
@@ -155,7 +155,7 @@ def set_attributes(job: Import, file: CsvFile, kind: Kind, targets: Mapping[str,
             scenario = scenario.with_extra(scenario.new_extra_name(name), Extra(kind), bank.dtype)
         if name not in scenario.columns[kind]:
             raise MapochoError(f"{name} is not an attribute of a {kind}", place=file.header)
-    elements = _Elements(scenario, kind, file)
+    elements = _Elements(bank.view(), kind, file)
     columns = {name: scenario.column(kind, name).astype(np.float64) for name in targets.values()}
     texts = {
         name: scenario.column(kind, name)
@@ -165,24 +165,18 @@ def set_attributes(job: Import, file: CsvFile, kind: Kind, targets: Mapping[str,
     unread = [c for c in file.filled_columns() if c not in (*targets, *KEYS[kind], *_WHICH_USE)]
     unread = [name for name in unread if name not in scenario.columns[kind]]
     for place, row in file.rows:
-        try:
+        with noting(job.faults, place):
             element = elements.named_by(row)
             values = {name: _number(file, row[c], name) for c, name in targets.items() if row[c]}
             for name, value in values.items():
                 check_values(name, value)
-        except MapochoError as fault:
-            job.faults.append(fault.at(place))
-            continue
-        for name, value in values.items():
-            columns[name][element] = value
-        for name, own_texts in given_texts.items():
-            if row[name]:
-                own_texts[element] = row[name]
-        elements.taken.add(element)
-        unread += (
-            n for n, own in texts.items() if n not in unread and _is_edited(row[n], own[element])
-        )
-    job.leave_unread(file.header, "columns", unread, [*DATA[kind], *scenario.extras])
+            for name, value in values.items():
+                columns[name][element] = value
+            for name in filter(row.get, given_texts):
+                given_texts[name][element] = row[name]
+            elements.taken.add(element)
+            unread += (name for name, own in texts.items() if _is_edited(row[name], own[element]))
+    job.leave_unread(file.header, "columns", dict.fromkeys(unread), [*DATA[kind], *scenario.extras])
     rounded = {name: bank.view().rounded(column) for name, column in columns.items()}
     # An attribute that stays as it is must not void the results.
     changed = {n: new for n, new in rounded.items() if (new != scenario.column(kind, n)).any()}

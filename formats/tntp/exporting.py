@@ -79,3 +79,6 @@ def trip_lines(bank: Bank, matrix: Matrix) -> Iterator[str]:
     for origin, row in zip(zones.tolist(), cells, strict=True):
         yield f"Origin {origin}"
         yield " ".join(map("{} : {};".format, zones[row != 0].tolist(), spelt(row[row != 0])))
+
+
+PARTS = {"network": net_lines, "nodes": node_lines, "flows": flow_lines}

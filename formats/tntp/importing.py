@@ -1,7 +1,8 @@
 """Putting TNTP files into a bank."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...common.numbers import exact
 from ...databank.bank import Bank
 from ...databank.matrices import check_kind, typed_id
 from ...databank.network.scenario import Extra, Scenario
+from ..gis.coordinates import move_nodes
+from ..job import Import
 from .files import RowsError, TntpFile
 from .network import DELAY, scenario_of
 
@@ -20,56 +23,45 @@ _DEMAND = "demand"
 _WEIGHTS = {"DISTANCE FACTOR": "length_weight", "TOLL FACTOR": "toll_weight"}
 
 
-def import_tntp(
-    bank: Bank,
-    files: Sequence[TntpFile],
-    name: str | None,
-    warn: Callable[[str], None],
-    skip: Callable[[Iterable[MapochoError]], None] | None = None,
-) -> list[str]:
-    """Store TNTP files in a bank, the network first, and return a line on what each held.
-
-    `name` is for the trips, and may replace a matrix. With `skip`, lines at fault are handed to it
-    and left out.
-    """
+def import_tntp(job: Import, files: Sequence[TntpFile]) -> list[str]:
+    """Store TNTP files in a bank, the network first, and return a line on what each held."""
     by_content: dict[str, TntpFile] = {}
     for file in files:
-        if other := by_content.get(file.content):
+        if (other := by_content.setdefault(file.content, file)) is not file:
             cause = f"{other.name} and {file.name} are both {file.content} files"
             raise MapochoError(cause, "import them one at a time")
-        by_content[file.content] = file
-    readers: dict[str, Callable[[TntpFile], str]] = {
-        "net": lambda file: _network(bank, file, warn),
-        "node": lambda file: _coordinates(bank, file),
-        "flow": lambda file: _flows(bank, file),
-        "trips": lambda file: _trips(bank, file, name, warn),
+        job.warnings += file.remarks()
+    name = job.name_for(_DEMAND if job.options.replace else "") if "trips" in by_content else ""
+    readers = {
+        "net": _network,
+        "node": _coordinates,
+        "flow": _flows,
+        "trips": partial(_trips, name),
     }
-    in_order = [file for content in readers for file in files if file.content == content]
 
     def read(file: TntpFile) -> str:
         while True:
             try:
-                return readers[file.content](file)
+                return f"{file.name}: {readers[file.content](job, file)}"
             except RowsError as fault:
-                if skip is None:
+                if not job.options.skip_faults:
                     raise
-                skip(MapochoError(fault.cause, place=Place(file.name, n)) for n in fault.lines)
+                job.faults += (
+                    MapochoError(fault.cause, "", Place(file.name, n)) for n in fault.lines
+                )
                 file = file.without(fault.lines)
 
-    for remark in (remark for file in files for remark in file.remarks()):
-        warn(remark)
-    return [f"{file.name}: {read(file)}" for file in in_order]
+    return [read(by_content[content]) for content in readers if content in by_content]
 
 
-def _network(bank: Bank, file: TntpFile, warn: Callable[[str], None]) -> str:
+def _network(job: Import, file: TntpFile) -> str:
     """Store a net file as the current scenario: a new one, unless the present one is empty."""
-    number = bank.free_scenario_number()
+    bank, number = job.bank, job.bank.free_scenario_number()
     scenario = scenario_of(file, number, bank.add_function("fd", DELAY), bank.dtype)
-    bank.put_scenario(replace(scenario, title=Path(file.name).stem))
-    bank.select_scenario(number)
+    job.put_current(replace(scenario, title=Path(file.name).stem))
     for key, option in _WEIGHTS.items():
         if weight := file.number(key, 0):
-            warn(f"{file.place(key)}: to apply <{key}>, run assign with {option}={exact(weight)}")
+            job.warn(file.place(key), f"to apply <{key}>, run assign with {option}={exact(weight)}")
     links = np.count_nonzero(scenario.column("link", "@tntp_i"))
     nodes = np.count_nonzero(scenario.column("node", "ui1") == scenario.column("node", "i"))
     summary = f"{len(scenario.centroids):,} zones, {nodes:,} nodes, {links:,} links"
@@ -89,24 +81,19 @@ def _imported(bank: Bank, file: TntpFile) -> Scenario:
     return bank.scenario
 
 
-def _coordinates(bank: Bank, file: TntpFile) -> str:
-    scenario, rows = _imported(bank, file), file.rows()
+def _coordinates(job: Import, file: TntpFile) -> str:
+    scenario, rows = _imported(job.bank, file), file.rows()
     nodes, places = rows.ids("node"), scenario.column("node", "ui1")
     rows.refuse(repeats(nodes) > 0, "this node was given before")
     rows.refuse(~np.isin(nodes, places), "the network has no such node")
-    order = np.argsort(nodes)
-    position = find(nodes[order], places)
-    columns = {}
-    for axis in "xy":
-        column = columns[f"{axis}i"] = scenario.column("node", f"{axis}i").copy()
-        column[position >= 0] = rows.columns[axis][order[position[position >= 0]]]
-    bank.put_scenario(scenario.with_columns("node", columns))
+    points = np.column_stack([rows.columns[axis] for axis in "xy"])
+    move_nodes(job.bank, places, nodes, points)
     return f"coordinates of {len(nodes):,} nodes"
 
 
-def _flows(bank: Bank, file: TntpFile) -> str:
+def _flows(job: Import, file: TntpFile) -> str:
     """Store a flow file in two extra attributes. Parallel links are matched in their order."""
-    scenario, rows = _imported(bank, file), file.rows()
+    scenario, rows = _imported(job.bank, file), file.rows()
     i, j = (scenario.column("link", end).astype(np.int64) for end in ("@tntp_i", "@tntp_j"))
     known, given = i << 32 | j, rows.ids("from") << 32 | rows.ids("to")
     order = np.argsort(known, kind="stable")
@@ -117,15 +104,16 @@ def _flows(bank: Bank, file: TntpFile) -> str:
         name, column = f"@tntp_{word}", np.zeros(len(known))
         column[order[position]] = rows.columns[word]
         scenario = scenario.described(name, Extra("link", f"The {word} in the TNTP flow file"))
-        scenario = scenario.with_columns("link", {name: bank.view().rounded(column)})
-    bank.put_scenario(scenario)
+        scenario = scenario.with_columns("link", {name: job.bank.view().rounded(column)})
+    job.bank.put_scenario(scenario)
     return f"@tntp_volume and @tntp_cost of {len(given):,} links"
 
 
-def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], None]) -> str:
-    matrices, zones, rows = bank.matrices, bank.zones, file.trips()
+def _trips(name: str, job: Import, file: TntpFile) -> str:
+    """Store a trips file as a matrix. Only one that is given a `name` may replace another."""
+    matrices, zones, rows = job.bank.matrices, job.bank.zones, file.trips()
     if not len(zones):
-        raise _lack(bank, file, "zones")
+        raise _lack(job.bank, file, "zones")
     ends = []
     for end in ("origin", "destination"):
         ends.append(position := find(zones, numbers := rows.ids(end)))
@@ -135,12 +123,14 @@ def _trips(bank: Bank, file: TntpFile, name: str | None, warn: Callable[[str], N
     rows.refuse(repeats(ends[0] * len(zones) + ends[1]) > 0, "a destination was given before")
     check_room_for_matrix(len(zones), copies=2)
     if (stated := file.number("NUMBER OF ZONES", len(zones))) != len(zones):
-        warn(f"{file.place('NUMBER OF ZONES')}: there are {len(zones)} zones, not {stated:g}")
+        job.warn(file.place("NUMBER OF ZONES"), f"there are {len(zones)} zones, not {stated:g}")
     cells = np.zeros((len(zones),) * 2)
     cells[ends[0], ends[1]] = rows.amounts("trips")
     total = float(cells.sum())
     if abs((stated := file.number("TOTAL OD FLOW", total)) - total) > 1e-4 * total + 0.5:
-        warn(f"{file.place('TOTAL OD FLOW')}: the trips add up to {total:.10g}, not {stated:.10g}")
+        job.warn(
+            file.place("TOTAL OD FLOW"), f"the trips add up to {total:.10g}, not {stated:.10g}"
+        )
 
     wanted = typed_id(name or _DEMAND, "mf")
     if (matrix := matrices.find(wanted)) and not name:
