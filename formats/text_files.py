@@ -95,17 +95,14 @@ def exists(path: Path) -> bool:
 
 def _spelling(path: Path, name: str | Path) -> Path:
     try:
-        if path.exists():
+        if path.exists() or path.parent == path:
             return path
-        found = Path(path.anchor)
-        for part in path.relative_to(path.anchor).parts:
-            alike = []
-            if not (found / part).exists() and found.is_dir():
-                alike = [each.name for each in found.iterdir() if each.name.lower() == part.lower()]
-            if len(alike) > 1:
-                raise MapochoError(f"{name} could mean {' or '.join(sorted(alike))}")
-            found /= alike[0] if alike else part
-        return found
+        found = _spelling(path.parent, name) / path.name
+        is_misspelt = not found.exists() and found.parent.is_dir()
+        names = os.listdir(found.parent) if is_misspelt else []  # noqa: PTH208
+        if len(alike := [each for each in names if each.lower() == path.name.lower()]) > 1:
+            raise MapochoError(f"{name} could mean {' or '.join(sorted(alike))}")
+        return found.with_name(alike[0]) if alike else found
     except (OSError, ValueError) as error:
         raise MapochoError(f"'{name}' cannot be used as a file name: {_reason(error)}") from None
 

@@ -13,7 +13,9 @@ from ...common.memory import is_lack_of_memory
 # HDF5 is not thread-safe, and checkpoints are written behind the computation.
 HDF5_LOCK = threading.Lock()
 _COMPRESS_FROM_BYTES = 16_384
+_SMALL_FILE_BYTES = 20_000
 _PROBE = 0xA5  # a byte by which the place of the values is found in a file
+_PROBE_RUN = 4  # so many of them together are found nowhere else
 _ASCII_CODES = 128
 _IMAGE_NAME = "mapocho-image.h5"
 _IN_MEMORY: dict[str, object] = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
@@ -25,16 +27,28 @@ class NoArrayError(Exception):
 
 def read_array(path: Path) -> Array:
     """Return the array in a file. An OSError is the system's, and says nothing of the content."""
-    import tables
-
     with path.open("rb") as stream:
+        if len(image := stream.read(_SMALL_FILE_BYTES)) < _SMALL_FILE_BYTES:
+            return _read_small(image)
         # PyTables garbles a path that is not valid Unicode, so such a file is handed over whole.
         is_unicode = str(path.absolute()).encode(errors="ignore").decode() == str(path.absolute())
-        image = {} if is_unicode else {**_IN_MEMORY, "driver_core_image": stream.read()}
+        return _read(path if is_unicode else image + stream.read())
+
+
+@lru_cache(maxsize=1024)
+def _read_small(image: bytes) -> Array:
+    """PyTables takes 2 ms to open any file, and each call from Python reads the network again."""
+    return _read(image)
+
+
+def _read(source: Path | bytes) -> Array:
+    import tables
+
+    image = {} if isinstance(source, Path) else {**_IN_MEMORY, "driver_core_image": source}
     try:
         with HDF5_LOCK:
             tables.silence_hdf5_messages()  # each thread has to say so
-            with tables.open_file(path if is_unicode else _IMAGE_NAME, **image) as file:
+            with tables.open_file(_IMAGE_NAME if image else source, **image) as file:
                 array: Array = file.root.values.read()
     except Exception as error:  # damage can show as nearly any fault within the library
         if is_lack_of_memory(error):
@@ -71,9 +85,9 @@ def write_array(path: Path, array: Array) -> None:
 def _parts(array: Array) -> list[bytes | memoryview]:
     if array.dtype.kind == "U":
         array = _encoded(array)
-    if array.nbytes < _COMPRESS_FROM_BYTES:
+    if array.nbytes < _PROBE_RUN:
         return [_image(array, compress=False)]
-    if _is_repetitive(array):
+    if array.nbytes >= _COMPRESS_FROM_BYTES and _is_repetitive(array):
         return [_image(array, compress=True)]
     before, after = _surroundings(array.dtype, array.shape)
     return [before, np.ascontiguousarray(array).reshape(-1).view(np.uint8).data, after]
@@ -88,7 +102,7 @@ def _is_repetitive(array: Array) -> bool:
     return bool(np.mean((sample[1:] == sample[:-1]) | (sample[1:] % 1 == 0)) > 0.9)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, bytes]:
     """Return what HDF5 writes before and after uncompressed values, which is always the same.
 
@@ -101,7 +115,7 @@ def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, 
     probe = np.empty(shape, dtype)
     probe.view(np.uint8)[...] = _PROBE
     image = _image(probe, compress=False)
-    end = image.rindex(bytes([_PROBE]) * 64) + 64
+    end = image.rindex(bytes([_PROBE]) * _PROBE_RUN) + _PROBE_RUN
     start = end - probe.nbytes
     assert image.count(_PROBE, start, end) == probe.nbytes and image[start - 1] != _PROBE
     return image[:start], image[end:]

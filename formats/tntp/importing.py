@@ -1,8 +1,7 @@
 """Putting TNTP files into a bank."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -31,13 +30,8 @@ def import_tntp(job: Import, files: Sequence[TntpFile]) -> list[str]:
             cause = f"{other.name} and {file.name} are both {file.content} files"
             raise MapochoError(cause, "import them one at a time")
         job.warnings += file.remarks()
-    name = job.name_for(_DEMAND if job.options.replace else "") if "trips" in by_content else ""
-    readers = {
-        "net": _network,
-        "node": _coordinates,
-        "flow": _flows,
-        "trips": partial(_trips, name),
-    }
+    readers: dict[str, Callable[[Import, TntpFile], str]]
+    readers = {"net": _network, "node": _coordinates, "flow": _flows, "trips": _trips}
 
     def read(file: TntpFile) -> str:
         while True:
@@ -109,8 +103,8 @@ def _flows(job: Import, file: TntpFile) -> str:
     return f"@tntp_volume and @tntp_cost of {len(given):,} links"
 
 
-def _trips(name: str, job: Import, file: TntpFile) -> str:
-    """Store a trips file as a matrix. Only one that is given a `name` may replace another."""
+def _trips(job: Import, file: TntpFile) -> str:
+    """Store a trips file as a matrix. It replaces another only with --as or --replace."""
     matrices, zones, rows = job.bank.matrices, job.bank.zones, file.trips()
     if not len(zones):
         raise _lack(job.bank, file, "zones")
@@ -132,8 +126,8 @@ def _trips(name: str, job: Import, file: TntpFile) -> str:
             file.place("TOTAL OD FLOW"), f"the trips add up to {total:.10g}, not {stated:.10g}"
         )
 
-    wanted = typed_id(name or _DEMAND, "mf")
-    if (matrix := matrices.find(wanted)) and not name:
+    wanted = typed_id(job.name_for(_DEMAND), "mf")
+    if (matrix := matrices.find(wanted)) and not (job.options.name or job.options.replace):
         hint = f"--as {_DEMAND} replaces it, and another name keeps both"
         raise MapochoError(f"the bank already has a matrix {_DEMAND}", hint)
     check_kind(matrix := matrix or matrices.new(wanted), ("mf",))
