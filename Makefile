@@ -4,14 +4,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LAYERS := $(filter-out api tests,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 8
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-full lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/mapocho demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 8
+	$(PYTEST) -m "not full_size"
+
+# Also solves and calibrates Santiago, which takes some minutes more.
+test-full: $(VENV)/installed-dev
+	$(PYTEST)
 
 # mypy needs the folders nested as they are once installed.
 lint: $(VENV)/installed-dev

@@ -1,14 +1,11 @@
-"""Install Mapocho into an empty environment outside the checkout, and use it there.
+"""Use an installed Mapocho outside the checkout, as a new user would.
 
-python .ci/installed.py wheel    # built from the source distribution
-python .ci/installed.py git      # the last commit, by its file:// address
-
-A folder after that keeps the environment, or has one already. With --only-install it is not used.
+python .ci/installed.py git       # installs the last commit with pip, by its file:// address
+python .ci/installed.py FOLDER    # an environment that already has Mapocho, and no extra
 """
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,34 +13,15 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+PROGRAMS = "Scripts" if os.name == "nt" else "bin"
 INSTALL = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
 
 
-def built_wheel(scratch: Path, python: Path) -> Path:
-    """Build the wheel from the source distribution, with tools that are kept out of the way."""
-    # What an earlier build has left must not stand in for a file that is not packaged.
-    leftovers = shutil.ignore_patterns(".*", "build", "dist", "demo", "*.egg-info", "__pycache__")
-    source = shutil.copytree(ROOT, scratch / "source", ignore=leftovers)
-    tools = scratch / "tools"
-    subprocess.run([python, *INSTALL, "--target", tools, "build", "setuptools>=77"], check=True)
-    subprocess.run(
-        [python, "-m", "build", "--no-isolation", source],
-        env=os.environ | {"PYTHONPATH": str(tools)},
-        check=True,
-        stdout=subprocess.DEVNULL,
-    )
-    return next((source / "dist").glob("*.whl"))
-
-
-def installed(way: str, scratch: Path) -> Path:
-    """Return the folder of the programs of an environment that has Mapocho, and no extra."""
-    programs = scratch / "environment" / ("Scripts" if os.name == "nt" else "bin")
-    if not programs.exists():
-        venv.create(programs.parent, with_pip=True)
-        python = programs / "python"
-        package = built_wheel(scratch, python) if way == "wheel" else f"git+{ROOT.as_uri()}"
-        subprocess.run([python, *INSTALL, package], check=True)
-    return programs
+def install_from_git(environment: Path) -> None:
+    """Make an environment that has the last commit, and no extra."""
+    venv.create(environment, with_pip=True)
+    python = environment / PROGRAMS / "python"
+    subprocess.run([python, *INSTALL, f"git+{ROOT.as_uri()}"], check=True)
 
 
 def use(programs: Path, work: Path) -> None:
@@ -67,16 +45,15 @@ def use(programs: Path, work: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("way", choices=("wheel", "git"))
-    parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--only-install", action="store_true")
-    given = parser.parse_args()
+    parser.add_argument("source", metavar="git|FOLDER")
+    source = parser.parse_args().source
     with tempfile.TemporaryDirectory() as name:
-        programs = installed(given.way, (given.folder or Path(name)).absolute())
-        if not given.only_install:
-            (work := Path(name, "work")).mkdir()
-            use(programs, work)
-            print(f"Installed from {given.way}, Mapocho runs its demo and writes its report.")
+        environment = Path(name, "environment") if source == "git" else Path(source).absolute()
+        if source == "git":
+            install_from_git(environment)
+        (work := Path(name, "work")).mkdir()
+        use(environment / PROGRAMS, work)
+    print("Once installed, Mapocho runs its demo and writes its report.")
 
 
 if __name__ == "__main__":

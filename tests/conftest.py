@@ -1,9 +1,6 @@
 import gc
-import os
 import shutil
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,7 +10,7 @@ pytest.register_assert_rewrite("tests.support", "tests.macros.support")
 from mapocho.cli.main import invoke  # noqa: E402
 from mapocho.operations import user_modules  # noqa: E402
 
-from .support import TINY_CITY, Modeller, write  # noqa: E402
+from .support import TINY_CITY, Ending, Modeller, once, write  # noqa: E402
 
 # The same examples on every run; a kernel's first call compiles it, so there is no deadline.
 settings.register_profile(
@@ -27,25 +24,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-# Most tests of these folders and files solve a model, which takes some seconds.
-SOLVING = {"certificate", "macros", "reports", "samples", "sweeps", "test_examples.py"}
+# These hold the longest tests. Were they last, one core would be left to end them alone.
+FIRST = ("tests/samples", "tests/sweeps", "tests/test_examples.py")
 
 
-def seconds_of(test):
-    if mark := test.get_closest_marker("long"):
-        return mark.kwargs["seconds"]
-    return 15 if test.path.relative_to(Path(__file__).parent).parts[0] in SOLVING else 0
+def pytest_configure(config):
+    config.addinivalue_line("markers", "full_size: on large public data, so left to make test-full")
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=seconds_of)
-
-
-def pytest_runtest_setup(item):
-    """On a slow machine, CI leaves out the longest tests rather than overrun its limit."""
-    deadline = float(os.environ.get("MAPOCHO_TESTS_END_BY", "inf"))
-    if time.time() + seconds_of(item) > deadline:
-        pytest.skip("it would not end by MAPOCHO_TESTS_END_BY")
+    items.sort(key=lambda test: not test.nodeid.startswith(FIRST))
 
 
 def pytest_collection_finish():
@@ -55,11 +43,20 @@ def pytest_collection_finish():
     gc.set_threshold(100_000)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def shared_folder(tmp_path_factory, pytestconfig):
+    """Each worker of xdist has its own base folder, within that of the whole run."""
+    base = tmp_path_factory.getbasetemp()
+    once.folder = (base.parent if hasattr(pytestconfig, "workerinput") else base) / "shared"
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("E2MACROS", "MAPOCHO_MEMORY_MB", "MAPOCHO_THREADS", "NO_COLOR", "MAPOCHO_UNDO_MB"):
+    for name in ("E2MACROS", "MAPOCHO_MEMORY_MB", "NO_COLOR", "MAPOCHO_UNDO_MB"):
         monkeypatch.delenv(name, raising=False)
+    # The workers already fill the cores. A test that needs more threads asks for them.
+    monkeypatch.setenv("MAPOCHO_THREADS", "1")
     monkeypatch.setenv("MAPOCHO_HISTORY", str(tmp_path / "history"))
     for name in ("SHELL", "OUTSIDE"):
         monkeypatch.delenv(f"MAPOCHO_ALLOW_{name}", raising=False)
@@ -96,13 +93,15 @@ def tiny_folder(tmp_path):
     return shutil.copytree(TINY_CITY, tmp_path / "city")
 
 
-@pytest.fixture(scope="session")
-def solved_bank(tmp_path_factory):
+@pytest.fixture
+def solved_bank():
     """The tiny city, solved once. A test takes a copy."""
-    bank = str(tmp_path_factory.mktemp("solved") / "B")
-    assert invoke(["new", bank, "--from", str(TINY_CITY)]) == 0
-    assert invoke(["run", "stgo", "tolerance=1e-5", "--bank", bank]) == 0
-    return Path(bank)
+
+    def solve():
+        assert invoke(["new", "B", "--from", str(TINY_CITY)]) == 0
+        assert invoke(["run", "stgo", "tolerance=1e-5", "--bank", "B"]) == 0
+
+    return once("solved_bank", solve).folder / "B"
 
 
 @pytest.fixture
@@ -119,12 +118,6 @@ def install(monkeypatch):
 
     yield installed
     user_modules.installed.cache_clear()
-
-
-class Ending(NamedTuple):
-    status: int
-    out: str
-    err: str
 
 
 @pytest.fixture

@@ -1,18 +1,26 @@
 """A modeller at a temporary bank, and the small cases that many tests share."""
 
 import csv
+import hashlib
 import io
 import json
 import os
+import pickle
 import re
+import shlex
 import shutil
 import textwrap
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import pytest
+from filelock import FileLock
 
+from mapocho.cli.main import invoke
 from mapocho.databank.bank import Bank
 from mapocho.interpreter.language.keyboard import PipedKeyboard
 from mapocho.interpreter.runs import run_console, run_macro
@@ -22,6 +30,62 @@ ROOT = Path(__file__).parents[1]
 CASES = Path(__file__).with_name("cases")
 TINY_CITY = CASES / "tiny-city"
 NO_PATH = 1e20
+
+
+class Ending(NamedTuple):
+    """How a command ended, and what it printed."""
+
+    status: int
+    out: str
+    err: str
+
+
+class Shared(NamedTuple):
+    """What a piece of shared work left in its folder, and what it returned."""
+
+    folder: Path
+    result: Any
+
+    def copy(self, name, to=None):
+        """Put a copy of one of its folders into the working folder, and return the result."""
+        shutil.copytree(self.folder / name, to or name)
+        return self.result
+
+
+class Once:
+    """Does work that several tests need, in whichever test and worker first asks for it.
+
+    `once(key, work)` runs the work in an empty folder. The key must tell it from all other work.
+    """
+
+    folder: Path  # set by conftest.py, and new for each run of the tests
+
+    def __call__(self, key, work):
+        own = self.folder / hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        result = own.with_suffix(".pickle")
+        with FileLock(own.with_suffix(".lock")):
+            if not result.exists():
+                shutil.rmtree(own, ignore_errors=True)  # the work may have failed in another test
+                own.mkdir()
+                with chdir(own):
+                    result.write_bytes(pickle.dumps(work()))
+        return Shared(own, pickle.loads(result.read_bytes()))
+
+
+once = Once()
+
+
+def run_line(line, typed=""):
+    """Run a line of the shell that calls mapocho, within this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), patch("sys.stdin", io.StringIO(typed)):
+        status = invoke(shlex.split(line, comments=True)[1:])
+    return Ending(status, out.getvalue(), err.getvalue())
+
+
+def copy_demo():
+    """Put what `mapocho demo` leaves into the working folder, and return how it ended."""
+    return once("demo", lambda: run_line("mapocho demo")).copy("demo")
 
 
 def skip_on_windows(reason):

@@ -12,23 +12,17 @@ A page's fenced blocks are followed in order, each according to its kind:
 No example may give a warning that its page does not show.
 """
 
-import io
 import json
 import re
-import shlex
 import shutil
 import tomllib
-from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import NamedTuple
-from unittest.mock import patch
 
 import pytest
 
 import mapocho as api
-from mapocho.cli.main import invoke
 
-from .support import ROOT, public_data
+from .support import ROOT, copy_demo, once, public_data, run_line
 
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w+)\n(.*?)```", re.DOTALL)
 PROMPT = re.compile(r"^(?:Module:|(?:Select|Expression)[^:]*:|.*\(y/n\)) ?(.*)", re.MULTILINE)
@@ -36,44 +30,23 @@ PROMPT = re.compile(r"^(?:Module:|(?:Select|Expression)[^:]*:|.*\(y/n\)) ?(.*)",
 DEMO, CLOSELY = "mapocho demo", "mapocho run stgo tolerance=1e-5 --bank demo/bank"
 
 
-class Ending(NamedTuple):
-    status: int
-    out: str
-    err: str
+def solve_once(command):
+    """Run DEMO or CLOSELY for the first page, and give the others the folder that it left."""
 
+    def closely():
+        copy_demo()
+        return run_line(CLOSELY)
 
-def run(command, typed=""):
-    out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err), patch("sys.stdin", io.StringIO(typed)):
-        status = invoke(shlex.split(command, comments=True)[1:])
-    return Ending(status, out.getvalue(), err.getvalue())
-
-
-@pytest.fixture(scope="session")
-def solve_once(tmp_path_factory):
-    """Runs DEMO or CLOSELY the first time, and then only copies the folder that it left."""
-    done = {}
-
-    def solved(command):
-        if command not in done:
-            with chdir(folder := tmp_path_factory.mktemp("manual")):
-                if command == CLOSELY:
-                    solved(DEMO)
-                done[command] = folder, run(command)
-        folder, ending = done[command]
-        shutil.rmtree("demo", ignore_errors=True)
-        shutil.copytree(folder / "demo", "demo")
-        return ending
-
-    return solved
+    shutil.rmtree("demo", ignore_errors=True)
+    return copy_demo() if command == DEMO else once(CLOSELY, closely).copy("demo")
 
 
 class Reader:
     """Someone who does what a page says."""
 
-    def __init__(self, name, solve_once, install, may_warn):
+    def __init__(self, name, install, may_warn):
         self.page = (ROOT / name).read_text("utf-8")
-        self.solve_once, self.install, self.may_warn = solve_once, install, may_warn
+        self.install, self.may_warn = install, may_warn
         self.printed = []  # by each block
         self.variables = {}
 
@@ -104,7 +77,7 @@ class Reader:
             return
         printed = ""
         for line in block.splitlines():
-            ending = self.solve_once(line) if line in (DEMO, CLOSELY) else run(line)
+            ending = solve_once(line) if line in (DEMO, CLOSELY) else run_line(line)
             status = re.search(r"ends with status (\d)", line)
             printed += self.accept(ending, int(status[1]) if status else 0)
         self.printed.append(printed)
@@ -117,7 +90,7 @@ class Reader:
         exec(block, self.variables)
 
     def text(self, block):
-        self.printed.append(self.accept(run("mapocho demo/bank", block)))
+        self.printed.append(self.accept(run_line("mapocho demo/bank", block)))
 
     def console(self, block):
         self.text("".join(f"{answer}\n" for answer in PROMPT.findall(block)))
@@ -125,15 +98,15 @@ class Reader:
 
 
 @pytest.fixture
-def follow(solve_once, install):
+def follow(install):
     def followed(name, may_warn=()):
-        return Reader(name, solve_once, install, may_warn).follow()
+        return Reader(name, install, may_warn).follow()
 
     return followed
 
 
 @pytest.fixture
-def demo(solve_once):
+def demo():
     assert solve_once(DEMO).status == 0
 
 
@@ -174,13 +147,11 @@ def test_the_macros_with_formulas(follow, demo):
     assert matrix("bus_cost")[served] == pytest.approx(cost[served])
 
 
-@pytest.mark.long(seconds=40)
 def test_the_tutorial(follow):
     assert follow("docs/tutorial.md").count("Converged in") == 4
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
 
 
-@pytest.mark.long(seconds=50)
 def test_sweeps_and_python(follow):
     follow("docs/sweeps.md")
     follow("docs/python.md")

@@ -14,6 +14,8 @@ from ...databank.matrices import Matrix, check_kind, parse_id
 from ...databank.tables import Table, check_columns
 from ...expressions.evaluation import Context, evaluate
 from ...expressions.syntax import parse
+from ...operations.matrices.calculation import Calculation, calculate_matrix, dimensions_of
+from ...operations.matrices.cells import Cells
 from .endings import EndOfRun
 from .frames import Loop
 from .machine import Machine
@@ -161,10 +163,6 @@ class AddedCommands:
 
     def calc(self, id: str, text: str) -> None:
         """Calculate all cells as module 3.21 does, summing over zones that the result lacks."""
-        # Like any module, it is imported when first used.
-        from ...operations.matrices.calculation import Calculation, calculate_matrix, dimensions_of
-        from ...operations.matrices.cells import Cells
-
         expression = parse(text)
         varies = dimensions_of(self._bank, expression)
         self._bank.storage.checkpoint_if_due()

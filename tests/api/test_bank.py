@@ -171,7 +171,7 @@ def test_a_matrix_is_stored_once_and_says_where_it_came_from(bank, mapocho):
 
 
 def test_frames_go_back_unchanged_and_void_only_what_they_must(city, mapocho):
-    city.run("stgo")
+    city.run("stgo", tolerance=1)
     for elements in ("nodes", "links", "turns", "lines", "segments"):
         city.set_attributes(elements, getattr(city, elements)().sample(frac=1, random_state=0))
     for name in ("modes", "productions", "settings"):

@@ -16,8 +16,8 @@ from mapocho.interpreter.language.macro_files import STANDARD_MACROS
 
 from ..macros.cities import random_city, write_folder
 from ..macros.conditions import Conditions
-from ..macros.support import TIGHT, Solved
-from ..support import ROOT, TINY_CITY, load_case, write
+from ..macros.support import TIGHT, Solved, SolvedTinyCity
+from ..support import ROOT, TINY_CITY, load_case, once, write
 
 OTHER_FORMULAS = "other cost formulas"
 
@@ -34,7 +34,7 @@ def failed(bank):
 
 
 def test_the_exact_equilibrium_meets_every_condition(mapocho):
-    Solved(mapocho, TINY_CITY, *TIGHT)
+    SolvedTinyCity(mapocho, *TIGHT)
     fields = certificate(mapocho, "--tolerance", "1e-8")
     assert fields["ok"] and max(fields["residuals"].values()) < 1e-8
     assert fields["residuals"].keys() >= {
@@ -68,7 +68,7 @@ def test_a_run_stopped_early_fails(mapocho, options, status, condition):
 
 
 def test_the_residuals_are_those_of_the_textbook(mapocho):
-    solved, city = Solved(mapocho, TINY_CITY, "max_loops=1", status=3), load_case("tiny-city")
+    solved, city = SolvedTinyCity(mapocho, "max_loops=1", status=3), load_case("tiny-city")
     model = Conditions(city["inputs"], solved.by_id("links", "volau"), {})
     stored = {key: solved.matrix("_".join(["trips", *key]), model.zones) for key in model.trips}
     misplaced = {"nest_shares": 0, "mode_shares": 0}
@@ -100,8 +100,12 @@ def test_the_tolerance_is_the_models_own_unless_one_is_given(mapocho, tiny_folde
 @pytest.fixture
 def bank(mapocho):
     """A city with turns and two lots. What a test changes is never stored."""
-    write_folder(random_city("certificate", turns=6, purposes=2, classes=2), "city")
-    Solved(mapocho, "city")
+
+    def solve():
+        write_folder(random_city("certificate", turns=6, purposes=2, classes=2), "city")
+        Solved(mapocho, "city")
+
+    once("a city to certify", solve).copy("B")
     with Bank.open(Path("B"), write=False) as opened:
         assert failed(opened) == set()
         yield opened
@@ -149,7 +153,7 @@ def test_one_changed_value_of_any_network_result_fails(bank):
     ],
 )
 def test_an_edit_is_named(mapocho, change, condition, where):
-    solved = Solved(mapocho, TINY_CITY)
+    solved = SolvedTinyCity(mapocho)
     write("edit.mac", f"{change}\n")
     solved.run(macro="edit")
     fields = certificate(mapocho)

@@ -39,7 +39,8 @@ class Terminal:
     @property
     def line(self):
         """What stands before the cursor."""
-        return self.screen.display[self.screen.cursor.y][: self.screen.cursor.x]
+        row = self.screen.buffer[self.screen.cursor.y]
+        return "".join(row[column].data for column in range(self.screen.cursor.x))
 
     def _read(self):
         try:

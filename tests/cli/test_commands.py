@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ..support import TINY_CITY, read_rows, write
+from ..support import TINY_CITY, copy_demo, read_rows, write
 
 
 @pytest.mark.parametrize(
@@ -87,9 +87,8 @@ def test_text_from_a_file_cannot_steer_the_terminal(modeller):
     assert modeller.shown == "~/?[2Jhello\n"
 
 
-@pytest.mark.long(seconds=20)
 def test_the_demo_runs_again_but_keeps_a_users_changes(mapocho):
-    first = mapocho("demo")
+    first = copy_demo()
     assert (first.status, first.err) == (0, "")
     assert "Generated city" in first.out and "Converged" in first.out
     assert mapocho("demo").status == 0

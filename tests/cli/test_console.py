@@ -9,8 +9,8 @@ import pytest
 
 from mapocho.databank.bank import Bank
 
-from ..macros.support import TIGHT
-from ..support import ROOT, TINY_CITY, Modeller, load_case, write
+from ..macros.support import TIGHT, SolvedTinyCity
+from ..support import ROOT, TINY_CITY, Modeller, copy_demo, load_case, write
 from .picture import svg_of
 from .terminal import CTRL_C, CTRL_D, ENTER, PAGE_DOWN, SHIFT_RIGHT, TAB, UP, Terminal
 
@@ -52,7 +52,8 @@ def test_help_defaults_the_status_bar_and_a_mistake(terminal):
 
 @pytest.fixture
 def solved(terminal, mapocho):
-    mapocho("run", "stgo", *TIGHT, "--bank", "B")
+    shutil.rmtree("B")
+    SolvedTinyCity(mapocho, *TIGHT)
 
 
 def test_completion(terminal, solved):
@@ -212,9 +213,9 @@ def test_a_run_shows_a_progress_bar(terminal):
     assert re.search(r"━.*%.*Loop \d+, Step", console.raw) and "Converged" in console.text
 
 
-def test_the_readmes_picture_is_true(terminal, mapocho):
+def test_the_readmes_picture_is_true(terminal):
     """Set MAPOCHO_REDRAW=1 to draw it again."""
-    mapocho("demo")
+    copy_demo()
     console = terminal("demo/bank", size=(88, 34)).asks(MENU)
     console.enter("show impedance_mt from 1-3 to 11-18", MENU)
     console.enter("lengths trips_bs, road_distance by 3", MENU).enter("strategy 2 9 by bs", MENU)

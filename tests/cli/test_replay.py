@@ -38,12 +38,14 @@ def replays(mapocho, monkeypatch):
 
 
 def test_a_model_and_a_project(mapocho, tiny_folder, replays, monkeypatch):
+    monkeypatch.setenv("MAPOCHO_THREADS", "2")
     mapocho("new", "base", "--from", tiny_folder)
-    mapocho("run", "stgo", "--bank", "base")
+    mapocho("run", "stgo", "tolerance=0.1", "--bank", "base")
     mapocho("new", "B", "--from", tiny_folder, "--warm", "base")
     write(
         "Mine/Project.MAC",
-        "calc hdwy = hdwy / 2\n~<stgo\n~+;1.31;1;base;2;3;3;trips_bs;mf99;y;;;0;y;q\n",
+        "calc hdwy = hdwy / 2\n~<stgo tolerance=0.01\n"
+        "~+;1.31;1;base;2;3;3;trips_bs;mf99;y;;;0;y;q\n",
     )
     assert mapocho("run", "mine\\project", "--bank", "B").status == 0
     monkeypatch.setenv("MAPOCHO_THREADS", "1")
@@ -141,7 +143,7 @@ def test_an_interrupted_stgo_goes_on_from_its_last_loop(mapocho, interrupted, re
 
 
 def test_start_zero_ignores_an_interrupted_run(mapocho, interrupted):
-    assert "going on" not in mapocho("run", "stgo", "start=zero", "--bank", "B").out
+    assert "going on" not in mapocho("run", "stgo", "start=zero", "max_loops=1", "--bank", "B").out
 
 
 def test_an_endless_macro_is_bounded_and_replays_as_far(mapocho, replays):

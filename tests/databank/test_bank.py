@@ -60,7 +60,7 @@ def test_a_solved_bank_reopens_whole_from_a_copy(mapocho, tiny_folder):
         return columns, matrices, tables, paths, scenario.extras, dict(bank.functions)
 
     with Bank.open(BANK) as bank:
-        assert Modeller(bank).call("stgo") == 0
+        assert Modeller(bank).call("stgo", "tolerance=0.1") == 0
         before = contents(bank)
     with Bank.open(shutil.move(BANK, Path("moved"))) as bank:
         assert contents(bank) == before

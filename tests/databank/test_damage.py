@@ -17,7 +17,7 @@ from mapocho.databank.bank import Bank
 from mapocho.databank.storage import objects
 from mapocho.databank.storage.catalogue import Catalogue
 
-from ..support import ROOT, TINY_CITY, write
+from ..support import ROOT, TINY_CITY, once, write
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -75,7 +75,6 @@ class FailingDisk:
 @pytest.mark.parametrize(
     ("command", "counts"), [("run count 2", {4, 5, 6}), ("undo", {2, 4}), ("compact", {4})]
 )
-@pytest.mark.long(seconds=25)
 def test_a_failure_of_each_write_in_turn(mapocho, monkeypatch, tmp_path, command, counts, is_full):
     whole, failures = counting_bank(tmp_path), 0
     for first in count(1):
@@ -94,10 +93,13 @@ def test_a_failure_of_each_write_in_turn(mapocho, monkeypatch, tmp_path, command
 
 @pytest.fixture
 def at_b(mapocho):
-    mapocho("new", "B", "--from", TINY_CITY)
-    for line in ('mf"trips" p*q/7', "trips trips+1", "ms1 12345"):
-        write("set.mac", "calc {} = {}\n".format(*line.split()))
-        assert mapocho("run", "set", "--bank", "B").status == 0
+    def make():
+        mapocho("new", "B", "--from", TINY_CITY)
+        for line in ('mf"trips" p*q/7', "trips trips+1", "ms1 12345"):
+            write("set.mac", "calc {} = {}\n".format(*line.split()))
+            assert mapocho("run", "set", "--bank", "B").status == 0
+
+    once("a bank to damage", make).copy("B")
     return lambda *arguments: mapocho(*arguments, "--bank", "B")
 
 

@@ -100,7 +100,7 @@ def test_undo_and_redo_are_those_of_an_editor(mapocho, actions):
 def test_a_whole_run_is_undone_at_once_or_at_the_console(at_b, run):
     run("mf1 = p * q")
     shutil.copytree("B", "before")
-    run("~<stgo", "~+;3.12;2;mf1;y;q", "~+;1.22;3;1;2;copy;y;q")
+    run("~<stgo tolerance=0.1", "~+;3.12;2;mf1;y;q", "~+;1.22;3;1;2;copy;y;q")
     shutil.copytree("B", "after")
     assert at_b("undo").out == "Undid step 3: run it\n"
     assert at_b("diff", "before") == (0, "No differences.\n", "")

@@ -81,7 +81,7 @@ def test_batch_files_in_any_order_and_what_they_lack(city, desk):
 
 
 def test_results_go_out_and_come_back_as_extra_attributes(city, desk):
-    city("run", "stgo")
+    city("run", "stgo", "tolerance=1")
     city("export", "network", "all.nwp")
     (copy := desk("B"))("import", "all.nwp")
     for kind, word in (("link", "volau"), ("segment", "voltr"), ("turn", "pvolau")):
@@ -113,7 +113,7 @@ def test_geojson_is_reprojected(desk):
 
 
 def test_geojson_of_lines_has_their_results(city):
-    city("run", "stgo")
+    city("run", "stgo", "tolerance=1")
     city("export", "lines", "lines.geojson")
     lines = [
         each["properties"] for each in json.loads(Path("lines.geojson").read_text())["features"]

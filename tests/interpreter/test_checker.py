@@ -6,16 +6,19 @@ import pytest
 
 from benchmarks.check_mutants import results
 
-from ..support import TINY_CITY, write
+from ..support import TINY_CITY, once, write
 
 
 @pytest.fixture
 def check(mapocho, tiny_folder):
-    write(tiny_folder / "observed_lengths.csv", "purpose,mean_km\nwork,4\n")
-    write(tiny_folder / "observed_modes.csv", "purpose,class,mode,trips\nwork,car,ad,4\n")
-    mapocho("new", "B", "--from", tiny_folder)
-    write("start.mac", 'mf"demand" = 1\nms1 = 3\n')
-    mapocho("run", "start", "--bank", "B")
+    def make():
+        write(tiny_folder / "observed_lengths.csv", "purpose,mean_km\nwork,4\n")
+        write(tiny_folder / "observed_modes.csv", "purpose,class,mode,trips\nwork,car,ad,4\n")
+        mapocho("new", "B", "--from", tiny_folder)
+        write("start.mac", 'mf"demand" = 1\nms1 = 3\n')
+        mapocho("run", "start", "--bank", "B")
+
+    once("a bank to check against", make).copy("B")
 
     def checked(text, *arguments):
         write("test.mac", text.replace("|", "\n") + "\n")
@@ -34,7 +37,7 @@ def everything():
 )
 def test_it_is_silent_on_the_standard_macros_and_changes_nothing(check, mapocho, line, is_solved):
     if is_solved:
-        mapocho("run", "stgo", "--bank", "B")
+        mapocho("run", "stgo", "tolerance=0.1", "--bank", "B")
     before = everything()
     assert mapocho("check", *line.split(), "--bank", "B") == (0, "", "")
     assert everything() == before
@@ -130,7 +133,6 @@ def test_the_bank_in_this_folder_is_the_default(mapocho):
     assert mapocho("check", "test").status == 1
 
 
-@pytest.mark.long(seconds=80)
 def test_seeded_slips_in_the_standard_macros():
     failing = [each for each in results(30, seed=2) if each.status == 1]
     assert len(failing) > 15 and sum(each.is_caught for each in failing) >= 0.95 * len(failing)

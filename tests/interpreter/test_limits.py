@@ -40,6 +40,5 @@ def test_within_the_limits(modeller):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs an alarm signal")
-@pytest.mark.long(seconds=25)
 def test_a_seeded_fuzzer_finds_no_traceback_and_no_hang():
     assert findings(3000, seed=5) == {} and not list(Path().iterdir())

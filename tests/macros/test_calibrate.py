@@ -54,6 +54,7 @@ def test_the_true_coefficients_are_found_and_exported(mapocho, tiny_folder):
     assert solved.column("fitted_modes", "modelled_share") == approx(
         solved.column("fitted_modes", "observed_share"), abs=0.002
     )
+    check_fit(tiny_folder)
     assert mapocho("certify", "--bank", "B").status == 0
 
     assert mapocho("export", "model", "fitted", "--bank", "B").status == 0
@@ -122,11 +123,17 @@ def test_observations_are_checked(mapocho, tiny_folder, name, text, status, mess
     assert ending.status == status and message in ending.err
 
 
-@pytest.mark.long(seconds=240)
-def test_santiago_from_nothing(mapocho):
+@pytest.mark.full_size
+def test_santiago_from_nothing(mapocho, monkeypatch):
+    monkeypatch.delenv("MAPOCHO_THREADS")
     folder = public_data("models/santiago")
     start = "~update constants.constant = 0\n~update classes.time_coefficient = 0.07\n"
     calibrated(mapocho, folder, start=start)
+    check_fit(folder)
+
+
+def check_fit(folder):
+    """The bank's matrices give the shares and the mean lengths that the folder's survey found."""
     observed, modelled, km = Counter(), Counter(), Counter()
     with Bank.open(Path("B"), write=False) as bank:
         matrix = Modeller(bank).matrix

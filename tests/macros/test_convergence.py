@@ -7,12 +7,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from mapocho.samples.city import write_city
-from mapocho.samples.sizes import SIZES
-
 from ..support import TINY_CITY, load_case, write
 from .cities import random_city, write_folder
-from .support import TIGHT, Solved
+from .support import TIGHT, Solved, SolvedTinyCity, write_small_city
 
 
 def residuals(solved):
@@ -20,13 +17,12 @@ def residuals(solved):
 
 
 def small_city(mapocho, factor):
-    write_city(Path("city"), SIZES["small"])
+    write_small_city("city")
     write("scale.mac", f"~update productions.trips = {factor} * trips\n")
     return Solved(mapocho, "city", macro="scale")
 
 
 @pytest.mark.parametrize("factor", [1, 2])
-@pytest.mark.long(seconds=50)
 def test_fast_steps_beat_successive_averages(mapocho, factor):
     solved = small_city(mapocho, factor)
     solved.run("step=msa", "max_loops=30", status=3)
@@ -47,8 +43,11 @@ def test_where_fast_steps_stop_helping_the_safeguard_averages(mapocho):
         stalled += [index] * (index - gained >= 4)
     assert stalled and [steps[n] for n in stalled] == approx([1 / (n + 2) for n in stalled])
 
+    # Trips that jump between lots are the cause. The message says so, and its cure works.
+    assert "set parking_lambda" in solved.ending.err
+    solved.run(*TIGHT, "max_loops=30", "parking_lambda=3")
 
-@pytest.mark.long(seconds=40)
+
 def test_warm_and_cold_runs_agree_on_a_halved_headway(mapocho):
     small_city(mapocho, 1).run("tolerance=1e-5")
     write("halve.mac", "~+;2.41;1;y;hdwy;hdwy / 2;;line=M1R;;4;q\n")
@@ -73,7 +72,7 @@ def test_warm_and_cold_runs_agree_on_a_halved_headway(mapocho):
     ids=["a road closed", "a road and a zone added"],
 )
 def test_a_changed_folder_starts_from_another_banks_equilibrium(mapocho, tiny_folder, change):
-    Solved(mapocho, TINY_CITY, *TIGHT)
+    SolvedTinyCity(mapocho, *TIGHT)
     with (tiny_folder / "network.in").open("a") as file:
         file.write(f"{change}\n")
     cold = Solved(mapocho, tiny_folder, *TIGHT, bank="cold")

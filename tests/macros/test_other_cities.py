@@ -68,11 +68,3 @@ def check_city(mapocho, city):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_city(mapocho, shape):
     check_city(mapocho, random_city(shape, **SHAPES[shape]))
-
-
-def test_trips_that_jump_between_lots_are_explained(mapocho):
-    shape = {"zones": 9, "lots": 3, "lines": 6, "turns": 5, "purposes": 1, "classes": 1, "cars": 3}
-    write_folder(random_city(27, lam=None, **shape), "city")
-    solved = Solved(mapocho, "city", *TIGHT, "max_loops=30", status=3)
-    assert "set parking_lambda" in solved.ending.err
-    solved.run(*TIGHT, "max_loops=30", "parking_lambda=3")

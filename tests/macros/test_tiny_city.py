@@ -11,8 +11,8 @@ from pytest import approx
 from mapocho.databank.bank import Bank
 from mapocho.interpreter.language.macro_files import STANDARD_MACROS
 
-from ..support import TINY_CITY, Modeller, assert_close, costs, load_case, read_rows, write
-from .support import COSTS, TIGHT, TRIPS, Solved
+from ..support import Modeller, assert_close, costs, load_case, read_rows, write
+from .support import COSTS, TIGHT, TRIPS, Solved, SolvedTinyCity
 
 CASE = load_case("tiny-city")
 EXPECTED = CASE["expected"]
@@ -47,7 +47,7 @@ def multiply_productions(folder, factor):
 
 
 def test_the_equilibrium(mapocho):
-    solved = Solved(mapocho, TINY_CITY, *TIGHT)
+    solved = SolvedTinyCity(mapocho, *TIGHT)
     check_equilibrium(solved, EXPECTED)
     assert_close(solved.matrix("walk_demand", ZONES), EXPECTED["walk_demand"], TRIPS)
     for name in ("auto_time", "road_distance", "walk_time"):
@@ -75,7 +75,7 @@ def test_the_equilibrium(mapocho):
 
 @pytest.mark.parametrize("assignment", ["bs", "mt", "bm"])
 def test_the_components_of_transit_impedance(mapocho, assignment):
-    Solved(mapocho, TINY_CITY, *TIGHT)
+    SolvedTinyCity(mapocho, *TIGHT)
     names = "in_vehicle", "auxiliary", "wait", None, "boarding_time", "boardings"
     results = ";".join(f'mf"{name}";y;;0' if name else "" for name in names)
     letters = CASE["inputs"]["transit_assignments"][assignment]
@@ -93,7 +93,7 @@ def test_the_components_of_transit_impedance(mapocho, assignment):
 
 
 def test_the_first_loop(mapocho):
-    solved = Solved(mapocho, TINY_CITY, *TIGHT, "max_loops=1", status=3)
+    solved = SolvedTinyCity(mapocho, *TIGHT, "max_loops=1", status=3)
     assert "Not converged" in solved.ending.err
     expected = CASE["first_loop"]
     assert_close(solved.matrix("vehicle_demand", ZONES), expected["vehicle_demand"], TRIPS)
@@ -108,7 +108,6 @@ def test_the_first_loop(mapocho):
         assert_close(solved.matrix(f"impedance_{name}", ZONES), costs(impedance), COSTS)
 
 
-@pytest.mark.long(seconds=20)
 def test_the_heavy_case_where_a_full_step_oscillates(mapocho, tiny_folder):
     multiply_productions(tiny_folder, CASE["heavy"]["production_factor"])
     solved = Solved(mapocho, tiny_folder, *TIGHT)
@@ -121,7 +120,7 @@ def test_the_heavy_case_where_a_full_step_oscillates(mapocho, tiny_folder):
 
 
 def test_successive_averages_and_table_3(mapocho):
-    solved = Solved(mapocho, TINY_CITY, "step=msa", "tolerance=0", "max_loops=1", status=3)
+    solved = SolvedTinyCity(mapocho, "step=msa", "tolerance=0", "max_loops=1", status=3)
     first, first_demand = solved.by_id("links", "volau"), solved.matrix("vehicle_demand", ZONES)
     solved.run("step=msa", "tolerance=0", "max_loops=2", "start=zero", status=3)
     roads = [link for link, time in solved.by_id("links", "timau").items() if time >= 0]
@@ -148,14 +147,14 @@ def test_successive_averages_and_table_3(mapocho):
 
 
 def test_a_run_shows_a_row_a_loop_and_the_trips_by_mode(mapocho):
-    solved = Solved(mapocho, TINY_CITY)
+    solved = SolvedTinyCity(mapocho)
     shown = solved.ending.out
     assert len(re.findall(r"^ +\d+( +\S+){8}$", shown, re.M)) == len(solved.rows("convergence"))
     assert re.search(r"^ +ad +2557$", shown, re.M)
 
 
 def test_a_second_run_starts_warm_unless_told_otherwise(mapocho):
-    solved = Solved(mapocho, TINY_CITY, *TIGHT)
+    solved = SolvedTinyCity(mapocho, *TIGHT)
     cold = solved.rows("links"), len(solved.rows("convergence"))
     solved.run("tolerance=1e-6")
     assert len(solved.rows("convergence")) == 1
@@ -175,13 +174,13 @@ def test_a_copy_of_the_macro_takes_a_new_cost_formula(mapocho):
     shutil.copytree(STANDARD_MACROS, "mine")
     modes = Path("mine/stgo/modes.mac")
     modes.write_text(modes.read_text().replace('* "road_distance"', '* "road_distance" + 1000'))
-    solved = Solved(mapocho, TINY_CITY)
+    solved = SolvedTinyCity(mapocho)
     solved.run(macro="mine/stgo")
     assert solved.mode_totals()["ad"] < 1e-6
 
 
 def test_a_mistyped_option_leaves_the_results_alone(mapocho):
-    solved = Solved(mapocho, TINY_CITY)
+    solved = SolvedTinyCity(mapocho)
     before = solved.rows("convergence"), solved.rows("links")
     solved.run("tolerence=1e-6", status=1)
     assert "did you mean tolerance?" in solved.ending.err

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from ..formats.test_tntp import NET, TRIPS
-from ..macros.support import TIGHT, Solved
+from ..macros.support import TIGHT, SolvedTinyCity
 from ..support import TINY_CITY, load_case, read_rows, write
 
 CASE = load_case("tiny-city")
@@ -31,7 +31,7 @@ def by(rows, *keys):
 
 def test_the_changes_between_two_known_equilibria(mapocho):
     base, heavy = CASE["expected"], CASE["heavy"]
-    solve(mapocho, "B")
+    SolvedTinyCity(mapocho, *TIGHT)
     solve(mapocho, "P", f"~update productions.trips = {heavy['production_factor']} * trips")
     tables = compared(mapocho)
     for mode, row in by(tables["modes"], "mode").items():
@@ -63,7 +63,7 @@ def test_the_changes_between_two_known_equilibria(mapocho):
 
 def test_a_gift_on_every_trip_of_one_class_is_its_benefit_alone(mapocho):
     own = "where purpose=work, class=car"
-    solve(mapocho, "B")
+    SolvedTinyCity(mapocho, *TIGHT)
     solve(
         mapocho,
         "P",
@@ -96,7 +96,7 @@ def test_the_benefit_is_the_area_under_the_demand_curve(mapocho):
 
 def test_links_lines_and_zones_are_matched_by_name(mapocho, tiny_folder):
     """The project has a further zone that nobody uses, and its line M1e has another name."""
-    solve(mapocho, "B")
+    SolvedTinyCity(mapocho, *TIGHT)
     with (tiny_folder / "network.in").open("a") as file:
         file.write("t nodes\na* 7 9 9\nt links\na 7 11 1 c 1 1 2 1 900 0.1\n")
     lines = tiny_folder / "lines.in"
@@ -119,7 +119,7 @@ def test_links_lines_and_zones_are_matched_by_name(mapocho, tiny_folder):
 
 
 def test_a_benefit_that_is_not_defined_is_left_blank(mapocho):
-    solve(mapocho, "B")
+    SolvedTinyCity(mapocho, *TIGHT)
     solve(mapocho, "P", "~update attractions.trips = 0 where zone=1")
     tables = compared(mapocho)
     blank = [row["purpose"] for row in tables["benefits"] if row["utility"] is None]
@@ -128,7 +128,7 @@ def test_a_benefit_that_is_not_defined_is_left_blank(mapocho):
 
 
 def test_a_noisy_run_is_warned_of_and_a_voided_one_refused(mapocho):
-    Solved(mapocho, TINY_CITY, "tolerance=0.1")
+    SolvedTinyCity(mapocho, "tolerance=0.1")
     shutil.copytree("B", "P")
     assert "may hide a small project" in mapocho("compare", "--bank", "P", "--against", "B").err
     write("halve.mac", "~+;2.41;1;y;hdwy;hdwy / 2;;all;4;q\n")

@@ -10,8 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 from ..formats.test_tntp import NET, TRIPS
-from ..macros.support import TIGHT, Solved
-from ..support import TINY_CITY, load_case, write
+from ..macros.support import TIGHT, Solved, SolvedTinyCity
+from ..support import load_case, write
 
 CASE = load_case("tiny-city")
 MAPS = ["auto", "congestion", "transit"]
@@ -108,7 +108,7 @@ def test_the_figures_are_the_known_ones(mapocho, tiny_folder, report):
 
 
 def test_the_maps_show_a_links_figures_and_zoom_and_move(mapocho, report):
-    solved, page = Solved(mapocho, TINY_CITY, *TIGHT), report()
+    solved, page = SolvedTinyCity(mapocho, *TIGHT), report()
     assert maps(page) == MAPS
     canvas, tip = page.locator("#map-auto canvas"), page.locator("#map-auto .tip")
     assert canvas.evaluate(PIXELS, BLUE) > 500
@@ -151,8 +151,8 @@ def test_the_maps_show_a_links_figures_and_zoom_and_move(mapocho, report):
 
 
 def test_a_project_has_maps_of_its_changes(mapocho, report):
-    Solved(mapocho, TINY_CITY, *TIGHT)
-    project = Solved(mapocho, TINY_CITY, bank="P")
+    SolvedTinyCity(mapocho, *TIGHT)
+    project = SolvedTinyCity(mapocho, bank="P")
     write("free.mac", "~update modes.money_per_trip = -9 where mode=bs mt bm\n~<stgo\n")
     project.run(macro="free")
     page = report("--against", "B", bank="P")
@@ -189,7 +189,7 @@ def test_names_and_descriptions_stay_text(mapocho, tiny_folder, report):
 
 
 def test_a_run_that_stopped_early_is_reported_as_such(mapocho, report):
-    Solved(mapocho, TINY_CITY, "max_loops=1", "tolerance=0", status=3)
+    SolvedTinyCity(mapocho, "max_loops=1", "tolerance=0", status=3)
     assert "Not certified" in mapocho("report", "r.html", "--bank", "B").err
     page = report()
     assert page.inner_text(".verdict").startswith("Not certified")

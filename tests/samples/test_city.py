@@ -12,8 +12,8 @@ from mapocho.formats.model_folder.reading import read_model
 from mapocho.samples.city import city_files, write_city
 from mapocho.samples.sizes import SIZES
 
-from ..macros.support import Solved
-from ..support import Modeller, public_data, read_rows, write
+from ..macros.support import Solved, write_small_city
+from ..support import Modeller, once, public_data, read_rows, write
 
 
 def test_the_seed_decides_the_city():
@@ -21,10 +21,14 @@ def test_the_seed_decides_the_city():
     assert first == again and first["network.in"][1:] != other["network.in"][1:]
 
 
+def copy_sample(size):
+    once(("sample", size), lambda: write_city(Path("city"), SIZES[size])).copy("city")
+    return Path("city")
+
+
 @pytest.mark.parametrize("size", SIZES)
 def test_a_sample_is_sound_complete_and_labelled(size):
-    write_city(Path("city"), SIZES[size])
-    model = read_model(Path("city"))
+    model = read_model(copy_sample(size))
     tables = {table.name: table.select() for table in model.tables}
     assert not model.warnings
     assert " ".join(row["mode"] for row in tables["modes"]) == "wk ad ap tx tc bs mt bm tm dm pm"
@@ -37,7 +41,7 @@ def test_a_sample_is_sound_complete_and_labelled(size):
 
 
 def test_any_number_of_threads_gives_the_same_bits(mapocho, monkeypatch):
-    write_city(Path("city"), SIZES["small"])
+    write_small_city("city")
     results = []
     for threads in "13":
         monkeypatch.setenv("MAPOCHO_THREADS", threads)
@@ -46,12 +50,22 @@ def test_any_number_of_threads_gives_the_same_bits(mapocho, monkeypatch):
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize(("name", "vehicles"), [("paper", 294_000), ("santiago", 330_000)])
-@pytest.mark.long(seconds=150)
-def test_a_full_size_city_converges_and_keeps_its_trips(mapocho, name, vehicles):
-    folder = public_data("models/santiago") if name == "santiago" else Path("city")
-    if name == "paper":
-        write_city(folder, SIZES["paper"])
+def test_the_city_of_the_papers_size_converges_and_keeps_its_trips(mapocho):
+    check_full_size(mapocho, copy_sample("paper"), vehicles=294_000)
+
+
+def test_a_halved_headway_draws_riders_within_three_loops(mapocho):
+    check_halved_headway(Solved(mapocho, write_small_city("city")), "M1R")
+
+
+@pytest.mark.full_size
+def test_santiago_converges_and_keeps_its_trips(mapocho, monkeypatch):
+    monkeypatch.delenv("MAPOCHO_THREADS")
+    solved = check_full_size(mapocho, public_data("models/santiago"), vehicles=330_000)
+    check_halved_headway(solved, "L1I")
+
+
+def check_full_size(mapocho, folder, vehicles):
     solved = Solved(mapocho, folder)
     last = solved.rows("convergence")[-1]
     assert float(last["residual"]) <= 1e-3
@@ -70,8 +84,11 @@ def test_a_full_size_city_converges_and_keeps_its_trips(mapocho, name, vehicles)
         load = (view.values("volau", "link") + view.values("volad", "link"))[streets]
         assert 0.01 < np.mean(load > view.values("ul2", "link")[streets]) < 0.25
     assert mapocho("certify", "--bank", "B").status == 0
+    return solved
 
-    line = "M1R" if name == "paper" else "L1I"
+
+def check_halved_headway(solved, line):
+    totals = solved.mode_totals()
     write("halve.mac", f"~+;2.41;1;y;hdwy;hdwy / 2;;line={line};;4;q\n~<stgo max_loops=3\n")
     solved.run(macro="halve")
     assert solved.mode_totals()["mt"] > totals["mt"]

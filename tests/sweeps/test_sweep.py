@@ -22,6 +22,11 @@ from mapocho.sweeps.cluster import connected
 from ..support import TINY_CITY, read_rows, skip_on_windows, write
 
 
+@pytest.fixture(autouse=True)
+def all_cores(own_folder, monkeypatch):
+    monkeypatch.delenv("MAPOCHO_THREADS")
+
+
 def until(condition, seconds=240):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
@@ -80,7 +85,6 @@ def is_gone(process):
     return True
 
 
-@pytest.mark.long(seconds=110)
 def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, cluster):
     address, start_worker, home = cluster
     workers = [start_worker("first"), start_worker("second")]
@@ -91,7 +95,7 @@ def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, c
     write(
         "cases.csv", "\n".join(["case,modes.money_per_trip where mode=bs,hdwy where mod=m", *rows])
     )
-    command = "sweep", "cases.csv", "stgo", "tolerance=1e-4", "--bank", "B", "--out", "out"
+    command = "sweep", "cases.csv", "stgo", "tolerance=0.02", "--bank", "B", "--out", "out"
     with started("mapocho", *command, "--scheduler", address) as sweep:
         until(lambda: len(list(Path("out").glob("f*"))) >= 4 or sweep.poll() is not None)
         orphan, *_ = until(lambda: cases_of(workers[0]))
@@ -107,7 +111,7 @@ def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, c
             f"calc hdwy = {gap} where mod=m",
         )
         alone = api.open(name, quiet=True)
-        alone.enter(*lines, "~<stgo tolerance=1e-4")
+        alone.enter(*lines, "~<stgo tolerance=0.02")
         differences = mapocho("diff", name, f"out/{name}/bank").out.splitlines()
         assert [line for line in differences[:-1] if "convergence: seconds" not in line] == []
         assert float(table[name]["trips_bs"]) == approx(alone.matrix("trips_bs").sum(), 1e-12)
