@@ -130,8 +130,7 @@ class Reading(Access):
         with one_call(False) as screen, self._reading() as bank, Access(base)._reading() as other:
             comparison = compare(bank, other)
             screen.warnings += comparison.notes
-        listings = [*comparison.summaries, *comparison.details]
-        return {each.name: frame_of_rows(each.columns, each.rows) for each in listings}
+        return {each.name: frame_of_rows(each.columns, each.rows) for each in comparison.listings}
 
     def report(
         self, file: StrPath, against: StrPath | None = None, tolerance: float | None = None

@@ -1,5 +1,7 @@
 """The command lines that bring data into a bank, take them out, and report on results."""
 
+import json
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -7,7 +9,9 @@ from typing import Any
 import click
 
 from ..formats.options import ExportOptions, ImportOptions, export_parameters, import_parameters
-from .options import PATH, bank_option, json_option, terminal, tolerance_option
+from .options import PATH, Status, bank_option, json_option, opened, terminal, tolerance_option
+
+_ROWS_SHOWN = 8
 
 
 @click.command("import")
@@ -15,11 +19,9 @@ from .options import PATH, bank_option, json_option, terminal, tolerance_option
 @bank_option
 def import_(files: Sequence[str], bank: Path, **options: Any) -> None:
     """Read batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP or GTFS: all or none."""
-    from ..databank.bank import Bank
     from ..history.imports import import_step
 
-    with Bank.open(bank) as opened:
-        import_step(opened, files, ImportOptions(**options), terminal())
+    import_step(opened(bank, write=True), files, ImportOptions(**options), terminal())
 
 
 @click.command()
@@ -32,13 +34,11 @@ def export(name: str, file: str, bank: Path, **options: Any) -> None:
     links, turns, lines, segments, modes, vehicles, functions, groups, flows. FILE ends in .csv,
     .xlsx, .in, .nwp, .omx, .mtx, .emx, .tntp or .geojson. For model and gmns it is a folder.
     """
-    from ..databank.bank import Bank
     from ..formats.exporting import plan_export
 
     screen = terminal()
-    with Bank.open(bank, write=False) as opened:
-        planned = plan_export(opened, name, Path(file), ExportOptions(**options), screen.warn)
-        planned.write()
+    planned = plan_export(opened(bank), name, Path(file), ExportOptions(**options), screen.warn)
+    planned.write()
     screen.write(planned.summary)
 
 
@@ -48,9 +48,20 @@ def export(name: str, file: str, bank: Path, **options: Any) -> None:
 @bank_option
 def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
     """Measure how far the stored STGO results are from an equilibrium."""
-    from .results import show_certificate
+    from ..certificate.verdict import certify
 
-    return show_certificate(bank, tolerance, as_json, terminal())
+    certificate = certify(opened(bank), tolerance)
+    findings, largest = certificate.findings, sys.float_info.max  # JSON has no infinity
+    fields = {
+        "ok": certificate.ok,
+        "residuals": {each.condition: min(each.residual, largest) for each in findings},
+        "limits": {each.condition: each.limit for each in findings},
+        "failed": {each.condition: each.where for each in findings if not each.ok},
+        "tolerance": certificate.tolerance,
+        "notes": certificate.notes,
+    }
+    terminal().write(json.dumps(fields, indent=2) if as_json else repr(certificate))
+    return Status.DONE if certificate.ok else Status.NOT_MET
 
 
 @click.command()
@@ -60,9 +71,28 @@ def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
 @bank_option
 def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
     """Show what a project changes: trips, volumes, hours and user benefit."""
-    from .results import show_comparison
+    from ..formats.text_files import write_lines
+    from ..reports.comparison import compare
 
-    show_comparison(bank, against, out, as_json, terminal())
+    comparison, screen = compare(opened(bank), opened(against)), terminal()
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+        for listing in comparison.listings:
+            write_lines(out / f"{listing.name}_compared.csv", listing.csv_lines())
+    if as_json:
+        tables = {listing.name: listing.records() for listing in comparison.listings}
+        return screen.write(json.dumps({**tables, "notes": comparison.notes}))
+    screen.write(f"The project {bank} against the base {against}")
+    for listing in [
+        *comparison.summaries,
+        *(each.first(_ROWS_SHOWN) for each in comparison.details),
+    ]:
+        screen.write(f"\n{listing.title}" + (", the largest changes" if listing.left_out else ""))
+        screen.columns(listing.columns, listing.readable(), header=True)
+    if out:
+        screen.write(f"\nWrote the whole tables to {out}")
+    for note in comparison.notes:
+        screen.warn(note)
 
 
 @click.command()
@@ -72,9 +102,12 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
 @bank_option
 def report(file: Path, against: Path | None, tolerance: float | None, bank: Path) -> None:
     """Write one self-contained page of charts, maps and the certificate."""
-    from .results import write_report
+    from ..reports.page import write_report
 
-    write_report(bank, against, file, tolerance, terminal())
+    warnings = write_report(file, opened(bank), opened(against) if against else None, tolerance)
+    terminal().write(f"Wrote {file}")
+    for warning in warnings:
+        terminal().warn(warning)
 
 
 COMMANDS = import_, export, certify, compare, report

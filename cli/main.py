@@ -116,7 +116,6 @@ def _spare_library_threads() -> None:
         with suppress(RuntimeError):
             return threading.Thread(daemon=True).start()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    return None
 
 
 def main() -> None:

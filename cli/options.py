@@ -1,4 +1,4 @@
-"""What the commands share: their options, exit statuses, screen and keyboard."""
+"""What the commands share: their options, exit statuses, bank, screen and keyboard."""
 
 import io
 import sys
@@ -13,6 +13,7 @@ import click
 from .shell_completion import macros_beginning
 
 if TYPE_CHECKING:
+    from ..databank.bank import Bank
     from ..interpreter.language.keyboard import Keyboard
     from ..modules.dialog.permissions import Permissions
     from ..reports.terminal import Terminal
@@ -54,10 +55,18 @@ tolerance_option = click.option(
 )
 
 
+def _without_options(context: click.Context, _: object, arguments: Sequence[str]) -> Sequence[str]:
+    """Refuse a mistyped option. Click lets it through, as an argument may be a negative number."""
+    for word in (argument for argument in arguments if argument.startswith("--")):
+        known = [name for each in context.command.params for name in each.opts]
+        raise click.NoSuchOption(word, possibilities=get_close_matches(word, known, n=1))
+    return arguments
+
+
 def macro_arguments(command: _Command) -> _Command:
     """Give a command the name of a macro, and that macro's own arguments."""
-    command = click.argument("arguments", nargs=-1, metavar="[ARG]...")(command)
-    return click.argument("macro", shell_complete=macros_beginning)(command)
+    own = click.argument("arguments", nargs=-1, metavar="[ARG]...", callback=_without_options)
+    return click.argument("macro", shell_complete=macros_beginning)(own(command))
 
 
 def permission_options(command: _Command) -> _Command:
@@ -80,16 +89,11 @@ def permissions_for(words: Sequence[str], allow_shell: bool, allow_outside: bool
     return Permissions.for_arguments(allow_shell, allow_outside, words)
 
 
-def macro_line(macro: str, arguments: Sequence[str]) -> list[str]:
-    """Return a macro's name and arguments, refusing a mistyped option among them.
+def opened(path: Path, write: bool = False) -> "Bank":
+    """Return the bank in a folder, which stays open until the command ends."""
+    from ..databank.bank import Bank
 
-    Click lets unknown options through, since an argument may be a negative number.
-    """
-    if options := [argument for argument in arguments if argument.startswith("--")]:
-        known = [name for each in click.get_current_context().command.params for name in each.opts]
-        close = get_close_matches(options[0], known, n=1)
-        raise click.NoSuchOption(options[0], possibilities=close)
-    return [macro, *arguments]
+    return click.get_current_context().with_resource(Bank.open(path, write))
 
 
 def terminal() -> "Terminal":

@@ -6,7 +6,7 @@ import click
 
 from ..common import interrupts
 from ..formats.options import decimal_mark, decimal_option
-from .options import PATH, bank_option, macro_arguments, macro_line, permission_options, terminal
+from .options import PATH, bank_option, macro_arguments, permission_options, terminal
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -44,7 +44,6 @@ def sweep(no_banks: bool, decimal: str | None, **options: Any) -> int:
 
     if options["scheduler"] and options["workers"]:
         raise click.UsageError("--workers is for this machine; a scheduler has its own")
-    options["arguments"] = macro_line(options["macro"], options["arguments"])[1:]
     settings = Settings(keeps_banks=not no_banks, decimal_mark=decimal_mark(decimal), **options)
     with interrupts.time_limit(None):  # so that a request to end also ends the cases
         return sweep(settings, terminal())

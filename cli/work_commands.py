@@ -2,14 +2,30 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..common import VERSION, interrupts
+from ..common.errors import ReadOnlyError
 from ..formats.options import decimal_mark, decimal_option
 from . import options
-from .options import PATH, bank_option, keyboard, macro_line, permissions_for, terminal
+from .options import PATH, Status, bank_option, keyboard, permissions_for, terminal
+
+if TYPE_CHECKING:
+    from ..databank.bank import Bank
+
+
+def _open_for_work(path: Path, read_only: bool) -> "Bank":
+    """Open a bank for a session. One that cannot be written is read, and refuses each change."""
+    if not read_only:
+        try:
+            return options.opened(path, write=True)
+        except ReadOnlyError as error:
+            terminal().warn(f"{error.cause}; it is open for reading")
+    bank = options.opened(path)
+    bank.storage.refuses_changes = True
+    return bank
 
 
 @click.command(hidden=True)
@@ -35,14 +51,12 @@ def ng(context: click.Context, /, user: str, max_seconds: float | None, **allow:
 def console(bank: Path, read_only: bool, **allow: bool) -> int:
     """Work on a bank by dialog. Answers may be piped in."""
     from ..interpreter.runs import run_console
-    from .running import open_for_work
 
-    screen = terminal()
-    with open_for_work(bank, read_only, screen) as opened:
-        number, title = opened.scenario.number, opened.scenario.title
-        screen.write(f"Mapocho {VERSION}. Bank {bank}, scenario {number}: {title}")
-        screen.write("Enter a module number or a command. help lists them, Tab completes, q ends.")
-        return run_console(opened, screen, keyboard(screen), permissions_for((), **allow))
+    screen, opened = terminal(), _open_for_work(bank, read_only)
+    number, title = opened.scenario.number, opened.scenario.title
+    screen.write(f"Mapocho {VERSION}. Bank {bank}, scenario {number}: {title}")
+    screen.write("Enter a module number or a command. help lists them, Tab completes, q ends.")
+    return run_console(opened, screen, keyboard(screen), permissions_for((), **allow))
 
 
 @click.command()
@@ -71,11 +85,22 @@ def new(bank: Path, folder: Path | None, warm: Path | None, decimal: str | None)
 @options.permission_options
 def run(macro: str, arguments: Sequence[str], bank: Path, **flags: Any) -> int:
     """Run a macro from this folder, or a standard one such as stgo."""
-    from .running import Watching, run_watched
+    from ..interpreter.language.watchers import Profile, Trace
+    from ..interpreter.runs import Run
 
-    line, screen = macro_line(macro, arguments), terminal()
-    allowed = permissions_for(arguments, flags.pop("allow_shell"), flags.pop("allow_outside"))
-    return run_watched(bank, line, Watching(**flags), screen, keyboard(screen), allowed)
+    allowed = permissions_for(arguments, flags["allow_shell"], flags["allow_outside"])
+    opened, screen = _open_for_work(bank, flags["read_only"]), terminal()
+    run = Run(opened, screen, keyboard(screen), allowed, console=False)
+    run.start(macro, arguments)
+    processor = run.processor
+    processor.offers_debugger = processor.keyboard.interactive
+    if flags["trace"]:
+        processor.watchers.append(Trace(processor))
+    if flags["profile"]:
+        processor.watchers.append(Profile(processor))
+    run.debug(flags["debug"], flags["breakpoints"])
+    with interrupts.time_limit(flags["max_seconds"]):
+        return run.finish()
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -85,10 +110,20 @@ def run(macro: str, arguments: Sequence[str], bank: Path, **flags: Any) -> int:
 @options.permission_options
 def check(macro: str, arguments: list[str], bank: Path | None, verbose: bool, **allow: bool) -> int:
     """Find a macro's mistakes by a dry run, which computes and changes nothing."""
-    from . import running
+    from ..databank.bank import Bank
+    from ..interpreter.checker.passes import check_macro
 
-    allowed = permissions_for(arguments, **allow)
-    return running.check(bank, macro_line(macro, arguments), verbose, terminal(), allowed)
+    allowed, screen, status = permissions_for(arguments, **allow), terminal(), Status.DONE
+    opened = options.opened(bank or Path()) if bank or Bank.exists(Path()) else None
+    for severity, error in check_macro(opened, macro, arguments, allowed, verbose):
+        if severity == "fault":
+            screen.error(error)
+            status = Status.FAULT
+        elif severity == "warning":
+            screen.warn(str(error))
+        else:
+            screen.write(f"note: {error}")
+    return status
 
 
 @click.command()

@@ -41,6 +41,11 @@ class Comparison(NamedTuple):
     links: dict[Assignment, LinkChanges]
     notes: list[str]
 
+    @property
+    def listings(self) -> list[Listing]:
+        """The summaries, and then the details."""
+        return [*self.summaries, *self.details]
+
 
 _VOLUMES: dict[Assignment, tuple[str, Callable[[Bank], Floats]]] = {
     "auto": ("Auto volume by link", lambda bank: bank.view().doubles("volau", "link")),

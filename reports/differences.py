@@ -106,8 +106,8 @@ class Differences:
                 yield f"{name} of {kind}s is only in the {which}"
             elif name not in (*IDS[kind], *POSITIONS[kind]) and len(shared[0]):
                 before, after = (
-                    _column(view.scenario, kind, name)[rows]
-                    for view, rows in zip(views, shared, strict=True)
+                    _column(old, kind, name)[shared[0]],
+                    _column(new, kind, name)[shared[1]],
                 )
                 differ, worst = self._differing(before, after)
                 if differ.any():
@@ -138,14 +138,11 @@ class Differences:
         for column in (each for each in old.columns if each in new.columns and rows):
             cells = [[row[t.position(column)] for row in t.rows[:rows]] for t in (old, new)]
             is_numeric = all(NUMBER.fullmatch(cell) for own in cells for cell in own)
-            differ, worst = self._differing(
-                *(np.array(own, float if is_numeric else str) for own in cells)
-            )
+            before, after = np.array(cells, float if is_numeric else str)
+            differ, worst = self._differing(before, after)
             if differ.any():
-                yield (
-                    f"{column} in {differ.sum()} of {rows} rows, most in row {worst + 1}: "
-                    f"{cells[0][worst]}, then {cells[1][worst]}"
-                )
+                where = f"{differ.sum()} of {rows} rows, most in row {worst + 1}"
+                yield f"{column} in {where}: {cells[0][worst]}, then {cells[1][worst]}"
 
 
 def _of_fields(old: object, new: object, *names: str) -> Iterator[str]:
@@ -161,11 +158,8 @@ def _of_fields(old: object, new: object, *names: str) -> Iterator[str]:
 def _cells(matrix: Matrix, zones: Ints) -> Array:
     if matrix.cells is None or matrix.zones is None:
         return np.array(matrix.fill)
-    if len(matrix.zones.array) == len(zones):
-        return matrix.cells.array
-    return np.asarray(
-        matrix.cells.array[np.ix_(*[find(matrix.zones.array, zones)] * len(matrix.dimensions))]
-    )
+    cells, own = matrix.cells.array, matrix.zones.array
+    return cells if len(own) == len(zones) else cells[np.ix_(*[find(own, zones)] * cells.ndim)]
 
 
 def _column(scenario: Scenario, kind: Kind, name: str) -> Array:

@@ -103,19 +103,13 @@ def trip_lengths(solution: Solution) -> list[Lengths]:
     if not by_purpose:
         return []
     edges = _round_edges(float(km[sum(by_purpose.values()) > 0].max()))
-    observed = {
-        row["purpose"]: number(row, "mean_km") for row in _rows_if_any(solution, "observed_lengths")
-    }
-    return [
-        Lengths(
-            purpose,
-            float(shares @ km),
-            observed.get(purpose),
-            edges,
-            np.histogram(km, edges, weights=shares)[0],
-        )
-        for purpose, shares in by_purpose.items()
-    ]
+    rows = _rows_if_any(solution, "observed_lengths")
+    observed = {row["purpose"]: number(row, "mean_km") for row in rows}
+    lengths = []
+    for purpose, shares in by_purpose.items():
+        by_bin = np.histogram(km, edges, weights=shares)[0]
+        lengths.append(Lengths(purpose, float(shares @ km), observed.get(purpose), edges, by_bin))
+    return lengths
 
 
 def _round_edges(longest: float) -> Floats:

@@ -1,6 +1,6 @@
 """A table of figures, which a terminal, a file and a page each show in their own way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.numbers import exact
 from ..databank.tables import Table
+from ..formats.sheets.csv_export import table_lines
 
 # None is a figure that is not defined.
 Cell = str | float | None
@@ -39,10 +40,10 @@ class Listing(NamedTuple):
         """Return each row as its cells by column."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
-    def table(self) -> Table:
-        """Return it as a table of text, with every digit."""
+    def csv_lines(self) -> Iterator[str]:
+        """Yield it as the lines of a CSV file, with every digit."""
         rows = [[exact(c) if isinstance(c, float) else _text(c) for c in row] for row in self.rows]
-        return Table(self.name, self.columns, rows)
+        return table_lines(Table(self.name, self.columns, rows))
 
     def readable(self) -> list[list[str]]:
         """Return the cells rounded for the eye: a column's figures all have the same decimals."""

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import jinja2
 
 from ..certificate.solution import Solution, is_solved, number
-from ..certificate.verdict import Certificate, certify
+from ..certificate.verdict import certify
 from ..common import VERSION
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..formats.model_folder.staleness import stale_notes
 from ..formats.text_files import write_lines
 from . import charts
-from .comparison import Comparison, compare
+from .comparison import compare
 from .indicators import (
     line_figures,
     mode_totals,
@@ -33,14 +33,6 @@ _FILES = Path(__file__).parent
 _LONGEST_LIST = 15
 
 
-class Page(NamedTuple):
-    """A report's HTML, and what it found that the user should be warned of."""
-
-    html: str
-    certificate: Certificate | None
-    stale: list[str]
-
-
 class _Section(NamedTuple):
     chart: str
     listing: Listing
@@ -48,21 +40,16 @@ class _Section(NamedTuple):
 
 
 def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | None) -> list[str]:
-    """Write a bank's report. Return warnings if its results are out of date, or not certified."""
+    """Write a bank's report. Return warnings if its results are out of date, or not certified.
+
+    If STGO has not solved the bank, the report has what its assignments allow.
+    """
     if file.suffix.lower() not in (".html", ".htm"):
         raise MapochoError(f"a report is a web page, and {file} is not", "name a .html file")
-    html, certificate, stale = report_page(bank, base, tolerance)
-    write_lines(file, [html])
-    if certificate and not certificate.ok:
-        return [*stale, " ".join([certificate.verdict, *certificate.notes])]
-    return stale
-
-
-def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
-    """Make a bank's report. If STGO has not solved it, that is what its assignments allow."""
     require_results(bank)
     comparison = compare(bank, base) if base else None
-    stale = [note for each in (bank, base) if each for note in stale_notes(each)]
+    banks = [bank, base] if base else [bank]
+    stale = [note for each in banks for note in stale_notes(each)]
     parts: dict[str, Any] = {"certificate": None}
     if is_solved(bank):
         solution = Solution(bank)
@@ -80,8 +67,12 @@ def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
     script = (_FILES / "maps.js").read_text("utf-8")
     loader = jinja2.FileSystemLoader(_FILES)
     pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    atlas = Atlas(banks)
+    layers = list(layers_of(bank, comparison)) if atlas.span else []
     html = pages.get_template("page.html").render(
-        parts | _maps(bank, base, comparison),
+        parts,
+        layers=layers,
+        atlas=atlas.data(layers) if layers else None,
         title=bank.scenario.title or _name(bank),
         name=_name(bank),
         base=base and {"name": _name(base), "title": base.scenario.title},
@@ -89,13 +80,16 @@ def report_page(bank: Bank, base: Bank | None, tolerance: float | None) -> Page:
         totals=network_totals(bank),
         comparison=comparison,
         stale=stale,
-        without_paths=partial(_without_paths, [bank, base] if base else [bank]),
+        without_paths=partial(_without_paths, banks),
         longest_list=_LONGEST_LIST,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         version=VERSION,
     )
-    return Page(html, parts["certificate"], stale)
+    write_lines(file, [html])
+    if (certificate := parts["certificate"]) and not certificate.ok:
+        return [*stale, " ".join([certificate.verdict, *certificate.notes])]
+    return stale
 
 
 def _without_paths(banks: list[Bank], note: str) -> str:
@@ -108,12 +102,6 @@ def _name(bank: Bank) -> str:
     """Return a bank's name. A whole path would tell a reader of the page more than they need."""
     path = bank.storage.path
     return path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
-
-
-def _maps(bank: Bank, base: Bank | None, comparison: Comparison | None) -> dict[str, Any]:
-    atlas = Atlas([bank, base] if base else [bank])
-    layers = list(layers_of(bank, comparison)) if atlas.span else []
-    return {"layers": layers, "atlas": atlas.data(layers) if layers else None}
 
 
 def _convergence(solution: Solution) -> _Section:

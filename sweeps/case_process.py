@@ -90,9 +90,8 @@ def _change(job: Job, bank: Bank, log: _Log) -> None:
             selection = {"where": where} if where else {}
             call(bank, "calculate", {"result": result, "expression": value, **selection}, log)
         except MapochoError as error:
-            error.details.append(
-                ("change", f"{result} = {value}" + (f" where {where}" if where else ""))
-            )
+            change = f"{result} = {value} where {where}" if where else f"{result} = {value}"
+            error.details.append(("change", change))
             raise error.at(Place(*job.place)) from None
 
 

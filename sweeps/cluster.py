@@ -33,21 +33,6 @@ _CONNECT_SECONDS, _POLL_SECONDS = 10, 0.2
 _KEPT = "the finished cases are kept; run the sweep again to go on"
 
 
-@contextmanager
-def _quiet_dask() -> Iterator[None]:
-    """Silence Dask's log, which would repeat with tracebacks what the sweep says in a line."""
-    parts = (f"distributed.{part}" for part in ("client", "worker", "scheduler"))
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio", *parts)]
-    levels = [each.level for each in loggers]
-    for each in loggers:
-        each.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for each, level in zip(loggers, levels, strict=True):
-            each.setLevel(level)
-
-
 def local_workers(cases: int) -> int:
     """Return how many cases to run at once: one a core, as far as the memory allows."""
     budgets = int(MEMORY_LIMIT // (memory_budget() or 1))
@@ -60,7 +45,9 @@ def connected(scheduler: str | None, workers: int, home: Path) -> Iterator[Any]:
 
     A local cluster is threads of this process, which only start the cases' own processes.
     """
-    with _quiet_dask(), ExitStack() as opened:
+    with ExitStack() as opened:
+        logging.disable()  # Dask would repeat with tracebacks what the sweep says in a line
+        opened.callback(logging.disable, logging.NOTSET)
         address = scheduler
         if scheduler is None:
             opened.enter_context(dask.config.set({"temporary-directory": str(home)}))
@@ -133,10 +120,9 @@ class Dispatcher:
                         self._client.run(worker.clear, self._sweep, on_error="ignore")
 
     def _workers(self) -> list[str]:
-        try:
+        addresses = None
+        with suppress(OSError, RuntimeError, AttributeError):
             addresses = list(self._client.nthreads()) if self._client.status == "running" else None
-        except (OSError, RuntimeError, AttributeError):
-            addresses = None
         if addresses is None:
             raise MapochoError("the scheduler has gone", _KEPT)
         if not addresses and not self._is_waiting:

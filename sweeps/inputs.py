@@ -61,12 +61,6 @@ def travelling_argument(argument: str) -> str:
     return argument
 
 
-def travelling_search_path() -> str:
-    """Return E2MACROS, with its folders named as a case will find them."""
-    entries = filter(None, os.environ.get("E2MACROS", "").split(";"))
-    return ";".join(travelling_name(Path(entry.replace("\\", "/"))) for entry in entries)
-
-
 def files_under(path: Path) -> list[Path]:
     """Return all the files within a folder, or a file itself."""
     return sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]

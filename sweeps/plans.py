@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Sequence
 from functools import cache
 from itertools import takewhile
@@ -16,14 +17,7 @@ from ..databank.storage.records import fingerprint
 from ..formats.text_files import locate
 from ..interpreter.language.macro_files import STANDARD_MACROS, MacroLibrary
 from .cases import Case
-from .inputs import (
-    Needs,
-    digest_of_file,
-    files_under,
-    travelling_argument,
-    travelling_name,
-    travelling_search_path,
-)
+from .inputs import Needs, digest_of_file, files_under, travelling_argument, travelling_name
 from .jobs import Job, Outcome
 
 
@@ -75,7 +69,8 @@ class Planner:
         inputs = {str(path): self.digest(path) for path in files}
         contents = {travelling_name(Path(name)): of for name, of in inputs.items() if of}
         folders = sorted(map(travelling_name, needs.folders))
-        imports, search_path = list(map(travelling_name, case.files)), travelling_search_path()
+        imports = list(map(travelling_name, case.files))
+        macro_folders = filter(None, os.environ.get("E2MACROS", "").replace("\\", "/").split(";"))
         is_standard = self.macro.path.is_relative_to(STANDARD_MACROS)
         job = Job(
             (case.place.file, case.place.line),
@@ -86,7 +81,7 @@ class Planner:
             contents,
             folders,
             _working_folder([*contents, *folders]),
-            search_path,
+            ";".join(travelling_name(Path(folder)) for folder in macro_folders),
             settings.allow_shell,
             settings.allow_outside,
             settings.max_seconds,

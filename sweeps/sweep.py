@@ -14,7 +14,6 @@ from ..certificate.solution import Solution
 from ..common.errors import MapochoError, NotConvergedError
 from ..databank.bank import Bank
 from ..databank.storage.copies import copy_bank
-from ..formats.sheets.csv_export import table_lines
 from ..formats.text_files import locate, write_bytes, write_lines
 from ..reports.comparison import noise
 from ..reports.headlines import headlines, scalars
@@ -156,7 +155,7 @@ def sweep(settings: Settings, screen: Terminal) -> int:
 
 
 def _show(summary: Summary, out: Path, screen: Terminal) -> None:
-    write_lines(out / TABLE, table_lines(summary.whole().table()))
+    write_lines(out / TABLE, summary.whole().csv_lines())
     write_bytes(out / PLOT, summary.plot())
     brief = summary.brief()
     screen.write("")
