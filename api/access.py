@@ -15,9 +15,9 @@ from os import PathLike
 from pathlib import Path
 
 from .common import interrupts
+from .common.arrays import Array
 from .common.errors import MapochoError, OutOfMemoryError, ReadOnlyError
 from .databank import bank as databank
-from .databank.storage.at_hand import AtHand
 from .reports.terminal import Terminal
 
 StrPath = str | PathLike[str]
@@ -102,7 +102,7 @@ class Access:
         self.path = Path(path).expanduser().absolute()
         self.read_only, self.quiet = read_only, quiet
         self.allow_shell, self.allow_outside = allow_shell, allow_outside
-        self._at_hand: AtHand = {}  # the current scenario's arrays, between calls
+        self._at_hand: dict[str, Array] = {}  # the current scenario's arrays, between calls
 
     @contextmanager
     def _reading(self, scenario: int | None = None) -> Iterator[databank.Bank]:
@@ -116,8 +116,7 @@ class Access:
     def _writing(self) -> Iterator[tuple[databank.Bank, PythonScreen]]:
         if self.read_only:
             raise ReadOnlyError(f"the bank {self.path} is open for reading only")
-        with (
-            one_call(not self.quiet) as screen,
-            databank.Bank.open(self.path, at_hand=self._at_hand) as bank,
-        ):
+        with one_call(not self.quiet) as screen, databank.Bank.open(self.path) as bank:
+            bank.storage.objects.at_hand = self._at_hand
             yield bank, screen
+            self._at_hand = bank.storage.objects.in_memory(bank.scenario.arrays())

@@ -25,7 +25,6 @@ from .network import vertex_tables
 from .network.attributes import NetworkView
 from .network.scenario import Extra, Kind, Scenario
 from .provenance import Origin, changed_columns
-from .storage.at_hand import AtHand, StoreWithMemory
 from .storage.catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .storage.checkpoints import BOOKKEEPING, OBJECTS_NAME, Storage
 from .storage.ledger import LEDGER_NAME
@@ -77,12 +76,11 @@ def _check_no_remains(path: Path) -> None:
         raise _lost_catalogue(path)
 
 
-def open_storage(path: Path, write: bool, objects: ObjectStore | None = None) -> Storage:
+def open_storage(path: Path, write: bool) -> Storage:
     """Open a bank's catalogue, and decode none of its entries yet.
 
     One process may write; any number read the last checkpoint.
     """
-    storage = Storage(path, _budget(), objects)
     if not Bank.exists(path):
         _check_no_remains(path)
         if (marker := path.absolute() / MARKER).exists():
@@ -95,7 +93,8 @@ def open_storage(path: Path, write: bool, objects: ObjectStore | None = None) ->
             "name its folder, or make one with: mapocho new FOLDER",
         )
     with ExitStack() as on_failure:
-        on_failure.enter_context(storage).attach(write)
+        storage = on_failure.enter_context(Storage(path, _budget()))
+        storage.attach(write)
         storage.read_catalogue()
         if not storage.entries:
             raise _lost_catalogue(path)
@@ -167,15 +166,10 @@ class Bank:
         return bank
 
     @classmethod
-    def open(cls, path: Path, write: bool = True, at_hand: AtHand | None = None) -> Self:
-        """Open the bank in a folder.
-
-        A caller that will open it again may pass a dictionary, `at_hand`, in which the current
-        scenario's arrays stay in memory meanwhile.
-        """
-        objects = None if at_hand is None else StoreWithMemory(path / OBJECTS_NAME, at_hand)
+    def open(cls, path: Path, write: bool = True) -> Self:
+        """Open the bank in a folder."""
         with ExitStack() as on_failure:
-            storage = on_failure.enter_context(open_storage(path, write, objects))
+            storage = on_failure.enter_context(open_storage(path, write))
             storage.load(storage.entries)
             if missing := missing_entry(storage.entries):
                 raise CatalogueError(
@@ -220,8 +214,6 @@ class Bank:
 
     def __exit__(self, *_: object) -> None:
         self.storage.close()
-        if isinstance(self.storage.objects, StoreWithMemory) and "scenario" in self._settings:
-            self.storage.objects.leave_at_hand(self.scenario.arrays())
 
     def commit(self, command: str, outcome: str = "done") -> None:
         """End a top-level command: store its changes, and log it."""
@@ -296,8 +288,9 @@ class Bank:
         changed = list(changed_columns(old, scenario))
         # A copy of a scenario has its results, and so the note of what they were made from.
         originals = [] if old else [s for s in self.scenarios if s.columns is scenario.columns]
-        if not scenario.crs and not originals and (crs := old.crs if old else self._current_crs()):
-            scenario = replace(scenario, crs=crs)
+        model = old or self.storage.section("scenario").get(str(self.setting("scenario")))
+        if model and model.crs and not scenario.crs and not originals:
+            scenario = replace(scenario, crs=model.crs)
         with uninterrupted:
             for original in originals:
                 if basis := self.storage.section("basis").get(str(original.number)):
@@ -306,9 +299,6 @@ class Bank:
             if changed:
                 origins = dict.fromkeys(changed, self.matrices.pen.origin())
                 self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
-
-    def _current_crs(self) -> str:
-        return self.scenario.crs if "scenario" in self._settings else ""
 
     @property
     def has_fields(self) -> bool:
@@ -421,10 +411,9 @@ class Bank:
     def tables(self) -> Mapping[str, Table]:
         """The stored tables, and the shapes of each scenario that has any: see `vertex_tables`."""
         shaped = [each for each in self.storage.section("scenario").values() if each.shapes]
-        if not shaped:
-            return self.storage.section("table")
         shown = (vertex_tables.table_of(each.number, each.shapes) for each in shaped)
-        return {**self.storage.section("table"), **{table.name: table for table in shown}}
+        stored = self.storage.section("table")
+        return {**stored, **{table.name: table for table in shown}} if shaped else stored
 
     def table(self, name: str) -> Table:
         """Return the table that has a name."""

@@ -7,8 +7,7 @@ passes through registers, arguments and tables like any other, and is recognised
 import re
 import sys
 from collections import deque
-from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -51,11 +50,9 @@ class DryStorage(Storage):
 
     def checkpoint(self, wait: bool = False) -> None:
         """Store nothing."""
-        pass
 
     def commit(self, command: str, outcome: str, reverts: int | None = None) -> None:
         """Record no step."""
-        pass
 
     def keep_input(self, array: Array) -> str:
         """Keep nothing, since a dry run is never replayed."""
@@ -67,13 +64,10 @@ class DryStorage(Storage):
 
     def touch(self, name: str, stored: Stored | None) -> None:
         """Count no memory, since there are no cells."""
-        pass
 
 
 class _DryMatrices(Matrices):
-    def __init__(self, storage: Storage, dtype: np.dtype[Any], zones: Callable[[], Stored]) -> None:
-        super().__init__(storage, dtype, zones)
-        self.presumed = False
+    presumed = False  # see DryBank.presumed
 
     def read(self, matrix: Matrix) -> Array:
         if matrix.kind == "ms":

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .network.scenario import Scenario
-from .storage.objects import Stored
 
 _LONGEST_TEXT = 400
 
@@ -51,11 +50,7 @@ def changed_columns(old: Scenario | None, new: Scenario) -> Iterator[str]:
     """Yield "KIND NAME" for each column that is new, or has other values."""
     for kind, columns in new.columns.items():
         before = old.columns[kind] if old else {}
-        if before is not columns:
-            for name, column in columns.items():
-                if not _is_same(before.get(name), column):
-                    yield f"{kind} {name}"
-
-
-def _is_same(old: Stored | None, new: Stored) -> bool:
-    return old is new or (old is not None and np.array_equal(old.array, new.array))
+        for name, column in columns.items():
+            was = before.get(name)
+            if was is not column and not (was and np.array_equal(was.array, column.array)):
+                yield f"{kind} {name}"

@@ -1,5 +1,6 @@
 """An operation as a step of the bank's history. Its arguments are kept, so that it replays."""
 
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -42,21 +43,10 @@ def _plain(value: Any) -> Any:
     raise MapochoError(f"a bank cannot take a value of the type {type(value).__name__}")
 
 
-def _spelt(value: Any, keep: Callable[[Array], str]) -> Any:
-    if isinstance(value, np.ndarray):
-        return {_ARRAY: keep(value)}
-    if isinstance(value, dict):
-        return {key: _spelt(each, keep) for key, each in value.items()}
-    return [_spelt(each, keep) for each in value] if isinstance(value, list) else value
-
-
-def revived(value: Any, read: Callable[[str], Array]) -> Any:
-    """Return the arguments that a step's notes stand for."""
-    if isinstance(value, dict):
-        if _ARRAY in value:
-            return read(value[_ARRAY])
-        return {key: revived(each, read) for key, each in value.items()}
-    return [revived(each, read) for each in value] if isinstance(value, list) else value
+def revived(arguments: Mapping[str, Any], read: Callable[[str], Array]) -> Any:
+    """Return the arguments that a step's notes stand for, each array being read by its name."""
+    text = json.dumps(arguments)
+    return json.loads(text, object_hook=lambda own: read(own[_ARRAY]) if _ARRAY in own else own)
 
 
 def _shown(value: Any) -> str:
@@ -81,7 +71,8 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
     work = Workspace(bank, cache(screen.warn))  # each warning is given once
     bank.matrices.pen.start(command)
-    how = {"do": "call", "name": name, "arguments": _spelt(plain, storage.keep_input)}
+    spelt = json.dumps(plain, default=lambda array: {_ARRAY: storage.keep_input(array)})
+    how = {"do": "call", "name": name, "arguments": json.loads(spelt)}
     with keeping(storage.begin(how)):
         result = operation(work, **plain)
     bank.commit(command)

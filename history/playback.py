@@ -88,7 +88,6 @@ class Playback(Journal):
 
     def note_cut(self) -> None:
         """Do nothing, since the notes have the original's cuts."""
-        pass
 
     def may_end_step(self) -> bool:
         """Whether all the lines that were typed in the original step have been taken."""
@@ -124,27 +123,21 @@ class Playback(Journal):
         question = f"content {name}"
         if question not in self._left and Path(name).resolve().is_relative_to(STANDARD_MACROS):
             return read()  # a step of a standard macro that the original did not reach
-        try:
-            return self._copy_of(self.answer(question, read))
-        except KeyError:
-            raise UnrepeatableError(f"the stored copy of {name} is damaged or missing") from None
+        return self._copy_of(self.answer(question, read), name)
 
-    def _copy_of(self, digest: str) -> bytes:
-        """Raises KeyError if the source has no whole copy. The new bank gets one too."""
-        try:
-            data = self._source.objects.read(self._inputs[digest]).tobytes()
-        except MapochoError:
-            raise KeyError(digest) from None
+    def _copy_of(self, digest: str, name: str = "a file") -> bytes:
+        """The new bank gets a copy too."""
+        data = self.array(self._inputs.get(digest, digest), name).tobytes()  # unlisted is missing
         self.unstored[digest] = data
         self._copied.add(digest)
         return data
 
-    def array(self, digest: str) -> Array:
-        """Return the stored copy of an array that a program passed in."""
+    def array(self, digest: str, name: str = "an array") -> Array:
+        """Return the stored copy of an array that a program passed in, or of a file's bytes."""
         try:
             return self._source.objects.read(digest)
         except MapochoError:
-            raise UnrepeatableError("the stored copy of an array is damaged or missing") from None
+            raise UnrepeatableError(f"the stored copy of {name} is damaged or missing") from None
 
     def effect(self, act: Callable[[], None]) -> None:
         """Leave an act undone, but fail if it failed in the original."""
@@ -160,7 +153,7 @@ class Playback(Journal):
         """Return the original's command and outcome, and see that its files are copied."""
         named = {digest for own in self._notes.get("files", {}).values() for digest in own}
         for digest in named - self._copied:  # the notes name them, though they were not read now
-            with suppress(KeyError):
+            with suppress(UnrepeatableError):
                 self._copy_of(digest)
         return (self.step.command, self.step.outcome) if self.step else (command, outcome)
 

@@ -1,7 +1,6 @@
 """Rebuilding a bank from its log and its copies of what each command read."""
 
 import io
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,13 +17,12 @@ from ..interpreter.language.keyboard import PipedKeyboard
 from ..interpreter.runs import Run
 from ..modules.bank import bank_creation
 from ..modules.dialog.permissions import Permissions
-from ..modules.dialog.screen import Screen
+from ..modules.dialog.screen import NoScreen, Screen
 from ..reports.history import one_line
-from ..reports.terminal import Terminal
 from .calls import call, revived
 from .imports import import_step
 from .making import make_bank
-from .playback import Hashes, Playback, UnrepeatableError
+from .playback import Playback, UnrepeatableError
 from .replay_report import ReplayReport, entries_left_by, key_of
 
 _DIFFERS = 3  # the command's status
@@ -33,20 +31,14 @@ _NEW_CONSOLE = {"console": True, "macro": None, "interactive": False, "initials"
 _NEW_CONSOLE |= {"offers debugger": False, "newbank": False, "debug": False}
 
 
-class _Nowhere(io.StringIO):
-    def write(self, text: str) -> int:
-        return len(text)
+class _QuietScreen(NoScreen):
+    """It passes errors on to the report, since they may explain a difference."""
 
+    def __init__(self, report: ReplayReport) -> None:
+        self._report = report
 
-class _QuietScreen(Terminal):
-    """It shows nothing, and passes errors on, since they may explain a difference."""
-
-    def __init__(self, on_error: Callable[[str], None]) -> None:
-        super().__init__(_Nowhere(), _Nowhere())
-        self._on_error = on_error
-
-    def error(self, error: MapochoError) -> None:
-        self._on_error(error.cause)
+    def error(self, error: Exception) -> None:
+        self._report.trouble = " ".join(getattr(error, "cause", str(error)).split())
 
 
 def _run_again(bank: Bank, how: dict[str, Any], screen: Screen) -> None:
@@ -67,18 +59,8 @@ class _Replay:
     def __init__(self, source: Storage, steps: list[Step], target: Path, screen: Screen) -> None:
         self._source, self._target = source, target
         self.report = ReplayReport(source, target, screen)
-        self._playback = Playback(source, steps, self._stored)
-        self._quiet = _QuietScreen(self._note_trouble)
-        self._copied_for = ""  # why the step under way is copied, if it is
-
-    def _note_trouble(self, cause: str) -> None:
-        self.report.trouble = " ".join(cause.split())
-
-    def _stored(self, step: Step, then: Hashes, now: Hashes) -> None:
-        if cause := self._copied_for:
-            self._copied_for = ""
-            return self.report.copied(step, then, cause)
-        return self.report.stored(step, then, now)
+        self._playback = Playback(source, steps, self.report.stored)
+        self._quiet = _QuietScreen(self.report)
 
     def run(self) -> None:
         """A step that a later release refuses is copied, so that those after it can go on."""
@@ -86,21 +68,20 @@ class _Replay:
             try:
                 self._do_again()
             except (UnrepeatableError, MapochoError) as fault:
-                self._note_trouble(getattr(fault, "cause", str(fault)))
+                self._quiet.error(fault)
             if self._playback.step is step:
                 cause = self.report.trouble or "it stored nothing"
                 if not self._copy_results(step, cause):
                     return self.report.stopped(step, cause)
-        return None
 
     def _do_again(self) -> None:
         playback, target, quiet, how = self._playback, self._target, self._quiet, self._playback.how
         if how["do"] == "new":
             folder, warm = (Path(how[name]) if how[name] else None for name in ("folder", "warm"))
             return make_bank(target, folder, quiet, warm, playback, how.get("decimal mark"))
-        is_new = how.get("newbank")
+        replaces = Bank.exists(target)
         with (
-            Bank.create(target, True, Bank.exists(target)) if is_new else Bank.open(target) as bank
+            Bank.create(target, True, replaces) if how.get("newbank") else Bank.open(target) as bank
         ):
             self._follow(bank.storage)
             if how["do"] in ("run", "go on"):
@@ -112,7 +93,6 @@ class _Replay:
             else:
                 playback.begin(how)
                 take_back(bank.storage, 1, how["do"] == "redo")
-        return None
 
     def _follow(self, storage: Storage) -> None:
         storage.journal, storage.keeps_all_history = self._playback, True
@@ -126,7 +106,7 @@ class _Replay:
         if any(fingerprint(entries.get(key)) != own for key, own in wanted.items()):
             return False
         playback.give_up_step()
-        self._copied_for = cause
+        self.report.copied_for = cause
         with Bank.open(target) if Bank.exists(target) else Bank.create(target) as bank:
             self._follow(storage := bank.storage)
             with suppress(MapochoError, ValueError, KeyError, TypeError):  # they are damaged

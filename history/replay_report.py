@@ -18,6 +18,7 @@ from ..reports.history import one_line
 from .playback import Hashes
 
 _LINES_A_STEP = 6
+_NOT_AGAIN = "it cannot be done again"
 
 
 def key_of(name: str) -> Key:
@@ -45,13 +46,21 @@ class ReplayReport:
         self._own: Hashes = {}
         self.first_difference = ""
         self.trouble = ""  # why the step under way has not ended as it did
+        self.copied_for = ""  # why its results are copied instead, if they are
         self._largest = 0.0
         self._makers: dict[str, None] = {}  # of the steps that differ
         self._has_other_hashes = False
 
     def stored(self, step: Step, then: Hashes, now: Hashes) -> None:
-        """Tell of a step that was done again, from the hashes of then and of now."""
+        """Tell of a step that was done again or copied, from the hashes of then and of now."""
         self.logged |= then
+        if cause := self.copied_for:
+            self._own |= then
+            self.trouble = self.copied_for = ""
+            self._note(step, cause)
+            return self._show(
+                step, "copied", [f"{_NOT_AGAIN}, so its results were copied: {cause}"]
+            )
         self._own |= now
         keys = [
             key_of(name)
@@ -69,19 +78,10 @@ class ReplayReport:
         self._note(step, f"{describe(first, self._source.entries.get(first))} is not the same")
         return self._show(step, "differs", [f"here: {trouble}", *lines] if trouble else lines)
 
-    def copied(self, step: Step, hashes: Hashes, cause: str) -> None:
-        """Tell of a step that could not be done again, and whose results were copied."""
-        self.logged |= hashes
-        self._own |= hashes
-        self.trouble = ""
-        self._note(step, cause)
-        told = f"it cannot be done again, so its results were copied: {cause}"
-        self._show(step, "copied", [told])
-
     def stopped(self, step: Step, cause: str) -> None:
         """Tell of a step that could be neither done again nor copied."""
         self._note(step, cause)
-        self._show(step, "stops", [f"it cannot be done again, and its results are gone: {cause}"])
+        self._show(step, "stops", [f"{_NOT_AGAIN}, and its results are gone: {cause}"])
 
     def _note(self, step: Step, cause: str) -> None:
         here = f"step {step.number} ({one_line(step)}): {cause}"
@@ -130,11 +130,9 @@ class ReplayReport:
             sentences.append(
                 f"Numbers differ by up to {self._largest:.1e}: relatively, or absolutely below 1."
             )
-        return "\n".join(
-            [
-                *sentences,
-                f"Those steps were made by {' and '.join(self._makers)}.",
-                f"This replay is by Mapocho {VERSION} ({build_description()}).",
-                f"`mapocho diff {path} {self._target}` lists what differs in the end.",
-            ]
-        )
+        sentences += [
+            f"Those steps were made by {' and '.join(self._makers)}.",
+            f"This replay is by Mapocho {VERSION} ({build_description()}).",
+            f"`mapocho diff {path} {self._target}` lists what differs in the end.",
+        ]
+        return "\n".join(sentences)

@@ -14,8 +14,8 @@ from .attributes import NetworkView
 from .scenario import Kind, is_field
 
 _TOKEN = re.compile(r"'[^']*'|[=|&!]|[^\s=|&!]+")
-_JOINS: dict[str, np.ufunc] = {"or": np.logical_or, "|": np.logical_or, "xor": np.logical_xor}
-_JOINS |= {"and": np.logical_and, "&": np.logical_and}
+JOINS: dict[str, np.ufunc] = {"or": np.logical_or, "|": np.logical_or, "xor": np.logical_xor}
+JOINS |= {"and": np.logical_and, "&": np.logical_and}
 _NEGATIONS = ("not", "!")
 _DEFAULT_KEYWORD = {"node": "i", "link": "type", "line": "line"}
 _FORM = "write keyword=value or keyword=from,to, joined by and, or, xor and not"
@@ -36,10 +36,10 @@ def _clauses(text: str) -> Iterator[_Clause]:
         return tokens.pop(0).lower() if tokens[0].lower() in words else ""
 
     def at_next_clause() -> bool:
-        return tokens[0].lower() in ("", "=", *_JOINS, *_NEGATIONS) or tokens[1] == "="
+        return tokens[0].lower() in ("", "=", *JOINS, *_NEGATIONS) or tokens[1] == "="
 
     while tokens[0]:
-        join, negates, keyword = _JOINS[take(*_JOINS) or "or"], bool(take(*_NEGATIONS)), ""
+        join, negates, keyword = JOINS[take(*JOINS) or "or"], bool(take(*_NEGATIONS)), ""
         if tokens[1] == "=":
             keyword, _ = tokens.pop(0).lower(), tokens.pop(0)
         # Straight after the sign, even "or" is a value: the modes o and r.
@@ -63,9 +63,10 @@ def _values(tokens: list[str]) -> list[str]:
     ]
 
 
-def apply_clauses(
-    view: NetworkView, kind: Kind, selected: Mask, text: str, warn: Callable[[str], None]
-) -> Mask:
+Warn = Callable[[str], None]
+
+
+def apply_clauses(view: NetworkView, kind: Kind, selected: Mask, text: str, warn: Warn) -> Mask:
     """Return a selection after one more line. `warn` learns of a clause that can match nothing."""
     for join, negates, keyword, values in _clauses(text):
         word = keyword or _DEFAULT_KEYWORD[kind]
@@ -83,7 +84,7 @@ def apply_clauses(
     return selected
 
 
-def _by_mode(view: NetworkView, kind: Kind, letters: str, warn: Callable[[str], None]) -> Mask:
+def _by_mode(view: NetworkView, kind: Kind, letters: str, warn: Warn) -> Mask:
     scenario = view.scenario
     if letters == "*":
         letters = "".join(scenario.modes)
@@ -103,9 +104,7 @@ def _matching(texts: Array, wanted: str) -> Mask:
     return np.array(fits, bool)[which]
 
 
-def _by_text(
-    view: NetworkView, kind: Kind, word: str, patterns: list[str], warn: Callable[[str], None]
-) -> Mask:
+def _by_text(view: NetworkView, kind: Kind, word: str, patterns: list[str], warn: Warn) -> Mask:
     if len(patterns) > 1:
         hint = "quote a text that has blanks or commas, write _ for an apostrophe, and join by or"
         raise MapochoError(f"a selection by {word} takes one text", hint)
@@ -114,9 +113,7 @@ def _by_text(
     return matches
 
 
-def _by_line(
-    view: NetworkView, kind: Kind, patterns: list[str], warn: Callable[[str], None]
-) -> Mask:
+def _by_line(view: NetworkView, kind: Kind, patterns: list[str], warn: Warn) -> Mask:
     scenario = view.scenario
     names = scenario.column("line", "name")
     if len(patterns) == 2:
@@ -134,9 +131,7 @@ def _by_line(
     return np.isin(np.arange(scenario.rows("link")), used)
 
 
-def _by_range(
-    view: NetworkView, kind: Kind, word: str, bounds: list[str], warn: Callable[[str], None]
-) -> Mask:
+def _by_range(view: NetworkView, kind: Kind, word: str, bounds: list[str], warn: Warn) -> Mask:
     if len(bounds) > 2:
         raise MapochoError("a selection takes one value, or a range from,to", "join more by or")
     if word == "index":

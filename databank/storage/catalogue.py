@@ -118,17 +118,17 @@ class Catalogue:
             return MapochoError(cause, hint)
         return CatalogueError(cause, "restore a copy of the bank")
 
+    def _query(self, statement: str, mode: str = "rw") -> list[Any]:
+        with self._connection(mode) as database:
+            return database.execute(statement).fetchall()
+
     def start(self) -> None:
         """Mark a new bank's folder, before any array is written there."""
-        with self._connection("rwc") as database:
-            database.execute(f"CREATE TABLE IF NOT EXISTS {_SCHEMA[0]}")
+        self._query(f"CREATE TABLE IF NOT EXISTS {_SCHEMA[0]}", "rwc")
 
     def was_started(self) -> bool:
         """Whether the catalogue has the mark of `start`, which a lost or emptied one lacks."""
-        if not self.path.is_file():
-            return False
-        with self._connection() as database:
-            return bool(database.execute("SELECT 1 FROM sqlite_master").fetchall())
+        return self.path.is_file() and bool(self._query("SELECT 1 FROM sqlite_master"))
 
     def last_checkpoint(self) -> list[Any]:
         """Return what tells this catalogue from another, and from its own other states."""
@@ -159,15 +159,11 @@ class Catalogue:
 
     def format(self) -> int:
         """Return the format version; 0 if no bank was ever completed here."""
-        if not self.path.is_file():
-            return 0
-        with self._connection() as database:
-            return int(database.execute("PRAGMA user_version").fetchone()[0])
+        return int(self._query("PRAGMA user_version")[0][0]) if self.path.is_file() else 0
 
     def entries(self) -> dict[Key, Entry]:
         """Return the bank's present entries, by section and name."""
-        with self._connection() as database:
-            rows = database.execute("SELECT * FROM entries").fetchall()
+        rows = self._query("SELECT * FROM entries")
         return {(row[0], row[1]): Entry(row[2], row[3].split(), *row[4:]) for row in rows}
 
     def steps(self, last: int = -1) -> list[Step]:
@@ -189,16 +185,15 @@ class Catalogue:
 
     def last_change(self, key: Key) -> Step | None:
         """Return the last step that wrote an entry, leaving out those that were undone."""
-        rows = self._history(
-            "SELECT id FROM steps WHERE reverts IS NULL AND instr(hashes, ?)",
-            f"{json.dumps(' '.join(key))}:",
-        )
-        steps, undone = self.steps(), set[int]()
-        for step in reversed(steps):
-            if step.reverts and step.number not in undone:
+        query = "SELECT id FROM steps WHERE reverts IS NULL AND instr(hashes, ?)"
+        writers = {number for (number,) in self._history(query, f"{json.dumps(' '.join(key))}:")}
+        undone: set[int | None] = set()
+        for step in reversed(self.steps()):
+            if step.number not in undone:
+                if step.number in writers:
+                    return step
                 undone.add(step.reverts)
-        writers = {number for (number,) in rows} - undone
-        return next((step for step in reversed(steps) if step.number in writers), None)
+        return None
 
     def inputs(self) -> dict[str, str]:
         """Return the object that holds each thing which a command read from outside."""
@@ -206,23 +201,17 @@ class Catalogue:
 
     def former(self, step: int) -> dict[Key, Entry | None]:
         """Return the entries that a step changed, as they were before it; None if absent."""
-        rows = self._history(
-            "SELECT section, name, record, objects, checksum FROM former WHERE step = ?", step
-        )
-        return {(row[0], row[1]): _entry(*row[2:]) for row in rows}
+        query = "SELECT section, name, record, objects, checksum FROM former WHERE step = ?"
+        return {(row[0], row[1]): _entry(*row[2:]) for row in self._history(query, step)}
 
     def former_objects(self) -> dict[int, set[str]]:
         """Return the steps that can be taken back, in order, with the objects that this needs."""
-        rows = self._history(
-            "SELECT step, group_concat(objects, ' ') FROM former GROUP BY step ORDER BY step"
-        )
-        return {step: set((objects or "").split()) for step, objects in rows}
+        query = "SELECT step, group_concat(objects, ' ') FROM former GROUP BY step ORDER BY step"
+        return {step: set((objects or "").split()) for step, objects in self._history(query)}
 
     def faults(self) -> list[str]:
         """Return what SQLite finds wrong with its own file."""
-        with self._connection() as database:
-            found = [row[0] for row in database.execute("PRAGMA integrity_check")]
-        return [] if found == ["ok"] else found
+        return [fault for (fault,) in self._query("PRAGMA integrity_check") if fault != "ok"]
 
     def commit(self, changes: Mapping[Key, Entry | None], work: Work, is_first: bool) -> list[Any]:
         """Apply all the changes or none, and return the new `last_checkpoint`.
@@ -239,12 +228,12 @@ class Catalogue:
                     " FROM (SELECT 1) LEFT JOIN entries ON section = ?2 AND name = ?3",
                     [(step.number, *key) for key in changes],
                 )
-            gone = [key for key, entry in changes.items() if entry is None]
-            database.executemany("DELETE FROM entries WHERE section = ? AND name = ?", gone)
-            rows = [
-                (*k, e.record, " ".join(e.objects), e.checksum) for k, e in changes.items() if e
-            ]
-            database.executemany("REPLACE INTO entries VALUES (?, ?, ?, ?, ?)", rows)
+            for key, entry in changes.items():
+                if entry is None:
+                    database.execute("DELETE FROM entries WHERE section = ? AND name = ?", key)
+                else:
+                    row = *key, entry.record, " ".join(entry.objects), entry.checksum
+                    database.execute("REPLACE INTO entries VALUES (?, ?, ?, ?, ?)", row)
             database.executemany("REPLACE INTO inputs VALUES (?, ?)", work.inputs.items())
             database.execute(
                 "REPLACE INTO log VALUES (?, ?, ?, ?, ?)", (*step[:3], command, step.outcome)
@@ -275,8 +264,7 @@ class Catalogue:
 
     def shrink(self) -> None:
         """Give the file's unused space back to the disk."""
-        with self._connection() as database:
-            database.execute("VACUUM")
+        self._query("VACUUM")
 
 
 def _has_history(database: sqlite3.Connection) -> bool:

@@ -6,7 +6,7 @@ import platform
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -104,16 +104,11 @@ def start_reading(bank: Path) -> sqlite3.Connection | None:
 @contextmanager
 def without_readers(bank: Path) -> Iterator[bool]:
     """Yield whether the bank has no readers. If so, any that come wait until the block ends."""
-    try:
-        gate = _readers(bank, "rwc", 0)
-    except sqlite3.Error:
-        yield False
-        return
-    with closing(gate):
-        try:
+    with ExitStack() as held:
+        is_alone = False
+        with suppress(sqlite3.Error):
+            gate = held.enter_context(closing(_readers(bank, "rwc", 0)))
             gate.execute("PRAGMA journal_mode = OFF")
             gate.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error:
-            yield False
-        else:
-            yield True
+            is_alone = True
+        yield is_alone

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...common.errors import MapochoError
@@ -29,10 +30,8 @@ def describe(key: Key, entry: Entry | None) -> str:
     """Return the name by which a user knows an entry of the catalogue."""
     section, name = key
     if section == "matrix" and entry:
-        try:
+        with suppress(ValueError, KeyError, TypeError):
             return f"matrix {name} {json.loads(entry.record)['name']}".strip()
-        except (ValueError, KeyError, TypeError):
-            pass
     if section in BOOKKEEPING:
         return f"the record of what wrote {'scenario ' if name.isdecimal() else ''}{name}"
     return f"{section} {name}"

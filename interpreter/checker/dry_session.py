@@ -4,27 +4,18 @@ import re
 import shutil
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
 
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...formats.text_files import append_lines, is_discard
 from ...modules.dialog.permissions import Permissions
-from ...modules.dialog.screen import Screen
+from ...modules.dialog.screen import NoScreen
 from ...modules.dialog.session import Session
 from ..shell.commands import needs_system_shell
 
 
 class UnknowableError(MapochoError):
     """What comes next depends on something that a dry run does not do."""
-
-
-class _NoScreen:
-    def size(self) -> tuple[int, int]:
-        return 80, 24
-
-    def __getattr__(self, _: str) -> Any:
-        return lambda *_, **__: None
 
 
 class DrySession(Session):
@@ -36,8 +27,7 @@ class DrySession(Session):
     def __init__(
         self, bank: Bank, allowed: Permissions, scratch: Path, warn: Callable[[str], None]
     ) -> None:
-        screen: Screen = _NoScreen()
-        super().__init__(bank, screen, allowed)
+        super().__init__(bank, NoScreen(), allowed)
         self._scratch, self._warn = scratch, warn
         self._copies: dict[Path, Path] = {}
         self._computed: set[Path] = set()  # reports and punches, whose figures are missing

@@ -1,7 +1,7 @@
 """Where a run's text goes."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from ...common.errors import MapochoError
 
@@ -35,3 +35,14 @@ class Screen(Protocol):
 
     def progress(self, fraction: float | None, text: str = "") -> None:
         """Show a progress bar; None removes it."""
+
+
+class NoScreen:
+    """A screen that shows nothing, for a dry run or a replay."""
+
+    def size(self) -> tuple[int, int]:
+        """Return the columns and the rows of a log."""
+        return 80, 24
+
+    def __getattr__(self, _: str) -> Any:
+        return lambda *_, **__: None
