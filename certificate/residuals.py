@@ -19,10 +19,6 @@ class Condition(NamedTuple):
     meaning: str
     is_exact: bool = True  # it holds to rounding error, however early the run stopped
 
-    def limit(self, tolerance: float) -> float:
-        """Return the largest residual that passes."""
-        return EXACT if self.is_exact else tolerance
-
 
 CONDITIONS = {
     "productions": Condition("Each class's trips leave each zone as produced"),
@@ -41,25 +37,41 @@ CONDITIONS = {
 }
 
 
-class Residual(NamedTuple):
-    """How far a condition is from holding, and the place at which it is furthest."""
+class Finding(NamedTuple):
+    """One row of a certificate: a condition, its residual and its limit."""
 
-    value: float = 0.0
-    where: str = ""
+    condition: str
+    meaning: str
+    residual: float
+    limit: float
+    where: str  # the residual is worst
+
+    @property
+    def ok(self) -> bool:
+        """Whether the residual is within its limit."""
+        return self.residual <= self.limit
+
+    @property
+    def outcome(self) -> str:
+        """The row's last column: ok, or where the condition fails."""
+        return "ok" if self.ok else f"FAILS  {self.where}".rstrip()
 
 
 class Residuals:
     """Collects the worst residual of each condition as the checks go."""
 
-    def __init__(self, bank: Bank) -> None:
+    def __init__(self, bank: Bank, tolerance: float) -> None:
         self._bank = bank
-        self.worst = dict.fromkeys(CONDITIONS, Residual())
+        self.worst = {
+            name: Finding(name, meaning, 0.0, EXACT if is_exact else tolerance, "")
+            for name, (meaning, is_exact) in CONDITIONS.items()
+        }
 
     def note(self, condition: str, value: float, where: str = "") -> None:
         """Keep a residual if it is the condition's worst so far."""
         value = float(np.nan_to_num(value, nan=np.inf))  # what is undefined must not pass
-        if value > self.worst[condition].value:
-            self.worst[condition] = Residual(value, where)
+        if value > self.worst[condition].residual:
+            self.worst[condition] = self.worst[condition]._replace(residual=value, where=where)
 
     def compare(
         self, condition: str, stored: Floats, expected: Floats, where: Callable[[int], str]
@@ -67,7 +79,7 @@ class Residuals:
         """Note the largest difference: relative, but absolute between values below 1."""
         stored, expected = np.minimum(stored, UNREACHABLE), np.minimum(expected, UNREACHABLE)
         errors = np.abs(stored - expected) / np.maximum(np.abs(expected), 1)
-        if errors.size and not (worst := errors.max()) <= self.worst[condition].value:
+        if errors.size and not (worst := errors.max()) <= self.worst[condition].residual:
             self.note(condition, worst, where(int(errors.argmax())))
 
     def of_zones(self, condition: str, name: str, stored: Floats, expected: Floats) -> None:

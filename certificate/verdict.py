@@ -8,30 +8,10 @@ from ..common.numbers import read_number
 from ..databank.bank import Bank
 from .demand_conditions import DemandChecks
 from .network_conditions import check_network
-from .residuals import CONDITIONS, Residuals
+from .residuals import CONDITIONS, Finding, Residuals
 from .solution import MissingResultError, Solution
 
 _USUAL_TOLERANCE = "0.001"
-
-
-class Finding(NamedTuple):
-    """One row of a certificate: a condition, its residual and its limit."""
-
-    condition: str
-    meaning: str
-    residual: float
-    limit: float
-    where: str  # the residual is worst
-
-    @property
-    def ok(self) -> bool:
-        """Whether the residual is within its limit."""
-        return self.residual <= self.limit
-
-    @property
-    def outcome(self) -> str:
-        """The row's last column: ok, or where the condition fails."""
-        return "ok" if self.ok else f"FAILS  {self.where}".rstrip()
 
 
 class Certificate(NamedTuple):
@@ -70,19 +50,17 @@ def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
 
     The tolerance is by default the model's own. What a run was told to accept has no say.
     """
-    solution, found = Solution(bank), Residuals(bank)
+    solution = Solution(bank)
     if tolerance is None:
         tolerance = read_number(solution.settings.get("tolerance") or _USUAL_TOLERANCE, "tolerance")
+    found = Residuals(bank, tolerance)
     try:
         # An edited result may be absurd, and then shows as an infinite residual.
         with np.errstate(over="ignore", invalid="ignore"):
             DemandChecks(solution, *check_network(solution, found), found).run()
     except MissingResultError as missing:
         return Certificate(tolerance, [], [f"{missing.cause}; {missing.hint}"])
-    findings = [
-        Finding(name, CONDITIONS[name].meaning, value, CONDITIONS[name].limit(tolerance), where)
-        for name, (value, where) in found.worst.items()
-    ]
+    findings = list(found.worst.values())
     return Certificate(tolerance, findings, _diagnose({f.condition for f in findings if not f.ok}))
 
 

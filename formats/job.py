@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..common.errors import AbsentError, MapochoError, some
 from ..databank.bank import Bank
-from ..databank.network.scenario import Scenario
+from ..databank.network.scenario import KINDS, Scenario
 from ..databank.tables import Table
 from .faults import guess
 from .options import ImportOptions, decimal_mark
@@ -107,11 +107,7 @@ def counts(scenario: Scenario) -> str:
     """Return what a scenario holds, in words."""
     amounts = {
         "zones": len(scenario.centroids),
-        "nodes": scenario.count("node"),
-        "links": scenario.count("link"),
-        "turns": scenario.count("turn"),
-        "lines": scenario.count("line"),
-        "segments": scenario.count("segment"),
+        **{f"{kind}s": scenario.count(kind) for kind in KINDS},
         "modes": len(scenario.modes),
         "vehicles": len(scenario.vehicles),
         "extra attributes": len(scenario.extras),

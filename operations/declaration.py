@@ -30,6 +30,8 @@ Result = TypeVar("Result")
 # A matrix of one type or of any, or an attribute of one kind of element or of any.
 DataKind = Literal["mf", "mo", "md", "ms", "matrix", "attribute"] | Kind
 
+Paths = Mapping[str, DataKind]  # into a request; see `operation`
+_Data = str | Matrix | Attribute
 _MATRIX_TYPES = {kind: [kind] for kind in DIMENSIONS} | {"matrix": list(DIMENSIONS)}
 _FOR_PYTHON: dict[str, "Operation[..., Any]"] = {}
 
@@ -39,8 +41,8 @@ class Operation(Generic[Request, Result]):
     """A piece of work on a bank, with its declaration. `operation` explains the fields."""
 
     run: Callable[Concatenate[Workspace, Request], Result]  # the body, which knows no dry run
-    reads: Mapping[str, DataKind]
-    writes: Mapping[str, DataKind]
+    reads: Paths
+    writes: Paths
     even_dry: bool | Callable[..., bool]
     stand_in: Callable[..., Any] | None
 
@@ -52,7 +54,6 @@ class Operation(Generic[Request, Result]):
             return self.run(work, *values, **keywords)
         if self.even_dry and self.even_dry(work, *values, **keywords):
             return self.run(work, *values, **keywords)
-
         request = inspect.signature(self.run).bind(work, *values, **keywords)
         request.apply_defaults()
         for source, kind in _declared(self.reads, request.arguments):
@@ -66,8 +67,8 @@ class Operation(Generic[Request, Result]):
 
 def operation(
     *,
-    reads: Mapping[str, DataKind] | None = None,
-    writes: Mapping[str, DataKind] | None = None,
+    reads: Paths | None = None,
+    writes: Paths | None = None,
     even_dry: bool | Callable[..., bool] = False,
     stand_in: Callable[..., Any] | None = None,
     python: bool = False,
@@ -107,15 +108,11 @@ def python_operations() -> Mapping[str, Operation[..., Any]]:
     return _FOR_PYTHON
 
 
-def _declared(
-    paths: Mapping[str, DataKind], arguments: Mapping[str, Any]
-) -> Iterator[tuple[str | Matrix | Attribute, DataKind]]:
-    for path, kind in paths.items():
-        for found in _follow(arguments, path.split(".")):
-            yield found, kind
+def _declared(paths: Paths, request: Mapping[str, Any]) -> list[tuple[_Data, DataKind]]:
+    return [(data, paths[path]) for path in paths for data in _follow(request, path.split("."))]
 
 
-def _follow(value: Any, fields: Sequence[str]) -> Iterator[str | Matrix | Attribute]:
+def _follow(value: Any, fields: Sequence[str]) -> Iterator[_Data]:
     """Yield the names, matrices and attributes that a path of fields leads to."""
     is_list = type(value) in (list, tuple)  # a NamedTuple is a record
     if is_list or (isinstance(value, Mapping) and not fields):
@@ -135,7 +132,7 @@ def _check_exists(bank: Bank, name: str, kind: DataKind) -> None:
         bank.view().attribute(name, kind if kind in KINDS else None)
 
 
-def _mark_unknown(bank: Bank, target: str | Matrix | Attribute, kind: DataKind) -> None:
+def _mark_unknown(bank: Bank, target: _Data, kind: DataKind) -> None:
     if isinstance(target, str) and kind in _MATRIX_TYPES:
         matrices = bank.matrices
         target = matrices.find(target) or matrices.for_result(target, *_MATRIX_TYPES[kind])

@@ -10,7 +10,7 @@ from ...common.numbers import NUMBER, terse
 from ..text_files import read_lines
 from .batch import fields, read_batch_number, unquoted
 
-_ID_TITLES = {"line": "line", "i": "inode", "j": "jnode", "k": "knode"}
+ID_TITLES = {"line": "line", "i": "inode", "j": "jnode", "k": "knode"}
 
 
 def punch_columns(ids: Mapping[str, Array], columns: Sequence[tuple[str, Array]]) -> Iterator[str]:
@@ -18,7 +18,7 @@ def punch_columns(ids: Mapping[str, Array], columns: Sequence[tuple[str, Array]]
 
     Agencies' scripts read these lines by position: ids in 7 characters, values in 22.
     """
-    cells = [[_ID_TITLES[word], *map(_spell_id, values.tolist())] for word, values in ids.items()]
+    cells = [[ID_TITLES[word], *map(_spell_id, values.tolist())] for word, values in ids.items()]
     cells += [[title, *map(terse, values)] for title, values in columns]
     widths = [6] * len(ids) + [21] * len(columns)
     for row in zip(*cells, strict=True):

@@ -13,14 +13,15 @@ from ...common.arrays import repeats
 from ...common.errors import MapochoError, Place, some
 from ...common.numbers import NUMBER, exact
 from ...databank.bank import Bank
-from ...databank.network.scenario import Assignment, Kind, Scenario, is_field
+from ...databank.network.scenario import KINDS, Assignment, Kind, Scenario, is_field
 from ..archives import Archive
 from ..faults import noting
 from ..gis.coordinates import checked_crs
 from ..job import Import, counts
 from ..listings import spelt
-from ..sheets.attribute_sheets import element_keys, read_keyed, set_attributes
+from ..sheets.attribute_sheets import KEYS, element_keys, read_keyed, set_attributes
 from ..text_files import Content, read_lines
+from .attribute_files import ID_TITLES
 from .batch import read_batch
 from .batch_export import PARTS
 from .batch_import import batch_sections, import_batch
@@ -29,16 +30,10 @@ from .function_batch import function_section
 from .vertices import vertex_records
 
 _BATCHES = ("modes.201", "vehicles.202", "base.211", "shapes.251", "transit.221", "turns.231")
-# What stands for each kind in the names of files, and the first columns of such a file.
-_ELEMENTS: dict[Kind, tuple[str, str]] = {
-    "node": ("nodes", "inode"),
-    "link": ("links", "inode,jnode"),
-    "turn": ("turns", "inode,jnode,knode"),
-    "line": ("transit_lines", "line"),
-    "segment": ("segments", "line,inode,jnode"),
-}
-_EXTRAS = {kind: f"exatt_{word}.241" for kind, (word, _) in _ELEMENTS.items()}
-_FIELDS = {kind: f"netfield_{word}.csv" for kind, (word, _) in _ELEMENTS.items()}
+_IN_FILE_NAMES = {kind: "transit_lines" if kind == "line" else f"{kind}s" for kind in KINDS}
+_EXTRAS = {kind: f"exatt_{word}.241" for kind, word in _IN_FILE_NAMES.items()}
+_FIELDS = {kind: f"netfield_{word}.csv" for kind, word in _IN_FILE_NAMES.items()}
+_FIRST_COLUMNS = {kind: [ID_TITLES[word] for word in KEYS[kind]] for kind in KINDS}
 _AUTO = ("auto_volume", "additional_volume", "auto_time")
 _TRANSIT = ("transit_boardings", "transit_time", "transit_volume")
 _RESULTS: dict[str, tuple[Assignment, Kind, Sequence[str], Sequence[str]]] = {
@@ -160,7 +155,7 @@ def _field_lines(scenario: Scenario, kind: Kind) -> Iterator[str]:
     for name, about in fields.items():
         yield f"{name},{TYPE_WORDS[kind]},{about.type},'{about.description}'"
     yield "end network_fields"
-    yield ",".join([_ELEMENTS[kind][1], *fields])
+    yield ",".join([*_FIRST_COLUMNS[kind], *fields])
     yield from _rows(scenario, kind, list(fields), False)
 
 
@@ -200,14 +195,14 @@ def package_members(bank: Bank) -> dict[str, Iterable[str]]:
         ]
     if scenario.crs:
         members["crs.txt"] = [scenario.crs]
-    for kind, (_, keys) in _ELEMENTS.items():
+    for kind in KINDS:
         if names := [name for name, extra in scenario.extras.items() if extra.kind == kind]:
             rows = _rows(scenario, kind, names, False)
-            members[_EXTRAS[kind]] = chain([",".join([keys, *names])], rows)
+            members[_EXTRAS[kind]] = chain([",".join([*_FIRST_COLUMNS[kind], *names])], rows)
         if scenario.fields_of(kind):
             members[_FIELDS[kind]] = _field_lines(scenario, kind)
     for file, (assignment, kind, columns, words) in _RESULTS.items():
         if scenario.has_results(assignment) and scenario.count(kind):
-            keys = "line,i,j,loop" if kind == "segment" else _ELEMENTS[kind][1].replace("node", "")
-            members[file] = chain([",".join([keys, *columns])], _rows(scenario, kind, words, True))
+            keys = (*KEYS[kind], "loop") if kind == "segment" else KEYS[kind]
+            members[file] = chain([",".join([*keys, *columns])], _rows(scenario, kind, words, True))
     return members

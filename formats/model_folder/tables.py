@@ -9,8 +9,8 @@ from ...common.errors import MapochoError, Place, suggestion
 from ...common.numbers import exact, read_integer
 from ...databank.tables import Table
 from ..faults import guess, noting
-from ..sheets.csv_reading import CsvFile, read_csv
-from ..text_files import Readable
+from ..sheets.csv_reading import CsvFile, find_header, read_rows
+from ..text_files import Readable, read_lines
 
 # Takes the file, the cell and the column's name; returns the cell as the table will hold it.
 Reader = Callable[[CsvFile, str, str], str]
@@ -96,70 +96,58 @@ class Layout(NamedTuple):
     columns: Mapping[str, Column]
 
 
+def _layout(keys: int, /, **columns: Column) -> Layout:
+    return Layout(keys, columns)
+
+
 _NAME, _ZONE, _TRIPS = Column(name), Column(whole), Column(amount, "0")
 _CLASS = {"purpose": _NAME, "class": _NAME}
 _NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
+_SETTING = Column(lambda *cell: name(*cell).lower())
+_PHI = Column(number_that(lambda phi: 0 < phi <= 1, "lie in (0, 1]"))
 LAYOUTS = {
-    "settings": Layout(
-        1, {"name": Column(lambda *cell: name(*cell).lower()), "value": Column(free_text, "")}
-    ),
-    "zones": Layout(
+    "settings": _layout(1, name=_SETTING, value=Column(free_text, "")),
+    "zones": _layout(
         1,
-        {
-            "zone": _ZONE,
-            "kind": Column(one_of("demand", "parking")),
-            "parking_time": Column(amount, "0"),
-            "parking_fee": Column(number, "0"),
-        },
+        zone=_ZONE,
+        kind=Column(one_of("demand", "parking")),
+        parking_time=Column(amount, "0"),
+        parking_fee=Column(number, "0"),
     ),
-    "assignments": Layout(
+    "assignments": _layout(
         1,
-        {
-            "assignment": _NAME,
-            "modes": Column(letters),
-            "wait_factor": Column(amount),
-            "wait_weight": Column(amount),
-            "auxiliary_weight": Column(amount),
-            "boarding_weight": Column(amount),
-        },
+        assignment=_NAME,
+        modes=Column(letters),
+        wait_factor=Column(amount),
+        wait_weight=Column(amount),
+        auxiliary_weight=Column(amount),
+        boarding_weight=Column(amount),
     ),
-    "modes": Layout(
+    "modes": _layout(
         1,
-        {
-            "mode": _NAME,
-            "kind": Column(one_of("walk", "auto", "transit", "park_and_ride")),
-            "assignment": Column(name, ""),
-            "time_weight": Column(amount, "1"),
-            "money_per_trip": Column(number, "0"),
-            "money_per_km": Column(number, "0"),
-            "money_per_boarding": Column(number, "0"),
-            "vehicles_per_trip": Column(amount, "0"),
-        },
+        mode=_NAME,
+        kind=Column(one_of("walk", "auto", "transit", "park_and_ride")),
+        assignment=Column(name, ""),
+        time_weight=Column(amount, "1"),
+        money_per_trip=Column(number, "0"),
+        money_per_km=Column(number, "0"),
+        money_per_boarding=Column(number, "0"),
+        vehicles_per_trip=Column(amount, "0"),
     ),
-    "purposes": Layout(1, {"purpose": _NAME, "constraint": Column(one_of("double", "single"))}),
-    "nests": Layout(
+    "purposes": _layout(1, purpose=_NAME, constraint=Column(one_of("double", "single"))),
+    "nests": _layout(2, purpose=_NAME, nest=_NAME, phi=_PHI, modes=Column(names)),
+    "classes": _layout(
         2,
-        {
-            "purpose": _NAME,
-            "nest": _NAME,
-            "phi": Column(number_that(lambda phi: 0 < phi <= 1, "lie in (0, 1]")),
-            "modes": Column(names),
-        },
+        **_CLASS,
+        beta=Column(positive),
+        time_coefficient=Column(number),
+        money_coefficient=Column(number),
     ),
-    "classes": Layout(
-        2,
-        {
-            **_CLASS,
-            "beta": Column(positive),
-            "time_coefficient": Column(number),
-            "money_coefficient": Column(number),
-        },
-    ),
-    "constants": Layout(3, {**_CLASS, "mode": _NAME, "constant": Column(number)}),
-    "productions": Layout(3, {**_CLASS, "zone": _ZONE, "trips": _TRIPS}),
-    "attractions": Layout(2, {"purpose": _NAME, "zone": _ZONE, "trips": _TRIPS}),
-    "observed_modes": Layout(3, {**_CLASS, "mode": _NAME, "trips": _TRIPS}),
-    "observed_lengths": Layout(1, {"purpose": _NAME, "mean_km": Column(positive)}),
+    "constants": _layout(3, **_CLASS, mode=_NAME, constant=Column(number)),
+    "productions": _layout(3, **_CLASS, zone=_ZONE, trips=_TRIPS),
+    "attractions": _layout(2, purpose=_NAME, zone=_ZONE, trips=_TRIPS),
+    "observed_modes": _layout(3, **_CLASS, mode=_NAME, trips=_TRIPS),
+    "observed_lengths": _layout(1, purpose=_NAME, mean_km=Column(positive)),
 }
 REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths"}
 # The bank's setting that tells the tables of its folder from those that macros have made.
@@ -214,7 +202,8 @@ def read_sheet(
     Columns and files that have no layout are kept as text.
     """
     known = LAYOUTS[table].columns if table in LAYOUTS else {}
-    file = read_csv(path, known, decimal_mark)
+    lines = read_lines(path)
+    file = read_rows(str(path), lines, find_header(lines, known), decimal_mark)
     faults += file.faults
     for column in [column for column in known if column not in file.columns]:
         hint = f"the header has: {', '.join(file.columns)}"

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from ...common.errors import MapochoError, Place
 from ...common.numbers import NUMBER, exact, read_number
-from ..text_files import Content, Readable, read_lines
 
 SEPARATORS = ",;\t|"
 ROWS_TO_FIND_HEADER = 20
@@ -68,16 +67,6 @@ class CsvFile:
         """Return a number as it is written, unless a macro could not read that."""
         value = self.number(text, what)
         return text if NUMBER.fullmatch(text) and float(text) == value else exact(value)
-
-
-def read_csv(
-    path: Readable, expected: Collection[str] = (), decimal_mark: str | None = None
-) -> CsvFile:
-    """Read a CSV file. Its header is the early row with the most `expected` columns."""
-    lines = read_lines(path)
-    if isinstance(path, Content):
-        decimal_mark = decimal_mark or path.decimal_mark
-    return read_rows(str(path), lines, find_header(lines, expected), decimal_mark)
 
 
 def read_rows(file: str, lines: Sequence[str], found: Header, decimal_mark: str | None) -> CsvFile:

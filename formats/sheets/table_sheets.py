@@ -19,7 +19,7 @@ def import_table(job: Import, source: Content) -> list[str]:
     if name in job.bank.tables:
         job.check_replaceable(f"a table {name}")
     if name in LAYOUTS and "settings" in job.bank.tables:  # STGO will read it
-        sheet = read_sheet(source, name, job.faults, job.decimal_mark)
+        sheet = read_sheet(source, name, job.faults, job.decimal_mark or source.decimal_mark)
         table = sheet.table()
         job.warnings += map(str, sheet.remarks)
     else:

@@ -38,11 +38,6 @@ class RowsError(MapochoError):
         super().__init__(cause, hint, Place(file, lines[0]))
         self.lines = lines
 
-    @classmethod
-    def of(cls, fault: MapochoError, file: str, line: int) -> "RowsError":
-        """Return the fault of one line as one that leaving out the line would mend."""
-        return cls(fault.cause, fault.hint, file, [line])
-
 
 class Rows(NamedTuple):
     """Columns of numbers by name, and where each row came from."""
@@ -150,7 +145,7 @@ class TntpFile:
                         "write 'Origin 1', then any number of 'destination : trips;'",
                     )
             except MapochoError as fault:
-                raise RowsError.of(fault, self.name, line) from None
+                raise RowsError(fault.cause, fault.hint, self.name, [line]) from None
             own = text.replace(":", " ").replace(";", " ").split()
             fields += own
             runs.append((line, origin, len(own) // 2))
@@ -172,7 +167,7 @@ class TntpFile:
             try:
                 values[row, column] = _number(field, f"'{names[column]}'")
             except MapochoError as fault:
-                raise RowsError.of(fault, self.name, int(lines[row])) from None
+                raise RowsError(fault.cause, fault.hint, self.name, [int(lines[row])]) from None
         return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
 
 

@@ -21,8 +21,7 @@ from ..language.machine import Machine
 from ..language.macro_files import MacroFile
 from ..language.registers import TESTS, Registers
 from ..shell.commands import needs_system_shell
-from .branches import Test
-from .data_tests import DataTests
+from .branches import Branches, Test
 from .dry_session import DrySession
 
 
@@ -33,9 +32,9 @@ def _on_trial(value: float, trials: Mapping[int, Floats]) -> Array:
 class DryRegisters(Registers):
     """Registers that may hold unknowns."""
 
-    def __init__(self, session: DrySession, tests: DataTests) -> None:
+    def __init__(self, session: DrySession, branches: Branches) -> None:
         super().__init__(session)
-        self._tests, self._branches = tests, tests.branches
+        self._branches = branches
 
     def change(self, frame: Frame, name: str, change: str, text: str) -> None:
         """Change a register. Arithmetic with an unknown gives a new unknown."""
@@ -51,19 +50,19 @@ class DryRegisters(Registers):
         value, holds = self.read(frame, name), super().holds(frame, name, test, text)
         if isinstance(value, str):
             is_open, key = UNKNOWN.search(f"{value} {text}"), (value, test, text)
-            return self._branches.choose(self._tests.note(), key) if is_open else holds
+            return self._branches.choose(key) if is_open else holds
         given = NUMBER.match(text.strip())
         sides = [float(value), float(given[0]) if given else 0.0]
         if not (unknowns := [int(abs(side)) for side in sides if is_unknown(abs(side))]):
             return holds
         if test == "&":
-            return self._branches.choose(self._tests.note(), (*sides, test))
+            return self._branches.choose((*sides, test))
 
         def tried(trials: Mapping[int, Floats]) -> Array:
             left, right = (np.sign(side) * _on_trial(abs(side), trials) for side in sides)
             return np.asarray(TESTS[test](left, right) if test else left)
 
-        return self._branches.decide(self._tests.note(), (*sides, test), unknowns, sides, tried)
+        return self._branches.decide((*sides, test), unknowns, sides, tried)
 
 
 class DryClassicCommands(ClassicCommands):
@@ -103,10 +102,10 @@ class DryAddedCommands(AddedCommands):
     """Mapocho's own commands, on values that may be unknown."""
 
     def __init__(
-        self, machine: Machine, end_macros: Callable[[EndOfRun], None], tests: DataTests
+        self, machine: Machine, end_macros: Callable[[EndOfRun], None], branches: Branches
     ) -> None:
         super().__init__(machine, end_macros)
-        self._tests, self._branches = tests, tests.branches
+        self._branches = branches
         self._any_unknown = str(unknown())
 
     def _as_test(self, text: str) -> tuple[tuple[Any, ...], list[int], list[float], Test] | None:
@@ -147,12 +146,12 @@ class DryAddedCommands(AddedCommands):
         """Test an expression. If it depends on an unknown, the branches decide."""
         if (test := self._as_test(expression)) is None:
             return super().if_true(expression)
-        return self._branch(self._branches.decide(self._tests.note(), *test))
+        return self._branch(self._branches.decide(*test))
 
     def if_text(self, left: str, same: str, right: str) -> None:
         """Compare two texts. If an unknown leaves that open, the branches decide."""
         if UNKNOWN.search(left + right) and left != right and "''" not in (left, right):
-            are_same = self._branches.choose(self._tests.note(), (left, right))
+            are_same = self._branches.choose((left, right))
             return self._branch(are_same == (same == "="))
         return super().if_text(left, same, right)
 
@@ -178,5 +177,5 @@ class DryAddedCommands(AddedCommands):
 
     def stop(self, status: str, text: str) -> None:
         """End the pass, unless the data decide so: that is no fault, and more follows."""
-        if not self._tests.enclose_this_line():
+        if not self._branches.enclose_this_line():
             super().stop(status, text)

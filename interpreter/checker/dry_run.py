@@ -24,7 +24,6 @@ from ..language.processor import Processor
 from ..language.substitution import unreplaced_hint
 from ..menu.main_menu import COMMANDS, main_menu
 from .branches import Branches
-from .data_tests import DataTests
 from .dry_commands import DryAddedCommands, DryClassicCommands, DryRegisters
 from .dry_session import DrySession, UnknowableError
 
@@ -59,10 +58,10 @@ class DryRun(Processor):
     ) -> None:
         session = DrySession(bank, allowed, scratch, self._warn)
         super().__init__(session, PipedKeyboard(io.StringIO(), session.screen), console=False)
-        self.data_tests = DataTests(self, branches)
-        self.registers = DryRegisters(session, self.data_tests)
+        branches.start_pass(self)
+        self.registers = DryRegisters(session, branches)
         self._classic = DryClassicCommands(self, self._single_step)
-        self._added = DryAddedCommands(self, self.end_macros, self.data_tests)
+        self._added = DryAddedCommands(self, self.end_macros, branches)
         self._branches, self._has_bank = branches, not bank.matrices.presumed
         self.findings: list[Finding] = []
         self.macros: dict[str, MacroFile] = {}

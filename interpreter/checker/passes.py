@@ -39,10 +39,9 @@ def check_macro(
 def _findings(
     bank: Bank | None, macro: str, arguments: Sequence[str], allowed: Permissions, verbose: bool
 ) -> Iterator[Finding]:
-    branches, macros, tests = Branches(), dict[str, MacroFile](), dict[Place, str]()
+    branches, macros = Branches(), dict[str, MacroFile]()
     for _ in range(_MOST_PASSES):
         taken = branches.ways_taken
-        branches.start_again()
         start_unknowns_again()
         dry_bank = DryBank(bank.storage) if bank else DryBank.presumed()
         with tempfile.TemporaryDirectory() as scratch:
@@ -50,12 +49,11 @@ def _findings(
             run.check(macro, arguments)
         yield from run.findings
         macros |= run.macros
-        tests |= run.data_tests.lines
         has_failed = any(each.severity == "fault" for each in run.findings)
         if has_failed or not branches.has_ways_left or branches.ways_taken == taken:
             break
     yield from (Finding("fault", fault) for fault in faults_of_text(macros.values()))
-    for place, line in tests.items():
+    for place, line in branches.lines.items():
         if verbose or not macros[place.file].path.is_relative_to(STANDARD_MACROS):
             ways = "both ways were" if branches.went_both_ways(place) else "one way was"
             cause = f"this branch depends on data; {ways} checked: {line.strip()}"

@@ -58,4 +58,3 @@ def set_crs(processor: Processor, text: str) -> None:
     name_crs(bank, text)
     for doubt in network_doubts(bank):
         processor.session.warn(doubt)
-    return None

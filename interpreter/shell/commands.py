@@ -76,11 +76,8 @@ class Shell:
         for pipeline in parse_pipelines(line) or ():
             try:
                 self._run_pipeline(pipeline)
-            except CommandFailed as failure:
-                self._warn(f"{line}: {failure}")
-            except OSError as error:
-                self._warn(f"{line}: {error.strerror or error}")
-        return None
+            except (CommandFailed, OSError) as failure:
+                self._warn(f"{line}: {getattr(failure, 'strerror', None) or failure}")
 
     def _run_outside(self, line: str) -> None:
         self._session.permissions.check_shell(line)

@@ -10,7 +10,7 @@ from ...databank.bank import MARKER, Bank
 from ...databank.ensembles import ensemble_name
 from ...databank.matrices import Matrix, parse_id
 from ...databank.network.functions import function_name
-from ...operations.bank.importing import import_ensemble, import_matrix, import_scenario
+from ...operations.bank import importing
 from ...operations.bank.scenarios import free_number
 from ..dialog.matrix_questions import result_matrix
 from ..dialog.questions import LeaveModule, positional_fields
@@ -50,10 +50,8 @@ class _Importer:
         It is not documented when EMME asks about the zones, so a macro may or may not answer.
         """
         dialog = self._dialog
-        other = self._opened.enter_context(
-            dialog.path(f"Bank: its folder, or its {MARKER}", self._session.open_bank)
-        )
-        self._other = other
+        other = dialog.path(f"Bank: its folder, or its {MARKER}", self._session.open_bank)
+        self._other = self._opened.enter_context(other)
         if np.array_equal(other.zones, self._bank.zones):
             dialog.drop_spare_yes()
             return
@@ -73,8 +71,7 @@ class _Importer:
         if (what := self._dialog.choose("Import", *imports, "nothing")) == "nothing":
             return
         if (how := self._dialog.choose("How", _LIST, _ALL, "one")) == _LIST:
-            with self._session.report() as report:
-                report.add(*_listing(other, what))
+            self._session.list_out(_listing(other, what))
         else:
             imports[what](other, how == _ALL)
 
@@ -84,11 +81,11 @@ class _Importer:
             for scenario in other.scenarios:
                 free_number(bank, str(scenario.number))
             for scenario in other.scenarios:
-                import_scenario(self._session, scenario, scenario.number, scenario.title)
+                importing.import_scenario(self._session, scenario, scenario.number, scenario.title)
         elif source := ask_scenario(self._session, other, "Scenario there"):
             number = dialog.word("Number here", partial(free_number, bank), str(source.number))
             title = dialog.text("Title") if dialog.yes("Change its title") else source.title
-            import_scenario(self._session, source, number, title)
+            importing.import_scenario(self._session, source, number, title)
 
     def _matrices(self, other: Bank, all: bool) -> None:
         if all:
@@ -96,7 +93,7 @@ class _Importer:
         elif found := self._dialog.optional("Matrix there", other.matrices.get):
             result = result_matrix(self._session, "Matrix here", found.kind)
             if result and self._dialog.yes("Copy"):
-                import_matrix(self._session, other, found, result)
+                importing.import_matrix(self._session, other, found, result)
 
     def _matrix_range(self, other: Bank) -> None:
         """Import a range of matrices, each with its number and its header.
@@ -104,7 +101,7 @@ class _Importer:
         A macro that goes straight on to the module's menu does not expect the question, and means
         them all.
         """
-        dialog, matrices = self._dialog, self._bank.matrices
+        dialog = self._dialog
         sources, replacing = list(other.matrices), True
 
         def read(text: str) -> list[Matrix]:
@@ -130,10 +127,7 @@ class _Importer:
             replacing = dialog.yes("Replace those that exist here")
             if not dialog.yes("Copy"):
                 return
-        for source in sources:
-            if replacing or not matrices.find(source.key):
-                target = matrices.put(source.reset(source.default))
-                import_matrix(self._session, other, source, target)
+        importing.import_numbered(self._session, other, sources, replacing)
 
     def _functions(self, other: Bank, all: bool) -> None:
         def read(text: str) -> list[str]:
@@ -147,7 +141,7 @@ class _Importer:
     def _ensembles(self, other: Bank, all: bool) -> None:
         names = other.ensembles if all else [self._dialog.optional("Ensemble", ensemble_name)]
         for name in filter(None, names):
-            import_ensemble(self._session, other, name)
+            importing.import_ensemble(self._session, other, name)
 
 
 def _listing(bank: Bank, kind: str) -> list[str]:

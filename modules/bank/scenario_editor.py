@@ -19,7 +19,7 @@ def run(session: Session) -> None:
         ("copy", partial(_copy, session)),
         ("protect", partial(_protect, session)),
         ("change a title", partial(_retitle, session)),
-        ("list", partial(_list, session)),
+        ("list", lambda: session.list_out(scenario_lines(session.bank))),
     )
 
 
@@ -76,8 +76,3 @@ def scenario_lines(bank: Bank) -> list[str]:
         title = f"{each.title} (protected)" if each.protected else each.title
         lines.append(row(number, [len(each.centroids), *map(each.count, KINDS)], title))
     return lines
-
-
-def _list(session: Session) -> None:
-    with session.report() as report:
-        report.add(*scenario_lines(session.bank))

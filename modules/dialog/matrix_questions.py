@@ -116,8 +116,7 @@ def ask_expression(
         help=help,
         completions=lambda: {**operands(), **function_words()},
     )
-    while not session.dialog.ask(question, read):
-        pass
+    session.dialog.lines(question, read)
     if not lines:
         return None
     flag_doubtful_level(session, text := " ".join(lines))
@@ -167,8 +166,7 @@ def zone_subset(session: Session, prompt: str) -> Mask:
         help=help,
         completions=lambda: {"all": "", **matrix_words(bank, "mo", "md")},
     )
-    while not session.dialog.ask(question, read):
-        pass
+    session.dialog.lines(question, read)
     assert chosen is not None
     return chosen
 

@@ -67,8 +67,7 @@ def _selection(session: Session, view: NetworkView, kind: Kind, prompt: str) -> 
             names |= {"mod": "", "line": ""}
         return {"all": "", **{f"{name}=": about for name, about in names.items()}}
 
-    while not session.dialog.ask(Question(prompt, help=_SELECTION_HELP, completions=words), read):
-        pass
+    session.dialog.lines(Question(prompt, help=_SELECTION_HELP, completions=words), read)
     return selected
 
 

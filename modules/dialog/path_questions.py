@@ -14,14 +14,12 @@ def ask_operator(session: Session, prompt: str, default: str) -> str:
     def read(text: str) -> str:
         word = "/" if text.strip() == "/" else without_comment(text)  # alone, it divides
         if (word := word.lower() or default) and word not in OPERATORS:
-            raise MapochoError(
-                f"'{word}' is not a binary operator", f"they are {' '.join(OPERATORS)}"
-            )
+            hint = f"they are {' '.join(OPERATORS)}"
+            raise MapochoError(f"'{word}' is not a binary operator", hint)
         return OPERATORS.get(word, "")
 
-    return session.dialog.ask(
-        Question(prompt, default=default, completions=offering(*OPERATORS)), read
-    )
+    question = Question(prompt, default=default, completions=offering(*OPERATORS))
+    return session.dialog.ask(question, read)
 
 
 def ask_bounds(session: Session, op: str) -> PathRule:

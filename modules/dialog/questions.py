@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
 
 from ...common.errors import MapochoError, NotBuiltError, Place
@@ -204,6 +205,11 @@ class Dialog:
 
         return self.ask(question, read_and_tell)
 
+    def lines(self, question: Question, read: Callable[[str], bool]) -> None:
+        """Ask the same question again and again, until `read` says that an answer was the last."""
+        while not self.ask(question, read):
+            pass
+
     def fields(
         self, prompt: str, count: int, read: Callable[[list[str]], Value], default: str = ""
     ) -> Value:
@@ -262,16 +268,13 @@ class Dialog:
 
     def text(self, prompt: str, default: str = "") -> str:
         """Ask for free text, in which / and q mean nothing special."""
-        return self.ask(
-            Question(prompt, default=default, help="any text"), lambda text: text.strip() or default
-        )
+        question = Question(prompt, default=default, help="any text")
+        return self.ask(question, lambda text: text.strip() or default)
 
     def path(self, prompt: str, read: Callable[[str], Value], default: str = "") -> Value:
         """Ask for a file's name, which may hold blanks and slashes."""
-        return self.ask(
-            Question(prompt, default=default, help="a file's name", takes_file=True),
-            lambda text: read(text.strip() or default),
-        )
+        question = Question(prompt, default=default, help="a file's name", takes_file=True)
+        return self.ask(question, lambda text: read(text.strip() or default))
 
     def number(
         self, prompt: str, default: float | None = None, minimum: float = -math.inf
@@ -279,19 +282,13 @@ class Dialog:
         """Ask for a number."""
         shown = "" if default is None else exact(default)
         help = f"a number, at least {minimum:g}" if math.isfinite(minimum) else "a number"
-        return self.word(
-            prompt, lambda word: read_moderate(word, minimum=minimum), shown, help=help
-        )
+        return self.word(prompt, partial(read_moderate, minimum=minimum), shown, help=help)
 
     def integer(self, prompt: str, default: int | None = None, minimum: int = 0) -> int:
         """Ask for a whole number."""
         shown = "" if default is None else str(default)
-        return self.word(
-            prompt,
-            lambda word: read_integer(word, minimum=minimum),
-            shown,
-            help=f"a whole number, at least {minimum}",
-        )
+        help = f"a whole number, at least {minimum}"
+        return self.word(prompt, partial(read_integer, minimum=minimum), shown, help=help)
 
     def yes(self, prompt: str) -> bool:
         """Ask a question whose answer is y or n."""
@@ -307,11 +304,8 @@ class Dialog:
     def select(self, prompt: str, *choices: str, optional: bool = False) -> int:
         """Ask for one of some choices, and return its number from 1. An empty answer asks again."""
 
-        def read(text: str) -> int:
-            return read_choice(text, choices)
-
         question = Question(prompt, len(choices), choices, optional=optional)
-        while not (choice := self._ask_one_field(question, read)):
+        while not (choice := self._ask_one_field(question, partial(read_choice, choices=choices))):
             pass
         return choice
 

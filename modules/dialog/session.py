@@ -26,6 +26,7 @@ FILE_SETTINGS = ("reports", "batchin", "batchout", "plots")
 ASK_DEVICE, ECHO_COMMANDS, LONG_YEARS = 0, 15, 25
 _DEFAULT_SWITCHES = 1 << ASK_DEVICE | 1 << 22
 DEVICE_PROMPT = "Report to"
+_DEVICES = "terminal", "reports file"
 _FAULTS_ON_SCREEN = 10
 UNITS = {"length": "km", "cost": "$", "energy": "MJ"}
 
@@ -163,19 +164,20 @@ class Session(Workspace):
         """Ask where a report goes, let the work fill it, and send it there."""
         if self.dialog.source.silent or not wanted:
             yield Report(wanted=False)
-        elif (
-            self.switch(ASK_DEVICE)
-            and self.dialog.select(DEVICE_PROMPT, "terminal", "reports file") == 1
-        ):
+        elif self.switch(ASK_DEVICE) and self.dialog.select(DEVICE_PROMPT, *_DEVICES) == 1:
             yield (report := Report(wanted=not self.is_checking))
             self.screen.write("\n".join(report.lines))
             self.dialog.pause()
         else:
-            path = self._report_file = self._report_file or self._file(
-                "reports", "Reports file", self.start_file
-            )
+            path = self._report_file or self._file("reports", "Reports file", self.start_file)
+            self._report_file = path
             yield (report := Report(wanted=not (is_discard(path) or self.is_checking)))
             self.append(path, [f"Module {self.module}", *report.lines, ""])
+
+    def list_out(self, lines: Iterable[str]) -> None:
+        """Ask where a report goes, and send some lines there."""
+        with self.report() as report:
+            report.add(*lines)
 
     def read_batch(self, read: Callable[[Path], Outcome]) -> None:
         """Read the input file, and report on it. A faulty record is skipped with a warning."""

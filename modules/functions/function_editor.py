@@ -72,6 +72,4 @@ def _delete(session: Session) -> None:
 
 
 def _list(session: Session) -> None:
-    with session.report() as report:
-        records = function_records(session.bank.functions)
-        report.add(*(record.removeprefix("a ") for record in records))
+    session.list_out(each.removeprefix("a ") for each in function_records(session.bank.functions))

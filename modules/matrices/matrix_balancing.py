@@ -133,8 +133,7 @@ def _save(session: Session, result: Balanced | None, active: Mask) -> None:
             stored = store_cells.run(session, target, getattr(result, part), where)
             lines += [f"{prompt}: {target}", *summary_lines(stored)]
     if outputs:
-        with session.report() as report:
-            report.add(*lines)
+        session.list_out(lines)
 
 
 @module("3.24", "Multi-class balancing")

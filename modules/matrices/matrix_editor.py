@@ -70,8 +70,7 @@ def list_matrices(session: Session) -> None:
         return word.lower()
 
     prefix = session.dialog.word("Type of matrices", read, "m", offering("m", *DIMENSIONS))
-    with session.report() as report:
-        report.add(*matrix_lines(session.bank, prefix))
+    session.list_out(matrix_lines(session.bank, prefix))
 
 
 def matrix_lines(bank: Bank, prefix: str = "m") -> list[str]:

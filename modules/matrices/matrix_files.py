@@ -63,12 +63,10 @@ class _Output:
         width, decimals = self._print_format
         columns = [[AXIS_NAMES[each][:-1].lower(), *map(str, zones[each])] for each in zones]
         for matrix, own in zip(matrices, values, strict=False):
-            columns.append(
-                [matrix.name or matrix.key, *(f"{x:.{decimals}f}" for x in own.tolist())]
-            )
-        with session.report() as report:
-            for row in zip(*columns, strict=True):
-                report.add(" ".join(cell.rjust(width) for cell in row))
+            texts = (f"{value:.{decimals}f}" for value in own.tolist())
+            columns.append([matrix.name or matrix.key, *texts])
+        rows = zip(*columns, strict=True)
+        session.list_out(" ".join(cell.rjust(width) for cell in row) for row in rows)
 
     def punch(self) -> None:
         session, dialog = self._session, self._session.dialog

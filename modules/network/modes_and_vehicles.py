@@ -13,7 +13,7 @@ from ..dialog.questions import Completions
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
 from ..registry import module
-from .network_editor import read_file
+from .network_editor import delete_all, read_file
 
 _COEFFICIENTS = ("Cost per time", "Cost per distance", "Energy per time", "Energy per distance")
 _TYPES = [each.name.lower().replace("_", " ") for each in ModeType]
@@ -29,7 +29,7 @@ def edit_modes(session: Session) -> None:
         ("modify a mode", partial(_modify_mode, session)),
         ("list the modes", partial(_list_modes, session)),
         ("punch the modes", lambda: session.punch(mode_records(session.bank.scenario))),
-        ("delete all modes", partial(_clear_modes, session)),
+        ("delete all modes", partial(delete_all, session, "mode")),
     )
 
 
@@ -59,12 +59,6 @@ def _modify_mode(session: Session) -> None:
 def _delete_mode(session: Session) -> None:
     with editing(session.bank) as editor:
         session.dialog.optional("Letter", editor.delete_mode, _letters(session))
-
-
-def _clear_modes(session: Session) -> None:
-    if session.dialog.yes("Delete all modes"):
-        with editing(session.bank) as editor:
-            editor.modes.clear()
 
 
 def _ask_mode(session: Session, mode: Mode) -> Mode:
@@ -101,7 +95,7 @@ def edit_vehicles(session: Session) -> None:
         ("modify a vehicle", partial(_modify_vehicle, session)),
         ("list the vehicles", partial(_list_vehicles, session)),
         ("punch the vehicles", lambda: session.punch(vehicle_records(session.bank.scenario))),
-        ("delete all vehicles", partial(_clear_vehicles, session)),
+        ("delete all vehicles", partial(delete_all, session, "vehicle")),
     )
 
 
@@ -134,12 +128,6 @@ def _modify_vehicle(session: Session) -> None:
 def _delete_vehicle(session: Session) -> None:
     with editing(session.bank) as editor:
         _ask_number(session, editor, editor.delete_vehicle)
-
-
-def _clear_vehicles(session: Session) -> None:
-    if session.dialog.yes("Delete all vehicles"):
-        with editing(session.bank) as editor:
-            editor.vehicles.clear()
 
 
 def _ask_vehicle(session: Session, editor: ScenarioEditor, old: Vehicle) -> Vehicle:

@@ -111,10 +111,7 @@ def _store_figures(session: Session, figures: dict[str, float] | None) -> None:
 def _list_keywords(session: Session) -> None:
     kinds = {word: attribute.kind for word, attribute in keywords().items()}
     kinds |= {name: extra.kind for name, extra in session.bank.scenario.extras.items()}
-    with session.report() as report:
-        for kind in KINDS:
-            words = [word for word in kinds if kinds[word] == kind]
-            report.add(f"{kind}: {' '.join(words)}")
+    session.list_out(f"{kind}: {' '.join(w for w in kinds if kinds[w] == kind)}" for kind in KINDS)
 
 
 def _change_modes(session: Session, view: NetworkView) -> None:

@@ -1,5 +1,7 @@
 """Modules 2.11, 2.12, 2.21, 2.22 and 2.31: read or delete nodes and links, lines and turns."""
 
+from typing import Literal
+
 from ...common.errors import NotBuiltError
 from ...databank.network.scenario import Kind
 from ...formats.emme.network_export import turn_records
@@ -16,7 +18,8 @@ def read_file(session: Session, *sections: str) -> None:
     session.read_batch(lambda path: read_sections.run(session, path, *sections))
 
 
-def _delete_all(session: Session, kind: Kind) -> None:
+def delete_all(session: Session, kind: Kind | Literal["mode", "vehicle"]) -> None:
+    """Ask whether to delete all the modes, vehicles or elements of a kind, and do so."""
     if session.dialog.yes(f"Delete all {kind}s"):
         delete_elements(session, kind)
 
@@ -34,7 +37,7 @@ def delete_network(session: Session) -> None:
     while (choice := dialog.ask(_MENU._replace(optional=has_worked), first_field)) in ("2", ""):
         if choice:
             dialog.select("Delete", "the nodes, and all that rests on them", UNKNOWN)
-            _delete_all(session, "node")
+            delete_all(session, "node")
             has_worked = True
     if not (has_worked and choice.lower() in ("3", "q", "quit")):
         raise NotBuiltError("the graphical network editor", "use m and d records in module 2.11")
@@ -49,7 +52,7 @@ def read_lines(session: Session) -> None:
 @module("2.22", "Line editor")
 def delete_lines(session: Session) -> None:
     """Offer to delete all the transit lines."""
-    clear = "delete all lines", lambda: _delete_all(session, "line")
+    clear = "delete all lines", lambda: delete_all(session, "line")
     session.dialog.menu(UNKNOWN, clear, UNKNOWN, UNKNOWN, UNKNOWN)
 
 
@@ -57,7 +60,7 @@ def delete_lines(session: Session) -> None:
 def edit_turns(session: Session) -> None:
     """Offer to delete, read and punch the turns."""
     session.dialog.menu(
-        ("delete all turns", lambda: _delete_all(session, "turn")),
+        ("delete all turns", lambda: delete_all(session, "turn")),
         ("read a batch file", lambda: read_file(session, "turns")),
         Unbuilt("list turns"),
         Unbuilt("plot turns"),

@@ -34,8 +34,7 @@ def _chosen(session: Session, view: NetworkView, kind: Kind) -> Ints:
 
 def _list(session: Session, kind: Kind) -> None:
     elements = _chosen(session, view := session.bank.view(), kind)
-    with session.report() as report:
-        report.add(*(node_records if kind == "node" else link_records)(view, elements))
+    session.list_out((node_records if kind == "node" else link_records)(view, elements))
 
 
 def _summary(session: Session) -> None:
@@ -67,10 +66,6 @@ def write_lines(session: Session) -> None:
         view = session.bank.view()
         return list(line_records(view, select_elements(session, view, "line")))
 
-    def list_lines() -> None:
-        chosen = records()
-        with session.report() as report:
-            report.add(*chosen)
-
     export = "export", lambda: session.punch([*session.heading(of_network=True), *records()])
-    session.dialog.menu(("list lines", list_lines), UNKNOWN, UNKNOWN, export, UNKNOWN)
+    listing = "list lines", lambda: session.list_out(records())
+    session.dialog.menu(listing, UNKNOWN, UNKNOWN, export, UNKNOWN)

@@ -42,5 +42,4 @@ def _report(session: Session, kind: Kind, table: Callable[[NetworkView, Ints], C
     view = session.bank.view()
     view.attribute(_NEEDED[kind])  # fails without results, before any question
     columns = table(view, select_elements(session, view, kind))
-    with session.report() as report:
-        report.add(*table_lines(columns, _TOTALLED[kind]))
+    session.list_out(table_lines(columns, _TOTALLED[kind]))

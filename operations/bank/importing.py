@@ -42,6 +42,15 @@ def import_matrix(work: Workspace, other: Bank, source: Matrix, target: Matrix) 
     bank.matrices.write(target, cells)
 
 
+@operation(even_dry=True)
+def import_numbered(work: Workspace, other: Bank, sources: list[Matrix], replacing: bool) -> None:
+    """Copy matrices with their numbers and headers. Ours give way only if `replacing`."""
+    matrices = work.bank.matrices
+    for source in sources:
+        if replacing or not matrices.find(source.key):
+            import_matrix(work, other, source, matrices.put(source.reset(source.default)))
+
+
 @operation(even_dry=True, python=True)
 def copy_from(
     work: Workspace,

@@ -20,7 +20,7 @@ from ...databank.network.attributes import (
     level_of,
 )
 from ...databank.network.scenario import Kind, is_field
-from ...databank.network.selections import apply_clauses
+from ...databank.network.selections import JOINS, apply_clauses
 from ...databank.tables import Table
 from ...expressions.evaluation import evaluate
 from ...expressions.syntax import parse
@@ -154,12 +154,7 @@ def _passing(elements: Elements, test: str, select: Callable[[str, str], Mask]) 
         sides = _SELECTION.fullmatch(text)
         holds = select(sides[1].lower(), sides[2]) if sides else numbers(elements, text) != 0
         own = ~holds if negated else holds
-        if not join:
-            chosen = own
-        elif join.lower() == "and":
-            chosen = chosen & own
-        else:
-            chosen = chosen | own
+        chosen = JOINS[join.lower()](chosen, own) if join else own
     return np.flatnonzero(chosen)
 
 

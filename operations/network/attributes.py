@@ -14,19 +14,14 @@ from ...databank.network.attributes import Attribute, NetworkView
 from ...databank.network.scenario import DATA, RESULTS, Extra, Field, Kind, Scenario, is_field
 from ...formats.emme.attribute_files import read_column
 from ...formats.listings import ELEMENTS, element_columns
+from ...formats.sheets.attribute_sheets import KEYS
 from ..arguments import one_line, one_of
 from ..bank.tables import cell_text
 from ..declaration import operation
 from ..given_values import check_shape, storable
 from ..workspace import Workspace
 
-_KEYS: dict[Kind, tuple[str, ...]] = {
-    "node": ("i",),
-    "link": ("i", "j"),
-    "turn": ("i", "j", "k"),
-    "line": ("line",),
-    "segment": ("line", "segment"),
-}
+_KEYS: dict[Kind, tuple[str, ...]] = KEYS | {"segment": ("line", "segment")}
 
 
 def existing_extra(scenario: Scenario, text: str) -> str:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 from ...common.arrays import Ints
 from ...common.errors import MapochoError
@@ -64,10 +65,13 @@ def read_sections(work: Workspace, path: Path, *names: str) -> Outcome:
 
 
 @operation(even_dry=True)
-def delete_elements(work: Workspace, kind: Kind) -> None:
-    """Delete all the nodes, turns or lines, and whatever rests on them."""
-    with editing(work.bank, *_VOIDS[f"{kind}s"]) as editor:
-        editor.clear(kind)
+def delete_elements(work: Workspace, kind: Kind | Literal["mode", "vehicle"]) -> None:
+    """Delete all the nodes, turns or lines, with what rests on them; or the modes or vehicles."""
+    with editing(work.bank, *_VOIDS.get(f"{kind}s", ())) as editor:
+        if kind == "mode" or kind == "vehicle":
+            (editor.modes if kind == "mode" else editor.vehicles).clear()
+        else:
+            editor.clear(kind)
 
 
 @operation(even_dry=True)
