@@ -3,7 +3,7 @@
 import gc
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -223,18 +223,6 @@ def _read_all(job: Import, paths: Sequence[Readable]) -> list[str]:
     return summaries
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Python would search the records read so far for cycles, again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _is_placed_otherwise(before: Scenario, after: Scenario) -> bool:
     """Whether the coordinates or lengths are worth a new check, which a small edit does not pay."""
     if (before.number, before.crs) != (after.number, after.crs):
@@ -252,7 +240,10 @@ def import_files(
 ) -> list[str]:
     """Read files into a bank, all or none. Return what was read, with counts and totals."""
     before = bank.scenario
-    with bank.all_or_nothing() as draft, _without_collection():
+    with bank.all_or_nothing() as draft, ExitStack() as afterwards:
+        if gc.isenabled():  # Python would search the records for cycles, again and again
+            gc.disable()
+            afterwards.callback(gc.enable)
         if options.crs:
             name_crs(draft, options.crs)
         summaries = _read_all(job := Import(draft, options), paths)

@@ -79,10 +79,11 @@ class _Replay:
         if how["do"] == "new":
             folder, warm = (Path(how[name]) if how[name] else None for name in ("folder", "warm"))
             return make_bank(target, folder, quiet, warm, playback, how.get("decimal mark"))
-        replaces = Bank.exists(target)
-        with (
-            Bank.create(target, True, replaces) if how.get("newbank") else Bank.open(target) as bank
-        ):
+        if how.get("newbank"):
+            bank = Bank.create(target, single_precision=True, replace=Bank.exists(target))
+        else:
+            bank = Bank.open(target)
+        with bank:
             self._follow(bank.storage)
             if how["do"] in ("run", "go on"):
                 _run_again(bank, how if how["do"] == "run" else _NEW_CONSOLE, quiet)

@@ -18,7 +18,6 @@ from ..reports.history import one_line
 from .playback import Hashes
 
 _LINES_A_STEP = 6
-_NOT_AGAIN = "it cannot be done again"
 
 
 def key_of(name: str) -> Key:
@@ -58,9 +57,8 @@ class ReplayReport:
             self._own |= then
             self.trouble = self.copied_for = ""
             self._note(step, cause)
-            return self._show(
-                step, "copied", [f"{_NOT_AGAIN}, so its results were copied: {cause}"]
-            )
+            told = f"it cannot be done again, so its results were copied: {cause}"
+            return self._show(step, "copied", [told])
         self._own |= now
         keys = [
             key_of(name)
@@ -81,7 +79,7 @@ class ReplayReport:
     def stopped(self, step: Step, cause: str) -> None:
         """Tell of a step that could be neither done again nor copied."""
         self._note(step, cause)
-        self._show(step, "stops", [f"{_NOT_AGAIN}, and its results are gone: {cause}"])
+        self._show(step, "stops", [f"it cannot be done again, and its results are gone: {cause}"])
 
     def _note(self, step: Step, cause: str) -> None:
         here = f"step {step.number} ({one_line(step)}): {cause}"

@@ -105,10 +105,8 @@ class Differences:
                 which = "first" if name in columns[0] else "second"
                 yield f"{name} of {kind}s is only in the {which}"
             elif name not in (*IDS[kind], *POSITIONS[kind]) and len(shared[0]):
-                before, after = (
-                    _column(old, kind, name)[shared[0]],
-                    _column(new, kind, name)[shared[1]],
-                )
+                before = _column(old, kind, name)[shared[0]]
+                after = _column(new, kind, name)[shared[1]]
                 differ, worst = self._differing(before, after)
                 if differ.any():
                     where = views[0].describe(kind, shared[0][worst])

@@ -124,7 +124,9 @@ def _surroundings(dtype: np.dtype[Any], shape: tuple[int, ...]) -> tuple[bytes, 
 def _image(array: Array, compress: bool) -> bytes:
     import tables
 
-    with HDF5_LOCK, tables.open_file(_IMAGE_NAME, "w", **_IN_MEMORY) as file:
+    # Setting up HDF5's cache of chunks, which a single write does not need, takes 1 ms.
+    options = _IN_MEMORY | {"chunk_cache_size": 0, "chunk_cache_nelmts": 1}
+    with HDF5_LOCK, tables.open_file(_IMAGE_NAME, "w", **options) as file:
         if compress:
             filters = tables.Filters(1, "blosc:lz4")
             file.create_carray("/", "values", obj=array, filters=filters, track_times=False)

@@ -68,9 +68,9 @@ def import_batch(job: Import, source: Content, sections: Sequence[str]) -> list[
         return import_batch(job, _part(source, sections), sections)
     network = [name for name in sections if name in _NETWORK]
     others = [name for name in _OTHER_READERS if name in sections]
-    summaries = (
-        _network(job, network, _part(source, network) if others else source) if network else []
-    )
+    summaries = []
+    if network:
+        summaries += _network(job, network, _part(source, network) if others else source)
     for name in others:
         summaries += _OTHER_READERS[name](job, _part(source, [name]) if sections[1:] else source)
     return summaries

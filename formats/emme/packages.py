@@ -58,12 +58,9 @@ def _first_line(archive: Archive, name: str) -> str:
 def _tell_of_the_rest(job: Import, archive: Archive) -> None:
     others = [name for name in archive.names if name not in _MEMBERS]
     for fields in filter(None, (archive.get(n) for n in others if n.startswith("netfield_"))):
-        names = re.findall(r"^\s*(#\w+)", "\n".join(read_lines(fields)), re.MULTILINE)
+        names = dict.fromkeys(re.findall(r"(?m)^\s*(#\w+)", "\n".join(read_lines(fields))))
         why = "only nodes, links, turns, lines and segments have any here"
-        job.warn(
-            fields,
-            f"the network fields {', '.join(dict.fromkeys(names))} are not kept, since {why}",
-        )
+        job.warn(fields, f"the network fields {', '.join(names)} are not kept, since {why}")
     unknown = (name for name in others if not name.startswith("netfield_"))
     job.leave_unread(archive.source, "files", unknown, _MEMBERS)
     version = _first_line(archive, "version.txt")

@@ -20,15 +20,12 @@ def guarded(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
 
 
-def _text(cell: str) -> str:
-    return _quoted(guarded(cell))
-
-
 def csv_lines(listing: SpeltRows) -> Iterator[str]:
     """Yield the lines of a CSV file: the header, and then the rows."""
     yield ",".join(map(_quoted, listing.columns))
     is_numeric = set(listing.contents) == {"number"}
-    yield from map(",".join, listing.rows if is_numeric else (map(_text, r) for r in listing.rows))
+    for row in listing.rows:
+        yield ",".join(row if is_numeric else map(_quoted, map(guarded, row)))
 
 
 def table_lines(table: Table) -> Iterator[str]:

@@ -40,9 +40,8 @@ def import_tntp(job: Import, files: Sequence[TntpFile]) -> list[str]:
             except RowsError as fault:
                 if not job.options.skip_faults:
                     raise
-                job.faults += (
-                    MapochoError(fault.cause, "", Place(file.name, n)) for n in fault.lines
-                )
+                places = (Place(file.name, line) for line in fault.lines)
+                job.faults += (MapochoError(fault.cause, place=place) for place in places)
                 file = file.without(fault.lines)
 
     return [read(by_content[content]) for content in readers if content in by_content]

@@ -20,6 +20,7 @@ from ...databank.network.scenario import Extra, SavedStrategies, Scenario
 from ...databank.network.setups import AutoClass, AutoSetup, TransitSetup
 from ...formats.emme.batch import read_batch
 from ...formats.emme.network_batch import network_sections
+from ...formats.text_files import Content
 from ...modules.dialog.permissions import Permissions
 from ...modules.dialog.questions import ENTER, YES_NO, Dialog, LeaveModule, Question
 from ...modules.registry import find_module
@@ -64,10 +65,9 @@ def _key(question: Question) -> tuple[object, ...]:
     return re.sub(r"\d[\d.e+]*| \(or none\)", "", question.prompt), *question.choices
 
 
-def _sample_bank(folder: Path, module: str) -> DryBank:
-    (folder / "network").write_text(_NETWORK)
+def _sample_bank(module: str) -> DryBank:
     editor = ScenarioEditor(Scenario(1), dtype := np.dtype(np.float64))
-    read_batch(folder / "network", network_sections(editor))
+    read_batch(Content("network", _NETWORK.encode()), network_sections(editor))
     scenario = editor.finish().with_extra("@link", Extra("link"), dtype)
     bank = DryBank(Bank.in_memory(scenario.with_extra("@turn", Extra("turn"), dtype)).storage)
     bank.put_function("fd1", "length")
@@ -137,7 +137,7 @@ class _SampleSession(DrySession):
 
 class _Outliner:
     def __init__(self, module: str, folder: Path) -> None:
-        self._module, self._folder, self._sample = module, folder, _sample_bank(folder, module)
+        self._module, self._folder, self._sample = module, folder, _sample_bank(module)
 
     def walk(self, plan: Sequence[str]) -> Walk:
         """Some operations take a vector and no full matrix."""

@@ -10,7 +10,7 @@ from ...databank.network.scenario import Kind
 from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
 from ...operations.assignment.requests import ROAD_MODES, Content, read_class_mode
 from ..dialog.matrix_questions import input_matrix
-from ..dialog.network_questions import offer_description, optional_item
+from ..dialog.network_questions import offer_description, optional_item, road_items
 from ..dialog.session import Session
 from ..dialog.vocabulary import mode_words
 
@@ -50,9 +50,7 @@ def background_from(session: Session, choice: str) -> Background:
     transit_vehicles = choice in ("transit vehicles", "both")
     if choice not in ("user data", "both"):
         return Background(transit_vehicles)
-    link_item = optional_item(session, "Link attribute with the volumes", "link")
-    turn_item = optional_item(session, "Turn attribute with the volumes", "turn")
-    return Background(transit_vehicles, link_item, turn_item)
+    return Background(transit_vehicles, *road_items(session, "{} attribute with the volumes"))
 
 
 def ask_class_mode(session: Session, number: int) -> str | None:

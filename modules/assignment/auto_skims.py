@@ -4,7 +4,7 @@ from functools import partial
 
 from ...operations.assignment.road_times import set_volumes, skim_roads
 from ..dialog.matrix_questions import result_matrix
-from ..dialog.network_questions import optional_item
+from ..dialog.network_questions import road_items
 from ..dialog.session import Session
 from ..registry import module
 from .auto_questions import ask_background
@@ -19,13 +19,9 @@ def run(session: Session) -> None:
     )
 
 
-def _items(session: Session, what: str) -> tuple[str, str]:
-    link_item = optional_item(session, f"Link attribute with the {what}", "link")
-    return link_item, optional_item(session, f"Turn attribute with the {what}", "turn")
-
-
 def _times(session: Session) -> None:
-    background, (links, turns) = ask_background(session), _items(session, "volumes")
+    background = ask_background(session)
+    links, turns = road_items(session, "{} attribute with the volumes")
     set_volumes(
         session,
         links=links,
@@ -37,6 +33,6 @@ def _times(session: Session) -> None:
 
 
 def _skim(session: Session) -> None:
-    links, turns = _items(session, "cost")
+    links, turns = road_items(session, "{} attribute with the cost")
     if result := result_matrix(session, "Matrix for the least costs", "mf"):
         skim_roads(session, links=links, turns=turns, result=str(result))

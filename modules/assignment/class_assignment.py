@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, StoppingRule
 from ...operations.arguments import reference
 from ..dialog.matrix_questions import optional_matrix, result_matrix
-from ..dialog.network_questions import optional_item
+from ..dialog.network_questions import road_items
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.session import Session
 from ..registry import module
@@ -43,10 +43,7 @@ def _with_results(session: Session, number: int, traffic: AutoClass) -> AutoClas
 
 
 def _analysis(session: Session, number: int) -> AutoAnalysis | None:
-    items = [
-        optional_item(session, f"Attribute of {of}s to analyse", of) for of in ("link", "turn")
-    ]
-    if not any(items):
+    if not any(items := road_items(session, "Attribute of {}s to analyse")):
         return None
     analysis = ask_content(session, AutoAnalysis(items=items, rule=ask_path_rule(session)))
     return replace(

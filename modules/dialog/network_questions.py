@@ -16,6 +16,7 @@ from .questions import Completions, Question, without_comment
 from .session import Session
 from .vocabulary import attribute_words
 
+_ON_ROADS: tuple[Kind, Kind] = "link", "turn"
 _SELECTION_HELP = "all; or clauses such as mod=c, and type=1,3, and not ci=1, up to an empty line"
 # The two selections of a segment or a turn: what is selected, its form of attribute, the prompt.
 _PARTS: dict[Kind, list[tuple[Kind, str, str]]] = {
@@ -34,6 +35,12 @@ def optional_item(session: Session, prompt: str, level: Kind, by_digit: bool = T
     view = session.bank.view()
     read = partial(read_item, view, level=level, by_digit=by_digit)
     return session.dialog.optional(prompt, read, attribute_names(view, level)) or ""
+
+
+def road_items(session: Session, prompt: str) -> tuple[str, str]:
+    """Ask for a link attribute, and then for a turn attribute. The prompt has {} for the kind."""
+    link, turn = (optional_item(session, prompt.format(of).capitalize(), of) for of in _ON_ROADS)
+    return link, turn
 
 
 def offer_description(session: Session, attribute: Attribute) -> None:

@@ -15,7 +15,7 @@ from ...operations.results.paths import (
 )
 from ..assignment.auto_questions import ask_volume_attributes
 from ..dialog.matrix_questions import optional_matrix, result_matrix
-from ..dialog.network_questions import optional_item
+from ..dialog.network_questions import road_items
 from ..dialog.path_questions import ask_path_rule
 from ..dialog.questions import UNKNOWN
 from ..dialog.session import Session
@@ -62,8 +62,7 @@ def _volumes(session: Session, paths: ScenarioPaths) -> None:
 
 
 def _analyse(session: Session, paths: ScenarioPaths) -> None:
-    dialog = session.dialog
-    items = [optional_item(session, f"Attribute of {kind}s", kind) for kind in ("link", "turn")]
+    dialog, items = session.dialog, road_items(session, "Attribute of {}s")
     rule = replace(
         ask_path_rule(session),
         combine=dialog.select("Combine a pair's paths by", "minimum", "maximum", "mean"),
