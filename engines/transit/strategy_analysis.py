@@ -8,16 +8,8 @@ from ...common.arrays import Floats, Ints, Mask
 from ...common.kernels import inner_kernel, kernel, wide
 from ..paths.heap import new_heap
 from ..paths.path_analysis import Ends, Rule, Steps, TooManyPathsError, fold, follow, new_steps
-from .strategies import (
-    StopIndex,
-    Strategy,
-    TransitNetwork,
-    Volumes,
-    index_stops,
-    new_strategy,
-    over_destinations,
-    search,
-)
+from .network import StopIndex, TransitNetwork, Volumes, index_stops, over_destinations
+from .search import Strategy, new_strategy, search
 
 
 class Attributes(NamedTuple):

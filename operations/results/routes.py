@@ -17,7 +17,8 @@ from ...databank.network.transit import Transit, active_segments, segment_times
 from ...engines.paths.graph import grow_tree
 from ...engines.paths.heap import new_heap
 from ...engines.traffic.equilibrium import checked_times
-from ...engines.transit.strategies import index_stops, new_strategy, search
+from ...engines.transit.network import index_stops
+from ...engines.transit.search import new_strategy, search
 from ..assignment.road_times import naming_arcs
 from ..workspace import Workspace
 

@@ -1,12 +1,19 @@
 """Optimal strategies against the algorithm as Spiess and Florian (1989) state it."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapocho.engines.transit.strategies import Skim, TransitNetwork, assign
+from mapocho.engines.transit.strategies import (
+    Logit,
+    Skim,
+    TransitNetwork,
+    assign,
+    assign_and_keep,
+    follow_saved,
+)
 
 from .. import reference
 from ..support import NO_PATH, assert_close
@@ -84,3 +91,32 @@ def test_ties_and_zero_times_lose_no_trips(seed, wait):
     arriving = [sum(volumes.walkers[[head == zone for _, head in walks]]) for zone in ZONES]
     assert_close(arriving, np.isfinite(costs).sum(axis=0) - 1)
     assert_close(volumes.first_boardings.sum(), volumes.last_alightings.sum())
+
+
+@given(st.integers(0, 10_000), st.sampled_from([0.0, 0.2, 3.0]), st.sampled_from([0.0, 0.3, 0.9]))
+def test_a_logit_choice_of_connectors_and_following_it_again(seed, scale, truncation):
+    rng = np.random.default_rng(seed)
+    lines, walks = random_supply(rng, lambda: rng.uniform(0.1, 5))
+    network, demand = network_of(lines, walks, 0.5), rng.uniform(0, 100, (4, 4))
+    skims = [Skim(network.ride, network.boarding, network.walk, 0.5)]
+    (costs,), volumes, kept = assign_and_keep(network, demand, skims, Logit(scale, truncation))
+
+    arcs, leaving = [*reference.transit_arcs(lines, walks).values()], dict.fromkeys(walks, 0.0)
+    for origin, to in permutations(ZONES, 2):
+        beyond = reference.strategy(arcs, to, 0.5, ZONES)[0]
+        links = [link for link in walks if link[0] == origin and beyond[link[1]] < np.inf]
+        if not links:
+            assert costs[origin, to] == NO_PATH
+            continue
+        by_link = np.array([walks[link] + beyond[link[1]] for link in links])
+        shares = np.exp(-scale * by_link) / np.exp(-scale * by_link).sum()
+        shares[shares < min(truncation, shares.max())] = 0
+        assert_close(costs[origin, to], shares @ by_link / shares.sum())
+        for link, share in zip(links, shares / shares.sum(), strict=True):
+            leaving[link] += share * demand[origin, to]
+    is_connector = np.array([tail in ZONES for tail, _ in walks])
+    assert_close(volumes.walkers[is_connector], np.array([*leaving.values()])[is_connector])
+
+    (again,), reloaded = follow_saved(network, kept, demand, skims)
+    assert (again == costs).all()
+    assert all((a == b).all() for a, b in zip(volumes, reloaded, strict=True))
