@@ -20,6 +20,7 @@ class Form(IntEnum):
     FIRST = 1  # its notes have no "form" and no "build"
     STRATEGIES = 2  # Python's transit assignment saves its strategies
     FIELDS = 3  # a scenario holds its texts, its shapes and its coordinate system
+    CLASSES = 4  # saved strategies hold their arrays and their demand, for each class of riders
 
 
 FORM = max(Form)

@@ -1,8 +1,8 @@
 """What results were made from: the hashes of their inputs, taken when they were made.
 
 A *part* of a bank is named by its kind and its name: "link ul1", "function fd1", "matrix mf3",
-"table modes" or "setting el1"; "modes speed" and "vehicles auto_equivalent" stand for that column
-of those tables. A network's structure is left out, since a change to it voids the results.
+"table modes" or "setting el1"; "modes speed" and "vehicles capacity" stand for that column of
+those tables. A network's structure is left out, since a change to it voids the results.
 """
 
 import hashlib
@@ -52,7 +52,7 @@ def digest(bank: Bank, part: str) -> str | None:
     if section == "modes":
         return _hash({each.letter: each.speed for each in scenario.modes.values() if each.speed})
     if section == "vehicles":
-        return _hash([(each.number, each.auto_equivalent) for each in scenario.vehicles])
+        return _hash([(each.number, getattr(each, name)) for each in scenario.vehicles])
     if (record := bank.storage.section(section).get(name)) is None:
         return None
     if section == "matrix":
@@ -163,15 +163,19 @@ def note_volumes(bank: Bank, background: Background) -> None:
     _note(bank, "auto", _background_parts(bank, background))
 
 
-def note_transit(bank: Bank, setup: TransitSetup, earlier: Basis | None) -> None:
-    """Note what a transit assignment has just read and written.
+def note_transit(
+    bank: Bank, setups: Iterable[TransitSetup], earlier: Basis | None, others: Iterable[str] = ()
+) -> None:
+    """Note what a transit assignment of some classes has just read and written.
 
-    `earlier` is the basis of the volumes to which it has added.
+    `earlier` is the basis of the volumes to which it has added. `others` are further parts read.
     """
-    sources = setup.headway, setup.boarding_time, setup.wait_factor, *setup.costs.values()
-    inputs = [*_matrix_parts(bank, [setup.demand])]
-    inputs += attribute_parts(bank, (item for source in sources for item in source.items))
-    _note(bank, "transit", inputs, _matrix_parts(bank, setup.results.values()), earlier)
+    inputs, results = [*others], list[str]()
+    for setup in setups:
+        inputs += _matrix_parts(bank, [setup.demand])
+        inputs += attribute_parts(bank, setup.attributes())
+        results += _matrix_parts(bank, setup.results.values())
+    _note(bank, "transit", inputs, results, earlier)
 
 
 class Seal(NamedTuple):

@@ -20,7 +20,7 @@ from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import read_number, read_positive
 from ...expressions.arithmetic import finite
 from ..storage.objects import Stored
-from .setups import AutoSetup, SavedPaths, TransitSetup
+from .setups import AutoSetup, SavedCrowding, SavedPaths, TransitSetup
 from .shapes import Shapes, bends_of, link_key, ranges
 
 Kind = Literal["node", "link", "turn", "line", "segment"]
@@ -156,13 +156,31 @@ def _no_elements() -> dict[Kind, Mapping[str, Stored]]:
 
 @dataclass(frozen=True)
 class SavedStrategies:
-    """What a transit assignment keeps for later analyses.
+    """What a transit assignment keeps of one class of riders, for later analyses.
 
-    The strategies themselves are found again when needed, from the network as it was assigned.
+    A scenario holds the class that was assigned last, and that holds the earlier ones. Older
+    releases kept only the set-up and the network, from which the strategies are found again.
     """
 
     setup: TransitSetup
-    network: "Scenario"
+    network: "Scenario"  # as it was assigned
+    times: Stored | None = None  # per segment: its real time, without crowding
+    demand: Stored | None = None  # by origin and destination
+    arrays: Sequence[Stored] = ()  # the fields of the engine's Strategies
+    crowding: SavedCrowding | None = None
+    earlier: Sequence["SavedStrategies"] = ()  # the other classes whose volumes are in the results
+
+    @property
+    def classes(self) -> dict[str, "SavedStrategies"]:
+        """Every saved class by its name, in the order of assignment."""
+        every = *self.earlier, replace(self, earlier=())
+        return {each.setup.name or each.setup.demand: each for each in every}
+
+    @property
+    def period(self) -> float:
+        """The hours that the volumes are for: those of the last crowded assignment, or else 1."""
+        periods = [each.crowding.period for each in (*self.earlier, self) if each.crowding]
+        return periods[-1] if periods else 1.0
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from ..storage.objects import Stored
 
+Value = float | str  # one number for all elements, or the name of an attribute
+
 
 @dataclass(frozen=True)
 class Background:
@@ -107,8 +109,51 @@ class TransitAnalysis:
 
 
 @dataclass(frozen=True)
+class Penalty:
+    """A time or a cost, with its perception factor. Riders choose by the product of the two."""
+
+    amount: Value
+    weight: Value = 1.0
+
+
+@dataclass(frozen=True)
+class AuxiliaryMode:
+    """What an auxiliary mode has of its own. None stands for what the set-up gives all modes."""
+
+    time: str = ""  # a link attribute of minutes; if empty, they follow from the mode's speed
+    weight: Value | None = None
+    cost: Penalty | None = None
+
+
+@dataclass(frozen=True)
+class JourneyLevel:
+    """A stage of a trip, which records what the rider has used so far. Trips start at level 0.
+
+    The times and costs are those of boarding from this level. None stands for the set-up's own.
+    """
+
+    description: str = ""
+    reachable: bool = True  # whether trips may end at this level
+    rules: Mapping[str, int] = field(default_factory=dict)  # by mode: the level that it leads to
+    boarding_times: Sequence[Penalty] | None = None
+    boarding_costs: Sequence[Penalty] | None = None
+    headway: Source | None = None
+    wait_factor: Source | None = None
+    wait_weight: Value | None = None
+    spread: Value | None = None
+
+
+@dataclass(frozen=True)
+class ConnectorChoice:
+    """A logit choice among the connectors of each origin, in place of the best one alone."""
+
+    scale: float  # per minute of impedance
+    truncation: float = 0.0  # smaller shares are dropped
+
+
+@dataclass(frozen=True)
 class TransitSetup:
-    """A transit assignment, prepared and waiting to be run: its demand, modes and weights."""
+    """The transit assignment of one class of riders: its demand, modes, costs and weights."""
 
     demand: str
     modes: str
@@ -118,12 +163,47 @@ class TransitSetup:
     longest_headway: float | None = None
     boarding_time: Source = Source()
     wait_factor: Source = Source(0.5)
-    wait_weight: float = 1.0
-    spread: float = 1.0
-    auxiliary_weight: float = 1.0
-    boarding_weight: float = 1.0
+    wait_weight: Value = 1.0
+    spread: Value = 1.0
+    auxiliary_weight: Value = 1.0
+    boarding_weight: Value = 1.0
     add: bool = False  # to the volumes already there
-    ride_weight: float = 1.0
+    ride_weight: Value = 1.0
     costs: Mapping[str, Source] = field(default_factory=dict)  # of boarding, ride and walk
-    cost_weights: Mapping[str, float] = field(default_factory=dict)
+    cost_weights: Mapping[str, Value] = field(default_factory=dict)
     analysis: TransitAnalysis | None = None
+    name: str = ""  # of the class, under which its strategies are saved
+    boarding_times: Sequence[Penalty] = ()  # they add to boarding_time
+    boarding_costs: Sequence[Penalty] = ()  # they add to costs["boarding"]
+    auxiliary_modes: Mapping[str, AuxiliaryMode] = field(default_factory=dict)  # by letter
+    levels: Sequence[JourneyLevel] = ()  # none is the same as one without rules
+    logit: ConnectorChoice | None = None
+    lines_by_time: bool = False  # asks for what has no public formula, and so gets a warning
+
+    def attributes(self) -> list[str]:
+        """Return the names of the attributes that its times, costs and weights come from."""
+        sources = [self.headway, self.boarding_time, self.wait_factor, *self.costs.values()]
+        penalties = [*self.boarding_times, *self.boarding_costs]
+        values: list[Value | None] = [self.wait_weight, self.spread, self.auxiliary_weight]
+        values += [self.boarding_weight, self.ride_weight, *self.cost_weights.values()]
+        for mode in self.auxiliary_modes.values():
+            values += [mode.time, mode.weight]
+            penalties += [mode.cost] if mode.cost else []
+        for level in self.levels:
+            sources += [source for source in (level.headway, level.wait_factor) if source]
+            penalties += [*(level.boarding_times or ()), *(level.boarding_costs or ())]
+            values += [level.wait_weight, level.spread]
+        values += [value for each in penalties for value in (each.amount, each.weight)]
+        names = [item for source in sources for item in source.items]
+        return names + [value for value in values if value and isinstance(value, str)]
+
+
+@dataclass(frozen=True)
+class SavedCrowding:
+    """How full vehicles changed what riders felt, at the end of a crowded assignment."""
+
+    minutes: Stored  # per segment: felt time less real time
+    headways: Stored | None = None  # per segment: the effective ones of a capacitated assignment
+    period: float = 1.0  # the hours that the demand is for
+    iterations: int = 0
+    relative_gap: float = 0.0

@@ -4,6 +4,8 @@ Format 1 keeps the shapes of scenario N in a table `vertices_N`, and one coordin
 scenarios in a setting. Format 2 keeps both in each scenario. Entries of format 1 are never
 rewritten in place, since an undo brings them back and a replay compares their hashes. They are
 converted in memory whenever they are loaded, and the result is stored with the next change.
+
+Format 3 only adds records and fields, for classes of riders, so format 2 needs no conversion.
 """
 
 from collections.abc import Mapping

@@ -3,7 +3,8 @@
 A replay compares the hash of that text, so a record with the same values must always have the same
 text. `_RECORDS` therefore fixes the fields of format 1 and their order. A field that a class gains
 later needs a default, and is written only where it has another value: so it is with a scenario's
-`fields`, `shapes` and `crs`, which came with format 2.
+`fields`, `shapes` and `crs`, which came with format 2, and with the journey levels and the saved
+classes of riders of format 3.
 """
 
 import dataclasses
@@ -20,8 +21,13 @@ from ..network.setups import (
     AutoAnalysis,
     AutoClass,
     AutoSetup,
+    AuxiliaryMode,
     Background,
+    ConnectorChoice,
+    JourneyLevel,
     PathRule,
+    Penalty,
+    SavedCrowding,
     SavedPaths,
     Source,
     StoppingRule,
@@ -42,10 +48,17 @@ _RECORDS: dict[str, tuple[Any, str]] = {
         " times analyses",
     ),
     "auto setup": (AutoSetup, "classes background stop resume"),
+    "auxiliary mode": (AuxiliaryMode, "time weight cost"),
     "background": (Background, "transit_vehicles link_item turn_item"),
+    "connector choice": (ConnectorChoice, "scale truncation"),
     "ensemble": (Ensemble, "description zones groups"),
     "extra": (Extra, "kind description default"),
     "field": (Field, "description type"),
+    "journey level": (
+        JourneyLevel,
+        "description reachable rules boarding_times boarding_costs headway wait_factor wait_weight"
+        " spread",
+    ),
     "matrix": (
         Matrix,
         "kind number name description default stamp fill cells zones protected origin",
@@ -53,6 +66,8 @@ _RECORDS: dict[str, tuple[Any, str]] = {
     "mode": (Mode, "letter description type plot coefficients speed"),
     "origin": (Origin, "step place text sources"),
     "path rule": (PathRule, "op low high combine selected_only"),
+    "penalty": (Penalty, "amount weight"),
+    "saved crowding": (SavedCrowding, "minutes headways period iterations relative_gap"),
     "saved paths": (SavedPaths, "setup graph bushes iterations module relative_gap objective"),
     "saved strategies": (SavedStrategies, "setup network"),
     "scenario": (

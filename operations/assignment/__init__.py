@@ -3,4 +3,7 @@
 `traffic` and `transit` are the two assignments. `road_times` finds times and skims without
 assigning, and `rounding` thins a demand matrix beforehand. `requests` reads the parts that
 requests share, `stand_ins` pretends for a dry run, and `upgrades` warns of old functions.
+
+`transit_request` reads a class of riders from Python's keywords. `saved_classes` stores the results
+and the strategies of any transit assignment, and gives them back to the analyses.
 """

@@ -14,7 +14,7 @@ from ..workspace import Workspace
 
 ROAD_MODES = ModeType.AUTO, ModeType.AUXILIARY_AUTO
 TRANSIT_MODES = ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT
-# What can be skimmed of a transit trip.
+# What the standard assignment can skim of a transit trip.
 COMPONENTS = (
     "impedance",
     "in-vehicle time",
@@ -27,6 +27,23 @@ COMPONENTS = (
 )
 # Those that can be counted on some modes only.
 BY_MODE = {"in-vehicle time", "auxiliary time", "boardings"}
+# The times and costs of a trip, which can be skimmed as they are or as they are perceived.
+PERCEIVABLE = (
+    "first wait",
+    "total wait",
+    "first boarding time",
+    "boarding time",
+    "in-vehicle time",
+    "auxiliary time",
+    "first boarding cost",
+    "boarding cost",
+    "in-vehicle cost",
+    "auxiliary cost",
+    "crowding",
+)
+# All that `Transit.skim` knows, and those of them that count every mode whatever it is asked.
+ALL_COMPONENTS = ("impedance", "travel time", *PERCEIVABLE, "boardings", "distance")
+OF_ALL_MODES = {"impedance", "travel time", "first wait", "total wait"}
 # The ways to make one value of a pair's paths, with the numbers that a PathRule stores.
 COMBINATIONS = {"min": 1, "max": 2, "mean": 3}
 # The lower and the upper; None for no limit.

@@ -1,58 +1,37 @@
 """Transit assignment: `run_transit` does the work, and `assign_transit` offers it to Python."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import NamedTuple, TypedDict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...common.arrays import NO_PATH, Floats
+from ...common.errors import NotBuiltError
 from ...common.journal import Form
-from ...common.numbers import read_positive
 from ...databank.bank import Bank
-from ...databank.basis import basis_of, note_transit
 from ...databank.network.function_values import functions_of
 from ...databank.network.functions import full_name
-from ...databank.network.scenario import Kind, SavedStrategies
-from ...databank.network.setups import Source, TransitAnalysis, TransitSetup
+from ...databank.network.setups import TransitAnalysis, TransitSetup
 from ...databank.network.transit import Transit, active_segments, segment_times
-from ...engines.transit.strategies import Skim, Volumes, assign
-from ..arguments import amount, checked_keys, item, mode_letters, one_of, reference, result_or_none
+from ...engines.transit.strategies import Volumes, assign, assign_and_keep
 from ..declaration import operation
 from ..trips import demand_of
 from ..workspace import Workspace
-from .requests import BY_MODE, COMPONENTS, TRANSIT_MODES, Bounds, path_rule
-from .stand_ins import pretend_transit
-from .upgrades import warn_of_changed_functions
+from .saved_classes import AssignedClass, Totals, pretend_classes, store_classes
+from .transit_request import (
+    Auxiliary,
+    Level,
+    LogitChoice,
+    Pair,
+    StrategyAnalysis,
+    TransitClass,
+    read_class,
+)
 
-_SKIMS = {component.replace("-", "_").replace(" ", "_"): component for component in COMPONENTS}
-_COSTS: dict[str, Kind] = {"boarding": "segment", "ride": "segment", "walk": "link"}
+__all__ = ["StrategyAnalysis", "Totals", "assign_transit", "lacks_auto_times", "run_transit"]
 
-
-class StrategyAnalysis(TypedDict, total=False):
-    """The additional options of `assign_transit`: four attributes, a rule and two results.
-
-    Only the trips within the bounds are then assigned.
-    """
-
-    boarding: str
-    riding: str
-    alighting: str
-    walking: str
-    operator: str
-    bounds: Bounds
-    by_path: bool
-    result: str
-    selected_demand: str
-
-
-class Totals(NamedTuple):
-    """The trips of a transit assignment, and their boardings."""
-
-    assigned: float
-    intrazonal: float
-    without_path: float
-    boardings: float
+# Zones times nodes. Strategies take up to about 30 bytes for each, and larger ones are not held:
+# an analysis finds them again.
+_MOST_TO_HOLD = 30_000_000
 
 
 @operation(python=True)
@@ -67,78 +46,71 @@ def assign_transit(
     longest_headway: float | None = None,
     boarding_time: float | str = 0.0,
     wait_factor: float | str = 0.5,
-    wait_weight: float = 1.0,
-    auxiliary_weight: float = 1.0,
-    boarding_weight: float = 1.0,
-    ride_weight: float = 1.0,
-    spread: float = 1.0,
-    costs: Mapping[str, tuple[float | str, float]] | None = None,
+    wait_weight: float | str = 1.0,
+    auxiliary_weight: float | str = 1.0,
+    boarding_weight: float | str = 1.0,
+    ride_weight: float | str = 1.0,
+    spread: float | str = 1.0,
+    costs: Mapping[str, Pair] | None = None,
     add: bool = False,
     analysis: StrategyAnalysis | None = None,
+    name: str | None = None,
+    boarding_times: Sequence[Pair] | None = None,
+    boarding_costs: Sequence[Pair] | None = None,
+    auxiliary_modes: Mapping[str, Auxiliary] | None = None,
+    levels: Sequence[Level] | None = None,
+    logit: LogitChoice | None = None,
+    lines_by_time: bool = False,
 ) -> Totals:
-    """Assign trips to optimal strategies (modules 5.11, 5.31, 5.32 and 6.27).
+    """Assign trips to optimal strategies, and save those (modules 5.11, 5.31, 5.32 and 5.35).
 
-    `skims` names a matrix for any of impedance, in_vehicle_time, auxiliary_time, total_wait,
-    first_wait, boarding_time, first_boarding_time and boardings. A text in place of a number is an
-    attribute. `costs` gives "boarding", "ride" or "walk" a cost and its weight. `add` keeps the
-    volumes that are there.
+    A text in place of a number is an attribute. `costs` gives "boarding", "ride" or "walk" a cost
+    and its weight. `boarding_times` and `boarding_costs` list further such pairs, which add up.
+    `auxiliary_modes` gives a mode's letter its own "time", "weight" and "cost".
+
+    `skims` names a matrix for any of impedance, travel_time, boardings, distance, first_wait,
+    total_wait, in_vehicle_time, auxiliary_time, boarding_time, first_boarding_time, and the last
+    four with _cost for _time. Before a wait, such a time or a cost, perceived_ adds its weights.
+
+    `levels` lists the journey levels, each a dictionary with "rules" such as {"bm": 1}, and any of
+    description, reachable, boarding_times, boarding_costs, headway, wait_factor, wait_weight and
+    spread. `logit` has the "scale" and "truncation" of a choice among an origin's connectors.
+    `lines_by_time` only warns: riders are always shared among lines by frequency.
+
+    `add` keeps the volumes and the saved classes that are there. `name` is that of this class.
     """
-    bank, costs = work.bank, costs or {}
-
-    def source(value: float | str, level: Kind, name: str) -> Source:
-        if isinstance(value, str):
-            return Source(items=[item(bank, value, level)])
-        return Source(amount(float(value), name))
-
-    if longest_headway is not None:
-        longest_headway = read_positive(str(longest_headway), "longest_headway")
-    setup = TransitSetup(
-        str(bank.matrices.get(demand)),
-        mode_letters(work, modes, *TRANSIT_MODES),
-        {
-            one_of(skim, "a skim", _SKIMS): str(bank.matrices.for_result(name, "mf"))
-            for skim, name in (skims or {}).items()
-        },
-        component_modes=mode_letters(work, skim_modes, *TRANSIT_MODES) if skim_modes else "",
-        headway=source(headway, "segment", "headway"),
+    keywords = TransitClass(
+        demand=demand,
+        modes=modes,
+        skims=skims,
+        skim_modes=skim_modes,
+        headway=headway,
         longest_headway=longest_headway,
-        boarding_time=source(boarding_time, "segment", "boarding_time"),
-        wait_factor=source(wait_factor, "node", "wait_factor"),
-        wait_weight=amount(wait_weight, "wait_weight"),
-        spread=amount(spread, "spread"),
-        auxiliary_weight=amount(auxiliary_weight, "auxiliary_weight"),
-        boarding_weight=amount(boarding_weight, "boarding_weight"),
-        add=bool(add),
-        ride_weight=amount(ride_weight, "ride_weight"),
-        costs={
-            part: source(cost, one_of(part, "a cost", _COSTS), f"the {part} cost")
-            for part, (cost, _) in costs.items()
-        },
-        cost_weights={part: amount(weight, "a weight") for part, (_, weight) in costs.items()},
-        analysis=_read_analysis(bank, analysis) if analysis else None,
+        boarding_time=boarding_time,
+        wait_factor=wait_factor,
+        wait_weight=wait_weight,
+        auxiliary_weight=auxiliary_weight,
+        boarding_weight=boarding_weight,
+        ride_weight=ride_weight,
+        spread=spread,
+        costs=costs,
+        add=add,
+        analysis=analysis,
+        name=name,
+        boarding_times=boarding_times,
+        boarding_costs=boarding_costs,
+        auxiliary_modes=auxiliary_modes,
+        levels=levels,
+        logit=logit,
+        lines_by_time=lines_by_time,
     )
-    if skim_modes and not BY_MODE & setup.results.keys():
-        work.warn("skim_modes has no effect, since none of the skims is counted by mode")
     # Steps of an earlier form saved no strategies, and their replay must not either.
-    return run_transit.run(work, setup, keep=bank.storage.journal.form >= Form.STRATEGIES)
-
-
-def _read_analysis(bank: Bank, analysis: StrategyAnalysis) -> TransitAnalysis:
-    given = checked_keys(analysis, StrategyAnalysis, "analysis")
-    items = [item(bank, given.get(part), "segment") for part in ("boarding", "riding", "alighting")]
-    return TransitAnalysis(
-        [*items, item(bank, given.get("walking"), "link")],
-        path_rule(given.get("operator", "+"), given.get("bounds", (None, None))),
-        bool(given.get("by_path", True)),
-        reference(result_or_none(bank, given.get("result"), "mf")),
-        reference(result_or_none(bank, given.get("selected_demand"), "mf")),
-    )
+    keep = work.bank.storage.journal.form >= Form.STRATEGIES
+    return run_transit.run(work, read_class(work, keywords), keep)
 
 
 def _pretend(work: Workspace, setup: TransitSetup, keep: bool) -> None:
-    pretend_transit(work.bank, active_segments(work.bank.view(), setup.modes))
-    if keep:
-        _keep_strategies(work.bank, setup)
+    pretend_classes(work, [setup], keep)
 
 
 @operation(
@@ -154,41 +126,28 @@ def _pretend(work: Workspace, setup: TransitSetup, keep: bool) -> None:
 def run_transit(work: Workspace, setup: TransitSetup, keep: bool) -> Totals:
     """Assign trips to optimal strategies, and store the volumes and the skims.
 
-    With `keep` the strategies are saved, so that module 6.27 can skim them later.
+    With `keep` the strategies are saved, so that they can be skimmed and analysed later.
     """
-    bank, warn = work.bank, work.warn
+    bank = work.bank
     bank.check_unprotected(bank.scenario.number)  # before any matrix is written
     view = bank.view()
     view.scenario.check_assignable("transit")
+    if setup.analysis and setup.logit:
+        raise NotBuiltError("an analysis within a logit assignment", "assign first, then analyse")
     demand = demand_of(bank, setup.demand)
-    results = [bank.matrices.get(name) for name in setup.results.values()]
-    transit = Transit(view, setup, segment_times(bank, active_segments(view, setup.modes), warn))
-    is_added = setup.add and view.scenario.has_results("transit")
-    earlier = basis_of(bank, "transit") if is_added else None
-    # Any one skim also tells which pairs have a path.
-    skims = [transit.skim(component) for component in setup.results] or [Skim()]
-    values, volumes = assign(transit.network, demand if demand.any() else None, skims)
-    intrazonal, without_path = float(np.trace(demand)), float(demand[values[0] == NO_PATH].sum())
+    for name in setup.results.values():
+        bank.matrices.get(name)
+    times = segment_times(bank, active_segments(view, setup.modes), work.warn)
+    transit = Transit(view, setup, times)
+    request = transit.network, demand if demand.any() else None, transit.skims(), transit.logit
+    if keep and len(demand) * len(transit.nodes) <= _MOST_TO_HOLD:
+        assigned = AssignedClass(transit, demand, *assign_and_keep(*request))
+    else:
+        assigned = AssignedClass(transit, demand, *assign(*request))
     if setup.analysis:
         volumes = _additional_options(bank, transit, setup.analysis, demand)
-    for matrix, cells in zip(results, values, strict=False):
-        bank.matrices.write(matrix, cells)
-    bank.put_scenario(transit.with_results(volumes))
-    note_transit(bank, setup, earlier)
-    warn_of_changed_functions(bank, "transit", warn)
-    for closure in transit.closures:
-        warn(closure)
-    if without_path:
-        warn(f"{without_path:.6g} trips have no path, and were not assigned")
-    if keep:
-        _keep_strategies(bank, setup)
-    assigned = float(demand.sum()) - intrazonal - without_path
-    return Totals(assigned, intrazonal, without_path, float(volumes.boardings.sum()))
-
-
-def _keep_strategies(bank: Bank, setup: TransitSetup) -> None:
-    network = replace(bank.scenario, paths=None)
-    bank.put_scenario(replace(bank.scenario, strategies=SavedStrategies(setup, network)))
+        assigned = assigned._replace(volumes=volumes)
+    return store_classes(work, [assigned], keep)[0]
 
 
 def _additional_options(
