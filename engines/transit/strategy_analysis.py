@@ -1,15 +1,16 @@
-"""An attribute along optimal strategies, and the volumes of the trips that it selects."""
+"""An attribute along the paths of strategies, and the volumes of the trips that it selects."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask
 from ...common.kernels import inner_kernel, kernel, wide
-from ..paths.heap import new_heap
-from ..paths.path_analysis import Ends, Rule, Steps, TooManyPathsError, fold, follow, new_steps
-from .network import StopIndex, TransitNetwork, Volumes, index_stops, over_destinations
-from .search import Strategy, new_strategy, search
+from ..paths.path_analysis import Ends, Rule, Steps, TooManyPathsError, fold, follow
+from .legs import Legs, Loads, added_up, list_legs, load_leg
+from .network import TransitNetwork, Volumes, index_stops
+from .options import WALK, Logit, Strategies, optimal_strategies, part_for
 
 
 class Attributes(NamedTuple):
@@ -22,120 +23,133 @@ class Attributes(NamedTuple):
 
 
 def analyse(
-    network: TransitNetwork, attributes: Attributes, rule: Rule, demand: Floats
+    network: TransitNetwork,
+    attributes: Attributes,
+    rule: Rule,
+    demand: Floats,
+    logit: Logit | None = None,
 ) -> tuple[Floats, Floats, Volumes]:
     """Follow an attribute along every path of the optimal strategies, and select trips by it.
 
     Return, by origin and destination, the value (NaN without a path) and the share of the paths
     that is selected; and the volumes of the selected trips.
     """
-    zones, index = len(network.zones), index_stops(network)
+    index = index_stops(network)
+    value, selected, loads, ends = _analyse_all(
+        network,
+        lambda span: optimal_strategies(network, index, logit, span),
+        attributes,
+        rule,
+        demand,
+    )
+    return value, selected, Volumes(loads.riders, loads.boardings, loads.walkers, *ends)
+
+
+def analyse_saved(
+    network: TransitNetwork,
+    strategies: Strategies,
+    attributes: Attributes,
+    rule: Rule,
+    demand: Floats,
+) -> tuple[Floats, Floats, Loads]:
+    """Work as `analyse` does, on strategies that were found before. They may be mixed."""
+    return _analyse_all(network, lambda span: part_for(strategies, span), attributes, rule, demand)[
+        :3
+    ]
+
+
+def _analyse_all(
+    network: TransitNetwork,
+    strategies_to: Callable[[slice], Strategies],
+    attributes: Attributes,
+    rule: Rule,
+    demand: Floats,
+) -> tuple[Floats, Floats, Loads, list[Floats]]:
+    zones, nodes = len(network.zones), len(network.wait)
     arriving = np.array(demand.T, float, order="C")
     value, selected = np.full((zones, zones), np.nan), np.zeros((zones, zones))
 
-    def work(span: slice, volumes: Volumes) -> None:
-        rows = arriving[span], value[span], selected[span]
-        if not _analyse(network, index, attributes, rule, span.start, *rows, volumes):
-            raise TooManyPathsError
+    def work(span: slice, loads: Loads, by_node: list[Floats]) -> None:
+        legs = list_legs(network, strategies_to(span), span.start)
+        along = _fold_legs(legs, attributes, rule.op)
+        steps = Steps(legs.tail, legs.head, legs.share, along, np.empty(len(along)))
+        for row, zone in enumerate(range(span.start, span.stop)):
+            own = slice(*legs.first[row : row + 2].tolist())
+            origins = network.zones.copy()
+            origins[zone] = -1
+            ends = Ends(origins, arriving[zone], value[zone], selected[zone])
+            part, destination = Steps(*(each[own] for each in steps)), int(network.zones[zone])
+            if not follow(part, len(part.flow), destination, nodes, rule, ends):
+                raise TooManyPathsError
+            _load(legs, row, steps.flow, ends, loads, *by_node)
 
-    volumes = over_destinations(network, work)
+    loads, by_node = added_up(network, (nodes, nodes), work)
     np.fill_diagonal(value, 0)
-    return value.T, selected.T, volumes
+    return value.T, selected.T, loads, by_node
 
 
 @kernel
-def _analyse(
-    network: TransitNetwork,
-    index: StopIndex,
-    attributes: Attributes,
-    rule: Rule,
-    first: int,
-    arriving: Floats,
-    value: Floats,
-    selected: Floats,
-    volumes: Volumes,
-) -> bool:
-    """Work on the destinations from zone `first` on. The matrices are by destination and origin.
-
-    Return False if there are too many distinct values.
-    """
-    nodes, room = len(network.wait), len(network.wait) + len(network.start)
-    strategy, heap = new_strategy(nodes, len(network.start)), new_heap(nodes)
-    steps, boarded, on_foot = new_steps(room), np.empty(room, np.int32), np.empty(nodes, np.bool_)
-    for row in range(len(value)):
-        destination, origins = wide(network.zones[first + row]), network.zones.copy()
-        origins[first + row] = -1
-        reached = search(network, index, destination, strategy, heap)
-        count = _list_steps(network, index, attributes, rule.op, strategy, reached, steps, boarded)
-        ends = Ends(origins, arriving[row], value[row], selected[row])
-        if not follow(steps, count, destination, nodes, rule, ends):
-            return False
-        _load(network, strategy, steps, boarded[:count], ends, on_foot, volumes)
-    return True
-
-
-@inner_kernel
-def _list_steps(
-    network: TransitNetwork,
-    index: StopIndex,
-    attributes: Attributes,
-    op: int,
-    strategy: Strategy,
-    reached: int,
-    steps: Steps,
-    boarded: Ints,
-) -> int:
-    """Write a strategy as steps whose root is the destination, and return their count.
-
-    A step is one walk, or one whole ride. `boarded` gets each step's first segment; -1 for a walk.
-    """
-    count = 0
-    for node in strategy.order[1:reached]:
-        link = strategy.walk_link[node]
-        if link >= 0:
-            steps.vertex[count], steps.parent[count] = node, network.walk_head[link]
-            steps.share[count], steps.attribute[count] = 1.0, attributes.walk[link]
-            boarded[count] = -1
-            count += 1
+def _fold_legs(legs: Legs, attributes: Attributes, op: int) -> Floats:
+    """Return what each leg adds to the value of a path."""
+    along = np.empty(legs.first[-1])
+    for leg in range(len(along)):
+        item, last = legs.item[leg], legs.exit[leg]
+        if last == WALK:
+            along[leg] = attributes.walk[item]
             continue
-        for segment in index.boards[index.board_start[node] : index.board_start[node + 1]]:
-            if strategy.offer[segment] < np.inf:
-                last, value = strategy.exit[segment], attributes.boarding[segment]
-                for ridden in range(segment, last + 1):
-                    value = fold(op, value, attributes.ride[ridden])
-                steps.vertex[count], steps.parent[count] = node, network.end[last]
-                steps.share[count] = network.frequency[segment] / strategy.frequency[node]
-                steps.attribute[count] = fold(op, value, attributes.alighting[last])
-                boarded[count] = segment
-                count += 1
-    return count
+        value = attributes.boarding[item]
+        for ridden in range(item, last + 1):
+            value = fold(op, value, attributes.ride[ridden])
+        along[leg] = fold(op, value, attributes.alighting[last])
+    return along
 
 
-@inner_kernel
+@kernel
 def _load(
-    network: TransitNetwork,
-    strategy: Strategy,
-    steps: Steps,
-    boarded: Ints,
+    legs: Legs,
+    row: int,
+    flow: Floats,
     ends: Ends,
-    on_foot: Mask,
-    volumes: Volumes,
+    loads: Loads,
+    first_boardings: Floats,
+    last_alightings: Floats,
 ) -> None:
-    """Add the selected trips to one destination, which the steps carry, to the volumes."""
-    on_foot[strategy.order[0]] = True
-    for step, segment in enumerate(boarded):
-        node, onward, flow = steps.vertex[step], steps.parent[step], steps.flow[step]
-        on_foot[node] = segment < 0 and on_foot[onward]
-        if segment < 0:
-            volumes.walkers[strategy.walk_link[node]] += flow
+    """Add the selected trips to one destination, which `flow` holds by leg, to the loads.
+
+    The two arrays by node hold only if no node but an origin has several options.
+    """
+    begin = legs.first[row]
+    last_leg = np.full(len(first_boardings), -1, np.int32)
+    on_foot = np.zeros(len(first_boardings), np.bool_)
+    on_foot[legs.destination[row]] = True
+    for leg in range(begin, legs.first[row + 1]):
+        node, onward, is_walk = legs.tail[leg], legs.head[leg], legs.exit[leg] == WALK
+        last_leg[node], on_foot[node] = leg, is_walk and on_foot[onward]
+        if flow[leg] != 0:
+            load_leg(legs.item[leg], legs.exit[leg], flow[leg], loads)
+            if on_foot[onward] and not is_walk:
+                last_alightings[onward] += flow[leg]
+    for zone, origin in enumerate(ends.vertex):
+        if origin < 0 or last_leg[origin] < 0:
             continue
-        volumes.boardings[segment] += flow
-        for ridden in range(segment, strategy.exit[segment] + 1):
-            volumes.riders[ridden] += flow
-        if on_foot[onward]:
-            volumes.last_alightings[onward] += flow
-    for zone, node in enumerate(ends.vertex):
-        if node >= 0 and strategy.settled[node] and not on_foot[node]:
-            while strategy.walk_link[node] >= 0:
-                node = network.walk_head[strategy.walk_link[node]]
-            volumes.first_boardings[node] += ends.demand[zone] * ends.selected[zone]
+        # Logit's connectors follow any boarding at the origin itself, which gets the other trips.
+        leg, trips = wide(last_leg[origin]), ends.demand[zone] * ends.selected[zone]
+        while leg >= begin and legs.tail[leg] == origin:
+            is_connector = legs.exit[leg] == WALK and legs.share[leg] < 1
+            own = flow[leg] if is_connector else trips
+            _board_first(legs, last_leg, on_foot, leg, own, first_boardings)
+            if not is_connector:
+                break
+            leg, trips = leg - 1, max(trips - own, 0.0)
+
+
+@inner_kernel
+def _board_first(
+    legs: Legs, last_leg: Ints, on_foot: Mask, leg: int, trips: float, first_boardings: Floats
+) -> None:
+    """Add trips that begin with a leg to the stop at which they first board, if they do."""
+    while legs.exit[leg] == WALK:
+        if on_foot[legs.head[leg]]:
+            return
+        leg = last_leg[legs.head[leg]]
+    first_boardings[legs.tail[leg]] += trips
