@@ -90,7 +90,8 @@ def _table(
             ahead = _Ahead(begin, end, key, np.empty(room), np.zeros(keys.size + 1, np.int32))
             rows = PairTrips(first, second, np.empty(room))
             if (count := _pair(legs, network.zones, keys, arriving[span], ahead, rows)) >= 0:
-                return added_by_pair([PairTrips(*(each[:count] for each in rows))], keys.size)
+                written = PairTrips(first[:count], second[:count], rows.trips[:count])
+                return added_by_pair([written], keys.size)
             room *= 4
 
     return added_by_pair(in_parallel(piece, destination_pieces(network)), keys.size)

@@ -72,7 +72,7 @@ def _analyse_all(
     def work(span: slice, loads: Loads, by_node: list[Floats]) -> None:
         legs = list_legs(network, strategies_to(span), span.start)
         along = _fold_legs(legs, attributes, rule.op)
-        steps = Steps(legs.tail, legs.head, legs.share, along, np.empty(len(along)))
+        flow = np.empty(len(along))
         for row, zone in enumerate(range(span.start, span.stop)):
             own = slice(*legs.first[row : row + 2].tolist())
             origins = network.zones.copy()
