@@ -78,10 +78,10 @@ def _analyse_all(
             origins = network.zones.copy()
             origins[zone] = -1
             ends = Ends(origins, arriving[zone], value[zone], selected[zone])
-            part, destination = Steps(*(each[own] for each in steps)), int(network.zones[zone])
-            if not follow(part, len(part.flow), destination, nodes, rule, ends):
+            steps = Steps(legs.tail[own], legs.head[own], legs.share[own], along[own], flow[own])
+            if not follow(steps, len(steps.flow), int(network.zones[zone]), nodes, rule, ends):
                 raise TooManyPathsError
-            _load(legs, row, steps.flow, ends, loads, *by_node)
+            _load(legs, row, flow, ends, loads, *by_node)
 
     loads, by_node = added_up(network, (nodes, nodes), work)
     np.fill_diagonal(value, 0)
