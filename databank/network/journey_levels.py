@@ -9,7 +9,7 @@ A rule that leads to a ban forbids the move.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...common.errors import MapochoError
@@ -23,6 +23,7 @@ class Move(NamedTuple):
     level: int
     next: int
     modes: str
+    after_connector: bool = False  # whether it is for riders who have only taken their connector
 
 
 def levels_of(setup: TransitSetup) -> Sequence[JourneyLevel]:
@@ -36,11 +37,18 @@ def level_name(number: int, description: str = "") -> str:
 
 
 def open_moves(setup: TransitSetup) -> list[Move]:
-    """Return the moves of the active modes that lie on some way from level 0 to a trip's end."""
+    """Return the moves of the active modes that lie on some way from level 0 to a trip's end.
+
+    Where two connectors alone make no trip, those that can follow a connector come twice.
+    """
     levels = levels_of(setup)
     moves = _moves(levels, setup.modes)
     entered, ending = _following(moves, [0]), _leading_to_an_end(moves, levels)
-    return [move for move in moves if move.level in entered and move.next in ending]
+    moves = [move for move in moves if move.level in entered and move.next in ending]
+    if setup.connector_paths:
+        return moves
+    first = {move.next for move in moves if move.level == 0}
+    return moves + [move._replace(after_connector=True) for move in moves if move.level in first]
 
 
 def check_levels(setup: TransitSetup, scenario: Scenario) -> list[str]:
@@ -48,15 +56,14 @@ def check_levels(setup: TransitSetup, scenario: Scenario) -> list[str]:
     if not (levels := setup.levels):
         return []
     names = [level_name(number, level.description) for number, level in enumerate(levels)]
-    known = scenario.letters(ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT)
     for name, level in zip(names, levels, strict=True):
-        _check_rules(name, level, known, len(levels))
+        check_rules(level.rules, name, len(levels), scenario)
     if not any(level.reachable for level in levels):
         which = names[0] if len(levels) == 1 else f"any journey level from 0 to {len(levels) - 1}"
         raise MapochoError(f"trips cannot end at {which}", "make at least one level reachable")
 
     # Classes with different modes may share their levels, so the rules of all modes count here.
-    moves = _moves(levels, known)
+    moves = _moves(levels, scenario.letters(ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT))
     entered, ending = _following(moves, [0]), _leading_to_an_end(moves, levels)
     vehicles = [letter for letter in scenario.letters(ModeType.TRANSIT) if letter in setup.modes]
     for number, (name, level) in enumerate(zip(names, levels, strict=True)):
@@ -92,8 +99,10 @@ def check_levels(setup: TransitSetup, scenario: Scenario) -> list[str]:
     return notes
 
 
-def _check_rules(name: str, level: JourneyLevel, known: str, count: int) -> None:
-    for letter, target in level.rules.items():
+def check_rules(rules: Mapping[str, int], name: str, count: int, scenario: Scenario) -> None:
+    """Refuse a rule of the level `name` whose mode, or whose level among `count`, is unknown."""
+    known = scenario.letters(ModeType.TRANSIT, ModeType.AUXILIARY_TRANSIT)
+    for letter, target in rules.items():
         if letter not in known:
             raise MapochoError(
                 f"{name} has a rule for '{letter}', which is no transit or auxiliary transit mode",
@@ -115,7 +124,7 @@ def _moves(levels: Sequence[JourneyLevel], modes: str) -> list[Move]:
     for number, level in enumerate(levels):
         for letter in modes:
             letters[number, level.rules.get(letter, number)] += letter
-    return [Move(*ends, letters[ends]) for ends in sorted(letters)]
+    return [Move(level, after, letters[level, after]) for level, after in sorted(letters)]
 
 
 def _following(moves: Collection[Move], starts: Iterable[int]) -> set[int]:

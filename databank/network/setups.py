@@ -96,6 +96,11 @@ class Source:
     constant: float = 0.0
     items: Sequence[str] = ()
 
+    @classmethod
+    def of(cls, value: Value) -> "Source":
+        """Return the source that is one number or one attribute."""
+        return cls(items=[value]) if isinstance(value, str) else cls(value)
+
 
 @dataclass(frozen=True)
 class TransitAnalysis:
@@ -178,6 +183,7 @@ class TransitSetup:
     auxiliary_modes: Mapping[str, AuxiliaryMode] = field(default_factory=dict)  # by letter
     levels: Sequence[JourneyLevel] = ()  # none is the same as one without rules
     logit: ConnectorChoice | None = None
+    connector_paths: bool = True  # whether a trip may be made of two connectors alone
     lines_by_time: bool = False  # asks for what has no public formula, and so gets a warning
 
     def attributes(self) -> list[str]:

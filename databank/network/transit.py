@@ -4,6 +4,9 @@ The engine knows nothing of journey levels. It gets a copy of the nodes for each
 of each line and auxiliary link for each level from which it can be taken. Such a copy starts at
 the nodes of the level that is left, and ends at those of the level that is entered. A zone stays
 one node, which trips leave at level 0, and enter only at a level at which they may end.
+
+If no trip may be made of two connectors alone, each level has a second copy of the nodes, to which
+the origins' connectors lead. Every move can be made from there, except a walk into a zone.
 """
 
 from collections.abc import Callable, Sequence
@@ -84,10 +87,9 @@ class _Elements:
 
     def signed(self, value: Value | Source) -> Floats:
         """Return a number, an attribute or a source on each element."""
-        if not isinstance(value, Source):
-            value = Source(items=[value]) if isinstance(value, str) else Source(value)
-        values = np.full(len(self.positions), value.constant, np.float64)
-        for item in value.items:
+        source = value if isinstance(value, Source) else Source.of(value)
+        values = np.full(len(self.positions), source.constant, np.float64)
+        for item in source.items:
             values += self.view.doubles(item, self.kind)[self.positions]
         return values
 
@@ -139,6 +141,8 @@ class Transit:
     def __init__(self, view: NetworkView, setup: TransitSetup, timtr: Floats) -> None:
         self.view, self.setup, self.timtr = view, setup, timtr
         self.notes, self.closures = check_levels(setup, view.scenario), list[str]()
+        if idle := "".join(letter for letter in setup.auxiliary_modes if letter not in setup.modes):
+            self.notes.append(f"the values of the inactive auxiliary modes '{idle}' have no effect")
         self.logit = Logit(setup.logit.scale, setup.logit.truncation) if setup.logit else None
         # Per segment of the scenario, after `crowded`: the minutes added, and effective headways.
         self.crowding: Floats | None = None
@@ -147,7 +151,8 @@ class Transit:
         self._is_zone = view.scenario.column("node", "ci") != 0
         self._walk = _joined([self._walks_of(move) for move in moves])
         self._segment = _joined([self._segments_of(move) for move in moves])
-        self._node = _joined([self._nodes_at(level) for level in range(len(self._levels))])
+        nodes = [self._nodes_at(level) for level in range(len(self._levels))]
+        self._node = _joined(nodes if setup.connector_paths else nodes * 2)
         self.walks: Ints = self._walk["position"]
         self.segments: Ints = self._segment["position"]
         self.nodes: Ints = self._node["position"]
@@ -158,19 +163,23 @@ class Transit:
         name = level_name(level, self._levels[level].description)
         return _Elements(self.view, kind, positions, f" at {name}" if self.setup.levels else "")
 
-    def _copies(self, nodes: Ints, level: int) -> Ints:
+    def _copies(self, nodes: Ints, level: int, after_connector: Mask | bool) -> Ints:
         """Return the network's nodes that stand for some of the scenario's at a level."""
-        copies = np.where(self._is_zone[nodes], nodes, nodes + level * len(self._is_zone))
+        layer = level + len(self._levels) * np.asarray(after_connector, int)
+        copies = np.where(self._is_zone[nodes], nodes, nodes + layer * len(self._is_zone))
         return copies.astype(np.int32)
 
-    def _ends(self, links: Ints, move: Move) -> dict[str, Array]:
+    def _ends(self, links: Ints, move: Move, on_foot: bool = False) -> dict[str, Array]:
         """Return where the copies of some links start and end, and whether a rider may do so."""
         tail, head = (self.view.scenario.column("link", end)[links] for end in ("tail", "head"))
+        is_set_apart = self._is_zone[tail] & (on_foot and not self.setup.connector_paths)
+        may_begin = move.level == 0 and not move.after_connector
+        may_end = self._levels[move.next].reachable and not (on_foot and move.after_connector)
         return {
-            "start": self._copies(tail, move.level),
-            "end": self._copies(head, move.next),
-            "can start": ~self._is_zone[tail] | (move.level == 0),
-            "can end": ~self._is_zone[head] | self._levels[move.next].reachable,
+            "start": self._copies(tail, move.level, move.after_connector),
+            "end": self._copies(head, move.next, is_set_apart),
+            "can start": ~self._is_zone[tail] | may_begin,
+            "can end": ~self._is_zone[head] | may_end,
         }
 
     def _nodes_at(self, number: int) -> dict[str, Array]:
@@ -232,7 +241,7 @@ class Transit:
         order = np.lexsort((minutes, cost, minutes >= UNREACHABLE, walks["position"]))
         links, first = np.unique(walks["position"][order], return_index=True)
         walks = {name: column[order[first]] for name, column in walks.items()}
-        walks |= self._ends(links, move)
+        walks |= self._ends(links, move, on_foot=True)
         return {name: each[walks["can start"] & walks["can end"]] for name, each in walks.items()}
 
     def _walks_by(self, letter: str, level: int) -> dict[str, Array]:

@@ -6,4 +6,8 @@ requests share, `stand_ins` pretends for a dry run, and `upgrades` warns of old 
 
 `transit_request` reads a class of riders from Python's keywords. `saved_classes` stores the results
 and the strategies of any transit assignment, and gives them back to the analyses.
+
+`crowded` is the congested and the capacitated assignment. `crowded_request` reads its request,
+`shared_vehicles` gives the engine its functions, and `load_functions` and `load_checks` evaluate
+and check those.
 """

@@ -60,9 +60,10 @@ def assign_transit(
     auxiliary_modes: Mapping[str, Auxiliary] | None = None,
     levels: Sequence[Level] | None = None,
     logit: LogitChoice | None = None,
+    connector_paths: bool = True,
     lines_by_time: bool = False,
 ) -> Totals:
-    """Assign trips to optimal strategies, and save those (modules 5.11, 5.31, 5.32 and 5.35).
+    """Assign trips to optimal strategies, and save those (modules 5.11, 5.31, 5.32 and 5.37).
 
     A text in place of a number is an attribute. `costs` gives "boarding", "ride" or "walk" a cost
     and its weight. `boarding_times` and `boarding_costs` list further such pairs, which add up.
@@ -75,7 +76,8 @@ def assign_transit(
     `levels` lists the journey levels, each a dictionary with "rules" such as {"bm": 1}, and any of
     description, reachable, boarding_times, boarding_costs, headway, wait_factor, wait_weight and
     spread. `logit` has the "scale" and "truncation" of a choice among an origin's connectors.
-    `lines_by_time` only warns: riders are always shared among lines by frequency.
+    Without `connector_paths` no trip is made of two connectors alone. `lines_by_time` only warns:
+    riders are always shared among lines by frequency.
 
     `add` keeps the volumes and the saved classes that are there. `name` is that of this class.
     """
@@ -102,6 +104,7 @@ def assign_transit(
         auxiliary_modes=auxiliary_modes,
         levels=levels,
         logit=logit,
+        connector_paths=connector_paths,
         lines_by_time=lines_by_time,
     )
     # Steps of an earlier form saved no strategies, and their replay must not either.

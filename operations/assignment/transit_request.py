@@ -1,10 +1,11 @@
 """Reading a class of riders from Python's keywords into the request of a transit assignment."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Required, TypedDict
 
-from ...common.errors import MapochoError
+from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import read_integer, read_moderate, read_positive
 from ...databank.bank import Bank
 from ...databank.network.journey_levels import check_levels, level_name
@@ -21,7 +22,6 @@ from ...databank.network.setups import (
 )
 from ...databank.network.transit import PERCEIVED
 from ..arguments import (
-    amount,
     checked_keys,
     item,
     mode_letters,
@@ -129,6 +129,7 @@ class TransitClass(TypedDict, total=False):
     auxiliary_modes: Mapping[str, Auxiliary] | None
     levels: Sequence[Level] | None
     logit: LogitChoice | None
+    connector_paths: bool
     lines_by_time: bool
 
 
@@ -149,6 +150,7 @@ def read_class(work: Workspace, keywords: TransitClass) -> TransitSetup:
         longest_headway=longest,
         add=bool(given.get("add")),
         name=one_line(given.get("name") or ""),
+        connector_paths=bool(given.get("connector_paths", True)),
         lines_by_time=bool(given.get("lines_by_time")),
         **_times_and_weights(bank, given),
     )
@@ -163,12 +165,12 @@ def read_class(work: Workspace, keywords: TransitClass) -> TransitSetup:
             for part, (cost, _) in costs.items()
         },
         cost_weights={
-            part: _value(bank, weight, _COSTS[part], "a weight")
+            part: read_value(bank, weight, _COSTS[part], "a weight")
             for part, (_, weight) in costs.items()
         },
         analysis=_analysis(bank, given["analysis"]) if given.get("analysis") else None,
         auxiliary_modes={
-            auxiliary_letter(bank, letter, setup.modes): _auxiliary_mode(bank, letter, own)
+            auxiliary_letter(bank, letter): _auxiliary_mode(bank, letter, own)
             for letter, own in _mapping(given, "auxiliary_modes").items()
         },
         levels=[_level(bank, setup.modes, *each) for each in enumerate(levels)],
@@ -180,18 +182,24 @@ def read_class(work: Workspace, keywords: TransitClass) -> TransitSetup:
     return setup
 
 
+def read_value(bank: Bank, value: object, kind: Kind, name: str, is_signed: bool = False) -> Value:
+    """Read an attribute, or a number, which may come as text. Only a signed one may be negative."""
+    if isinstance(value, str) and value[:1] not in "0123456789.+- ":
+        return item(bank, value, kind)
+    return read_moderate(str(value), name, -math.inf if is_signed else 0)
+
+
 def counts_some_modes(component: str) -> bool:
     """Return whether an assignment counts a component on its `component_modes` alone."""
     part = component.removeprefix(PERCEIVED)
     return part not in OF_ALL_MODES and not part.endswith("boarding time")
 
 
-def auxiliary_letter(bank: Bank, letter: str, modes: str) -> str:
-    """Return the letter of a mode, which must be an auxiliary one among the active `modes`."""
-    active = [each for each in bank.scenario.letters(ModeType.AUXILIARY_TRANSIT) if each in modes]
-    if letter not in active:
-        hint = f"choose from '{''.join(active)}'" if active else "none is active"
-        raise MapochoError(f"'{letter}' is not an active auxiliary transit mode", hint)
+def auxiliary_letter(bank: Bank, letter: str) -> str:
+    """Return a letter, which must be that of an auxiliary transit mode."""
+    known = bank.scenario.letters(ModeType.AUXILIARY_TRANSIT)
+    if letter not in list(known):
+        raise AbsentError(f"'{letter}' is no auxiliary transit mode", suggestion(letter, known))
     return letter
 
 
@@ -246,24 +254,16 @@ def _two(pair: Any, name: str, parts: str = "an amount and its weight") -> tuple
     return first, second
 
 
-def _value(bank: Bank, value: Any, kind: Kind, name: str) -> Value:
-    """Read a number that is not negative, or an attribute. A number may come as text."""
-    if isinstance(value, str) and value[:1] not in "0123456789.+- ":
-        return item(bank, value, kind)
-    return amount(value, name)
-
-
 def _source(bank: Bank, value: Any, kind: Kind, name: str) -> Source:
-    read = _value(bank, value, kind, name)
-    return Source(items=[read]) if isinstance(read, str) else Source(read)
+    return Source.of(read_value(bank, value, kind, name))
 
 
 def _penalty(bank: Bank, pair: object, kind: Kind, name: str) -> Penalty:
-    size, weight = _two(pair, name)
-    size = (
-        _value(bank, size, kind, name) if isinstance(size, str) else read_moderate(str(size), name)
+    amount, weight = _two(pair, name)
+    return Penalty(
+        read_value(bank, amount, kind, name, is_signed=True),
+        read_value(bank, weight, kind, f"the weight of {name}"),
     )
-    return Penalty(size, _value(bank, weight, kind, f"the weight of {name}"))
 
 
 def _times_and_weights(bank: Bank, given: Mapping[str, Any], of: str = "") -> dict[str, Any]:
@@ -275,7 +275,7 @@ def _times_and_weights(bank: Bank, given: Mapping[str, Any], of: str = "") -> di
         if key in _SOURCES:
             read[key] = _source(bank, value, _SOURCES[key], key + of)
         elif key in _WEIGHTS:
-            read[key] = _value(bank, value, _WEIGHTS[key], key + of)
+            read[key] = read_value(bank, value, _WEIGHTS[key], key + of)
         elif key in ("boarding_times", "boarding_costs"):
             pairs = _sequence(value, key + of, "pairs")
             read[key] = [_penalty(bank, pair, "segment", f"each of {key}{of}") for pair in pairs]
@@ -289,7 +289,7 @@ def _auxiliary_mode(bank: Bank, letter: str, own: object) -> AuxiliaryMode:
         raise MapochoError(f"the time of {name} is a link attribute, not {time!r}")
     return AuxiliaryMode(
         item(bank, time, "link"),
-        None if weight is None else _value(bank, weight, "link", f"the weight of {name}"),
+        None if weight is None else read_value(bank, weight, "link", f"the weight of {name}"),
         None if cost is None else _penalty(bank, cost, "link", f"the cost of {name}"),
     )
 
