@@ -15,7 +15,7 @@ from .common.errors import (
 )
 from .operations.arguments import Convergence
 from .operations.assignment.traffic import TrafficClass
-from .operations.assignment.transit import StrategyAnalysis
+from .operations.assignment.transit_request import StrategyAnalysis, TransitClass
 from .operations.matrices.distribution import DemandClass
 from .operations.signatures import (
     DestinationVector,
@@ -35,5 +35,5 @@ __all__ = [
     "DestinationVector", "FaultsError", "FullMatrix", "LineValues", "LinkValues", "MapochoError",
     "MapochoWarning", "NodeValues", "NotBuiltError", "NotConvergedError", "OriginVector",
     "ReadOnlyError", "RunResult", "Scalar", "SegmentValues", "StrategyAnalysis", "TrafficClass",
-    "TurnValues", "ZoneNumbers", "create", "open",
+    "TransitClass", "TurnValues", "ZoneNumbers", "create", "open",
 ]  # fmt: skip

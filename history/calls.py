@@ -76,4 +76,6 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     with keeping(storage.begin(how)):
         result = operation(work, **plain)
     bank.commit(command)
+    for remark in work.take_remarks():
+        screen.write(remark)
     return result

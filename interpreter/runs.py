@@ -111,6 +111,8 @@ class Run:
                 ending = EndOfRun(1, MapochoError("no bank was made: its questions were left open"))
             status = ending.status or (0 if processor.keyboard.interactive else processor.status)
             session.screen.progress(None)
+            for remark in session.take_remarks():
+                session.screen.write(remark)
             if ending.error and not ending.was_shown:
                 session.screen.error(ending.error)
             for watcher in processor.watchers:

@@ -21,6 +21,7 @@ class Workspace:
         self.module = ""  # the number of the module in use; empty at the main menu
         self.stack = np.zeros(STACK_CELLS)  # the cells of put() and get() in expressions
         self._show_warning = warn
+        self._remarks: dict[str, Callable[[], str | None]] = {}
 
     def enter_module(self, number: str) -> None:
         """Start on a module's work, with an empty stack."""
@@ -30,6 +31,18 @@ class Workspace:
     def warn(self, text: str) -> None:
         """Tell the user of something doubtful that does not stop the work."""
         self._show_warning(f"module {self.module}: {text}" if self.module else text)
+
+    def remark(self, topic: str, wording: Callable[[], str | None]) -> None:
+        """Tell the user something about the results, once the whole command has ended.
+
+        It is no warning. A macro may loop, so a topic is worded only then, and only once.
+        """
+        self._remarks[topic] = wording
+
+    def take_remarks(self) -> list[str]:
+        """Return the remarks that are due, for whoever ends the command to show."""
+        due, self._remarks = self._remarks, {}
+        return [text for wording in due.values() if (text := wording())]
 
     @contextmanager
     def calculation(self) -> Iterator[Context]:

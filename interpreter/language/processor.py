@@ -231,6 +231,8 @@ class Processor(Machine):
                 self.status = error.status
                 self.session.screen.error(error)
         if self._console and not self.session.module:
+            for remark in self.session.take_remarks():
+                self.session.screen.write(remark)
             self._stale_results.tell()
         self.recording.before_question(question)
         line, self._typed_ahead = self._typed_ahead, None

@@ -6,6 +6,7 @@ replaces the volumes drops them.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from ...databank.network.setups import SavedCrowding, TransitSetup
 from ...databank.network.transit import Transit, active_segments, with_results
 from ...databank.storage.objects import Stored
 from ...engines.transit.strategies import Strategies, Volumes, assign_and_keep
+from ..results.loads import overload_notice
 from ..trips import demand_of
 from ..workspace import Workspace
 from .stand_ins import pretend_transit
@@ -96,6 +98,7 @@ def store_classes(
     bank.put_scenario(with_results([(each.transit, each.volumes) for each in classes], timtr))
     note_transit(bank, setups, basis, crowded.inputs if crowded else ())
     _warn(work, classes, totals)
+    work.remark(f"overloads of {before.number}", partial(_overloads, bank, before.number))
     if bank.storage.journal.form >= Form.CLASSES:
         saved = [_record(each, crowded) for each in classes] if keep else []
         _put_classes(work, before if is_added else None, saved)
@@ -138,6 +141,15 @@ def _warn(work: Workspace, classes: Sequence[AssignedClass], totals: Sequence[To
         if own.without_path:
             whose = f" of {transit.setup.name or transit.setup.demand}" if len(classes) > 1 else ""
             work.warn(f"{own.without_path:.6g} trips{whose} have no path, and were not assigned")
+
+
+def _overloads(bank: Bank, number: int) -> str | None:
+    """Return the line on a scenario's segments over capacity, if it still has such results."""
+    scenario = next((each for each in bank.scenarios if each.number == number), None)
+    if scenario is None or not scenario.has_results("transit"):
+        return None
+    notice = overload_notice(NetworkView(scenario, bank.dtype))
+    return notice and f"Scenario {number}: {notice}"
 
 
 def _record(assigned: AssignedClass, run: CrowdedRun | None) -> SavedStrategies:

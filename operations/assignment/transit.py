@@ -27,8 +27,6 @@ from .transit_request import (
     read_class,
 )
 
-__all__ = ["StrategyAnalysis", "Totals", "assign_transit", "lacks_auto_times", "run_transit"]
-
 # Zones times nodes. Strategies take up to about 30 bytes for each, and larger ones are not held:
 # an analysis finds them again.
 _MOST_TO_HOLD = 30_000_000

@@ -194,9 +194,9 @@ def test_a_damaged_array_is_never_read_silently(three_zones):
 def test_a_newer_format_is_refused(mapocho):
     mapocho("new", BANK)
     with closing(sqlite3.connect(BANK / "bank.sqlite")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
-        database.execute("PRAGMA user_version = 3")
-    with pytest.raises(MapochoError, match="has format 3; this release reads up to 2"):
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
+        database.execute("PRAGMA user_version = 4")
+    with pytest.raises(MapochoError, match="has format 4; this release reads up to 3"):
         Bank.open(BANK)
 
 

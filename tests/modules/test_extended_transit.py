@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import mapocho as api
 from mapocho.common.errors import MapochoError
 from mapocho.common.journal import Form
 from mapocho.databank.bank import Bank
+from mapocho.databank.network.setups import Source
 from mapocho.engines.transit.strategies import follow_saved
 from mapocho.operations.assignment.saved_classes import load_class
 from mapocho.operations.assignment.transit import assign_transit
@@ -102,7 +104,7 @@ def test_the_dialog_and_python_make_one_request(four_lines):
         skim_modes="b",
         **keywords,
     )
-    assert four_lines.bank.scenario.strategies.setup == asked
+    assert four_lines.bank.scenario.strategies.setup == replace(asked, headway=Source.of("hdwy"))
 
 
 def test_trips_that_must_use_rail(four_lines):
@@ -322,6 +324,35 @@ def test_it_is_checked_undone_and_replayed(four_lines, mapocho):
     assert mapocho("undo", "--bank", "bank").status == 0
     with Bank.open(Path("bank"), write=False) as bank:
         assert bank.scenario.strategies is None
+
+
+OVER = (
+    "Scenario 1: 3 segment(s) of 2 line(s) are over capacity, the worst 1.25 times "
+    "(segment 11-14 of line 1)"
+)
+
+
+def test_a_macro_tells_once_of_the_overloads_that_it_leaves(four_lines):
+    # Lines 1 and 2 have 5 buses of 80 places an hour, and each takes half of the trips.
+    four_lines.put("mf2", "0 0 0 500; 0 0 0 0; 0 0 0 0; 0 0 0 0")
+    again = "~+;5.11;2;~?q=2;{};mf2;;;;;;;;*;1;1;0;1;0.5;1;1;1;n;5.31;2"
+    assert four_lines.run(*map(again.format, [2, 1, 1, 2, 1])) == 0
+    assert four_lines.shown.count("over capacity") == 1 and not four_lines.complaints
+    assert four_lines.shown.splitlines()[-1].startswith(OVER)
+    assert four_lines.run(*map(again.format, [1, 2])) == 0
+    assert "over capacity" not in four_lines.shown
+    four_lines.type(again.format(1), "~/looking", again.format(2))
+    assert four_lines.shown.count(OVER) == 1
+    assert four_lines.shown.index(OVER) < four_lines.shown.rindex("looking")
+
+
+@pytest.mark.filterwarnings("error")
+def test_python_prints_the_overloads_and_gives_no_warning(four_lines, capsys):
+    four_lines.put("mf2", "0 0 0 1000; 0 0 0 0; 0 0 0 0; 0 0 0 0")
+    four_lines.bank.commit("the trips")
+    four_lines.bank.storage.close()
+    assert api.open("bank").assign_transit("mf2").boardings == approx(1500)
+    assert capsys.readouterr().out.startswith(OVER)
 
 
 ZONES, STOPS = [1, 2, 3], [11, 12, 13, 14, 15]
