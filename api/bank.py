@@ -23,6 +23,7 @@ from .interpreter.runs import INTERRUPTED, Run
 from .modules.dialog.permissions import Permissions
 from .reading import Reading
 from .reports.history import one_line
+from .views import Views
 from .writing import Writing
 
 
@@ -35,7 +36,7 @@ class RunResult:
     output: str = field(repr=False)
 
 
-class Bank(Reading, Writing):
+class Bank(Reading, Views, Writing):
     """A bank's folder. It holds nothing open between two calls, so it need not be closed."""
 
     def run(self, macro: StrPath, /, *arguments: object, **options: object) -> RunResult:

@@ -16,9 +16,9 @@ from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.network.attributes import Attribute
 from ...databank.network.scenario import Kind, Scenario
-from ...formats.text_files import replacing
 from ...operations.bank.subjects import Elements, NetworkElements, numbers
 from ...reports.charts import COLOURS, rendered
+from ...reports.files import save_picture
 from ...reports.maps import widest_band
 from .listing import title_of
 from .sketches import block_means
@@ -54,9 +54,7 @@ def draw(
         paint(axes)
         axes.set_title(title, loc="left")
 
-    image = rendered(titled, file.suffix[1:].lower(), size)
-    with replacing(file) as partial_file:
-        partial_file.write_bytes(image)
+    save_picture(file, rendered(titled, file.suffix[1:].lower(), size))
 
 
 def _bars(measure: str, noun: str, found: Histogram, axes: Axes) -> None:

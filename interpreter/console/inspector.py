@@ -1,24 +1,24 @@
 """Carrying out one command."""
 
 import re
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
 from ...common.arrays import has_path, total_of
 from ...common.errors import MapochoError
-from ...common.journal import affect
 from ...common.numbers import read_integer
 from ...databank.network.scenario import KINDS
-from ...formats.text_files import locate
 from ...modules.dialog.matrix_questions import flag_doubtful_level
 from ...modules.dialog.session import Session
 from ...operations.bank.calculation import Calculated, NoZonesError, calculate_result
 from ...operations.bank.subjects import Elements, elements_of
-from . import listing, sketches, statistics
+from ...reports.files import PICTURES
+from . import listing, loads, sketches, statistics
 from .aggregation import aggregated
 from .display import figure
 from .pager import Pager
+from .saving import chosen_file, save
 from .verbs import Request, split_list
 
 _EQUATION = re.compile(r'((?:[^="]|"[^"]*")+?)\s*=\s*(\S.*)')
@@ -30,7 +30,7 @@ _LISTS = {
 }
 # The fewest and the most expressions.
 _TAKES = {"compare": (2, 2), "lengths": (2, 2), "plot": (1, 2)}
-_TAKES |= dict.fromkeys(("histogram", "heatmap", "aggregate", "map"), (1, 1))
+_TAKES |= dict.fromkeys(("histogram", "heatmap", "map"), (1, 1))
 
 
 class Inspector:
@@ -49,6 +49,10 @@ class Inspector:
             _LISTS[verb](session, request.subject)
         elif verb in ("path", "strategy"):
             self._route(request)
+        elif verb == "profile":
+            loads.obey_profile(session, request)
+        elif verb == "overloads":
+            self._page(loads.obey_overloads(session, request))
         elif verb not in ("down", "up", "left", "right"):
             self._of_values(request)
         elif self._pager:
@@ -89,27 +93,22 @@ class Inspector:
         if not fewest <= len(texts) <= most:
             cause = f"{request.verb} takes {fewest} expression(s), with commas between"
             raise request.misuse(cause)
-        file = self._picture_file(request)
+        if request.verb == "aggregate":
+            elements = elements_of(self._session, texts, request.options)
+            self._page(aggregated(self._session, request, elements, texts))
+            return
+        file = chosen_file(self._session, request, "a picture", PICTURES)
+        if not file and request.verb in ("map", "plot"):
+            raise request.misuse("name a file for the picture")
         elements = elements_of(self._session, texts, request.options, level)
         if self._session.is_checking:
             return
         if file:
             from .drawing import draw
 
-            affect(lambda: draw(bank, request, elements, texts, file))
-            self._screen.write(f"Wrote {file}")
+            save(self._session, file, partial(draw, bank, request, elements, texts))
         if not file or request.verb == "compare":
             self._show(request, elements, texts)
-
-    def _picture_file(self, request: Request) -> Path | None:
-        if not (name := request.options.get("into", "").strip("'\"")):
-            if request.verb in ("map", "plot"):
-                raise request.misuse("name a file for the picture")
-            return None
-        if (path := locate(name)).suffix.lower() not in (".png", ".svg"):
-            raise MapochoError(f"a picture cannot be saved as {name}", "name a .png or .svg file")
-        self._session.permissions.check_output(path)
-        return path
 
     def _show(self, request: Request, elements: Elements, texts: list[str]) -> None:
         screen, verb, bank = self._screen, request.verb, self._session.bank
@@ -125,8 +124,6 @@ class Inspector:
         elif verb == "heatmap":
             grid = statistics.full_grid(request, elements, texts[0])
             sketches.show_heat_map(screen, listing.title_of(bank, texts[0]), *grid)
-        elif verb == "aggregate":
-            self._page(aggregated(bank, elements, texts[0], request))
         else:
             self._page(listing.pager_of(self._session, elements, texts))
 

@@ -34,8 +34,9 @@ VERBS = {
     "histogram": Topic(f"histogram X {_CELLS} [by WIDTH] [into FILE]", "Count the values by size"),
     "heatmap": Topic(f"heatmap X {_CELLS} [into FILE]", "A full matrix as shades"),
     "aggregate": Topic(
-        f"aggregate X by GROUPS {_CELLS} [as sum|mean|min|max]",
-        "By one ensemble or two, by an attribute, or by a table's column",
+        f"aggregate X[, ...] by GROUPS {_CELLS} [as sum|mean|min|max] [into FILE]",
+        "By one ensemble or two; by attributes of the element or of its line, such as mode, line "
+        "or vehicle; or by a table's columns",
     ),
     "compare": Topic(
         f"compare X, Y {_CELLS} [first N] [into FILE]", "How Y differs from X, and where most"
@@ -51,6 +52,14 @@ VERBS = {
         "strategy ORIGIN DESTINATION [by ASSIGNMENT|MODES]",
         "The optimal transit strategy, leg by leg; by default, of the last set-up",
     ),
+    "profile": Topic(
+        "profile LINE [period HOURS] [into FILE]",
+        "A line's boardings, alightings and riders, stop by stop, against its seats and places",
+    ),
+    "overloads": Topic(
+        "overloads [where TEST] [by line] [period HOURS] [into FILE]",
+        "The segments that have more riders than places, the worst first; or each line's worst",
+    ),
     "map": Topic(
         "map X [where TEST] into FILE", "Draw the links with bands, or the nodes with dots"
     ),
@@ -62,7 +71,9 @@ VERBS = {
     ),
 }
 _ALIASES = {"more": "down"}
-OPTIONS = ("from", "to", "where", "by", "as", "first", "into")
+# These are options only of the commands that take them. Elsewhere they may be names.
+_RARE_OPTIONS = ("period",)
+OPTIONS = ("from", "to", "where", "by", "as", "first", "into", *_RARE_OPTIONS)
 # Within a matrix's name, or a quoted value, those are plain words.
 _OPTION = re.compile(rf""""[^"]*"|=\s*'[^']*'|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)""", re.I)
 _MATRIX_RESULT = re.compile(r"""\s*m[fods]([0-9]+|"[^"]+")\s*=""", re.IGNORECASE)
@@ -102,7 +113,8 @@ def read_request(line: str) -> Request:
     verb, _, rest = line.partition(" ")
     parts, name, start = {}, "", 0
     for match in _OPTION.finditer(rest):
-        if match[1] and name != "into":
+        is_a_name = match[1] and match[1].lower() in _RARE_OPTIONS and not _takes(verb, match[1])
+        if match[1] and not is_a_name and name != "into":
             parts[name] = rest[start : match.start()].strip()
             name, start = match[1].lower(), match.end()
             if name in parts:
@@ -110,11 +122,15 @@ def read_request(line: str) -> Request:
     parts[name] = rest[start:].strip()
     request = Request(verb, parts.pop(""), parts)
     for name, text in parts.items():
-        if not re.search(rf"\b{name} ", VERBS[verb].usage):
+        if not _takes(verb, name):
             raise request.misuse(f"{verb} takes no '{name}'")
         if not text:
             raise request.misuse(f"nothing follows '{name}'")
     return request
+
+
+def _takes(verb: str, option: str) -> bool:
+    return bool(re.search(rf"\b{option.lower()} ", VERBS[verb].usage))
 
 
 def split_list(text: str) -> list[str]:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, ratio
+from ...common.numbers import read_moderate, read_positive
 from ...databank.network.attributes import Attribute, NetworkView
+from ...databank.network.scenario import Scenario
 
 # Volumes may be stored in single precision, which must not overload a line that is just full.
 _FULL = 1 + 1e-6
@@ -21,6 +23,19 @@ class Room(NamedTuple):
 
     seats: Floats
     places: Floats
+
+
+def period_of(scenario: Scenario, given: float | str | None = None) -> float:
+    """Return the hours that a scenario's transit volumes cover, unless the user gives others."""
+    if given is None:
+        return scenario.strategies.period if scenario.strategies else 1.0
+    read_moderate(str(given), "the period")
+    return read_positive(str(given), "the period, in hours,")
+
+
+def hours(period: float) -> str:
+    """Return a period in words."""
+    return "an hour" if period == 1 else f"{period:g} hours"
 
 
 def room_of(view: NetworkView, period: float) -> Room:
@@ -36,9 +51,10 @@ def overloaded(riders: Floats, places: Floats) -> Ints:
     return over[np.argsort(-factors[over], kind="stable")]
 
 
-def overload_notice(view: NetworkView, period: float = 1.0) -> str | None:
+def overload_notice(view: NetworkView, period: float | None = None) -> str | None:
     """Return the line with which an assignment says that segments are over capacity, if any are."""
-    riders, places = view.doubles("voltr", "segment"), room_of(view, period).places
+    riders = view.doubles("voltr", "segment")
+    places = room_of(view, period_of(view.scenario, period)).places
     if not len(over := overloaded(riders, places)):
         return None
     lines = len(np.unique(view.positions(Attribute("line", ""), "segment")[over]))

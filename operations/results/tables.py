@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array, Ints, ratio
 from ...databank.network.attributes import Attribute, NetworkView
+from .loads import period_of, room_of
 
 Columns = dict[str, Array]
 
@@ -56,7 +57,7 @@ def by_segment(view: NetworkView, lines: Ints) -> Columns:
         "jnode": ids["j"],
         **{word: value(word) for word in ("length", "timtr", "board", "voltr")},
         "alight": np.maximum(value("voltr") + value("boardn") - value("voltrn"), 0),
-        "load_factor": ratio(value("voltr"), value("capt")),
+        "load_factor": ratio(value("voltr"), room_of(view, period_of(view.scenario)).places),
     }
     chosen = np.isin(view.positions(Attribute("line", ""), "segment"), lines)
     return {title: values[chosen] for title, values in columns.items()}
@@ -75,7 +76,7 @@ def by_line(view: NetworkView, lines: Ints | slice = slice(None)) -> Columns:
         "hdwy": view.doubles("hdwy", "line"),
         **{word: total(value(word)) for word in ("length", "timtr", "board")},
         "max_voltr": busiest,
-        "load_factor": ratio(busiest, view.doubles("capt", "line")),
+        "load_factor": ratio(busiest, room_of(view, period_of(view.scenario)).places[starts]),
         "pass_distance": total(value("voltr") * value("length")),
         "pass_hours": total(value("voltr") * value("timtr")) / 60,
     }
