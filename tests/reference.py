@@ -15,7 +15,7 @@ def least_costs(links, turns, origin, zones):
         leaving[link[0]].append(link)
     waiting = list(label)
     while waiting:
-        i, j = link = waiting.pop()
+        i, j = link = waiting.pop(0)
         for onward in [] if j in zones else leaving[j]:
             cost = label[link] + turns.get((i, j, onward[1]), 0) + links[onward]
             if cost < label.get(onward, math.inf):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask
-from ...common.kernels import inlined_kernel, inner_kernel, kernel, wide
-from ..paths.heap import new_heap
+from ...common.kernels import inlined_kernel, inner_kernel, lean_kernel, wide
+from ..paths.heap import Heap, new_heap
 from .network import StopIndex, TransitNetwork
 from .search import Strategy, new_strategy, search
 
@@ -50,8 +50,10 @@ def optimal_strategies(
     network: TransitNetwork, index: StopIndex, logit: Logit | None, span: slice
 ) -> Strategies:
     """Return the optimal strategies to some destinations, in arrays with room to spare."""
-    strategies = room_for(network, span)
-    _list_optimal(network, index, for_kernels(logit), span.start, strategies)
+    nodes, strategies = len(network.wait), room_for(network, span)
+    best, heap = new_strategy(nodes, len(network.start)), new_heap(nodes)
+    room = best, heap, np.empty(nodes, bool), np.empty(len(network.walk))
+    _list_optimal(network, index, for_kernels(logit), span.start, strategies, *room)
     return strategies
 
 
@@ -80,11 +82,12 @@ def room_for(network: TransitNetwork, span: slice, options: int = 0, legs: int =
 
 def trimmed(strategies: Strategies) -> Strategies:
     """Return a copy without the room to spare."""
-    first, node, share, rate, start, item, exits = strategies
-    options = first[-1]
-    legs = start[options]
-    used = node[:options], share[:options], rate[:options], start[: options + 1]
-    return Strategies(first, *map(np.copy, (*used, item[:legs], exits[:legs])))
+    options = strategies.first[-1]
+    legs = strategies.start[options]
+    sizes = None, options, options, options, options + 1, legs, legs
+    return Strategies._make(
+        each[:size].copy() for each, size in zip(strategies, sizes, strict=True)
+    )
 
 
 def part_for(strategies: Strategies, span: slice) -> Strategies:
@@ -102,9 +105,10 @@ def joined(parts: Sequence[Strategies]) -> Strategies:
         shifted = [each[1:] + np.int32(by) for each, by in zip(own, before, strict=False)]
         return np.concatenate([np.zeros(1, np.int32), *shifted])
 
-    first, node, share, rate, start, item, exits = zip(*parts, strict=True)
-    node, share, rate, item, exits = map(np.concatenate, (node, share, rate, item, exits))
-    return Strategies(offsets(first), node, share, rate, offsets(start), item, exits)
+    return Strategies._make(
+        offsets(own) if field in ("first", "start") else np.concatenate(own)
+        for field, own in zip(Strategies._fields, zip(*parts, strict=True), strict=True)
+    )
 
 
 @inlined_kernel
@@ -114,14 +118,19 @@ def head_of(network: TransitNetwork, strategies: Strategies, leg: int) -> int:
     return wide(network.walk_head[strategies.item[leg]] if last == WALK else network.end[last])
 
 
-@kernel
+@lean_kernel
 def _list_optimal(
-    network: TransitNetwork, index: StopIndex, logit: Logit, first: int, strategies: Strategies
+    network: TransitNetwork,
+    index: StopIndex,
+    logit: Logit,
+    first: int,
+    strategies: Strategies,
+    best: Strategy,
+    heap: Heap,
+    is_passed: Mask,
+    chances: Floats,
 ) -> None:
-    """Write the optimal strategies to the destinations from zone `first` on."""
-    nodes = len(network.wait)
-    best, heap = new_strategy(nodes, len(network.start)), new_heap(nodes)
-    is_passed, chances = np.empty(nodes, np.bool_), np.empty(len(network.walk))
+    """Write the optimal strategies to the destinations from zone `first` on. The rest is room."""
     has_logit, count = logit.scale < np.inf, wide(0)
     for row in range(len(strategies.first) - 1):
         destination = wide(network.zones[first + row])
@@ -131,9 +140,7 @@ def _list_optimal(
         # A connector may lead to a node that is settled after its zone, so such zones come last.
         for node in order:
             if has_logit and index.is_zone[node]:
-                share_connectors(network, index, logit, best, wide(node), chances)
-                for link in index.leaves[index.leave_start[node] : index.leave_start[node + 1]]:
-                    is_passed[network.walk_head[link]] |= chances[link] > 0
+                mark_connectors(network, index, logit, best, wide(node), chances, is_passed)
         for rank in range(len(order) - 1, -1, -1):
             if is_passed[order[rank]]:
                 mark_heads(network, index, best, wide(order[rank]), is_passed)
@@ -162,6 +169,22 @@ def mark_heads(
     for slot in range(index.board_start[node], index.board_start[node + 1]):
         if best.offer[index.boards[slot]] < np.inf:
             marks[network.end[best.exit[index.boards[slot]]]] = True
+
+
+@inner_kernel
+def mark_connectors(
+    network: TransitNetwork,
+    index: StopIndex,
+    logit: Logit,
+    best: Strategy,
+    origin: int,
+    chances: Floats,
+    marks: Mask,
+) -> None:
+    """Mark the nodes to which a logit sends riders from an origin. `chances` is room by link."""
+    share_connectors(network, index, logit, best, origin, chances)
+    for link in index.leaves[index.leave_start[origin] : index.leave_start[origin + 1]]:
+        marks[network.walk_head[link]] |= chances[link] > 0
 
 
 @inlined_kernel

@@ -104,7 +104,7 @@ def _columns(network: TransitNetwork, skims: list[Skim]) -> _SkimColumns:
     ride = table(segments, "ride")
     return _SkimColumns(
         ride,
-        *_along_lines(ride, network.opens_line),
+        *along_lines(ride, network.opens_line),
         table(segments, "boarding"),
         table(len(network.walk), "walk"),
         table(len(network.wait), "wait"),
@@ -113,7 +113,8 @@ def _columns(network: TransitNetwork, skims: list[Skim]) -> _SkimColumns:
 
 
 @kernel
-def _along_lines(ride: Floats, opens_line: Mask) -> tuple[Floats, Floats]:
+def along_lines(ride: Floats, opens_line: Mask) -> tuple[Floats, Floats]:
+    """Add up each column from a line's start: to each segment's start, and to its end."""
     before, after = np.empty(ride.shape), np.empty(ride.shape)
     for segment in range(len(ride)):
         for skim in range(ride.shape[1]):
