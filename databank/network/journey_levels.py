@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...common.errors import MapochoError
 from .scenario import ModeType, Scenario
-from .setups import JourneyLevel, TransitSetup
+from .setups import JourneyLevel, Source, TransitSetup
 
 
 class Move(NamedTuple):
@@ -96,7 +96,23 @@ def check_levels(setup: TransitSetup, scenario: Scenario) -> list[str]:
         )
     if banned := "".join(sorted(set(setup.modes).difference(*(move.modes for move in usable)))):
         notes.append(f"the journey levels forbid every use of the active modes '{banned}'")
-    return notes
+    return notes + _replaced_everywhere(setup, [levels[move.level] for move in usable])
+
+
+def _replaced_everywhere(setup: TransitSetup, levels: Sequence[JourneyLevel]) -> list[str]:
+    """Return a sentence on the set-up's boarding times, and on its costs, if no level uses them."""
+    time, cost = setup.boarding_time, setup.costs.get("boarding", Source())
+    has_times = setup.boarding_times or time.constant or time.items
+    has_costs = setup.boarding_costs or cost.constant or cost.items
+    unused = {
+        "times": has_times and all(level.boarding_times is not None for level in levels),
+        "costs": has_costs and all(level.boarding_costs is not None for level in levels),
+    }
+    return [
+        f"the assignment's boarding {what} have no effect, since every journey level has its own"
+        for what, is_unused in unused.items()
+        if is_unused
+    ]
 
 
 def check_rules(rules: Mapping[str, int], name: str, count: int, scenario: Scenario) -> None:

@@ -4,6 +4,7 @@ An assignment that adds to the volumes keeps the classes that were saved before 
 replaces the volumes drops them.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -132,6 +133,9 @@ def _warn(work: Workspace, classes: Sequence[AssignedClass], totals: Sequence[To
     transits = [each.transit for each in classes]
     for note in dict.fromkeys(note for each in transits for note in (*each.closures, *each.notes)):
         work.warn(note)
+    results = Counter(name for each in transits for name in each.setup.results.values())
+    for name in (name for name, skims in results.items() if skims > 1):
+        work.warn(f"{name} is named for several skims, and holds only the last")
     if any(each.setup.lines_by_time for each in transits):
         work.warn(
             "flow between lines by time has no public formula, so riders are shared by frequency;"

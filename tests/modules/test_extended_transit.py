@@ -261,6 +261,7 @@ def test_the_dialog_refuses_a_rule_at_its_answer(four_lines):
     ("keywords", "warning"),
     [
         ({"lines_by_time": True}, "no public formula"),
+        ({"levels": fares(0), "boarding_costs": [(9, 9)]}, "boarding costs have no effect"),
         ({"levels": [{}, CLOSED | {"rules": {"*": 1}}]}, "journey level 1 has no effect"),
         ({"levels": [{"rules": {"r": 0}}], "modes": "bw"}, "inactive modes 'r'"),
         ({"levels": [{"rules": {"r": 1}}, CLOSED | {"rules": {"*": 1}}]}, "use of the active"),
@@ -269,6 +270,12 @@ def test_the_dialog_refuses_a_rule_at_its_answer(four_lines):
 def test_what_has_no_effect_is_reported(four_lines, keywords, warning):
     assign(four_lines, warning=warning, **keywords)
     assert by_segment(four_lines, "voltr")[0] == approx(50)
+
+
+def test_one_matrix_for_two_skims_is_reported(four_lines):
+    warnings, skims = [], {"impedance": "mf11", "boardings": "mf11"}
+    assign_transit(Workspace(four_lines.bank, warnings.append), "mf1", skims=skims)
+    assert warnings == ["mf11 is named for several skims, and holds only the last"]
 
 
 def saved_riders(bank, name, warn=pytest.fail):
