@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...common.arrays import NO_PATH, Floats
-from ...common.errors import NotBuiltError
 from ...common.journal import Form
 from ...databank.bank import Bank
 from ...databank.network.function_values import functions_of
@@ -133,8 +132,6 @@ def run_transit(work: Workspace, setup: TransitSetup, keep: bool) -> Totals:
     bank.check_unprotected(bank.scenario.number)  # before any matrix is written
     view = bank.view()
     view.scenario.check_assignable("transit")
-    if setup.analysis and setup.logit:
-        raise NotBuiltError("an analysis within a logit assignment", "assign first, then analyse")
     demand = demand_of(bank, setup.demand)
     for name in setup.results.values():
         bank.matrices.get(name)
@@ -161,7 +158,7 @@ def _additional_options(
     attributes = Attributes(*transit.attributes(analysis.items))
     rule = engine_rule(analysis.rule, merge=not analysis.by_path)
     with limiting_paths():
-        value, selected, volumes = analyse(transit.network, attributes, rule, demand)
+        value, selected, volumes = analyse(transit.network, attributes, rule, demand, transit.logit)
     results = np.nan_to_num(value, nan=NO_PATH), demand * selected
     for name, cells in zip((analysis.attribute, analysis.active_demand), results, strict=True):
         if name:

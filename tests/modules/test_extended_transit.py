@@ -180,6 +180,12 @@ def test_logit_among_connectors(two_connectors, truncation, shares, impedance):
     assert [walkers[1, 11], walkers[1, 12]] == approx(shares, abs=5e-3)
 
 
+def test_the_additional_options_follow_the_logit_choice(two_connectors):
+    longer = {"walking": "length", "bounds": (2.5, None)}
+    assign(two_connectors, modes="w", logit={"scale": 0.2}, analysis=longer)
+    assert list(two_connectors.values("link", "volax").values()) == approx([0, 26.89] * 2, abs=5e-3)
+
+
 @pytest.mark.parametrize(
     ("bike", "expected"),
     [
