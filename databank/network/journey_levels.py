@@ -132,7 +132,7 @@ def check_rules(rules: Mapping[str, int], name: str, count: int, scenario: Scena
 
 
 def _is_ban(level: JourneyLevel, number: int, vehicles: Iterable[str]) -> bool:
-    return set(level.rules.values()) == {number} and level.rules.keys() >= set(vehicles)
+    return set(level.rules.values()) <= {number} and level.rules.keys() >= set(vehicles)
 
 
 def _moves(levels: Sequence[JourneyLevel], modes: str) -> list[Move]:

@@ -28,6 +28,8 @@ from .scenario import Kind, ModeType, Scenario, read_speed
 from .setups import AuxiliaryMode, JourneyLevel, Penalty, Source, TransitSetup, Value
 
 PERCEIVED = "perceived "  # before a component's name: with its perception factors
+# A discount that cancels a fare may leave so small a share of it below 0, in single precision.
+_ROUNDING = 1e-6
 
 
 def active_segments(view: NetworkView, letters: str) -> Mask:
@@ -100,13 +102,14 @@ class _Elements:
 
     def amount(self, pairs: Sequence[tuple[Value | Source, Value]], what: str) -> _Amount:
         """Add up amounts, each with its weight. One may be a discount, but the sums may not."""
-        actual, perceived = np.zeros((2, len(self.positions)))
+        sums, sizes = np.zeros((2, 2, len(self.positions)))
         for amount, weight in pairs:
             values = self.signed(amount)
-            actual += values
-            perceived += self.values(weight, f"weight of the {what}") * values
-        self.check(~(actual < 0) & ~(perceived < 0), f"{what} is negative")
-        return _Amount(actual, perceived)
+            terms = np.array([values, self.values(weight, f"weight of the {what}") * values])
+            sums += terms
+            sizes += abs(terms)
+        self.check(~(sums < -_ROUNDING * sizes).any(axis=0), f"{what} is negative")
+        return _Amount(*np.maximum(sums, 0))
 
 
 def _pairs(penalties: Sequence[Penalty]) -> list[tuple[Value | Source, Value]]:

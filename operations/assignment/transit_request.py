@@ -141,17 +141,17 @@ def read_class(work: Workspace, keywords: TransitClass) -> TransitSetup:
     skim_modes = given.get("skim_modes")
     setup = TransitSetup(
         str(bank.matrices.get(given["demand"])),
-        mode_letters(work, given.get("modes", "*"), *TRANSIT_MODES),
+        _modes(work, given.get("modes", "*")),
         {
             one_of(skim, "a skim", SKIMS): str(bank.matrices.for_result(name, "mf"))
             for skim, name in _mapping(given, "skims").items()
         },
-        component_modes=mode_letters(work, skim_modes, *TRANSIT_MODES) if skim_modes else "",
+        component_modes=_modes(work, skim_modes) if skim_modes else "",
         longest_headway=longest,
         add=bool(given.get("add")),
         name=one_line(given.get("name") or ""),
-        connector_paths=bool(given.get("connector_paths", True)),
-        lines_by_time=bool(given.get("lines_by_time")),
+        connector_paths=_flag(given.get("connector_paths", True), "connector_paths"),
+        lines_by_time=_flag(given.get("lines_by_time", False), "lines_by_time"),
         **_times_and_weights(bank, given),
     )
     costs = {
@@ -177,6 +177,8 @@ def read_class(work: Workspace, keywords: TransitClass) -> TransitSetup:
         logit=None if given.get("logit") is None else _logit(given["logit"]),
     )
     check_levels(setup, bank.scenario)
+    if setup.boarding_times and setup.boarding_weight != 1 and setup.boarding_time == Source():
+        work.warn("boarding_weight has no effect: each of boarding_times has its own weight")
     if skim_modes and not any(map(counts_some_modes, setup.results)):
         work.warn("skim_modes has no effect, since none of the skims is counted by mode")
     return setup
@@ -212,9 +214,9 @@ def read_rules(
     """
     targets: dict[str, int] = {}
     for letters, target in rules:
-        if not isinstance(letters, str) or not letters:
+        if not isinstance(letters, str) or not letters.strip(", "):
             raise MapochoError(f"a rule of {level} names its modes by letters, not by {letters!r}")
-        for letter in letters:
+        for letter in "".join(letters.replace(",", " ").split()):
             if letter in targets:
                 raise MapochoError(f"{level} has two rules for mode {letter}", "keep one of them")
             targets[letter] = read_integer(str(target), f"the level after {level}")
@@ -233,6 +235,18 @@ def connector_choice(scale: object, truncation: object) -> ConnectorChoice:
     if choice.truncation >= 1:
         raise MapochoError(f"the logit truncation is a share below 1, not {truncation}")
     return choice
+
+
+def _modes(work: Workspace, letters: object) -> str:
+    if not isinstance(letters, str):
+        raise MapochoError(f"modes are given as one text of letters, not as {letters!r}")
+    return mode_letters(work, letters, *TRANSIT_MODES)
+
+
+def _flag(given: object, name: str) -> bool:
+    if not isinstance(given, int) or given not in (0, 1):
+        raise MapochoError(f"{name} is True or False, not {given!r}")
+    return bool(given)
 
 
 def _mapping(given: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -304,11 +318,9 @@ def _level(bank: Bank, modes: str, number: int, level: object) -> JourneyLevel:
         _two(rule, f"each rule of {name}", "modes and a level")
         for rule in _sequence(rules, f"rules of {name}", "pairs, or a dictionary")
     ]
-    if (reachable := given.get("reachable", True)) not in (True, False):
-        raise MapochoError(f"reachable of {name} is True or False, not {reachable!r}")
     return JourneyLevel(
         description,
-        bool(reachable),
+        _flag(given.get("reachable", True), f"reachable of {name}"),
         read_rules(bank, modes, pairs, name),
         **_times_and_weights(bank, given, f" of {name}"),
     )

@@ -140,6 +140,11 @@ def test_boarding_times_add_up_and_each_has_its_factor(four_lines):
     assert skims == approx([27.75 + 4.875, 3.25 + 3.75 / 2, 3.25, 4.25 + 1.25 / 2, 4.25])
 
 
+def test_discounts_may_cancel_a_fare(four_lines):
+    pairs = [(0.3, 1), (-0.1, 1), (-0.2, 1)]  # as doubles, a little below 0
+    assert assign(four_lines, "boarding_cost", boarding_costs=pairs) == [0]
+
+
 def test_the_perceived_parts_add_up_to_the_impedance(four_lines):
     set_values(four_lines, "line", "ut1", [1, 1, 1, 0.8])
     parts = ["total_wait", "boarding_time", "in_vehicle_time", "auxiliary_time"]
@@ -242,6 +247,8 @@ CLOSED = {"reachable": False}
         ),
         ({"boarding_times": (3, 1)}, "each of boarding_times takes a pair"),
         ({"boarding_costs": [(3, -1)]}, "the weight of each of boarding_costs"),
+        ({"modes": ["b", "w"]}, "modes are given as one text"),
+        ({"connector_paths": "no"}, "connector_paths is True or False"),
         ({"wait_weight": "us1"}, "us1 is not an attribute of a node"),
         ({"auxiliary_modes": {"b": {}}}, "'b' is no auxiliary transit mode"),
         ({"logit": {"scale": 0}}, "the logit scale"),
@@ -267,6 +274,7 @@ def test_the_dialog_refuses_a_rule_at_its_answer(four_lines):
     ("keywords", "warning"),
     [
         ({"lines_by_time": True}, "no public formula"),
+        ({"boarding_times": [(1, 1)], "boarding_weight": 2}, "boarding_weight has no effect"),
         ({"levels": fares(0), "boarding_costs": [(9, 9)]}, "boarding costs have no effect"),
         ({"levels": [{}, CLOSED | {"rules": {"*": 1}}]}, "journey level 1 has no effect"),
         ({"levels": [{"rules": {"r": 0}}], "modes": "bw"}, "inactive modes 'r'"),
