@@ -23,6 +23,7 @@ from .interpreter.runs import INTERRUPTED, Run
 from .modules.dialog.permissions import Permissions
 from .reading import Reading
 from .reports.history import one_line
+from .riders import Riders
 from .views import Views
 from .writing import Writing
 
@@ -36,7 +37,7 @@ class RunResult:
     output: str = field(repr=False)
 
 
-class Bank(Reading, Views, Writing):
+class Bank(Reading, Riders, Views, Writing):
     """A bank's folder. It holds nothing open between two calls, so it need not be closed."""
 
     def run(self, macro: StrPath, /, *arguments: object, **options: object) -> RunResult:

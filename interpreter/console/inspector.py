@@ -49,6 +49,10 @@ class Inspector:
             _LISTS[verb](session, request.subject)
         elif verb in ("path", "strategy"):
             self._route(request)
+        elif verb in ("riders", "transfers", "stations", "journeys"):
+            from . import riders
+
+            self._page(riders.obey(session, request))
         elif verb == "profile":
             loads.obey_profile(session, request)
         elif verb == "overloads":

@@ -1,17 +1,14 @@
-"""Showing the way between two zones, leg by leg: by car, and by an optimal transit strategy."""
-
-import numpy as np
+"""Showing the way between two zones, leg by leg: by car, and by a transit strategy."""
 
 from ...certificate.supply import transit_setup
-from ...common.arrays import find
-from ...common.errors import AbsentError, MapochoError
-from ...common.numbers import read_integer
+from ...common.errors import MapochoError
 from ...databank.bank import Bank
+from ...databank.network.scenario import SavedStrategies
 from ...databank.network.setups import TransitSetup
 from ...modules.dialog.session import Session
 from ...operations.arguments import mode_letters
 from ...operations.assignment.requests import TRANSIT_MODES
-from ...operations.results.routes import Strategy, car_route
+from ...operations.results.routes import TransitTrip, car_route, zone_positions
 from .display import Column, heading, show_columns
 from .verbs import Request
 
@@ -20,13 +17,7 @@ def zone_pair(bank: Bank, request: Request) -> tuple[int, int]:
     """Return the positions of the two zones that a command names."""
     if len(words := request.subject.replace(",", " ").split()) != 2:
         raise request.misuse("name two zones")
-    zones = np.array([read_integer(word, "a zone") for word in words])
-    origin, destination = find(bank.zones, zones).tolist()
-    if min(origin, destination) < 0:
-        raise AbsentError(f"there is no zone {zones[int(origin >= 0)]}")
-    if origin == destination:
-        raise MapochoError("a trip within one zone does not use the network")
-    return origin, destination
+    return zone_positions(bank, *words)
 
 
 def _minutes(title: str, values: list[float]) -> Column:
@@ -53,9 +44,15 @@ def show_path(session: Session, origin: int, destination: int) -> None:
     return screen.write(f"In all, {route.km.sum():.2f} km in {route.minutes.sum():.2f} minutes.")
 
 
-def chosen_setup(session: Session, by: str | None) -> TransitSetup:
-    """Return the set-up that `by` names: a model's assignment, or modes; else that of 5.11."""
+def chosen_setup(session: Session, by: str | None) -> TransitSetup | SavedStrategies:
+    """Return what `by` names: a saved class, a model's assignment, or modes.
+
+    By default it is the class that was saved last, or else the set-up of module 5.11.
+    """
     bank = session.bank
+    classes = bank.scenario.strategies.classes if bank.scenario.strategies else {}
+    if by in classes or (by is None and classes):
+        return classes[by or [*classes][-1]]
     rows = bank.table("assignments").select() if "assignments" in bank.tables else []
     if named := [row for row in rows if row["assignment"] == by]:
         return transit_setup(named[0])
@@ -66,17 +63,29 @@ def chosen_setup(session: Session, by: str | None) -> TransitSetup:
     except MapochoError as error:
         if names := " ".join(row["assignment"] for row in rows):
             error.hint += f", or name one of the assignments {names}"
+        if classes:
+            error.hint += f", or name one of the classes {' '.join(classes)}"
         raise
     return TransitSetup("", letters)
 
 
-def show_strategy(session: Session, setup: TransitSetup, origin: int, destination: int) -> None:
-    """Show the legs of the optimal strategy, and what an average trip takes."""
-    bank, screen, strategy = session.bank, session.screen, Strategy(session, setup, destination)
-    ends = f"modes {setup.modes} from zone {bank.zones[origin]} to zone {bank.zones[destination]}"
-    if (impedance := strategy.impedance(origin)) is None:
+def show_strategy(
+    session: Session, source: TransitSetup | SavedStrategies, origin: int, destination: int
+) -> None:
+    """Show the legs of a strategy, and what an average trip takes."""
+    bank, screen, trip = (
+        session.bank,
+        session.screen,
+        TransitTrip(session, source, origin, destination),
+    )
+    if isinstance(source, SavedStrategies):
+        way = f"saved strategies of {source.setup.name or source.setup.demand}"
+    else:
+        way = f"modes {source.modes}"
+    ends = f"{way} from zone {bank.zones[origin]} to zone {bank.zones[destination]}"
+    if not trip.exists:
         return screen.write(f"There is no path by the {ends}.")
-    legs = list(strategy.legs(origin))
+    legs, impedance = list(trip.legs()), trip.impedance()
     heading(screen, f"By the {ends}")
     columns = [
         Column("% of trips", [f"{100 * leg.share:.1f}" for leg in legs]),

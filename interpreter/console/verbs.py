@@ -49,8 +49,25 @@ VERBS = {
         "path ORIGIN DESTINATION", "The quickest auto path between two zones, link by link"
     ),
     "strategy": Topic(
-        "strategy ORIGIN DESTINATION [by ASSIGNMENT|MODES]",
-        "The optimal transit strategy, leg by leg; by default, of the last set-up",
+        "strategy ORIGIN DESTINATION [by ASSIGNMENT|CLASS|MODES]",
+        "The transit strategy, leg by leg; by default the saved one, or that of the last set-up",
+    ),
+    "journeys": Topic(
+        "journeys ORIGIN DESTINATION [class NAME] [first N] [into FILE]",
+        "The likeliest transit paths between two zones, with their shares",
+    ),
+    "riders": Topic(
+        "riders [LINES] [along LINKS] [through NODES] [at STOPS] [where TEST] [class NAME] "
+        "[first N] [as NAME] [into FILE]",
+        "Who uses some lines, links or nodes: their zones and their other lines; `as` stores them",
+    ),
+    "transfers": Topic(
+        "transfers [LINES] [at STOPS] [by stop] [class NAME] [into FILE]",
+        "The trips that change from line to line",
+    ),
+    "stations": Topic(
+        "stations [LINES] [to LINES] [class NAME] [into FILE]",
+        "The trips from their first boarding to their last alighting on some lines",
     ),
     "profile": Topic(
         "profile LINE [period HOURS] [into FILE]",
@@ -72,7 +89,7 @@ VERBS = {
 }
 _ALIASES = {"more": "down"}
 # These are options only of the commands that take them. Elsewhere they may be names.
-_RARE_OPTIONS = ("period",)
+_RARE_OPTIONS = ("period", "along", "through", "at", "class")
 OPTIONS = ("from", "to", "where", "by", "as", "first", "into", *_RARE_OPTIONS)
 # Within a matrix's name, or a quoted value, those are plain words.
 _OPTION = re.compile(rf""""[^"]*"|=\s*'[^']*'|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)""", re.I)
@@ -91,7 +108,8 @@ class Request(NamedTuple):
     @property
     def only_looks(self) -> bool:
         """Whether it changes neither the bank nor a file."""
-        return self.verb != "calc" and "into" not in self.options
+        stores = self.verb == "calc" or (self.verb == "riders" and "as" in self.options)
+        return not stores and "into" not in self.options
 
     def misuse(self, cause: str) -> MapochoError:
         """Return an error whose hint is the command's usage."""
