@@ -111,7 +111,9 @@ def _key(elements: Elements, text: str) -> Array:
     if kinds[0] not in SEEN_FROM[level]:
         hint = ""
         if kinds == ["line"] and level in ("link", "node"):
-            hint = "add an attribute of segments, such as voltr, to go through the lines' segments"
+            hint = f"add a value of segments, such as voltr, to count a {level} once a segment"
+            if (word, level) == ("mode", "link"):
+                hint = f"did you mean modes? Or {hint}"
         raise MapochoError(f"{word} is an attribute of a {kinds[0]}, and not of a {level}", hint)
     attribute = Attribute(kinds[0], column)
     return np.asarray(view.stored(attribute)[view.positions(attribute, level)[elements.positions]])
