@@ -1,4 +1,6 @@
-"""The standard macros: `stgo` solves the model, `calibrate` fits it, `assign` assigns traffic.
+"""The standard macros, which solve the model, fit it, and run single assignments.
+
+`stgo` solves and `calibrate` fits. `assign` assigns traffic, and `assign_transit` riders.
 
 The steps of a macro are in the folder of its name. There is no Python logic here. A user may have
 a copy of any step, so each keeps its name, the variables that it reads and sets, and its matrices.

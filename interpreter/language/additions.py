@@ -120,6 +120,11 @@ class AddedCommands:
             if (paths := self._bank.scenario.paths) is None:
                 raise MapochoError(f"{name} needs the results of an auto assignment")
             return np.array(paths.relative_gap if name == "last_gap" else paths.objective)
+        if name in ("last_transit_gap", "last_transit_iterations"):
+            saved = self._bank.scenario.strategies
+            if saved is None or (run := saved.crowding) is None:
+                raise MapochoError(f"{name} needs the results of module 5.33 or 5.34")
+            return np.array(run.relative_gap if name.endswith("gap") else run.iterations, float)
         if '"' not in name and parse_id(name).number is None:
             raise MapochoError(f"there is no variable {name}", "set it with ~let")
         return self._bank.scalar(name).astype(np.float64)

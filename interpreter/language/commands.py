@@ -57,7 +57,8 @@ _ADDITIONS = {
     "~else": "The other lines of an `~if`",
     "~end": "Close a `~for` or an `~if`",
     "~let NAME = EXPRESSION": "Set a variable, read as `%NAME%`. The expression sees variables, "
-    "scalars, `clock`, and the last auto assignment's `last_gap` and `last_objective`, in double "
+    "scalars, `clock`, the last auto assignment's `last_gap` and `last_objective`, and the last "
+    "crowded transit assignment's `last_transit_gap` and `last_transit_iterations`, in double "
     "precision",
     "~set NAME = TEXT": "Set a variable to a text",
     "~formula NAME = EXPRESSION": "Check an expression, and keep its text as `%NAME%`, to be "
