@@ -1,12 +1,14 @@
 """Time Mapocho and its peers in turn, on two threads; check that they agree; print the ratios.
 
     python benchmarks/speed [PART ...] [--tap-b BINARY] [--data FOLDER] [--rounds N]
+                            [--solved BANK] [--open-tnm FOLDER]
 
 A peer or a data set that is missing is named, and its comparison is left out. The exit status is 1
 if any answers disagree.
 """
 
 import argparse
+import shutil
 import sys
 import tempfile
 from contextlib import ExitStack
@@ -15,18 +17,22 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from mapocho.databank.bank import Bank
 from mapocho.history.making import make_bank
 from mapocho.samples.sizes import SIZES
 from speed import calculator, console, equilibrium, growth, reading, scale, startup, stgo, traffic
 from speed.problems import NAMES, Problem
-from speed.timing import QUIET, THREADS, DisagreementError, threads
+from speed.timing import QUIET, THREADS, DisagreementError, run_stored, threads
 
+_ON_BUSES = ("congested", "warm", "capacitated", "strategies")
 PARTS = (
     "tap-b",
     "bfw",
     "restart",
     "stgo",
     "equilibrium",
+    *_ON_BUSES,
+    "open-tnm",
     "calculator",
     "startup",
     "console",
@@ -84,6 +90,48 @@ def _cities(options: argparse.Namespace, scratch: Path) -> None:
         _leave_out("the transit peer", _NO_AEQUILIBRAE)
 
 
+def _buses(options: argparse.Namespace, scratch: Path) -> None:
+    from speed import crowding, saved_strategies
+
+    path, santiago = scratch / "buses", options.data / "models" / "santiago"
+    if (solved := options.solved or scratch / "solved" / "Santiago").is_dir():
+        shutil.copytree(solved, path)
+    elif santiago.is_dir():
+        make_bank(path, santiago, QUIET)
+        with Bank.open(path) as bank:
+            run_stored(bank, "stgo")
+    else:
+        return _leave_out("Santiago's transit", f"there is no folder {santiago}")
+    with Bank.open(path) as bank:
+        city = crowding.City("Santiago's buses", bank, **saved_strategies.classes_of(bank)["bs"])
+        if "congested" in options.parts:
+            crowding.congested([city], options.rounds)
+        if "warm" in options.parts:
+            crowding.warm_starts([city], options.rounds)
+        if "capacitated" in options.parts:
+            crowding.capacitated([city], options.rounds)
+        if "strategies" in options.parts:
+            saved_strategies.measure(city, options.rounds)
+    return None
+
+
+def _open_tnm(folder: Path, scratch: Path, rounds: int) -> None:
+    from speed import crowding, open_tnm
+
+    folder = next(folder.glob("transitCapTL/transitNet"), folder)
+    if missing := [own for own in open_tnm.FOLDERS.values() if not (folder / own).is_dir()]:
+        return _leave_out("open-tnm", f"there is no folder {folder / missing[0]}")
+    with ExitStack() as banks:
+        cities = []
+        for name, own in open_tnm.FOLDERS.items():
+            open_tnm.make_bank(folder / own, scratch / own)
+            bank = banks.enter_context(Bank.open(scratch / own))
+            cities.append(crowding.City(name, bank, open_tnm.DEMAND, wait_factor=0.5))
+        crowding.congested(cities, rounds)
+        crowding.capacitated(cities, rounds)
+    return None
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
@@ -94,6 +142,12 @@ def main() -> None:
         "--data", type=Path, default=Path("../shared/data"), help="holds tntp/ and models/santiago/"
     )
     parser.add_argument("--network", action="append", metavar="NAME", help="a folder of tntp/")
+    parser.add_argument(
+        "--solved", type=Path, metavar="BANK", help="a solved Santiago to copy, for its transit"
+    )
+    parser.add_argument(
+        "--open-tnm", type=Path, metavar="FOLDER", help="junxie016/Open-TNM, or its transitNet/"
+    )
     parser.add_argument("--rounds", type=int, default=3, help="of which the median counts")
     options = parser.parse_args()
     options.parts = set(options.parts or PARTS)
@@ -101,6 +155,8 @@ def main() -> None:
         parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
     if absent := [binary for binary in options.tap_b or () if not binary.is_file()]:
         parser.error(f"there is no file {absent[0]}")
+    if options.solved and not Bank.exists(options.solved):
+        parser.error(f"there is no bank {options.solved}")
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
     with tempfile.TemporaryDirectory() as folder, threads(THREADS):
@@ -109,6 +165,12 @@ def main() -> None:
             _roads(options, scratch)
         if options.parts & {"stgo", "equilibrium"}:
             _cities(options, scratch)
+        if options.parts & set(_ON_BUSES):
+            _buses(options, scratch)
+        if "open-tnm" in options.parts and options.open_tnm:
+            _open_tnm(options.open_tnm, scratch, options.rounds)
+        elif "open-tnm" in options.parts:
+            _leave_out("open-tnm", "--open-tnm names no folder")
         if "calculator" in options.parts:
             calculator.measure(scratch, options.rounds)
         if "startup" in options.parts:

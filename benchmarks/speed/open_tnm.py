@@ -21,7 +21,7 @@ import numpy as np
 import mapocho
 
 FOLDERS = {"Winnipeg": "winnipeg", "Shenzhen": "shenzhennet"}
-DEMAND, MODES = "demand", "bw"
+DEMAND = "demand"
 _FIRST_STOP = 10_001
 
 
