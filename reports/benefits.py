@@ -1,15 +1,16 @@
-"""The logsum user benefit of a project, by class.
+"""The logsum user benefit of a project, by class and origin.
 
-With A_i = -(1/beta) ln sum_j exp(-beta (L_ij - xi_j)), a class's benefit is
+With A_i = -(1/beta) ln sum_j exp(-beta (L_ij - xi_j)), a class's benefit at an origin i is
 
-    - sum_i O_i (A'_i - A_i) - sum_j D_j (xi'_j - xi_j)
+    - O_i (A'_i - A_i) - sum_j T_ij (xi'_j - xi_j)
 
-where O and D are its departures and arrivals, each the mean of the two runs. Over the classes this
-adds up to the change of the model's consumer surplus. Without the second term, the arbitrary level
-of xi would count as a benefit.
+where O and T are its departures and trips, each the mean of the two runs. Over the classes and
+origins this adds up to the change of the model's consumer surplus. Without the second term, the
+arbitrary level of xi would count as a benefit.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -17,73 +18,104 @@ from ..certificate.choice import destination_choice
 from ..certificate.demand_conditions import stored_xi
 from ..certificate.solution import Solution, Travellers
 from ..certificate.supply import with_infinity
-from ..common.arrays import Floats, Ints, spread
+from ..common.arrays import Floats, Ints, Mask, spread
 from .listings import Cell, Listing
 
 
-class _Ends(NamedTuple):
-    """By zone of either bank. A cost is infinite where no trip can start, or end."""
-
-    departures: Floats
-    origin_cost: Floats
-    arrivals: Floats
-    destination_cost: Floats
-
-
-def _ends(solution: Solution, who: Travellers, zones: Ints) -> _Ends:
-    xi, departures = stored_xi(solution, who.purpose), solution.productions(who)
-    logsum = with_infinity(solution.matrix(f"logsum_{who.key}"))
-    cost, shares = destination_choice(who, logsum, xi)
-    own = solution.bank.zones
-    return _Ends(
-        spread(own, departures, zones),
-        spread(own, cost, zones, np.inf),
-        spread(own, departures @ shares, zones),
-        spread(own, xi, zones, np.inf),
-    )
+def on_zones(solution: Solution, cells: Floats, zones: Ints, absent: float = 0.0) -> Floats:
+    """Return a full matrix of one run on the zones of both."""
+    own = np.searchsorted(zones, solution.bank.zones)
+    widened = np.full((len(zones), len(zones)), absent)
+    widened[np.ix_(own, own)] = cells
+    return widened
 
 
-def _saving(trips: Floats, before: Floats, after: Floats) -> float | None:
-    """Return the trips times the fall in their cost; None if some are impossible in either run."""
-    costs = np.array([before, after])[:, trips > 0]
-    return float(trips[trips > 0] @ (costs[0] - costs[1])) if np.isfinite(costs).all() else None
+class Destinations:
+    """Where one class goes in one run, by zone of either. A cost is infinite without a path."""
+
+    def __init__(self, solution: Solution, who: Travellers, zones: Ints) -> None:
+        self.solution, self.who, self.zones = solution, who, zones
+        own, logsum = solution.bank.zones, with_infinity(solution.matrix(f"logsum_{who.key}"))
+        self.departures = spread(own, solution.productions(who), zones)
+        self.xi = spread(own, stored_xi(solution, who.purpose), zones, -np.inf)
+        self.logsum = on_zones(solution, logsum, zones, np.inf)
+        self.origin_cost, shares = destination_choice(who, self.logsum, self.xi)
+        self.trips = self.departures[:, None] * shares
 
 
-def user_benefits(project: Solution, base: Solution) -> tuple[Listing, list[str]]:
-    """Return the benefits, the last row being their total, and what limits their meaning."""
+class ClassBenefit:
+    """What one class gains. `runs` are its choices in the base and the project, if both have it."""
+
+    def __init__(self, who: Travellers, runs: list[Destinations]) -> None:
+        self.who, self.runs = who, runs
+
+    @cached_property
+    def departures(self) -> Floats:
+        """The trips from each zone, as the mean of the two runs."""
+        return (self.runs[0].departures + self.runs[1].departures) / 2
+
+    @cached_property
+    def by_origin(self) -> Floats | None:
+        """The utility gained in each zone; None if some trips are impossible in either run."""
+        if not self.runs:
+            return None
+        old, new = self.runs
+        trips = (old.trips + new.trips) / 2
+        at_origins = _fall(old.origin_cost, new.origin_cost, self.departures > 0)
+        at_destinations = _fall(old.xi, new.xi, trips.any(axis=0))
+        if at_origins is None or at_destinations is None:
+            return None
+        return self.departures * at_origins + trips @ at_destinations
+
+    def notes(self) -> Iterator[str]:
+        """Yield what limits the benefit's meaning."""
+        if self.runs:
+            old, new = self.runs
+            if (old.departures != new.departures).any():
+                yield "The productions differ, so the benefit is that of their mean."
+            if old.who.tastes != new.who.tastes:
+                yield "The classes' coefficients differ, which counts as a benefit."
+        if self.by_origin is None:
+            yield (
+                "A class has no benefit if one run lacks it, or lacks a zone at which its trips "
+                "start or end. The total is then left blank too."
+            )
+
+
+def _fall(before: Floats, after: Floats, is_used: Mask) -> Floats | None:
+    """Return the fall of some costs where they are used; None if one is infinite there."""
+    costs = np.where(is_used, [before, after], 0.0)
+    return costs[0] - costs[1] if np.isfinite(costs).all() else None
+
+
+def class_benefits(project: Solution, base: Solution) -> Iterator[ClassBenefit]:
+    """Yield the benefit of each class of either run, one at a time to spare memory."""
     zones = np.union1d(project.bank.zones, base.bank.zones)
     before, after = (
         {who.key: who for purpose in each.is_double for who in each.classes(purpose)}
         for each in (base, project)
     )
-    rows: list[list[Cell]] = []
-    notes = {}
     for key, who in (before | after).items():
-        trips = utility = None
-        if key in before and key in after:
-            old, new = _ends(base, before[key], zones), _ends(project, who, zones)
-            departures = (old.departures + new.departures) / 2
-            at_origins = _saving(departures, old.origin_cost, new.origin_cost)
-            arrivals = (old.arrivals + new.arrivals) / 2
-            at_destinations = _saving(arrivals, old.destination_cost, new.destination_cost)
-            if at_origins is not None and at_destinations is not None:
-                trips, utility = float(departures.sum()), at_origins + at_destinations
-            if (old.departures != new.departures).any():
-                notes["ends"] = "The productions differ, so the benefit is that of their mean."
-            if before[key].tastes != who.tastes:
-                notes["tastes"] = "The classes' coefficients differ, which counts as a benefit."
-        if utility is None:
-            notes["blank"] = (
-                "A class has no benefit if one run lacks it, or lacks a zone at which its trips "
-                "start or end. The total is then left blank too."
-            )
+        sides = [(base, before[key]), (project, who)] if key in before and key in after else []
+        yield ClassBenefit(who, [Destinations(*side, zones) for side in sides])
+
+
+def user_benefits(project: Solution, base: Solution) -> tuple[Listing, list[str]]:
+    """Return the benefits, the last row being their total, and what limits their meaning."""
+    rows: list[list[Cell]] = []
+    notes: list[str] = []
+    for each in class_benefits(project, base):
+        who, trips, utility = each.who, None, None
+        if each.by_origin is not None:
+            trips, utility = float(each.departures.sum()), float(each.by_origin.sum())
+        notes += each.notes()
         hours = _per(utility, 60 * who.time_coefficient)
         money = _per(utility, who.money_coefficient)
         rows.append([who.purpose, who.name, trips, utility, hours, money])
     totals = [_total(column) for column in list(zip(*rows, strict=True))[2:]]
     columns = "purpose", "class", "trips", "utility", "hours", "money"
     listing = Listing("benefits", "User benefit", columns, [*rows, ["all", "all", *totals]])
-    return listing, list(notes.values())
+    return listing, list(dict.fromkeys(notes))
 
 
 def _per(utility: float | None, coefficient: float) -> float | None:

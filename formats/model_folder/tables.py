@@ -105,6 +105,13 @@ _CLASS = {"purpose": _NAME, "class": _NAME}
 _NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
 _SETTING = Column(lambda *cell: name(*cell).lower())
 _PHI = Column(number_that(lambda phi: 0 < phi <= 1, "lie in (0, 1]"))
+_RATE_RULE = "be a fraction from 0 to below 1, such as 0.06 for 6 %"
+APPRAISAL_TERMS: dict[str, Reader] = {
+    "investment": amount,
+    "discount_rate": number_that(lambda rate: 0 <= rate < 1, _RATE_RULE),
+    "life": whole,
+    "annual_factor": positive,
+}
 LAYOUTS = {
     "settings": _layout(1, name=_SETTING, value=Column(free_text, "")),
     "zones": _layout(
@@ -148,8 +155,17 @@ LAYOUTS = {
     "attractions": _layout(2, purpose=_NAME, zone=_ZONE, trips=_TRIPS),
     "observed_modes": _layout(3, **_CLASS, mode=_NAME, trips=_TRIPS),
     "observed_lengths": _layout(1, purpose=_NAME, mean_km=Column(positive)),
+    "rates": _layout(
+        3,
+        item=_SETTING,
+        mode=_NAME,
+        per=Column(one_of("vehicle_km", "vehicle_hour")),
+        amount=Column(number, "1"),
+        price=Column(number, ""),
+    ),
+    "appraisal": _layout(1, name=Column(one_of(*APPRAISAL_TERMS)), value=Column(free_text, "")),
 }
-REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths"}
+REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths", "rates", "appraisal"}
 # The bank's setting that tells the tables of its folder from those that macros have made.
 OWN_TABLES = "model tables"
 SETTINGS: dict[str, Reader] = {
@@ -222,6 +238,9 @@ def read_sheet(
             if (table, column) == ("settings", "value"):
                 what = row.get("name", "").lower()
                 read = SETTINGS.get(what, _as_saved)
+            if (table, column) == ("appraisal", "value"):
+                what = re.sub(r"[\s-]+", "_", row.get("name", "").lower())
+                read = APPRAISAL_TERMS.get(what, _as_saved)
             with noting(faults, place):
                 if not text and blank is None:
                     raise MapochoError(f"{column} is blank")

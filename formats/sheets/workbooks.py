@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
@@ -122,9 +122,20 @@ def _contents(listing: SpeltRows) -> list[str]:
 
 def write_workbook(path: Path, title: str, listing: SpeltRows) -> None:
     """Write rows as a workbook of one sheet, in which text stays text."""
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(re.sub(r"\W", "_", title)[:31])
+    write_sheets(path, {title: listing})
 
+
+def write_sheets(path: Path, sheets: Mapping[str, SpeltRows]) -> None:
+    """Write a workbook with a sheet for each title, in which text stays text."""
+    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    with replacing(path) as partial:
+        for title, listing in sheets.items():
+            _fill(book.create_sheet(re.sub(r"\W", "_", title)[:31]), listing)
+        book.save(packed)
+        partial.write_bytes(packed.getbuffer())
+
+
+def _fill(sheet: Any, listing: SpeltRows) -> None:
     def cell(text: str, content: str) -> object:
         is_number = content.endswith("number") or (content == "either" and _reads_back(text))
         made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text) or None)
@@ -136,17 +147,14 @@ def write_workbook(path: Path, title: str, listing: SpeltRows) -> None:
             made.quotePrefix = True
         return made
 
-    contents, packed = _contents(listing), io.BytesIO()
-    with replacing(path) as partial:
-        try:
-            sheet.append([cell(name, "text") for name in listing.columns])
-            for row in listing.rows:
-                sheet.append(list(map(cell, row, contents)))
-            sheet.close()
-        except OSError:  # of the library's temporary file, which it would complain of again later
-            for stream in (sheet._rows, sheet._writer):
-                with suppress(Exception):
-                    stream.close()
-            raise
-        book.save(packed)
-        partial.write_bytes(packed.getbuffer())
+    contents = _contents(listing)
+    try:
+        sheet.append([cell(name, "text") for name in listing.columns])
+        for row in listing.rows:
+            sheet.append(list(map(cell, row, contents)))
+        sheet.close()
+    except OSError:  # of the library's temporary file, which it would complain of again later
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
+        raise
