@@ -62,7 +62,7 @@ class ClassBenefit:
         old, new = self.runs
         trips = (old.trips + new.trips) / 2
         at_origins = _fall(old.origin_cost, new.origin_cost, self.departures > 0)
-        at_destinations = _fall(old.xi, new.xi, trips.any(axis=0))
+        at_destinations = _fall(old.xi, new.xi, trips.sum(axis=0) > 0)
         if at_origins is None or at_destinations is None:
             return None
         return self.departures * at_origins + trips @ at_destinations
