@@ -18,6 +18,7 @@ from .common import interrupts
 from .common.arrays import Array
 from .common.errors import MapochoError, OutOfMemoryError, ReadOnlyError
 from .databank import bank as databank
+from .databank.addresses import address_of
 from .reports.terminal import Terminal
 
 StrPath = str | PathLike[str]
@@ -99,24 +100,38 @@ class Access:
         allow_shell: bool = False,
         allow_outside: bool = False,
     ) -> None:
-        self.path = Path(path).expanduser().absolute()
+        self._address = Path(path).expanduser().absolute()  # the folder, or BANK@SCENARIO
+        self.path = address_of(self._address).folder
         self.read_only, self.quiet = read_only, quiet
         self.allow_shell, self.allow_outside = allow_shell, allow_outside
         self._at_hand: dict[str, Array] = {}  # the current scenario's arrays, between calls
 
     @contextmanager
-    def _reading(self, scenario: int | None = None) -> Iterator[databank.Bank]:
-        with one_call(False), databank.Bank.open(self.path, write=False) as bank:
+    def _reading(self, scenario: int | str | None = None) -> Iterator[databank.Bank]:
+        with one_call(False), databank.Bank.open(self._address, write=False) as bank:
             bank.storage.refuses_changes = True
             if scenario is not None:
-                bank.select_scenario(scenario)
+                bank.visit(scenario)
             yield bank
+
+    @staticmethod
+    @contextmanager
+    def _reading_base(
+        base: StrPath | int, bank: databank.Bank, screen: PythonScreen
+    ) -> Iterator[databank.Bank]:
+        """Yield what a bank is compared with: another bank, or one of its own scenarios."""
+        path = Path(f"@{base}" if isinstance(base, int) else base)
+        if (scenario := bank.scenario_meant_by(path, screen.warn)) is not None:
+            yield bank.at(scenario)
+        else:
+            with Access(path)._reading() as other:
+                yield other
 
     @contextmanager
     def _writing(self) -> Iterator[tuple[databank.Bank, PythonScreen]]:
         if self.read_only:
             raise ReadOnlyError(f"the bank {self.path} is open for reading only")
-        with one_call(not self.quiet) as screen, databank.Bank.open(self.path) as bank:
+        with one_call(not self.quiet) as screen, databank.Bank.open(self._address) as bank:
             bank.storage.objects.at_hand = self._at_hand
             yield bank, screen
             self._at_hand = bank.storage.objects.in_memory(bank.scenario.arrays())

@@ -40,6 +40,16 @@ class RunResult:
 class Bank(Reading, Riders, Views, Writing):
     """A bank's folder. It holds nothing open between two calls, so it need not be closed."""
 
+    def at(self, scenario: int | str) -> "Bank":
+        """Return this bank as BANK@SCENARIO: each call reads and works in that scenario."""
+        return open(
+            f"{self.path}@{scenario}",
+            read_only=self.read_only,
+            quiet=self.quiet,
+            allow_shell=self.allow_shell,
+            allow_outside=self.allow_outside,
+        )
+
     def run(self, macro: StrPath, /, *arguments: object, **options: object) -> RunResult:
         """Run a macro from this folder, or a standard one. Keywords become NAME=VALUE.
 
@@ -105,10 +115,10 @@ class Bank(Reading, Riders, Views, Writing):
         """Do nothing, since each call has already saved its work and released the bank."""
 
     def __fspath__(self) -> str:
-        return os.fspath(self.path)
+        return os.fspath(self._address)
 
     def __repr__(self) -> str:
-        return f"mapocho.open({os.fspath(self.path)!r})"
+        return f"mapocho.open({os.fspath(self)!r})"
 
     def _summary(self) -> dict[str, str]:
         with self._reading() as bank:
@@ -150,7 +160,7 @@ def open(
     allow_shell: bool = False,
     allow_outside: bool = False,
 ) -> Bank:
-    """Open the bank in a folder.
+    """Open the bank in a folder, or BANK@SCENARIO.
 
     Unless it is `quiet`, macros and imports print as at the command line. The last two options
     let macros run shell commands, and write outside the bank and the working folder.

@@ -32,7 +32,7 @@ class Reading(Access):
         with self._reading() as bank:
             return bank.scenario.number
 
-    def matrix(self, name: str, scenario: int | None = None) -> Floats:
+    def matrix(self, name: str, scenario: int | str | None = None) -> Floats:
         """Return a copy of a matrix, as doubles: by name, as `mf7` or as `mo"name"`.
 
         A full matrix is by origin and destination; a scalar has no dimensions. `NO_PATH` marks the
@@ -51,35 +51,37 @@ class Reading(Access):
         """List the scenarios, with their sizes."""
         with self._reading() as bank:
             rows = [
-                (s.number, s.title, len(s.centroids), *map(s.count, KINDS)) for s in bank.scenarios
+                (s.number, s.title, len(s.centroids), *map(s.count, KINDS), bank.name_of(s))
+                for s in bank.scenarios
             ]
-        return frame_of_rows(("scenario", "title", "zones", *(f"{k}s" for k in KINDS)), rows)
+        columns = "scenario", "title", "zones", *(f"{kind}s" for kind in KINDS), "name"
+        return frame_of_rows(columns, rows)
 
-    def _elements(self, kind: Kind, scenario: int | None) -> Frame:
+    def _elements(self, kind: Kind, scenario: int | str | None) -> Frame:
         with self._reading(scenario) as bank:
             return frame_of(element_columns(bank, kind))
 
-    def nodes(self, scenario: int | None = None) -> Frame:
+    def nodes(self, scenario: int | str | None = None) -> Frame:
         """Return the nodes `i`, with their attributes and results."""
         return self._elements("node", scenario)
 
-    def links(self, scenario: int | None = None) -> Frame:
+    def links(self, scenario: int | str | None = None) -> Frame:
         """Return the links `i`, `j`, with their attributes and results."""
         return self._elements("link", scenario)
 
-    def turns(self, scenario: int | None = None) -> Frame:
+    def turns(self, scenario: int | str | None = None) -> Frame:
         """Return the turns from `i` through `j` to `k`, with their attributes and results."""
         return self._elements("turn", scenario)
 
-    def lines(self, scenario: int | None = None) -> Frame:
+    def lines(self, scenario: int | str | None = None) -> Frame:
         """Return the transit lines, with their attributes."""
         return self._elements("line", scenario)
 
-    def segments(self, scenario: int | None = None) -> Frame:
+    def segments(self, scenario: int | str | None = None) -> Frame:
         """Return each line's segments, from 1, with their attributes and results."""
         return self._elements("segment", scenario)
 
-    def line_results(self, scenario: int | None = None) -> Frame:
+    def line_results(self, scenario: int | str | None = None) -> Frame:
         """Return each line's boardings, peak load and the like (module 6.21)."""
         with self._reading(scenario) as bank:
             return frame_of(by_line(bank.view()))
@@ -123,17 +125,21 @@ class Reading(Access):
         with self._reading() as bank:
             return certify(bank, tolerance)
 
-    def compare(self, base: StrPath) -> dict[str, Frame]:
-        """Return the tables of `mapocho compare`, with this bank as the project."""
+    def compare(self, base: StrPath | int) -> dict[str, Frame]:
+        """Return the tables of `mapocho compare` against a bank, or a scenario of this one."""
         from .reports.comparison import compare
 
-        with one_call(False) as screen, self._reading() as bank, Access(base)._reading() as other:
+        with (
+            one_call(False) as screen,
+            self._reading() as bank,
+            self._reading_base(base, bank, screen) as other,
+        ):
             comparison = compare(bank, other)
             screen.warnings += comparison.notes
         return {each.name: frame_of_rows(each.columns, each.rows) for each in comparison.listings}
 
     def report(
-        self, file: StrPath, against: StrPath | None = None, tolerance: float | None = None
+        self, file: StrPath, against: StrPath | int | None = None, tolerance: float | None = None
     ) -> None:
         """Write one self-contained page of charts and maps."""
         from .reports.page import write_report
@@ -141,6 +147,6 @@ class Reading(Access):
         with (
             one_call(False) as screen,
             self._reading() as bank,
-            nullcontext() if against is None else Access(against)._reading() as base,
+            nullcontext() if against is None else self._reading_base(against, bank, screen) as base,
         ):
             screen.warnings += write_report(Path(file), bank, base, tolerance)

@@ -20,7 +20,7 @@ class Views(Access):
     """The part of `Bank` that returns summaries, and may also save them. It changes nothing."""
 
     @contextmanager
-    def _looking(self, scenario: int | None) -> Iterator[Workspace]:
+    def _looking(self, scenario: int | str | None) -> Iterator[Workspace]:
         with one_call(False) as screen, self._reading(scenario) as bank:
             yield Workspace(bank, screen.warn)
 
@@ -30,7 +30,7 @@ class Views(Access):
         *,
         period: float | None = None,
         into: StrPath | None = None,
-        scenario: int | None = None,
+        scenario: int | str | None = None,
     ) -> Frame:
         """Return a line's alightings, boardings and riders by node, with its seats and places.
 
@@ -51,7 +51,7 @@ class Views(Access):
         by_line: bool = False,
         period: float | None = None,
         into: StrPath | None = None,
-        scenario: int | None = None,
+        scenario: int | str | None = None,
     ) -> Frame:
         """Return the segments that have more riders than places, the worst first.
 
@@ -73,7 +73,7 @@ class Views(Access):
         operator: str = "sum",
         where: str = "",
         into: StrPath | None = None,
-        scenario: int | None = None,
+        scenario: int | str | None = None,
     ) -> Frame:
         """Return the sum, mean, min or max of some expressions, with a row for each group.
 

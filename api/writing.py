@@ -14,7 +14,7 @@ from .operations.declaration import Operation, python_operations
 
 if TYPE_CHECKING:
     from .operations.assignment import road_times, traffic, transit
-    from .operations.bank import calculation, importing, scenarios
+    from .operations.bank import calculation, importing, scenarios, studies
     from .operations.functions import editing as functions
     from .operations.matrices import balancing, convolution, distribution, ensembles, legs
     from .operations.matrices import editing as matrices
@@ -96,6 +96,8 @@ class Writing(Access):
         select_scenario = _method(scenarios.select_scenario)
         change_scenario = _method(scenarios.change_scenario)
         delete_scenario = _method(scenarios.delete_scenario)
+        derive_scenario = _method(studies.derive_scenario)
+        name_scenario = _method(studies.name_scenario)
         edit = _method(network.edit)
         create_attribute = _method(attributes.create_attribute)
         delete_attribute = _method(attributes.delete_attribute)

@@ -19,7 +19,7 @@ class MissingResultError(MapochoError):
 
     def __init__(self, bank: Bank, what: str) -> None:
         super().__init__(
-            f"the bank {bank.storage.path} lacks {what}",
+            f"the bank {bank.address} lacks {what}",
             "run stgo: it has not run to its end there, or the network has changed since",
         )
 

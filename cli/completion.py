@@ -85,7 +85,8 @@ class Answers(Completer):
 
             return text.split(" ")[-1], topics()
         if re.match(r"s\s*=", text):
-            return _last_word(text), {str(each.number): each.title for each in bank.scenarios}
+            titles = {str(each.number): each.title for each in bank.scenarios}
+            return _last_word(text), titles | {n: titles[str(of)] for n, of in bank.names.items()}
         usage = VERBS[verb].usage if verb in VERBS else ""
         options = {word: "" for word in OPTIONS if re.search(rf"\b{word} ", usage)}
         return _last_word(text), _operands(bank) | options

@@ -9,7 +9,16 @@ from typing import Any
 import click
 
 from ..formats.options import ExportOptions, ImportOptions, export_parameters, import_parameters
-from .options import PATH, Status, bank_option, json_option, opened, terminal, tolerance_option
+from .options import (
+    PATH,
+    Status,
+    bank_option,
+    json_option,
+    opened,
+    opened_base,
+    terminal,
+    tolerance_option,
+)
 
 _ROWS_SHOWN = 8
 
@@ -65,7 +74,7 @@ def certify(as_json: bool, tolerance: float | None, bank: Path) -> int:
 
 
 @click.command()
-@click.option("--against", type=PATH, required=True, metavar="BASE", help="The base's bank.")
+@click.option("--against", type=PATH, required=True, metavar="BASE", help="A bank or a scenario.")
 @click.option("--out", type=PATH, metavar="DIR", help="Also write the whole tables there as CSV.")
 @json_option
 @bank_option
@@ -74,7 +83,8 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
     from ..formats.text_files import write_lines
     from ..reports.comparison import compare
 
-    comparison, screen = compare(opened(bank), opened(against)), terminal()
+    project = opened(bank)
+    comparison, screen = compare(project, opened_base(against, project)), terminal()
     if out:
         out.mkdir(parents=True, exist_ok=True)
         for listing in comparison.listings:
@@ -97,14 +107,16 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
 
 @click.command()
 @click.argument("file", type=PATH, metavar="FILE.html")
-@click.option("--against", type=PATH, metavar="BASE", help="A bank to compare with.")
+@click.option("--against", type=PATH, metavar="BASE", help="A bank or a scenario to compare with.")
 @tolerance_option
 @bank_option
 def report(file: Path, against: Path | None, tolerance: float | None, bank: Path) -> None:
     """Write one self-contained page of charts, maps and the certificate."""
     from ..reports.page import write_report
 
-    warnings = write_report(file, opened(bank), opened(against) if against else None, tolerance)
+    project = opened(bank)
+    base = opened_base(against, project) if against else None
+    warnings = write_report(file, project, base, tolerance)
     terminal().write(f"Wrote {file}")
     for warning in warnings:
         terminal().warn(warning)

@@ -17,6 +17,7 @@ from ..common.errors import MapochoError, OutOfMemoryError, file_fault, suggesti
 from ..common.memory import address_space_left, is_lack_of_memory
 from . import data_commands, record_commands, work_commands
 from .options import Status, terminal
+from .scenario_command import scenario
 from .shell_completion import VARIABLE, completion
 from .sweep_command import sweep
 
@@ -71,7 +72,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> None:
 
 
 _GROUPS = work_commands.COMMANDS, data_commands.COMMANDS, record_commands.COMMANDS
-for _command in chain(*_GROUPS, [sweep, completion]):
+for _command in chain(*_GROUPS, [scenario, sweep, completion]):
     commands.add_command(_command)
 
 

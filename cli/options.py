@@ -33,7 +33,11 @@ class Status(IntEnum):
 
 PATH = click.Path(path_type=Path, readable=False)
 bank_option = click.option(
-    "--bank", type=PATH, default=".", metavar="DIR", help="The bank's folder; by default, this one."
+    "--bank",
+    type=PATH,
+    default=".",
+    metavar="DIR",
+    help="The bank's folder, by default this one; or DIR@SCENARIO.",
 )
 read_only_option = click.option(
     "--read-only", is_flag=True, help="Change nothing; this works while another process writes."
@@ -90,10 +94,16 @@ def permissions_for(words: Sequence[str], allow_shell: bool, allow_outside: bool
 
 
 def opened(path: Path, write: bool = False) -> "Bank":
-    """Return the bank in a folder, which stays open until the command ends."""
+    """Return the bank in a folder, or BANK@SCENARIO. It stays open until the command ends."""
     from ..databank.bank import Bank
 
     return click.get_current_context().with_resource(Bank.open(path, write))
+
+
+def opened_base(against: Path, bank: "Bank") -> "Bank":
+    """Return what --against names: a bank, BANK@SCENARIO, or just a scenario of `bank`."""
+    scenario = bank.scenario_meant_by(against, terminal().warn)
+    return opened(against) if scenario is None else bank.at(scenario)
 
 
 def terminal() -> "Terminal":

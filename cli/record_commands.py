@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from .options import PATH, Status, bank_option, json_option, opened, terminal
+from .options import PATH, Status, bank_option, json_option, opened, opened_base, terminal
 
 if TYPE_CHECKING:
     from ..databank.storage.checkpoints import Storage
@@ -73,29 +74,37 @@ def redo(count: int, bank: Path) -> None:
 
 @click.command()
 @click.argument("points", nargs=-1, metavar="[STEP|BANK [STEP|BANK]]")
-@click.option("--against", type=PATH, metavar="BANK", help="A bank to take as the first.")
+@click.option("--against", type=PATH, metavar="BANK", help="The first: a bank or a scenario.")
 @click.option(
     "--tolerance", type=click.FloatRange(0), default=0, help="Relative; absolute below 1."
 )
 @bank_option
 def diff(points: Sequence[str], against: Path | None, tolerance: float, bank: Path) -> int:
-    """List what differs between two steps or banks; by default, what the last command changed."""
+    """List what differs between two steps, banks or scenarios; by default, the last change."""
+    from ..databank.addresses import address_of
+    from ..databank.bank import Bank
     from ..databank.storage.history import entries_after
     from ..reports.differences import Differences
 
-    points, screen = [*([str(against.absolute())] if against else []), *points], terminal()
-    if len(points) > 2:
-        raise click.UsageError("diff takes two steps or banks at most")
-    if not points:
-        with _storage(bank) as storage:
-            changing = [step.number for step in storage.catalogue.steps() if step.changed != 0]
-        points = [str(max(changing[-1] - 1, 1))]
-    states = []
-    for point in [*points, str(bank.absolute())][:2]:  # one that is left out is this bank now
-        state = opened(bank if point.isdecimal() else Path(point))
+    def named(path: Path) -> Bank:
+        has_a_bank = Bank.exists(address_of(bank).folder)
+        return opened_base(path, now()) if has_a_bank else opened(path)
+
+    def state_at(point: str) -> Bank:
         if point.isdecimal():
-            state = state.as_it_was(entries_after(state.storage.catalogue, int(point)))
-        states.append(state)
+            return now().as_it_was(entries_after(now().storage.catalogue, int(point)))
+        return named(Path(point))
+
+    now, screen = cache(partial(opened, bank)), terminal()
+    if len(points) + bool(against) > 2:
+        raise click.UsageError("diff takes two steps or banks at most")
+    if not (points or against):
+        changing = [step.number for step in now().storage.catalogue.steps() if step.changed != 0]
+        points = [str(max(changing[-1] - 1, 1))]
+    states = [named(against)] if against else []
+    states += map(state_at, points)
+    if len(states) < 2:  # one that is left out is this bank now
+        states.append(now())
     count = 0
     for count, line in enumerate(Differences(states[0], states[1], tolerance), 1):  # noqa: B007
         screen.write(line)

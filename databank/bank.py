@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,12 +19,14 @@ from ..common.interrupts import uninterrupted
 from ..common.journal import Form, Journal, recall_bytes
 from ..common.numbers import read_number
 from ..expressions.evaluation import Context
+from .addresses import address_of, split_operand
+from .data_sets import LABELS, NAMES, key_in, labelled, records_of
 from .ensembles import GROUP, Ensemble
 from .matrices import Matrices
 from .network import vertex_tables
 from .network.attributes import NetworkView
 from .network.scenario import Extra, Kind, Scenario
-from .provenance import Origin, changed_columns
+from .provenance import Origin, Pen, changed_columns
 from .storage.catalogue import FILE_NAME, Catalogue, CatalogueError, Entry, Key
 from .storage.checkpoints import BOOKKEEPING, OBJECTS_NAME, Storage
 from .storage.ledger import LEDGER_NAME
@@ -39,6 +41,7 @@ _OWN_NAMES = (LOCK_NAME, HOLDER_NAME, READERS_NAME, LEDGER_NAME, OBJECTS_NAME, M
 _DEFAULT_BUDGET_MB = "4000"
 # The rest is for the operation in hand, and for a checkpoint that is still being written.
 _SHARE_FOR_MATRICES = 0.4
+_LONGEST_NUMBER = 20  # digits
 
 
 def memory_budget() -> float:
@@ -83,6 +86,9 @@ def open_storage(path: Path, write: bool) -> Storage:
     """
     if not Bank.exists(path):
         _check_no_remains(path)
+        if (address := address_of(path)).scenario is not None:
+            cause = f"this command works on a whole bank, and {path} names one scenario"
+            raise MapochoError(cause, f"write {address.folder}")
         if (marker := path.absolute() / MARKER).exists():
             raise MapochoError(
                 f"{marker} is in EMME's own format, which Mapocho cannot read",
@@ -112,16 +118,19 @@ def missing_entry(entries: Mapping[Key, Entry]) -> str:
 class Bank:
     """An open bank: its matrices, scenarios, functions, tables and settings.
 
+    The matrices, functions and tables are those that the current scenario sees: see `data_sets`.
     Changes stay in memory until a checkpoint; `commit` ends a command with one.
     """
 
     is_dry = False  # see dry_bank.py
+    _matrices_type = Matrices
 
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
-        self._settings = storage.section("setting")
+        self._settings, self._labels = storage.section("setting"), storage.section(LABELS)
         self.dtype: np.dtype[Any] = np.dtype(self.setting("precision", "float64"))
-        self.matrices = Matrices(storage, self.dtype, lambda: self.scenario.zones)
+        self._pen = Pen(lambda: storage.step)
+        self._matrices: dict[str, Matrices] = {}  # by the label of their data set
 
     @staticmethod
     def exists(path: Path) -> bool:
@@ -167,17 +176,57 @@ class Bank:
 
     @classmethod
     def open(cls, path: Path, write: bool = True) -> Self:
-        """Open the bank in a folder."""
+        """Open the bank in a folder. With BANK@SCENARIO it is seen from that scenario."""
+        folder, scenario = address_of(path)
         with ExitStack() as on_failure:
-            storage = on_failure.enter_context(open_storage(path, write))
+            storage = on_failure.enter_context(open_storage(folder, write))
             storage.load(storage.entries)
             if missing := missing_entry(storage.entries):
                 raise CatalogueError(
                     f"the entry '{missing}' of {storage.catalogue.path} is missing",
                     "mapocho verify says how to restore it",
                 )
+            bank = cls(storage)
+            if scenario is not None:
+                bank.visit(scenario)
             on_failure.pop_all()
-        return cls(storage)
+        return bank
+
+    def visit(self, scenario: int | str) -> None:
+        """Work in a scenario from now on, and leave the bank's stored current scenario alone."""
+        self.storage.visited = self.find_scenario(scenario).number
+
+    def at(self, scenario: int | str) -> "Bank":
+        """Return this bank as it now is, for reading, seen from a scenario. It needs no closing."""
+        seen = Bank(self.storage.for_reading())
+        seen.visit(scenario)
+        return seen
+
+    def scenario_meant_by(self, path: Path, warn: Callable[[str], None]) -> str | None:
+        """Return the scenario that a user names where another bank may stand; None for a bank."""
+        word = str(path).removeprefix("@")
+        is_known = word.lower() in self.names or word in self.storage.section("scenario")
+        if not self.exists(path):
+            is_a_word = self.names and path.name == str(path) and not path.exists()
+            return word if is_known or (is_a_word and "@" not in word) else None
+        if is_known:
+            warn(f"{path} is taken as the bank in that folder; for the scenario, write @{word}")
+        return None
+
+    @contextmanager
+    def working_in(self, scenario: Scenario) -> Iterator[None]:
+        """Make a scenario the current one for the length of a block."""
+        before, self.storage.visited = self.storage.visited, scenario.number
+        try:
+            yield
+        finally:
+            self.storage.visited = before
+
+    @property
+    def address(self) -> str:
+        """What a message calls it: its folder, or BANK@SCENARIO where that says more."""
+        is_plain = self.storage.visited is None and not self._labels
+        return str(self.storage.path) + ("" if is_plain else f"@{self.reference(self.scenario)}")
 
     @classmethod
     def of_entries(cls, path: Path, entries: dict[Key, Entry], objects: ObjectStore) -> Self:
@@ -189,7 +238,10 @@ class Bank:
 
     def as_it_was(self, entries: dict[Key, Entry]) -> Self:
         """Return this bank, for reading, with the entries of an earlier step."""
-        return self.of_entries(self.storage.path, entries, self.storage.objects)
+        past = self.of_entries(self.storage.path, entries, self.storage.objects)
+        if self.storage.visited is not None:
+            past.visit(self.storage.visited)
+        return past
 
     @classmethod
     def open_source(cls, path: Path, journal: Journal, keep: Callable[[Array], object]) -> Self:
@@ -199,6 +251,8 @@ class Bank:
         def directory() -> bytes:
             opened.append(cls.open(path, write=False))
             entries = opened[0].storage.entries
+            if (visited := opened[0].storage.visited) is not None:
+                entries = entries | {("setting", "scenario"): Entry.sealed(str(visited), [])}
             return json.dumps([[*key, *entry] for key, entry in entries.items()]).encode()
 
         listed = json.loads(recall_bytes(f"the bank {path}", directory))
@@ -217,34 +271,91 @@ class Bank:
 
     def commit(self, command: str, outcome: str = "done") -> None:
         """End a top-level command: store its changes, and log it."""
+        if (number := self.storage.journal.how.get("scenario", self.storage.visited)) is not None:
+            command = f"@{self.storage.section(NAMES).get(str(number), number)} {command}"
         with uninterrupted:
-            self.matrices.drop_scratch()
+            self.drop_scratch()
             self.storage.commit(command, outcome)
+
+    def drop_scratch(self) -> None:
+        """Delete the scratch matrices of every scenario."""
+        for matrices in self._matrices.values():
+            matrices.drop_scratch()
 
     @contextmanager
     def all_or_nothing(self) -> Iterator["Bank"]:
         """Yield a draft of the bank. Its changes are made here only if the block ends well."""
         draft = Bank(self.storage.draft())
-        draft.matrices.pen = self.matrices.pen
+        draft._pen = self._pen
         yield draft
-        changes = self.storage.differences_from(draft.storage)
+        self.become(draft.storage)
+
+    def become(self, draft: Storage) -> None:
+        """Make the changes that turn this bank's records into those of a draft of it."""
         with uninterrupted:
-            for (section, name), record in changes.items():
-                is_scratch = section == "matrix" and "-" in name
-                self.storage.put(section, name, record, lasting=not is_scratch)
-            self.matrices.index_names()
-        for (section, name), record in changes.items():
-            if section == "matrix":
-                self.storage.touch(name, record and record.cells)
+            for key, record in self.storage.differences_from(draft).items():
+                self._put(key, record)
+            self.storage.visited = draft.visited
+
+    def _put(self, key: Key, record: Any) -> None:
+        section, _, label = key[0].partition("@")
+        if section == "matrix":
+            self._matrices_in(label).hold(key[1], record)
+        else:
+            self.storage.put(*key, record)
+
+    @property
+    def data(self) -> str:
+        """The label of the data set that the current scenario sees."""
+        return self.data_of(self._number) if self._labels else ""
+
+    def data_of(self, scenario: int) -> str:
+        """Return the label of the data set that a scenario sees."""
+        label: str = self._labels.get(str(scenario), "")
+        return label
+
+    def key(self, section: str, name: str) -> Key:
+        """Return the entry that holds a record for the current scenario."""
+        return key_in(self.data, section, name)
+
+    def record(self, section: str, name: str) -> Any:
+        """Return a record as the current scenario sees it; None if there is none."""
+        section, name = self.key(section, name)
+        return self.storage.section(section).get(name)
+
+    @property
+    def matrices(self) -> Matrices:
+        """The matrices that the current scenario sees."""
+        return self._matrices_in(self.data)
+
+    def matrices_of(self, scenario: str) -> Matrices:
+        """Return the matrices that a scenario sees, or the current one if none is named.
+
+        They are read over the current scenario's zones.
+        """
+        number = self.find_scenario(scenario).number if scenario else self._number
+        return self._matrices_in(self.data_of(number))
+
+    def _matrices_in(self, label: str) -> Matrices:
+        if label not in self._matrices:
+            self._matrices[label] = self._matrices_type(
+                self.storage,
+                labelled("matrix", label),
+                self.dtype,
+                lambda: self.scenario.zones,
+                self._pen,
+            )
+        return self._matrices[label]
 
     def setting(self, name: str, default: Any = None) -> Any:
         """Return one of the bank's settings, such as its title."""
-        return self._settings.get(name, default)
+        value = self.record("setting", name)
+        return default if value is None else value
 
     def set_setting(self, name: str, value: object | None) -> None:
         """Change a setting. None deletes it."""
         if value != self.setting(name):
-            self.storage.put("setting", name, value)
+            self.storage.put(*self.key("setting", name), value)
 
     @property
     def scenarios(self) -> list[Scenario]:
@@ -254,14 +365,48 @@ class Bank:
     @property
     def scenario(self) -> Scenario:
         """The current scenario, on which the modules work."""
-        return self.scenario_number(self._settings["scenario"])
+        return self.scenario_number(self._number)
+
+    @property
+    def _number(self) -> int:
+        return self.storage.visited or self._settings.get("scenario", 0)
+
+    @property
+    def names(self) -> dict[str, int]:
+        """The number of each scenario that has a name."""
+        return {name: int(number) for number, name in self.storage.section(NAMES).items()}
+
+    def name_of(self, scenario: Scenario) -> str:
+        """Return a scenario's name; nothing if it has none."""
+        name: str = self.storage.section(NAMES).get(str(scenario.number), "")
+        return name
+
+    def reference(self, scenario: Scenario) -> str:
+        """Return what a user calls a scenario: its name, or else its number."""
+        return self.name_of(scenario) or str(scenario.number)
+
+    def set_name(self, scenario: Scenario, name: str) -> None:
+        """Give a scenario a name that no other has."""
+        if (other := self.names.get(name, scenario.number)) != scenario.number:
+            raise MapochoError(f"scenario {other} is already named {name}", "choose another name")
+        self.storage.put(NAMES, str(scenario.number), name)
+
+    def find_scenario(self, reference: int | str) -> Scenario:
+        """Return the scenario that a user means by a number or a name."""
+        text = str(reference).strip().lower()
+        if text in self.names or (text.isdecimal() and len(text) < _LONGEST_NUMBER):
+            return self.scenario_number(self.names.get(text) or int(text))
+        raise self._no_scenario(f"'{reference}'")
+
+    def _no_scenario(self, what: object) -> AbsentError:
+        known = ", ".join(f"{each.number} {self.name_of(each)}".strip() for each in self.scenarios)
+        return AbsentError(f"there is no scenario {what}", f"the bank has {known}")
 
     def scenario_number(self, number: int) -> Scenario:
         """Return the scenario that has a number."""
         scenario: Scenario | None = self.storage.section("scenario").get(str(number))
         if scenario is None:
-            known = ", ".join(str(each.number) for each in self.scenarios)
-            raise AbsentError(f"there is no scenario {number}", f"the bank has {known}")
+            raise self._no_scenario(number)
         return scenario
 
     def free_scenario_number(self) -> int:
@@ -272,13 +417,17 @@ class Bank:
 
     def select_scenario(self, number: int) -> None:
         """Make a scenario the current one."""
-        self.set_setting("scenario", self.scenario_number(number).number)
+        if self.storage.visited is None:
+            self.set_setting("scenario", self.scenario_number(number).number)
+        else:
+            self.visit(number)
 
-    def put_scenario(self, scenario: Scenario) -> None:
+    def put_scenario(self, scenario: Scenario, original: Scenario | None = None) -> None:
         """Store a new or changed scenario, unless it is protected.
 
-        If it names no coordinate system, it keeps the one that it had; a new one that is no copy
-        takes the current scenario's.
+        A new one may be a copy of this bank's `original`, and shares that one's data set. If it is
+        no copy, it takes the current scenario's data set and coordinate system. A changed one that
+        names no coordinate system keeps the one that it had.
         """
         if scenario.protected and str(scenario.number) in self.storage.section("scenario"):
             self.check_unprotected(scenario.number)
@@ -286,19 +435,43 @@ class Bank:
         name = str(scenario.number)
         old = self.storage.section("scenario").get(name)
         changed = list(changed_columns(old, scenario))
-        # A copy of a scenario has its results, and so the note of what they were made from.
-        originals = [] if old else [s for s in self.scenarios if s.columns is scenario.columns]
-        model = old or self.storage.section("scenario").get(str(self.setting("scenario")))
-        if model and model.crs and not scenario.crs and not originals:
+        model = old or original or self.storage.section("scenario").get(str(self._number))
+        if model and model.crs and not scenario.crs:
             scenario = replace(scenario, crs=model.crs)
         with uninterrupted:
-            for original in originals:
-                if basis := self.storage.section("basis").get(str(original.number)):
-                    self.storage.put("basis", name, basis)
+            # A copy of a scenario has its results, and so the note of what they were made from.
+            if original and (basis := self.storage.section("basis").get(str(original.number))):
+                self.storage.put("basis", name, basis)
+            if model and not old and (label := self.data_of(model.number)):
+                self.storage.put(LABELS, name, label)
             self.storage.put("scenario", name, scenario)
             if changed:
-                origins = dict.fromkeys(changed, self.matrices.pen.origin())
+                origins = dict.fromkeys(changed, self._pen.origin())
                 self.storage.put("origins", name, {**self.origins(scenario.number), **origins})
+
+    def derive_scenario(self, source: Scenario, name: str, title: str) -> Scenario:
+        """Store a copy of a scenario with a copy of its data set, in place of any of that name."""
+        if number := self.names.get(name):
+            self.check_unprotected(number)
+        number = number or self.scenarios[-1].number + 1
+        records = list(records_of(self.storage, self.data_of(source.number)))
+        former = self.data_of(number)
+        # A copy that module 1.22 made may still share the set of an earlier scenario of this name.
+        taken = {self.data_of(each.number) for each in self.scenarios if each.number != number}
+        label = next(each for each in chain([name], map(str, count(number))) if each not in taken)
+        with uninterrupted:
+            if former not in taken:
+                self._clear_data(former)
+            self.put_scenario(replace(source, number=number, title=title, protected=False), source)
+            self.storage.put(NAMES, str(number), name)
+            self.storage.put(LABELS, str(number), label)
+            for key, record in records:
+                self._put(key_in(label, *key), record)
+        return self.scenario_number(number)
+
+    def _clear_data(self, label: str) -> None:
+        for key, _ in list(records_of(self.storage, label)):
+            self._put(key_in(label, *key), None)
 
     @property
     def has_fields(self) -> bool:
@@ -339,7 +512,10 @@ class Bank:
     def reload(self, keys: Iterable[Key]) -> None:
         """Make the records in memory those that are on disk."""
         self.storage.load({key: self.storage.entries.get(key) for key in keys})
-        self.matrices.index_names()
+        for matrices in self._matrices.values():
+            matrices.index_names()
+        if str(self.storage.visited) not in self.storage.section("scenario"):
+            self.storage.visited = None
 
     def check_unprotected(self, number: int) -> None:
         """Refuse a change to a scenario that is protected."""
@@ -348,14 +524,24 @@ class Bank:
             raise MapochoError(f"scenario {number} is protected", hint)
 
     def delete_scenario(self, number: int) -> None:
-        """Delete a scenario. If it was the current one, the lowest that remains takes over."""
+        """Delete a scenario, and its data set unless another scenario shares that.
+
+        If it was the current one, the lowest that remains takes over.
+        """
         self.check_unprotected(number)
         if len(self.scenarios) == 1:
             raise MapochoError(f"scenario {number} is the only one", "create another first")
-        for section in ("scenario", *BOOKKEEPING):
-            self.storage.put(section, str(number), None)
-        if self.setting("scenario") == number:
-            self.select_scenario(self.scenarios[0].number)
+        label = self.data_of(number)
+        own = [each for each in (NAMES, LABELS) if str(number) in self.storage.section(each)]
+        with uninterrupted:
+            for section in ("scenario", *BOOKKEEPING, *own):
+                self.storage.put(section, str(number), None)
+            if all(self.data_of(each.number) != label for each in self.scenarios):
+                self._clear_data(label)
+            if self.storage.visited == number:
+                self.visit(self.scenarios[0].number)
+            if self.setting("scenario") == number:
+                self.set_setting("scenario", self.scenarios[0].number)
 
     def view(self) -> NetworkView:
         """Return the current scenario's attributes, to be read by keyword."""
@@ -394,12 +580,12 @@ class Bank:
 
     @property
     def functions(self) -> Mapping[str, str]:
-        """The text of each delay, turn and transit function, which all scenarios share."""
-        return self.storage.section("function")
+        """The text of each delay, turn and transit function."""
+        return self.storage.section(labelled("function", self.data))
 
     def put_function(self, name: str, text: str | None) -> None:
         """Store a function's text. None deletes it."""
-        self.storage.put("function", name, text)
+        self.storage.put(*self.key("function", name), text)
 
     def add_function(self, family: str, text: str) -> int:
         """Return the first number that has this text or is free, and give it the text."""
@@ -412,7 +598,7 @@ class Bank:
         """The stored tables, and the shapes of each scenario that has any: see `vertex_tables`."""
         shaped = [each for each in self.storage.section("scenario").values() if each.shapes]
         shown = (vertex_tables.table_of(each.number, each.shapes) for each in shaped)
-        stored = self.storage.section("table")
+        stored = self.storage.section(labelled("table", self.data))
         return {**stored, **{table.name: table for table in shown}} if shaped else stored
 
     def table(self, name: str) -> Table:
@@ -435,9 +621,9 @@ class Bank:
                 cause = f"each row of {table.name} needs the nodes i and j, and the numbers x and y"
                 raise MapochoError(cause) from None
             self.put_scenario(replace(scenario, shapes=shapes))
-            self.storage.put("table", table.name, None if shapes else table)
+            self.storage.put(*self.key("table", table.name), None if shapes else table)
         else:
-            self.storage.put("table", table.name, table)
+            self.storage.put(*self.key("table", table.name), table)
 
     def context(self, cells: Floats | None = None) -> Context:
         """Return what expressions see of this bank, with the given stack or an empty one."""
@@ -448,4 +634,6 @@ class Bank:
 
     def scalar(self, operand: str) -> Array:
         """Return the value of a scalar matrix that an expression names."""
-        return self.matrices.read(self.matrices.get(operand, "ms"))
+        name, scenario = split_operand(operand)
+        matrices = self.matrices_of(scenario)
+        return matrices.read(matrices.get(name, "ms"))

@@ -17,9 +17,9 @@ from ..common.errors import MapochoError
 from ..common.numbers import NUMBER
 from ..common.threads import in_parallel
 from .bank import Bank
+from .data_sets import records_of
 from .network.attributes import is_scalar
-from .network.function_values import PARAMETER
-from .network.functions import FUNCTION_OF, full_name, parse_function
+from .network.functions import FUNCTION_OF, PARAMETER, full_name, parse_function
 from .network.scenario import KINDS, RESULTS, Assignment, Kind, ModeType, is_field, read_speed
 from .network.setups import AutoSetup, Background, TransitSetup
 
@@ -53,7 +53,7 @@ def digest(bank: Bank, part: str) -> str | None:
         return _hash({each.letter: each.speed for each in scenario.modes.values() if each.speed})
     if section == "vehicles":
         return _hash([(each.number, getattr(each, name)) for each in scenario.vehicles])
-    if (record := bank.storage.section(section).get(name)) is None:
+    if (record := bank.record(section, name)) is None:
         return None
     if section == "matrix":
         return str(record.cells.digest[:_DIGITS]) if record.cells else _hash(record.fill)
@@ -195,16 +195,18 @@ def seal_of_state(bank: Bank, step: int) -> Seal:
         parts += [f"{kind} {name}" for name in columns if not is_field(name)]
     parts += [f"table {name}" for name in bank.tables]
     parts += [f"function {name}" for name in bank.functions]
-    parts += [f"setting {n}" for n in bank.storage.section("setting") if PARAMETER.fullmatch(n)]
+    own = (key for key, _ in records_of(bank.storage, bank.data))
+    parts += [" ".join(key) for key in own if key[0] == "setting" and PARAMETER.fullmatch(key[1])]
     return Seal(step, bank.scenario.number, digests(bank, [*parts, "modes speed", _VEHICLES]))
 
 
-def put_seal(bank: Bank, name: str) -> None:
-    """Note the bank's present state as that in which a model's macro left it."""
-    bank.storage.put(SECTION, name, seal_of_state(bank, bank.storage.step)._asdict())
+def put_seal(bank: Bank, name: str, seal: Seal | None = None) -> None:
+    """Note the state in which a model's macro left the bank: by default, the present one."""
+    seal = seal or seal_of_state(bank, bank.storage.step)
+    bank.storage.put(*bank.key(SECTION, name), seal._asdict())
 
 
 def stored_seal(bank: Bank, name: str) -> Seal | None:
     """Return the seal that a model's macro left, if it left one."""
-    noted = cast(dict[str, Any] | None, bank.storage.section(SECTION).get(name))
+    noted = cast(dict[str, Any] | None, bank.record(SECTION, name))
     return Seal(noted["step"], noted["scenario"], noted["parts"]) if noted else None

@@ -47,6 +47,7 @@ class DryStorage(Storage):
     def __init__(self, source: Storage) -> None:
         super().__init__(source.path, sys.maxsize)
         self._sections.update(source.draft()._sections)
+        self.visited = source.visited
 
     def checkpoint(self, wait: bool = False) -> None:
         """Store nothing."""
@@ -67,8 +68,6 @@ class DryStorage(Storage):
 
 
 class _DryMatrices(Matrices):
-    presumed = False  # see DryBank.presumed
-
     def read(self, matrix: Matrix) -> Array:
         if matrix.kind == "ms":
             return super().read(matrix)
@@ -78,8 +77,10 @@ class _DryMatrices(Matrices):
     def write(self, matrix: Matrix, cells: Array | float) -> Matrix:
         return super().write(matrix, cells if matrix.kind == "ms" else 0.0)
 
+
+class _PresumedMatrices(_DryMatrices):
     def get(self, text: str, *kinds: str) -> Matrix:
-        if self.presumed and self.find(text) is None and re.match(r'm[fods][0-9"]', text):
+        if self.find(text) is None and re.match(r'm[fods][0-9"]', text):
             self.put(self.new(text).reset(unknown()))
         return super().get(text, *kinds)
 
@@ -88,19 +89,18 @@ class DryBank(Bank):
     """The bank that `mapocho check` runs a macro on. Only its scalars have values."""
 
     is_dry = True
+    is_presumed = False  # see `presumed`
+    _matrices_type: type[Matrices] = _DryMatrices
 
     def __init__(self, source: Storage) -> None:
         super().__init__(DryStorage(source))
-        self.matrices: _DryMatrices = _DryMatrices(
-            self.storage, self.dtype, lambda: self.scenario.zones
-        )
         self.recomputed: set[str] = set()  # attributes whose stored values are out of date
 
     @classmethod
     def presumed(cls) -> Self:
         """Return a stand-in for a bank that was not named. It has whatever matrix is asked for."""
         bank = cls(Bank.in_memory(Scenario(1)).storage)
-        bank.matrices.presumed = True
+        bank.is_presumed, bank._matrices_type = True, _PresumedMatrices
         return bank
 
 

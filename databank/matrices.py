@@ -107,16 +107,25 @@ class _Storage(Protocol):
 
 
 class Matrices:
-    """A bank's matrices: finding them by number or name, and reading and writing their cells."""
+    """A bank's matrices: finding them by number or name, and reading and writing their cells.
+
+    They are those of one data set, which the `section` of the storage holds.
+    """
 
     def __init__(
-        self, storage: _Storage, dtype: np.dtype[Any], zones: Callable[[], Stored]
+        self,
+        storage: _Storage,
+        section: str,
+        dtype: np.dtype[Any],
+        zones: Callable[[], Stored],
+        pen: Pen,
     ) -> None:
         self._storage = storage
         self._dtype = dtype
         self._zones = zones
-        self.pen = Pen(lambda: storage.step)
-        self._by_key = storage.section("matrix")
+        self.pen = pen
+        self._section = section
+        self._by_key = storage.section(section)
         self._scratch_numbers = count(-1, -1)
         self.index_names()
 
@@ -209,12 +218,23 @@ class Matrices:
 
     def protect(self, matrix: Matrix, protected: bool) -> None:
         """Protect a matrix from changes, or lift that."""
-        matrix = replace(self.current(matrix), protected=protected)
-        self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
+        self.hold(matrix.key, replace(self.current(matrix), protected=protected))
+
+    def hold(self, key: str, matrix: Matrix | None) -> None:
+        """Store a record just as it is, even over a protected one. None deletes it."""
+        with uninterrupted:
+            old = self._by_key.get(key)
+            is_scratch = "-" in key
+            self._storage.put(self._section, key, matrix, lasting=not is_scratch)
+            if old:
+                self._by_name[old.name].discard(key)
+            if matrix:
+                self._by_name[matrix.name].add(key)
+        self._storage.touch(self._section + key, matrix.cells if matrix else None)
 
     def unload(self, matrix: Matrix) -> None:
         """Free the memory of a matrix's cells, which are read again when they are needed."""
-        self._storage.unload(matrix.key)
+        self._storage.unload(self._section + matrix.key)
 
     def put(self, matrix: Matrix) -> Matrix:
         """Store a matrix with its header and cells, and return it with its new time stamp."""
@@ -232,11 +252,7 @@ class Matrices:
             keeps_values = old and old.cells is cells and old.fill == fill
             origin = old.origin if old and keeps_values else self.pen.origin()
         matrix = Matrix(*header, stamp, fill, cells, zones, False, origin)
-        with uninterrupted:
-            self._storage.put("matrix", matrix.key, matrix, lasting=matrix.number > 0)
-            self._by_name[(old or matrix).name].discard(matrix.key)
-            self._by_name[matrix.name].add(matrix.key)
-        self._storage.touch(matrix.key, matrix.cells)
+        self.hold(matrix.key, matrix)
         return matrix
 
     def delete_all(self) -> None:
@@ -249,11 +265,7 @@ class Matrices:
         """Delete a matrix. A protected one is refused, unless it is scratch."""
         if matrix.number > 0:
             self.check_unprotected(matrix)
-        with uninterrupted:
-            name = self.current(matrix).name
-            self._storage.put("matrix", matrix.key, None, lasting=matrix.number > 0)
-            self._by_name[name].discard(matrix.key)
-        self._storage.touch(matrix.key, None)
+        self.hold(matrix.key, None)
 
     def drop_scratch(self) -> None:
         """Delete all scratch matrices."""
@@ -268,7 +280,7 @@ class Matrices:
         if matrix.cells is None or matrix.zones is None:
             return np.broadcast_to(np.asarray(matrix.fill, self._dtype), shape)
         cells = matrix.cells.array
-        self._storage.touch(matrix.key, matrix.cells)
+        self._storage.touch(self._section + matrix.key, matrix.cells)
         if (own := matrix.zones.array) is zones or own.tobytes() == zones.tobytes():
             return cells
         position = find(matrix.zones.array, zones)

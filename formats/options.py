@@ -1,4 +1,4 @@
-"""The options of import and export. The command line, the console and macros share them."""
+"""The options of import, export and scenario, shared by the command line, console and macros."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
@@ -129,4 +129,11 @@ export_parameters = _together(
     click.option("--square", is_flag=True, help="A row for each origin, in .csv or .xlsx."),
     click.option("--side", type=click.IntRange(1), metavar="N", help="Of an .emx file's square."),
     _crs,
+)
+scenario_parameters = _together(
+    click.argument("name", default=""),
+    click.option("--from", "copy_of", metavar="SCENARIO", help="By default, the current one."),
+    click.option("--title", metavar="TEXT", help="By default, its name."),
+    click.option("--replace", is_flag=True, help="Replace the scenario that has this name."),
+    click.option("--rename", metavar="SCENARIO", help="Make nothing, and give that one the name."),
 )

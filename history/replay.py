@@ -85,6 +85,8 @@ class _Replay:
             bank = Bank.open(target)
         with bank:
             self._follow(bank.storage)
+            if "scenario" in how:
+                bank.visit(how["scenario"])
             if how["do"] in ("run", "go on"):
                 _run_again(bank, how if how["do"] == "run" else _NEW_CONSOLE, quiet)
             elif how["do"] == "import":

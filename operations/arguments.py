@@ -35,7 +35,7 @@ def amount(value: float, name: str) -> float:
     return read_moderate(str(value), name, minimum=0)
 
 
-def count(value: int, name: str) -> int:
+def count(value: int | str, name: str) -> int:
     """Return a whole number that must be 1 or more. `name` is what an error calls it."""
     return read_integer(str(value), name, minimum=1)
 

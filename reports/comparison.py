@@ -92,7 +92,7 @@ def noise(solution: Solution) -> list[str]:
     if (residual := solution.last_residual) <= _QUIET_RESIDUAL:
         return []
     return [
-        f"The run in {solution.bank.storage.path} stopped at a flow residual of {residual:.1e}, "
+        f"The run in {solution.bank.address} stopped at a flow residual of {residual:.1e}, "
         "which may hide a small project. Run stgo tolerance=1e-5 there."
     ]
 

@@ -9,10 +9,12 @@ import numpy as np
 from ..common.arrays import Array, Ints, Mask, find
 from ..common.numbers import NUMBER, exact
 from ..databank.bank import Bank
+from ..databank.data_sets import records_of
 from ..databank.matrices import Matrix
 from ..databank.network.attributes import NetworkView
 from ..databank.network.scenario import IDS, KINDS, POSITIONS, Kind, Scenario
 from ..databank.network.shapes import bends_of, link_ends
+from ..databank.storage.catalogue import Key
 from ..databank.storage.checkpoints import BOOKKEEPING
 from ..databank.storage.objects import Stored
 from ..databank.storage.records import fingerprint
@@ -33,30 +35,30 @@ class Differences:
         self._banks, self._tolerance = (first, second), tolerance
 
     def __iter__(self) -> Iterator[str]:
-        first, second = (bank.storage for bank in self._banks)
-        for key in sorted({*first.entries, *second.entries}, key=lambda k: (k[0], len(k[1]), k[1])):
-            # What a bank of format 1 holds in memory is not all in the entry of the same name.
-            is_same = fingerprint(first.entries.get(key)) == fingerprint(second.entries.get(key))
-            is_same = is_same and key not in first.migrated and key not in second.migrated
-            old, new = (storage.section(key[0]).get(key[1]) for storage in (first, second))
-            if is_same or key[0] in BOOKKEEPING or old is new:
+        of_scenarios = any(bank.storage.visited is not None for bank in self._banks)
+        first, second = (dict(_records(bank, of_scenarios)) for bank in self._banks)
+        for key in sorted({*first, *second}, key=lambda k: (k[0], len(k[1]), k[1])):
+            old, old_hash = first.get(key, (None, None))
+            new, new_hash = second.get(key, (None, None))
+            if (old_hash and old_hash == new_hash) or key[0] in BOOKKEEPING or old is new:
                 continue
-            name = " ".join(key)
+            name = " ".join(key).strip()
             if isinstance(record := new or old, Matrix):
                 name = f"{name} {record.name}".strip()
             if old is None or new is None:
                 yield f"{name}: only in the {'second' if old is None else 'first'}"
             else:
-                yield from (f"{name}: {text}" for text in self._of_records(key[1], old, new))
+                yield from (f"{name}: {text}" for text in self._of_records(old, new))
 
-    def _of_records(self, name: str, old: Any, new: Any) -> Iterator[str]:
+    def _of_records(self, old: Any, new: Any) -> Iterator[str]:
         if isinstance(old, Matrix):
             yield from _of_fields(old, new, "name", "description", "default", "protected")
             yield from self._of_matrices(old, new)
-            for bank in self._banks:
-                bank.storage.unload(name)
+            for bank, matrix in zip(self._banks, (old, new), strict=True):
+                if matrix.cells and bank.storage.objects.holds(matrix.cells):
+                    bank.storage.objects.release(matrix.cells)
         elif isinstance(old, Scenario):
-            plain = [each.name for each in fields(old) if each.name not in _ARRAYS]
+            plain = [each.name for each in fields(old) if each.name not in ("number", *_ARRAYS)]
             yield from _of_fields(old, new, *plain)
             for kind in KINDS:
                 yield from self._of_elements(kind, old, new)
@@ -141,6 +143,22 @@ class Differences:
             if differ.any():
                 where = f"{differ.sum()} of {rows} rows, most in row {worst + 1}"
                 yield f"{column} in {where}: {cells[0][worst]}, then {cells[1][worst]}"
+
+
+def _records(bank: Bank, of_scenario: bool) -> Iterator[tuple[Key, tuple[Any, str | None]]]:
+    """Yield a bank's records, each with its hash if that is known.
+
+    Those `of_scenario` are only what the current one sees, by keys that are alike for all.
+    """
+    storage = bank.storage
+    keys = {key: key for key in storage.entries}
+    if of_scenario:
+        keys = {key: bank.key(*key) for key, _ in records_of(storage, bank.data)}
+        keys["scenario", ""] = "scenario", str(bank.scenario.number)
+    for key, stored in keys.items():
+        # What a bank of format 1 holds in memory is not all in the entry of the same name.
+        entry = None if stored in storage.migrated else storage.entries.get(stored)
+        yield key, (storage.section(stored[0]).get(stored[1]), fingerprint(entry))
 
 
 def _of_fields(old: object, new: object, *names: str) -> Iterator[str]:

@@ -18,7 +18,7 @@ def require_results(bank: Bank) -> None:
     """Refuse a bank that has neither auto nor transit results."""
     if not (bank.scenario.has_results("auto") or bank.scenario.has_results("transit")):
         raise MapochoError(
-            f"the bank {bank.storage.path} has no assignment's results",
+            f"the bank {bank.address} has no assignment's results",
             "run stgo or assign; a change to the network voids earlier results",
         )
 

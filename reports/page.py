@@ -94,14 +94,15 @@ def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | N
 
 def _without_paths(banks: list[Bank], note: str) -> str:
     for bank in banks:
-        note = note.replace(f" {bank.storage.path},", f" {_name(bank)},")
+        note = note.replace(f" {bank.address},", f" {_name(bank)},")
     return note
 
 
 def _name(bank: Bank) -> str:
     """Return a bank's name. A whole path would tell a reader of the page more than they need."""
     path = bank.storage.path
-    return path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
+    folder = path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
+    return folder + bank.address.removeprefix(str(path))
 
 
 def _convergence(solution: Solution) -> _Section:

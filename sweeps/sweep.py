@@ -125,6 +125,9 @@ def sweep(settings: Settings, screen: Terminal) -> int:
         raise MapochoError("a sweep needs Dask", 'install Mapocho with its extra: ".[sweep]"')
     out = settings.out
     with Bank.open(settings.bank, write=False) as base:
+        if base.storage.visited is not None:
+            cause = f"a sweep works in a bank's current scenario, and {settings.bank} names another"
+            raise MapochoError(cause, "make that one current with s=, and name the bank alone")
         planner, reserved = Planner(settings, base), (TABLE, PLOT, REPLACED)
         file, mark = locate(settings.cases), settings.decimal_mark
         cases = read_cases(file, planner.macro, settings.arguments, base, reserved, mark)

@@ -38,7 +38,7 @@ SEEN_FROM: dict[Kind | None, tuple[Kind, ...]] = {
     "line": ("line",),
     "segment": ("segment", "line", "link", "node"),
 }
-_SCALAR = re.compile(r'ms[0-9]+|(ms)?".*"')
+_SCALAR = re.compile(r'(ms[0-9]+|(ms)?".*")(@\w+)?')
 
 
 class UnknownAttributeError(AbsentError):

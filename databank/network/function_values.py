@@ -1,6 +1,5 @@
 """The functions that a scenario's elements use, and the values of their operands."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 
@@ -14,10 +13,8 @@ from ...expressions.evaluation import evaluate
 from ...expressions.syntax import Expression
 from ..bank import Bank
 from .attributes import NetworkView, is_scalar
-from .functions import FUNCTION_OF, full_name, parse_function
+from .functions import FUNCTION_OF, PARAMETER, full_name, parse_function
 from .scenario import Kind
-
-PARAMETER = re.compile(r"el[1-9]|ep[1-3]")
 
 
 def functions_of(

@@ -4,9 +4,12 @@ import re
 
 from ...common.errors import MapochoError, suggestion
 from ...expressions.syntax import Expression, parse
+from ..addresses import split_operand
 from .attributes import is_scalar, keyword
 from .scenario import Kind
 
+# The operands that the user binds to attributes, as in el1=@toll.
+PARAMETER = re.compile(r"el[1-9]|ep[1-3]")
 # The attribute that holds an element's function number, and that function's class.
 FUNCTION_OF: dict[Kind, tuple[str, str]] = {
     "link": ("vdf", "fd"),
@@ -50,6 +53,8 @@ def parse_function(name: str, text: str) -> Expression:
     """Parse a function's expression, refusing an operand that its class may not read."""
     expression, allowed = parse(text), OPERANDS[name[:2]]
     for operand in expression.operands:
+        if split_operand(operand)[1]:
+            raise MapochoError(f"function {name} cannot use {operand}, of another scenario")
         if not (full_name(operand) in allowed or is_scalar(operand) or operand.startswith("@")):
             hint = suggestion(operand, allowed) or f"it may use {', '.join(allowed)}"
             raise MapochoError(f"function {name} cannot use {operand}", hint)

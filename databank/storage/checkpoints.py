@@ -55,6 +55,8 @@ class Storage:
         self.journal = Journal()
         self.step = 1  # the number of the command under way
         self.refuses_changes = False
+        # The scenario that was named with the bank. It stands in for the stored current one.
+        self.visited: int | None = None
         self.keeps_all_history = False
         self.entries: dict[Key, Entry] = {}  # as they are on disk
         self.migrated: set[Key] = set()  # on disk they are still of format 1
@@ -177,18 +179,26 @@ class Storage:
 
     def draft(self) -> "Storage":
         """Return a copy in memory. Records are immutable, so only the directories are copied."""
-        draft = Storage(self.path, sys.maxsize)
-        draft.form = self.form
-        draft._sections.update({name: dict(own) for name, own in self._sections.items()})
-        return draft
+        return self._copied_to(Storage(self.path, sys.maxsize))
+
+    def for_reading(self) -> "Storage":
+        """Return a copy that refuses changes, and reads this bank's arrays and its history."""
+        copy = self._copied_to(Storage(self.path, self._budget, self.objects))
+        copy.entries, copy.migrated, copy.refuses_changes = self.entries, set(self.migrated), True
+        return copy
+
+    def _copied_to(self, copy: "Storage") -> "Storage":
+        copy.form, copy.step, copy.visited = self.form, self.step, self.visited
+        copy._sections.update({name: dict(own) for name, own in self._sections.items()})
+        return copy
 
     def differences_from(self, draft: "Storage") -> dict[Key, Any]:
         """Return the records that a draft has otherwise; None for one that it lacks."""
         return {
-            (section, name): records.get(name)
-            for section, records in draft._sections.items()
-            for name in {**self._sections[section], **records}
-            if records.get(name) is not self._sections[section].get(name)
+            (section, name): draft.section(section).get(name)
+            for section in {**draft._sections, **self._sections}
+            for name in {**self.section(section), **draft.section(section)}
+            if draft.section(section).get(name) is not self.section(section).get(name)
         }
 
     def clear(self) -> None:
@@ -239,6 +249,8 @@ class Storage:
 
     def begin(self, how: dict[str, Any]) -> Journal:
         """Start a top-level command."""
+        if self.visited is not None:
+            how["scenario"] = self.visited
         self.journal.begin(how)
         self._began = _now()
         return self.journal

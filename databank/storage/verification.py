@@ -29,9 +29,9 @@ class Verdict(NamedTuple):
 def describe(key: Key, entry: Entry | None) -> str:
     """Return the name by which a user knows an entry of the catalogue."""
     section, name = key
-    if section == "matrix" and entry:
+    if section.startswith("matrix") and entry:
         with suppress(ValueError, KeyError, TypeError):
-            return f"matrix {name} {json.loads(entry.record)['name']}".strip()
+            return f"{section} {name} {json.loads(entry.record)['name']}".strip()
     if section in BOOKKEEPING:
         return f"the record of what wrote {'scenario ' if name.isdecimal() else ''}{name}"
     return f"{section} {name}"

@@ -7,8 +7,7 @@ import numpy as np
 
 from ...databank.bank import Bank
 from ...databank.network.attributes import is_scalar
-from ...databank.network.function_values import PARAMETER
-from ...databank.network.functions import parse_function
+from ...databank.network.functions import PARAMETER, parse_function
 from ..emme.batch_export import PARTS
 from ..emme.network_export import line_records
 from ..emme.vertices import vertex_records

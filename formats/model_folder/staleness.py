@@ -17,7 +17,7 @@ _STGO_MATRIX = re.compile(
     r"(trips|demand|impedance|boardings|logsum|xi)_.+|(vehicle|walk)_demand|(auto|walk)_time"
 )
 _STGO_TABLES = ("table mode_totals", "table convergence")
-_LAST_WRITTEN = ("table", "run_options")  # by a run that reaches its end
+RUN_OPTIONS = "run_options"  # the last table that a run writes, if it reaches its end
 _PARTS_NAMED = 4
 
 
@@ -31,13 +31,13 @@ def stale_notes(bank: Bank, about: Collection[str] | None = None) -> list[str]:
 
     `about` limits them to some results, named as in databank/basis.py.
     """
-    seal = _stgo_seal(bank)
+    seal = stgo_seal(bank)
     notices = list(_of_stgo(bank, seal)) if seal else []
     for assignment in RESULTS:
         if not (seal and _are_sealed(bank, seal, assignment)):
             notices += _of_assignment(bank, assignment)
     return [
-        f"In {bank.storage.path}, {text}"
+        f"In {bank.address}, {text}"
         for text, results in notices
         if about is None or set(results) & set(about)
     ]
@@ -75,19 +75,21 @@ def _of_assignment(bank: Bank, assignment: Assignment) -> Iterator[_Notice]:
         )
 
 
-def _stgo_seal(bank: Bank) -> Seal | None:
+def stgo_seal(bank: Bank) -> Seal | None:
     """Return the record of what STGO's last run read and left; None if there is none.
 
     A run that left no seal, as a private copy of the macro may not, is found in the history.
     """
-    if _LAST_WRITTEN[1] not in bank.tables:
+    if RUN_OPTIONS not in bank.tables:
         return None
     seal, catalogue = basis.stored_seal(bank, "stgo"), bank.storage.catalogue
-    run = catalogue.last_change(_LAST_WRITTEN) if catalogue.path.exists() else None
+    run = catalogue.last_change(bank.key("table", RUN_OPTIONS)) if catalogue.path.exists() else None
     if run is None or (seal and seal.step >= run.number):
         return seal
     with suppress(MapochoError):  # that state is no longer kept
         past = bank.as_it_was(entries_after(catalogue, run.number))
+        if past.data != bank.data:
+            past.visit(bank.scenario.number)
         return basis.seal_of_state(past, run.number)
     return None
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...common.errors import MapochoError, Place, suggestion
 from ...common.numbers import exact, read_integer
+from ...databank.data_sets import OWN_TABLES as OWN_TABLES
 from ...databank.tables import Table
 from ..faults import guess, noting
 from ..sheets.csv_reading import CsvFile, find_header, read_rows
@@ -166,8 +167,6 @@ LAYOUTS = {
     "appraisal": _layout(1, name=Column(one_of(*APPRAISAL_TERMS)), value=Column(free_text, "")),
 }
 REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths", "rates", "appraisal"}
-# The bank's setting that tells the tables of its folder from those that macros have made.
-OWN_TABLES = "model tables"
 SETTINGS: dict[str, Reader] = {
     "auto_mode": letter,
     "walk_mode": letters,

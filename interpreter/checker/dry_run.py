@@ -62,7 +62,7 @@ class DryRun(Processor):
         self.registers = DryRegisters(session, branches)
         self._classic = DryClassicCommands(self, self._single_step)
         self._added = DryAddedCommands(self, self.end_macros, branches)
-        self._branches, self._has_bank = branches, not bank.matrices.presumed
+        self._branches, self._has_bank = branches, not bank.is_presumed
         self.findings: list[Finding] = []
         self.macros: dict[str, MacroFile] = {}
         self._is_lost = False  # answers are dropped until one is for the main menu

@@ -10,6 +10,7 @@ from ...common.arrays import Array, find
 from ...common.errors import MapochoError
 from ...common.journal import recall
 from ...common.numbers import exact, read_integer, read_number
+from ...databank.addresses import split_operand
 from ...databank.matrices import Matrix, check_kind, parse_id
 from ...databank.tables import Table, check_columns
 from ...expressions.evaluation import Context, evaluate
@@ -125,7 +126,7 @@ class AddedCommands:
             if saved is None or (run := saved.crowding) is None:
                 raise MapochoError(f"{name} needs the results of module 5.33 or 5.34")
             return np.array(run.relative_gap if name.endswith("gap") else run.iterations, float)
-        if '"' not in name and parse_id(name).number is None:
+        if '"' not in name and parse_id(split_operand(name)[0]).number is None:
             raise MapochoError(f"there is no variable {name}", "set it with ~let")
         return self._bank.scalar(name).astype(np.float64)
 

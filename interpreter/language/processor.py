@@ -192,7 +192,7 @@ class Processor(Machine):
         self.library.forget()
         for watcher in self.watchers:
             watcher.leave_macros()
-        self.session.bank.matrices.drop_scratch()
+        self.session.bank.drop_scratch()
         self.session.screen.progress(None)
 
     def _next_unit(self, question: Question) -> str | None:

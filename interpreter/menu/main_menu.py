@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from ...common.errors import MapochoError, suggestion
-from ...databank.network.function_values import PARAMETER
+from ...databank.network.functions import PARAMETER
 from ...modules.dialog.questions import (
     LeaveModule,
     Question,
@@ -22,7 +22,7 @@ from . import menu_commands
 from .menu_commands import TOPICS, MenuCommand
 
 PROMPT = "Module"
-_TRANSFER = re.compile(r"(im|ex)port(\s|$)", re.IGNORECASE)
+_TRANSFER = re.compile(r"(import|export|scenario)(\s|$)", re.IGNORECASE)
 
 
 def main_menu(session: Session) -> None:

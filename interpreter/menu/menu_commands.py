@@ -11,9 +11,10 @@ from ...formats.emme.batch import fields, unquoted
 from ...modules.bank.scenario_editor import scenario_lines
 from ...modules.dialog.questions import after_first_field, first_field
 from ...modules.dialog.session import FILE_SETTINGS
+from ...operations.bank.scenarios import read_scenario
 from ..language.commands import topics_of
 from ..language.processor import Processor
-from .transfers import obey_export, obey_import, set_crs
+from .transfers import obey_export, obey_import, obey_scenario, set_crs
 
 _SETTINGS_REMEMBERED, _STEPS_SHOWN = 10, 20
 _LAST_SWITCH = 31
@@ -40,13 +41,19 @@ def _command(usage: str, meaning: str, **traits: bool) -> Callable[[Obey], None]
     return lambda obey: COMMANDS.update(dict.fromkeys(own, MenuCommand(obey, **traits)))
 
 
-@_command("s=[N]", "Change scenario, or list them")
+@_command("s=[N]", "Change scenario, by its number or its name; or list them")
 def _set_scenario(processor: Processor, value: str) -> None:
     bank = processor.session.bank
     if value:
-        bank.select_scenario(read_integer(first_field(value), "the scenario"))
+        bank.select_scenario(read_scenario(bank, first_field(value)).number)
         return processor.session.dialog.tell_of_unused("s=", after_first_field(value))
     return processor.session.screen.write("\n".join(scenario_lines(bank)))
+
+
+_command(
+    "scenario [NAME] [OPTION...]",
+    "Make a scenario that keeps its own tables and results, as `mapocho scenario` does",
+)(obey_scenario)
 
 
 def _set_file(which: str, processor: Processor, name: str) -> None:

@@ -1,4 +1,4 @@
-"""import and export at the main menu, with the options of the command line."""
+"""import, export and scenario at the main menu, with the options of the command line."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 from ...common.errors import MapochoError
-from ...formats.options import ExportOptions, ImportOptions, export_parameters, import_parameters
+from ...formats.options import (
+    ExportOptions,
+    ImportOptions,
+    export_parameters,
+    import_parameters,
+    scenario_parameters,
+)
 from ...formats.text_files import locate, split_words
 from ..language.processor import Processor
 
@@ -45,6 +51,18 @@ def obey_export(processor: Processor, text: str) -> None:
     session.write_file(path, export.write)
     if not processor.silent:
         session.screen.write(export.summary)
+
+
+def obey_scenario(processor: Processor, text: str) -> None:
+    """Carry out `scenario NAME`, or list the scenarios."""
+    from ...modules.bank.scenario_editor import scenario_lines
+    from ...operations.bank import studies
+
+    session = processor.session
+    if chosen := studies.chosen_operation(_parsed("scenario", scenario_parameters, text)):
+        getattr(studies, chosen[0])(session, **chosen[1])
+    if not (chosen and processor.silent):
+        session.screen.write("\n".join(scenario_lines(session.bank)))
 
 
 def set_crs(processor: Processor, text: str) -> None:

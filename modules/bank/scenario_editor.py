@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from ...common.numbers import read_integer
 from ...databank.bank import Bank
 from ...databank.network.scenario import KINDS, Scenario
 from ...operations.bank import scenarios
@@ -27,7 +26,7 @@ def ask_scenario(session: Session, bank: Bank, prompt: str) -> Scenario | None:
     """Ask for one of a bank's scenarios; None for an empty answer."""
     return session.dialog.optional(
         prompt,
-        lambda text: bank.scenario_number(read_integer(text, "the scenario")),
+        partial(scenarios.read_scenario, bank),
         lambda: {str(each.number): each.title for each in bank.scenarios},
     )
 
@@ -66,13 +65,20 @@ def _retitle(session: Session) -> None:
 
 def scenario_lines(bank: Bank) -> list[str]:
     """Return a table of a bank's scenarios and their sizes. A star marks the current one."""
+    width = max(map(len, ["name", *bank.names]))
 
-    def row(first: str, counts: list[object], last: str) -> str:
-        return f"{first:>8}{''.join(f'{count:>9}' for count in counts)}  {last}"
+    def row(first: str, name: str, counts: list[object], last: str) -> str:
+        name = f"  {name:<{width}}" if bank.names else ""
+        return f"{first:>8}{name}{''.join(f'{count:>9}' for count in counts)}  {last}"
 
-    lines = [row("scenario", ["zones", *(f"{kind}s" for kind in KINDS)], "title")]
+    lines = [row("scenario", "name", ["zones", *(f"{kind}s" for kind in KINDS)], "title")]
+    first_with: dict[str, str] = {}  # by data set
     for each in bank.scenarios:
         number = f"*{each.number}" if each is bank.scenario else str(each.number)
         title = f"{each.title} (protected)" if each.protected else each.title
-        lines.append(row(number, [len(each.centroids), *map(each.count, KINDS)], title))
+        owner = first_with.setdefault(bank.data_of(each.number), bank.reference(each))
+        if bank.names and owner != bank.reference(each):
+            title = f"{title} (shares the data of {owner})".lstrip()
+        sizes: list[object] = [len(each.centroids), *map(each.count, KINDS)]
+        lines.append(row(number, bank.name_of(each), sizes, title))
     return lines

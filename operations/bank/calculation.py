@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 from typing import Literal, NamedTuple, TypeVar
 
 from ...common.arrays import NO_PATH, Array
@@ -18,6 +19,7 @@ from ..matrices import calculation as matrices
 from ..matrices.cells import Cells
 from ..network import calculation as network
 from ..network.attributes import reset_attribute
+from ..network.other_scenarios import attribute_named
 from ..workspace import Workspace
 from .subjects import NetworkElements, TableRows, as_expression, numbers, table_in, with_quotes
 
@@ -125,7 +127,8 @@ def _only_where(options: Options) -> str:
 def _attribute(work: Workspace, name: str, text: str, options: Options) -> Calculated:
     """A new extra attribute is of the expression's kind."""
     bank, before, expression = work.bank, work.bank.scenario, parse(text)
-    used = [bank.view().attribute(each) for each in expression.operands if not is_scalar(each)]
+    of_network = filterfalse(is_scalar, expression.operands)
+    used = [attribute_named(bank, bank.view(), each) for each in of_network]
     if is_new := name.startswith("@") and name not in before.extras:
         result = Attribute(level_of(used), before.new_extra_name(name))
     elif (result := bank.view().writable(name)).is_temporary:

@@ -19,10 +19,25 @@ def free_number(bank: Bank, text: str) -> int:
     return number
 
 
+def read_scenario(bank: Bank, text: str) -> Scenario:
+    """Read an answer that is a scenario's number or its name."""
+    if bank.names and text[:1].isalpha():
+        return bank.find_scenario(text)
+    return bank.scenario_number(read_integer(text, "the scenario"))
+
+
+def chosen_scenario(bank: Bank, given: int | str, what: str = "the scenario") -> Scenario:
+    """Return the scenario that an argument from Python names."""
+    if isinstance(given, str) and given[:1].isalpha():
+        return bank.find_scenario(given)
+    return bank.scenario_number(count(given, what))
+
+
 @operation(even_dry=True)
 def add_scenario(work: Workspace, model: Scenario, number: int, title: str) -> None:
-    """Store an unprotected copy of a scenario under a free number."""
-    work.bank.put_scenario(replace(model, number=number, title=title, protected=False))
+    """Store an unprotected copy of a scenario, of this bank or of none, under a free number."""
+    original = model if any(each is model for each in work.bank.scenarios) else None
+    work.bank.put_scenario(replace(model, number=number, title=title, protected=False), original)
 
 
 @operation(even_dry=True)
@@ -41,26 +56,26 @@ def amend_scenario(
 
 @operation(even_dry=True, python=True)
 def create_scenario(
-    work: Workspace, number: int, title: str = "", *, copy_of: int | None = None
+    work: Workspace, number: int, title: str = "", *, copy_of: int | str | None = None
 ) -> None:
     """Make an empty scenario, or a copy of one, and make it the current one (module 1.22)."""
     bank = work.bank
-    model = Scenario(0) if copy_of is None else bank.scenario_number(count(copy_of, "copy_of"))
+    model = Scenario(0) if copy_of is None else chosen_scenario(bank, copy_of, "copy_of")
     number = free_number(bank, str(number))
     add_scenario(work, model, number, one_line(title) or model.title)
     select_scenario(work, number)
 
 
 @operation(even_dry=True, python=True)
-def select_scenario(work: Workspace, number: int) -> None:
-    """Make a scenario the current one, as `s=` does."""
-    work.bank.select_scenario(count(number, "the scenario"))
+def select_scenario(work: Workspace, number: int | str) -> None:
+    """Make a scenario the current one, by its number or its name, as `s=` does."""
+    work.bank.select_scenario(chosen_scenario(work.bank, number).number)
 
 
 @operation(even_dry=True, python=True)
-def delete_scenario(work: Workspace, number: int) -> None:
-    """Delete a scenario (module 1.22)."""
-    work.bank.delete_scenario(count(number, "the scenario"))
+def delete_scenario(work: Workspace, number: int | str) -> None:
+    """Delete a scenario, with the data that no other scenario sees (module 1.22)."""
+    work.bank.delete_scenario(chosen_scenario(work.bank, number).number)
 
 
 @operation(even_dry=True, python=True)

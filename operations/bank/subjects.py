@@ -11,6 +11,7 @@ import numpy as np
 from ...common.arrays import Array, Ints, Mask
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import NUMBER, read_number
+from ...databank.addresses import split_operand
 from ...databank.bank import Bank
 from ...databank.network.attributes import (
     Attribute,
@@ -25,17 +26,18 @@ from ...databank.tables import Table
 from ...expressions.evaluation import evaluate
 from ...expressions.syntax import parse
 from ..arguments import zones_in
-from ..matrices.calculation import OF_ZONES, dimensions_of, operand_grid
+from ..matrices.calculation import OF_ZONES, dimensions_of, operand_grid, tell_of_other_zones
 from ..matrices.cells import united
 from ..network.calculation import Calculation, calculate_attribute
+from ..network.other_scenarios import attribute_named
 from ..workspace import Workspace
 
 _TOKEN = re.compile(
-    rf"""\w*"[^"]*" | \.[a-z]{{2,3}}\. | {NUMBER.pattern.removeprefix("[-+]?")}
+    rf"""\w*"[^"]*"(?:@\w+)? | \.[a-z]{{2,3}}\. | {NUMBER.pattern.removeprefix("[-+]?")}
       | (?P<name>[@\#\w]+)(?P<call>\s*\()?""",
     re.VERBOSE | re.IGNORECASE,
 )
-_NUMBERED = re.compile(r"m[fods][0-9]+", re.IGNORECASE)
+_NUMBERED = re.compile(r"m[fods][0-9]+(@\w+)?", re.IGNORECASE)
 _JOIN = re.compile(r"\s+(and|or)\s+", re.IGNORECASE)
 # A clause, and the word that joins it to those before. A quoted value may hold such words.
 _CLAUSE = re.compile(rf"(?:^|{_JOIN.pattern})((?:=\s*'[^']*'|(?!\s+(?:and|or)\s).)*)", re.I | re.S)
@@ -67,17 +69,23 @@ def _names(text: str) -> Iterator[str]:
     return (each["name"] for each in _TOKEN.finditer(text) if each["name"] and not each["call"])
 
 
-def _is_bare_matrix(bank: Bank, name: str) -> bool:
-    is_taken = name.lower() in OF_ZONES or _NUMBERED.fullmatch(name)
-    return not is_taken and bank.matrices.find(f'"{name}"') is not None
+def _quoted_matrix(bank: Bank, word: str) -> str | None:
+    """Return a matrix's bare name as the calculator takes it; None if no matrix is so named."""
+    if word.lower() in OF_ZONES or _NUMBERED.fullmatch(word):
+        return None
+    if bank.matrices.find(f'"{word}"'):
+        return f'"{word}"'
+    name, scenario = split_operand(word)
+    is_there = scenario and bank.matrices_of(scenario).find(f'"{name}"')
+    return f'"{name}"@{scenario}' if is_there else None
 
 
 def with_quotes(bank: Bank, text: str) -> str:
     """Put quotes round the matrices' names, which need none in a one-line command."""
 
     def spelt(token: re.Match[str]) -> str:
-        is_matrix = token["name"] and not token["call"] and _is_bare_matrix(bank, token["name"])
-        return f'"{token[0]}"' if is_matrix else token[0]
+        is_a_name = token["name"] and not token["call"]
+        return (is_a_name and _quoted_matrix(bank, token["name"])) or token[0]
 
     return _TOKEN.sub(spelt, text)
 
@@ -101,6 +109,8 @@ class MatrixCells:
         test = as_expression(options.get("where", ""))
         parsed = [parse(with_quotes(bank, text)) for text in (*texts, test) if text]
         self.dimensions = united(*(dimensions_of(bank, each) for each in parsed))
+        for each in parsed:
+            tell_of_other_zones(work, each)
         self._windows: list[slice | Ints] = []
         for word, dimension in (("from", "p"), ("to", "q")):
             if word in options and dimension not in self.dimensions:
@@ -254,7 +264,7 @@ def table_in(bank: Bank, text: str) -> Table | None:
 
 
 def _is_of_matrices(bank: Bank, name: str) -> bool:
-    return name in ("p", "q") or bool(_NUMBERED.fullmatch(name)) or _is_bare_matrix(bank, name)
+    return name in ("p", "q") or bool(_NUMBERED.fullmatch(name) or _quoted_matrix(bank, name))
 
 
 def level_in(bank: Bank, texts: Sequence[str]) -> Kind | None:
@@ -267,7 +277,7 @@ def level_in(bank: Bank, texts: Sequence[str]) -> Kind | None:
     attributes = [Attribute(bank.view().field_kind(n), n) for n in others if is_field(n)]
     for name in filterfalse(is_field, others):
         try:
-            attributes.append(bank.view().attribute(name))
+            attributes.append(attribute_named(bank, bank.view(), name))
         except UnknownAttributeError:
             named = [each.name for each in bank.matrices]
             hint = suggestion(name, [*named, *bank.tables, *bank.scenario.extras, *keywords()])

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Mask
-from ...common.errors import MapochoError, suggestion
+from ...common.errors import AbsentError, MapochoError, some, suggestion
+from ...databank.addresses import split_operand
 from ...databank.bank import Bank
 from ...databank.dry_bank import UNKNOWN, is_unknown, unknown
-from ...databank.matrices import Matrix
+from ...databank.matrices import Matrices, Matrix
 from ...expressions.arithmetic import finite
 from ...expressions.evaluation import evaluate
 from ...expressions.syntax import Expression
@@ -49,13 +50,34 @@ class Outcome(NamedTuple):
     aggregated: Array
 
 
-def _matrix_of(bank: Bank, operand: str) -> Matrix:
-    if operand[0] != '"' and not _MATRIX.match(operand):
+def _matrix_of(bank: Bank, operand: str) -> tuple[Matrices, Matrix]:
+    """Return an operand's matrix, with the matrices of the scenario that it is in."""
+    name, scenario = split_operand(operand)
+    matrices = bank.matrices_of(scenario)
+    if name[0] != '"' and not _MATRIX.match(name):
         hint = suggestion(operand, OF_ZONES)
-        if bank.matrices.find(operand.lstrip("@")):
-            hint = f'a matrix name takes double quotes: "{operand}"'
+        if matrices.find(name.lstrip("@")):
+            hint = f'a matrix name takes double quotes: "{name}"{operand.removeprefix(name)}'
         raise MapochoError(f"{operand} is not an operand of the matrix calculator", hint)
-    return bank.matrices.get(operand.removesuffix("'"))
+    try:
+        return matrices, matrices.get(name.removesuffix("'"))
+    except AbsentError as error:
+        error.cause += f" in scenario {scenario}" if scenario else ""
+        raise
+
+
+def tell_of_other_zones(work: Workspace, expression: Expression) -> None:
+    """Warn of the zones that only one has of this scenario and another that an expression reads."""
+    bank = work.bank
+    named = (each for each in expression.operands if "@" in each)
+    of_zones = (each for each in named if _matrix_of(bank, each)[1].dimensions)
+    for scenario in filter(None, dict.fromkeys(split_operand(each)[1] for each in of_zones)):
+        theirs = bank.find_scenario(scenario).zones.array
+        if new := np.setdiff1d(bank.zones, theirs).tolist():
+            fate = "its matrices count there with their default value"
+            work.warn(f"scenario {scenario} lacks the zone(s) {some(new)}; {fate}")
+        if gone := np.setdiff1d(theirs, bank.zones).tolist():
+            work.warn(f"only scenario {scenario} has the zone(s) {some(gone)}, which are left out")
 
 
 def dimensions_of(bank: Bank, expression: Expression) -> str:
@@ -67,7 +89,7 @@ def dimensions_of(bank: Bank, expression: Expression) -> str:
         elif operand in OF_ZONES:
             own = OF_ZONES[operand][1]
         else:
-            own = _matrix_of(bank, operand).dimensions
+            own = _matrix_of(bank, operand)[1].dimensions
         found.append(own.translate(str.maketrans("pq", "qp")) if operand.endswith("'") else own)
     return united(*found)
 
@@ -80,7 +102,8 @@ def operand_grid(bank: Bank, operand: str) -> Array:
         column, dimension = OF_ZONES[operand]
         values = bank.scenario.column("node", column)[bank.scenario.centroids].astype(bank.dtype)
         return values.reshape(grid_shape(bank, dimension))
-    grid = bank.matrices.grid(_matrix_of(bank, operand))
+    matrices, matrix = _matrix_of(bank, operand)
+    grid = matrices.grid(matrix)
     return grid.T if operand.endswith("'") else grid
 
 
@@ -111,6 +134,7 @@ def calculate_matrix(work: Workspace, request: Calculation) -> Outcome:
     shape = grid_shape(bank, united(kept, *operators))
     active = cells.active(bank, shape)
     operands = {name: operand_grid(bank, name) for name in expression.operands}
+    tell_of_other_zones(work, expression)
     with work.calculation() as context:
         values = aggregated = evaluate(expression, operands, shape, context, active)
     reached = active if active is not None or values.size else np.zeros(shape, bool)

@@ -13,6 +13,7 @@ from ...expressions.syntax import Expression
 from ..declaration import operation
 from ..matrices.calculation import put_unknowns
 from ..workspace import Workspace
+from .other_scenarios import attribute_named, values_named
 
 # How the values of several elements become that of the one to which they belong.
 COMBINATIONS: dict[str, np.ufunc] = {
@@ -46,7 +47,7 @@ def level_for(
         if is_scalar(operand):
             bank.scalar(operand)
         elif operand not in _INDEXES:
-            attributes.append(view.attribute(operand))
+            attributes.append(attribute_named(bank, view, operand))
     return level_of(attributes)
 
 
@@ -64,7 +65,7 @@ def calculate_attribute(work: Workspace, request: Calculation) -> tuple[dict[str
         elif is_scalar(name):
             operands[name] = bank.scalar(name)
         else:
-            operands[name] = view.values(name, level)[elements]
+            operands[name] = values_named(work, view, name, level)[elements]
     with work.calculation() as context:
         values = evaluate(expression, operands, elements.shape, context)
     if result:
