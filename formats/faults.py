@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from ..common.errors import MapochoError, Place
+from ..common.errors import FaultsError, MapochoError, Place
 
 
 @contextmanager
@@ -37,3 +37,9 @@ class Findings:
     def warn(self, place: Place | None, cause: str, hint: str = "") -> None:
         """Note a doubt."""
         self.warnings.append(MapochoError(cause, hint, place))
+
+    def raise_faults(self, where: str) -> None:
+        """Raise all the faults as one error, in order of file and line, if there are any."""
+        if faults := self.faults:
+            faults.sort(key=lambda f: (f.place.file, f.place.line or 0) if f.place else ("", 0))
+            raise FaultsError(f"{len(faults)} fault(s) {where}", faults)

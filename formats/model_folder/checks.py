@@ -248,17 +248,17 @@ class ModelChecks:
     def functions(self, editor: ScenarioEditor, functions: Mapping[str, str]) -> None:
         """Report each missing function once, where it is first used."""
         auto = {letter for letter, mode in editor.modes.items() if mode.type == ModeType.AUTO}
-        first: dict[str, Place] = {}
+        first: dict[str, Place | None] = {}  # an element that no file gave has none
         for link in editor.links.values():
             if auto & set(link["modes"]):
-                first.setdefault(f"fd{link.get('vdf', 0):.0f}", link["place"])
+                first.setdefault(f"fd{link.get('vdf', 0):.0f}", link.get("place"))
         for turn in editor.turns.values():
             if turn["tpf"] > 0:
-                first.setdefault(f"fp{turn['tpf']:.0f}", turn["place"])
+                first.setdefault(f"fp{turn['tpf']:.0f}", turn.get("place"))
         for line in editor.lines.values():
             for segment in line["segments"]:
                 if segment.get("ttf"):
-                    first.setdefault(f"ft{segment['ttf']:.0f}", line["place"])
+                    first.setdefault(f"ft{segment['ttf']:.0f}", line.get("place"))
         for name, place in sorted(first.items()):
             if name not in functions:
                 self._fault(place, f"function {name} is not in functions.in")

@@ -1,12 +1,12 @@
 """Reading a model folder, whole or not at all."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...common.errors import FaultsError, MapochoError, Place
+from ...common.errors import MapochoError, Place
 from ...common.journal import recall
 from ...databank.bank import Bank
 from ...databank.network.attributes import NetworkView
@@ -24,7 +24,7 @@ from .tables import LAYOUTS, OWN_TABLES, REQUIRED, Sheet, read_sheet
 from .times import TimeChecks
 
 # In the order of reading, each with the files that it rests on.
-_BATCH_FILES = {
+BATCH_FILES = {
     "modes.in": (),
     "vehicles.in": ("modes.in",),
     "network.in": ("modes.in",),
@@ -33,7 +33,7 @@ _BATCH_FILES = {
     "functions.in": (),
 }
 _OPTIONAL = ("turns.in",)
-_FILES = (*_BATCH_FILES, *(f"{name}.csv" for name in LAYOUTS))
+_FILES = (*BATCH_FILES, *(f"{name}.csv" for name in LAYOUTS))
 
 
 @dataclass
@@ -65,7 +65,25 @@ def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
     read = _read_batch_files(folder, editor, functions, found.faults)
     sheets = _read_sheets(folder, found, decimal_mark)
     scenario = editor.finish()
+    check_model(scenario, editor, functions, sheets, found, read)
+    found.raise_faults(f"in {folder}; no bank was made")
+    tables = {name: sheet.table() for name, sheet in sheets.items()}
+    titled = replace(scenario, title=_title(tables, folder))
+    return Model(titled, functions, list(tables.values()), found.warnings)
 
+
+def check_model(
+    scenario: Scenario,
+    editor: ScenarioEditor,
+    functions: dict[str, str],
+    sheets: Mapping[str, Sheet],
+    found: Findings,
+    read: Collection[str] = tuple(BATCH_FILES),
+) -> None:
+    """Check a model's parts against one another, for a folder or for a project on its base.
+
+    `editor` made the scenario, and knows its records' places. `read` are the sound batch files.
+    """
     checks = ModelChecks(sheets, found)
     checks.tables()
     if "modes.in" in read:
@@ -80,13 +98,7 @@ def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
                 Model(scenario, functions, [], []).store(trial)
                 TimeChecks(trial, editor, found).run()
         if len(scenario.centroids) and sheets.keys() >= REQUIRED:
-            check_reach(NetworkView(scenario, dtype), sheets, found)
-    if faults := found.faults:
-        faults.sort(key=lambda f: (f.place.file, f.place.line or 0) if f.place else ("", 0))
-        raise FaultsError(f"{len(faults)} fault(s) in {folder}; no bank was made", faults)
-    tables = {name: sheet.table() for name, sheet in sheets.items()}
-    titled = replace(scenario, title=_title(tables, folder))
-    return Model(titled, functions, list(tables.values()), found.warnings)
+            check_reach(NetworkView(scenario, np.dtype(np.float64)), sheets, found)
 
 
 def _title(tables: Mapping[str, Table], folder: Path) -> str:
@@ -106,7 +118,7 @@ def _read_batch_files(
     """Return the files that could be read. One that rests on an unread one would be all faults."""
     sections = network_sections(editor) | function_section(functions)
     read: set[str] = set()
-    for name, needs in _BATCH_FILES.items():
+    for name, needs in BATCH_FILES.items():
         with noting(faults, Place(str(folder / name))):
             if name in _OPTIONAL and not exists(locate(name, folder)):
                 continue
@@ -122,12 +134,14 @@ def _read_sheets(folder: Path, found: Findings, mark: str | None) -> dict[str, S
         hint = guess(path.name.lower(), _FILES, cutoff=0.7)
         found.warn(Place(str(path)), f"STGO does not read this file; {fate}", hint)
 
+    # An optional file is looked for in this list, which the replay of any earlier step has too.
+    files = recall("files", lambda: sorted(each.name for each in folder.iterdir()))
     sheets = {}
     for name in LAYOUTS:
         with noting(found.faults, Place(str(folder / (file := f"{name}.csv")))):
-            if name in REQUIRED or exists(locate(file, folder)):
+            if name in REQUIRED or file in map(str.lower, files):
                 sheets[name] = read_sheet(_existing(folder, file), name, found.faults, mark)
-    for file in recall("files", lambda: sorted(each.name for each in folder.iterdir())):
+    for file in files:
         path = folder / file
         name = path.stem.lower()
         if path.suffix.lower() == ".csv" and name not in LAYOUTS and not name.startswith("."):
@@ -136,13 +150,13 @@ def _read_sheets(folder: Path, found: Findings, mark: str | None) -> dict[str, S
                 tell_of_unknown(path, f"it is only kept as the table {name}")
             except MapochoError as fault:
                 found.warn(Place(str(path)), f"left out: {fault.cause}")
-        elif file.lower() not in _FILES and path.suffix and not _is_beside_the_model(path):
+        elif file.lower() not in _FILES and path.suffix and not is_beside_the_model(path):
             tell_of_unknown(path, "it is left out")
     found.warnings += (remark for sheet in sheets.values() for remark in sheet.remarks)
     return sheets
 
 
-def _is_beside_the_model(path: Path) -> bool:
+def is_beside_the_model(path: Path) -> bool:
     """Whether a file is a macro or a note for people, which nobody expects to be loaded."""
     is_note = path.name.lower().startswith(("readme", "licen"))
     return is_clutter(path.name) or is_note or path.suffix.lower() in (".mac", ".md")

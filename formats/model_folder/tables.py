@@ -216,9 +216,18 @@ def read_sheet(
 
     Columns and files that have no layout are kept as text.
     """
+    return sheet_of(read_csv(path, table, decimal_mark), table, faults)
+
+
+def read_csv(path: Readable, table: str, decimal_mark: str | None) -> CsvFile:
+    """Read the rows of a model's CSV file, as text."""
+    lines, known = read_lines(path), LAYOUTS[table].columns if table in LAYOUTS else {}
+    return read_rows(str(path), lines, find_header(lines, known), decimal_mark)
+
+
+def sheet_of(file: CsvFile, table: str, faults: list[MapochoError]) -> Sheet:
+    """Check a file's columns and cells against the layout of a table."""
     known = LAYOUTS[table].columns if table in LAYOUTS else {}
-    lines = read_lines(path)
-    file = read_rows(str(path), lines, find_header(lines, known), decimal_mark)
     faults += file.faults
     for column in [column for column in known if column not in file.columns]:
         hint = f"the header has: {', '.join(file.columns)}"
