@@ -138,6 +138,30 @@ class Reading(Access):
             screen.warnings += comparison.notes
         return {each.name: frame_of_rows(each.columns, each.rows) for each in comparison.listings}
 
+    def appraise(
+        self,
+        base: StrPath,
+        file: StrPath | None = None,
+        *,
+        investment: float | None = None,
+        discount_rate: float | None = None,
+        life: int | None = None,
+        annual_factor: float | None = None,
+    ) -> dict[str, Frame]:
+        """Return the tables of `mapocho appraise`, with this bank as the project.
+
+        `file` names a workbook to write. The keywords override the table appraisal.
+        """
+        from .reports.appraisal.account import appraise
+
+        terms = {"investment": investment, "discount_rate": discount_rate, "life": life}
+        with one_call(False) as screen, self._reading() as bank, Access(base)._reading() as other:
+            appraisal = appraise(bank, other, **terms, annual_factor=annual_factor)
+            screen.warnings += appraisal.notes
+        if file is not None:
+            appraisal.save(Path(file))
+        return {n: frame_of_rows(each.columns, each.rows) for n, each in appraisal.listings.items()}
+
     def report(
         self, file: StrPath, against: StrPath | int | None = None, tolerance: float | None = None
     ) -> None:

@@ -106,6 +106,40 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
 
 
 @click.command()
+@click.option("--against", type=PATH, required=True, metavar="BASE", help="The base's bank.")
+@click.option("--investment", type=float, metavar="MONEY", help="What the project costs to build.")
+@click.option("--discount-rate", type=float, metavar="FRACTION", help="For a year, such as 0.06.")
+@click.option("--life", type=int, metavar="YEARS", help="How long the project gives benefits.")
+@click.option("--annual-factor", type=float, metavar="N", help="Modelled hours in a year.")
+@click.option("--out", type=PATH, metavar="FILE.xlsx", help="Also write all tables as a workbook.")
+@json_option
+@bank_option
+def appraise(against: Path, out: Path | None, as_json: bool, bank: Path, **terms: float) -> None:
+    """Show whether a project is worth it: benefits, revenue, costs and net present value.
+
+    The table rates gives the costs. The table appraisal gives the investment and its terms, unless
+    an option does.
+    """
+    from ..reports.appraisal.account import appraise
+
+    appraisal, screen = appraise(opened(bank), opened(against), **terms), terminal()
+    if out:
+        appraisal.save(out)
+    if as_json:
+        tables = {name: listing.records() for name, listing in appraisal.listings.items()}
+        remarks = {"missing": appraisal.missing, "notes": appraisal.notes}
+        return screen.write(json.dumps({**tables, **remarks}))
+    screen.write(f"The project {bank} against the base {against}")
+    for listing in appraisal.in_brief():
+        screen.write(f"\n{listing.title}")
+        screen.columns(listing.columns, listing.readable(), header=True)
+    if out:
+        screen.write(f"\nWrote the whole tables to {out}")
+    for note in appraisal.notes:
+        screen.warn(note)
+
+
+@click.command()
 @click.argument("file", type=PATH, metavar="FILE.html")
 @click.option("--against", type=PATH, metavar="BASE", help="A bank or a scenario to compare with.")
 @tolerance_option
@@ -122,4 +156,4 @@ def report(file: Path, against: Path | None, tolerance: float | None, bank: Path
         terminal().warn(warning)
 
 
-COMMANDS = import_, export, certify, compare, report
+COMMANDS = import_, export, certify, compare, appraise, report

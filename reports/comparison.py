@@ -67,7 +67,7 @@ def compare(project: Bank, base: Bank) -> Comparison:
         before, after = (Solution(bank) for bank in banks)
         for each in (before, after):
             each.require_assignments()
-        modes = _changes("modes", "Trips by mode", "mode", mode_totals(before), mode_totals(after))
+        modes = changes("modes", "Trips by mode", "mode", mode_totals(before), mode_totals(after))
         benefits, of_benefits = user_benefits(after, before)
         summaries += [modes, benefits]
         notes += of_benefits + noise(before) + noise(after)
@@ -83,7 +83,7 @@ def compare(project: Bank, base: Bank) -> Comparison:
         details.append(_lines(base, project))
     old, new = map(network_totals, banks)
     both = [{name: each[name] for name in new if name in old} for each in (old, new)]
-    summaries.insert(len(summaries) // 2, _changes("totals", "Network totals", "total", *both))
+    summaries.insert(len(summaries) // 2, changes("totals", "Network totals", "total", *both))
     return Comparison(summaries, details, links, notes)
 
 
@@ -97,9 +97,10 @@ def noise(solution: Solution) -> list[str]:
     ]
 
 
-def _changes(
+def changes(
     name: str, title: str, what: str, base: Mapping[str, float], project: Mapping[str, float]
 ) -> Listing:
+    """Return named figures of two runs side by side. One that a run lacks is 0 there."""
     rows: list[list[Cell]] = []
     for key in {**project, **base}:
         old, new = base.get(key, 0.0), project.get(key, 0.0)

@@ -1,6 +1,6 @@
 """Saving what a command shows: a table as a sheet, and a picture."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from ..common.arrays import Array
@@ -9,6 +9,7 @@ from ..formats.listings import listing_of
 from ..formats.sheets.csv_export import csv_lines
 from ..formats.text_files import replacing, write_lines
 from ..operations.results.load_tables import Profile
+from .listings import Listing
 
 SHEETS, PICTURES = (".csv", ".xlsx"), (".png", ".svg")
 
@@ -30,6 +31,15 @@ def save_sheet(path: Path, title: str, columns: Mapping[str, Array]) -> None:
 
     check_fits(listing)
     return write_workbook(path, title, listing)
+
+
+def save_workbook(path: Path, listings: Iterable[Listing]) -> None:
+    """Write tables as the sheets of one workbook."""
+    from ..formats.sheets.workbooks import write_sheets
+
+    if path.suffix.lower() != ".xlsx":
+        raise MapochoError(f"a workbook cannot be saved as {path.as_posix()}", "name a .xlsx file")
+    write_sheets(path, {listing.name: listing.spelt() for listing in listings})
 
 
 def save_picture(path: Path, image: bytes) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.numbers import exact
-from ..databank.tables import Table
-from ..formats.sheets.csv_export import table_lines
+from ..formats.listings import Content, SpeltRows
+from ..formats.sheets.csv_export import csv_lines
 
 # None is a figure that is not defined.
 Cell = str | float | None
@@ -22,6 +22,7 @@ class Listing(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     left_out: int = 0  # rows
+    is_mixed: bool = False  # whether a column's figures have different units
 
     @classmethod
     def of_columns(
@@ -42,11 +43,18 @@ class Listing(NamedTuple):
 
     def csv_lines(self) -> Iterator[str]:
         """Yield it as the lines of a CSV file, with every digit."""
+        return csv_lines(self.spelt())
+
+    def spelt(self) -> SpeltRows:
+        """Return it as a sheet, with every digit."""
         rows = [[exact(c) if isinstance(c, float) else _text(c) for c in row] for row in self.rows]
-        return table_lines(Table(self.name, self.columns, rows))
+        contents: list[Content] = ["text" if each else "number" for each in self.is_text()]
+        return SpeltRows(self.columns, contents, len(rows), rows)
 
     def readable(self) -> list[list[str]]:
         """Return the cells rounded for the eye: a column's figures all have the same decimals."""
+        if self.is_mixed:
+            return [[_alone(cell) for cell in row] for row in self.rows]
         columns = map(_readable, self.columns, zip(*self.rows, strict=True))
         return [list(row) for row in zip(*columns, strict=True)]
 
@@ -57,6 +65,12 @@ class Listing(NamedTuple):
 
 def _text(cell: Cell) -> str:
     return "" if cell is None else str(cell)
+
+
+def _alone(cell: Cell) -> str:
+    if not isinstance(cell, float):
+        return _text(cell)
+    return format(cell, "z,.0f" if abs(cell) >= 100 else "z.3g")
 
 
 def _readable(column: str, cells: Sequence[Cell]) -> list[str]:
