@@ -117,8 +117,8 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
 def appraise(against: Path, out: Path | None, as_json: bool, bank: Path, **terms: float) -> None:
     """Show whether a project is worth it: benefits, revenue, costs and net present value.
 
-    The table rates gives the costs. The table appraisal gives the investment and its terms, unless
-    an option does.
+    The table appraisal_rates gives the costs. The table appraisal gives the investment and its
+    terms, unless an option does.
     """
     from ..reports.appraisal.account import appraise
 
@@ -130,7 +130,7 @@ def appraise(against: Path, out: Path | None, as_json: bool, bank: Path, **terms
         remarks = {"missing": appraisal.missing, "notes": appraisal.notes}
         return screen.write(json.dumps({**tables, **remarks}))
     screen.write(f"The project {bank} against the base {against}")
-    for listing in appraisal.in_brief():
+    for listing in appraisal.in_brief().values():
         screen.write(f"\n{listing.title}")
         screen.columns(listing.columns, listing.readable(), header=True)
     if out:

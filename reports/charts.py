@@ -96,12 +96,31 @@ def modes_chart(series: Mapping[str, Mapping[str, float]]) -> str:
         for index, (name, trips) in enumerate(series.items()):
             places = np.arange(len(modes)) - 0.4 + (index + 0.5) * width
             axes.bar(places, [trips.get(mode, 0) for mode in modes], width, label=name)
-        is_crowded = max(map(len, modes)) * len(modes) > 55
-        axes.set_xticks(range(len(modes)), modes, rotation=90 if is_crowded else 0)
+        _name_bars(axes, modes)
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
         axes.set_ylabel("trips")
 
     return _svg("modes", draw)
+
+
+def gains_chart(per_trip: Mapping[str, float]) -> str:
+    """Return a chart of what each class gains or loses on a trip."""
+
+    def draw(axes: Axes) -> None:
+        values = np.array(list(per_trip.values()))
+        for name, colour, own in (("gains", 0, values >= 0), ("loses", 3, values < 0)):
+            if own.any():
+                axes.bar(np.flatnonzero(own), values[own], color=COLOURS[colour], label=name)
+        axes.axhline(0, color="#222222", linewidth=0.6)
+        _name_bars(axes, list(per_trip))
+        axes.set_ylabel("money a trip")
+
+    return _svg("gains", draw)
+
+
+def _name_bars(axes: Axes, names: Sequence[str]) -> None:
+    is_crowded = max(map(len, names)) * len(names) > 55
+    axes.set_xticks(range(len(names)), names, rotation=90 if is_crowded else 0)
 
 
 def lengths_chart(purposes: Sequence[Lengths]) -> str:

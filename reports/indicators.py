@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..certificate.solution import Solution, number
-from ..common.arrays import UNREACHABLE, Array, Floats
+from ..common.arrays import UNREACHABLE, Array, Floats, ratio
 from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.network.roads import Roads
+from ..databank.network.transit import active_segments
+from ..operations.results.loads import overloaded, period_of, room_of
 from ..operations.results.tables import by_line
+from .listings import Cell, Listing
 
 _BINS = 30
 
@@ -77,6 +80,38 @@ def line_figures(bank: Bank) -> dict[str, Array]:
         "load_factor": figures["load_factor"],
         "passenger_km": figures["pass_distance"],
     }
+
+
+def load_factors(bank: Bank) -> Floats:
+    """Return each segment's riders over its places; 0 if its vehicle has no capacity."""
+    view = bank.view()
+    return ratio(view.doubles("voltr", "segment"), room_of(view, period_of(bank.scenario)).places)
+
+
+def loads_by_mode(bank: Bank) -> Listing:
+    """Return how full each transit mode is. Its mean load factor is passenger-km over place-km."""
+    view, rows = bank.view(), list[list[Cell]]()
+    riders, km = view.doubles("voltr", "segment"), view.doubles("length", "segment")
+    places, factors = room_of(view, period_of(bank.scenario)).places, load_factors(bank)
+    for letter in np.unique(bank.scenario.column("line", "mode")).tolist():
+        own = active_segments(view, letter) & (places > 0)
+        if offered := float(places[own] @ km[own]):
+            mean, over = (
+                float(riders[own] @ km[own]) / offered,
+                overloaded(riders[own], places[own]),
+            )
+            rows.append([letter, mean, float(factors[own].max()), len(over), int(own.sum())])
+    columns = "mode", "mean", "highest", "segments_overfull", "segments"
+    return Listing("loads", "", columns, rows)
+
+
+def trips_from_zones(solution: Solution) -> dict[str, Floats]:
+    """Return the trips that leave each zone, by kind of mode."""
+    by_kind: dict[str, Floats] = {}
+    for name, mode in solution.modes.items():
+        trips = solution.matrix(f"trips_{name}").sum(axis=1)
+        by_kind[mode["kind"]] = by_kind.get(mode["kind"], 0) + trips
+    return by_kind
 
 
 class Lengths(NamedTuple):

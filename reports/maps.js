@@ -6,6 +6,7 @@ const largest = (values) => values.reduce((a, b) => Math.max(a, b), 0);
 const whole = { x: largest(atlas.x) / 2, y: largest(atlas.y) / 2, zoom: 1 };
 const view = { ...whole };
 const WIDEST_BAND = 6; // pixels, with the whole network in view
+const WIDEST_DISC = 30; // pixels across
 const REACH = 9; // pixels from the pointer to a link
 
 function figure(value) {
@@ -29,12 +30,18 @@ class NetworkMap {
     return (WIDEST_BAND * Math.min(Math.sqrt(view.zoom), 4)) / this.layer.widest;
   }
 
+  get toPixels() {
+    const middle = this.canvas.clientWidth / 2, scale = this.pixelsPerUnit;
+    return {
+      right: (x) => middle + (x - view.x) * scale,
+      down: (y) => middle - (y - view.y) * scale,
+    };
+  }
+
   // Calls back with each straight piece of each link's band, moved to the right of its direction.
-  forEachBand(action) {
-    const { tail, head, width, bends } = this.layer;
-    const size = this.canvas.clientWidth, scale = this.pixelsPerUnit, perTrip = this.pixelsPerTrip;
-    const right = (x) => size / 2 + (x - view.x) * scale;
-    const down = (y) => size / 2 - (y - view.y) * scale;
+  forEachBand(action, layer = this.layer, perTrip = this.pixelsPerTrip) {
+    const { tail, head, width, bends } = layer;
+    const size = this.canvas.clientWidth, { right, down } = this.toPixels;
     const piece = (link, x1, y1, x2, y2) => {
       if (Math.max(x1, x2, 0) === 0 || Math.max(y1, y2, 0) === 0) return;
       if (Math.min(x1, x2) > size || Math.min(y1, y2) > size) return;
@@ -58,14 +65,23 @@ class NetworkMap {
     this.canvas.width = this.canvas.height = Math.round(this.canvas.clientWidth * density);
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
-    pen.beginPath();
-    this.forEachBand((_, x1, y1, x2, y2) => {
+    this.paint(pen);
+  }
+
+  outline(pen, layer, perTrip) {
+    const line = (_, x1, y1, x2, y2) => {
       pen.moveTo(x1, y1);
       pen.lineTo(x2, y2);
-    });
+    };
+    pen.beginPath();
+    this.forEachBand(line, layer, perTrip);
     pen.strokeStyle = "#dde1e4";
     pen.lineWidth = 0.6;
     pen.stroke();
+  }
+
+  paint(pen) {
+    this.outline(pen);
     this.forEachBand((link, x1, y1, x2, y2, band) => {
       if (band < 0.05) return;
       pen.beginPath();
@@ -80,7 +96,8 @@ class NetworkMap {
     this.element.querySelector(".scale b").textContent = `${figure(sample)} ${this.layer.unit}`;
   }
 
-  point(px, py) {
+  // Returns the position in the layer of what is under a pixel, or -1.
+  nearest(px, py) {
     let nearest = -1, least = REACH;
     this.forEachBand((link, x1, y1, x2, y2) => {
       const dx = x2 - x1, dy = y2 - y1;
@@ -89,12 +106,20 @@ class NetworkMap {
       const away = Math.hypot(x1 + share * dx - px, y1 + share * dy - py);
       if (away <= least) [nearest, least] = [link, away];
     });
+    return nearest;
+  }
+
+  name(link) {
+    return `Link ${atlas.nodes[this.layer.tail[link]]}-${atlas.nodes[this.layer.head[link]]}`;
+  }
+
+  point(px, py) {
+    const nearest = this.nearest(px, py);
     this.tip.hidden = nearest < 0;
     if (nearest < 0) return;
-    const { tail, head, figures } = this.layer;
     this.tip.textContent = [
-      `Link ${atlas.nodes[tail[nearest]]}-${atlas.nodes[head[nearest]]}`,
-      ...figures.map(([name, values]) => `${figure(values[nearest])} ${name}`),
+      this.name(nearest),
+      ...this.layer.figures.map(([name, values]) => `${figure(values[nearest])} ${name}`),
     ].join("\n");
   }
 
@@ -152,7 +177,48 @@ class NetworkMap {
   }
 }
 
-const maps = [...document.querySelectorAll(".map")].map((element) => new NetworkMap(element));
+// A disc for each zone, whose area shows its figure, above the roads.
+class ZoneMap extends NetworkMap {
+  radius(value) {
+    const crowded = Math.min(1, Math.sqrt((80 * view.zoom) / this.layer.tail.length));
+    return (WIDEST_DISC / 2) * crowded * Math.sqrt(value / this.layer.widest);
+  }
+
+  get discs() {
+    const { right, down } = this.toPixels, { tail, width } = this.layer;
+    return tail.map((node, at) => [right(atlas.x[node]), down(atlas.y[node]), this.radius(width[at])]);
+  }
+
+  paint(pen) {
+    this.outline(pen, atlas.layers.auto, 0);
+    pen.strokeStyle = "#fff";
+    // The smallest last, so that none is hidden.
+    for (const [at, disc] of [...this.discs.entries()].reverse()) {
+      pen.beginPath();
+      pen.arc(...disc, 0, 2 * Math.PI);
+      pen.fillStyle = this.layer.palette[this.layer.colour[at]];
+      pen.fill();
+      pen.stroke();
+    }
+    const sample = Number((this.layer.widest / 2).toPrecision(1));
+    const across = `${2 * this.radius(sample)}px`;
+    const key = { width: across, height: across, borderRadius: "50%" };
+    Object.assign(this.element.querySelector(".scale i").style, key);
+    this.element.querySelector(".scale b").textContent = `${figure(sample)} ${this.layer.unit}`;
+  }
+
+  nearest(px, py) {
+    return this.discs.findIndex(([x, y, radius]) => Math.hypot(x - px, y - py) <= radius + 3);
+  }
+
+  name(zone) {
+    return `Zone ${atlas.nodes[this.layer.tail[zone]]}`;
+  }
+}
+
+const maps = [...document.querySelectorAll(".map")].map((element) =>
+  atlas.layers[element.dataset.layer].of_zones ? new ZoneMap(element) : new NetworkMap(element),
+);
 const drawAll = () => maps.forEach((map) => map.draw());
 let frame = 0;
 

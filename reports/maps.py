@@ -5,25 +5,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..certificate.solution import Solution, is_solved
 from ..common.arrays import Array, Floats, Ints, Mask, find, ratio
 from ..databank.bank import Bank
 from ..databank.network.function_values import function_times
 from ..databank.network.roads import Roads
 from ..databank.network.scenario import ModeType
-from ..databank.network.shapes import bends_of, link_ends
+from ..databank.network.shapes import bends_of, link_ends, link_key
 from ..databank.network.transit import active_segments
 from .charts import COLOURS
 from .comparison import Comparison, LinkChanges
-from .indicators import riders_on_links
+from .indicators import load_factors, riders_on_links, trips_from_zones
+from .listings import Listing
 
 _DELAYS = (1.1, 1.25, 1.5, 2, 3)
 _DELAY_COLOURS = ("#9ecae1", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001f")
+_LOADS = (0.25, 0.5, 0.75, 1, 1.5)
+_SHARES = (20, 35, 50, 65)  # per cent
+_SHARE_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
 _SHORT = 0.005
 _MORE, _LESS = "#d55e00", "#0072b2"
 
 
 class Layer(NamedTuple):
-    """One map: a band along each of some links, with its width and its colour."""
+    """One map: a band along each of some links, with its width and its colour.
+
+    A map of zones has a disc for each instead, whose key is that of a link from it to itself.
+    """
 
     name: str
     title: str
@@ -33,6 +41,7 @@ class Layer(NamedTuple):
     widths: Floats
     colours: Ints  # positions in the legend
     figures: dict[str, Array]  # shown for the link under the pointer
+    of_zones: bool = False
 
 
 def layers_of(bank: Bank, comparison: Comparison | None) -> Iterator[Layer]:
@@ -41,10 +50,18 @@ def layers_of(bank: Bank, comparison: Comparison | None) -> Iterator[Layer]:
         yield from _road_layers(bank)
     if bank.scenario.has_results("transit") and bank.scenario.count("line"):
         yield _transit_layer(bank)
+        yield _load_layer(bank)
+    if is_solved(bank):
+        yield _origin_layer(Solution(bank))
     for assignment, changes in comparison.links.items() if comparison else ():
         unit = "vehicles" if assignment == "auto" else "riders"
         what = "auto volume" if assignment == "auto" else "transit load"
         yield _change_layer(f"{assignment}-change", f"Change of {what}", unit, changes)
+
+
+def _steps(colours: Sequence[str], limits: Sequence[float]) -> list[tuple[str, str]]:
+    labels = [f"up to {limits[0]}", *map(str, limits[1:]), "more"]
+    return list(zip(colours, labels, strict=True))
 
 
 def _road_layers(bank: Bank) -> Iterator[Layer]:
@@ -56,8 +73,7 @@ def _road_layers(bank: Bank) -> Iterator[Layer]:
     figures = {"vehicles": cars, "minutes": minutes, "times the free-flow time": delay}
     plain = np.zeros(len(links), int)
     yield Layer("auto", "Auto volume", "vehicles", [(COLOURS[0], "")], keys, cars, plain, figures)
-    labels = [f"up to {_DELAYS[0]}", *map(str, _DELAYS[1:]), "more"]
-    legend = list(zip(_DELAY_COLOURS, labels, strict=True))
+    legend = _steps(_DELAY_COLOURS, _DELAYS)
     title, classes = "Congestion: time over free-flow time", np.searchsorted(_DELAYS, delay)
     yield Layer("congestion", title, "vehicles", legend, keys, cars, classes, figures)
 
@@ -76,6 +92,48 @@ def _transit_layer(bank: Bank) -> Layer:
     figures = {f"by {name}": own for name, own in zip(names, riders, strict=True)}
     bands = scenario.link_keys[served], riders.sum(axis=0), riders.argmax(axis=0)
     return Layer("transit", "Transit load", "riders", legend, *bands, figures)
+
+
+def _load_layer(bank: Bank) -> Layer:
+    scenario = bank.scenario
+    served, link = np.unique(
+        scenario.column("segment", "link")[scenario.segments], return_inverse=True
+    )
+    fullest, riders = np.zeros(len(served)), riders_on_links(bank)[served]
+    np.maximum.at(fullest, link, load_factors(bank))
+    figures = {"riders": riders, "riders a place on the fullest line": fullest}
+    bands = scenario.link_keys[served], riders, np.searchsorted(_LOADS, fullest)
+    title = "Load factor of the fullest line"
+    return Layer("load", title, "riders", _steps(_DELAY_COLOURS, _LOADS), *bands, figures)
+
+
+def _origin_layer(solution: Solution) -> Layer:
+    by_kind, zones = trips_from_zones(solution), solution.bank.zones.astype(np.int64)
+    trips = np.sum(list(by_kind.values()), axis=0)
+    used = trips > 0
+    shares = {
+        f"% {kind.replace('_', ' ')}": 100 * ratio(own, trips) for kind, own in by_kind.items()
+    }
+    by_car = shares.get("% auto", np.zeros(len(zones)))[used]
+    figures = {name: values[used] for name, values in ({"trips": trips} | shares).items()}
+    discs = link_key(zones, zones)[used], trips[used], np.searchsorted(_SHARES, by_car)
+    title = "Trips from each zone, and the per cent by car"
+    return Layer("origins", title, "trips", _steps(_SHARE_COLOURS, _SHARES), *discs, figures, True)
+
+
+def benefit_layers(by_zone: Listing) -> Iterator[Layer]:
+    """Yield maps of an appraisal's benefit by zone of origin: in all, and for each trip."""
+    if not (rows := [row for row in by_zone.rows if None not in row]):
+        return
+    numbers, trips, benefit, per_trip = np.array(rows, float).T
+    keys = link_key(numbers.astype(np.int64), numbers.astype(np.int64))
+    figures = {"trips": trips, "benefit": benefit, "for 100 trips": 100 * per_trip}
+    legend, gains = [(_MORE, "loses"), (_LESS, "gains")], (benefit > 0).astype(int)
+    for name, title, sizes in (
+        ("benefit", "User benefit by zone of origin", benefit),
+        ("trip-benefit", "User benefit for 100 trips", 100 * per_trip),
+    ):
+        yield Layer(name, title, "in money", legend, keys, np.abs(sizes), gains, figures, True)
 
 
 def _change_layer(name: str, title: str, unit: str, changes: LinkChanges) -> Layer:
@@ -144,9 +202,11 @@ class Atlas:
         shown = shown[np.argsort(layer.widths[shown], kind="stable")]
         tail, head = self._ends(layer.keys[shown])
         lengths = np.hypot(self._x[tail] - self._x[head], self._y[tail] - self._y[head])
+        sides = np.ones(len(shown)) if layer.of_zones else lengths / self.span
         return {
             # Less than one trip is noise, and must not be drawn as if it were large.
-            "widest": max(widest_band(layer.widths[shown], lengths / self.span), 1),
+            "widest": max(widest_band(layer.widths[shown], sides), 1),
+            "of_zones": layer.of_zones,
             "tail": tail.tolist(),
             "head": head.tolist(),
             "bends": self._bends(layer.keys[shown]),

@@ -16,9 +16,12 @@ from ..databank.bank import Bank
 from ..formats.model_folder.staleness import stale_notes
 from ..formats.text_files import write_lines
 from . import charts
+from .appraisal.account import appraise
+from .appraisal.revenue import revenue
 from .comparison import compare
 from .indicators import (
     line_figures,
+    loads_by_mode,
     mode_totals,
     network_totals,
     observed_totals,
@@ -26,7 +29,7 @@ from .indicators import (
     trip_lengths,
 )
 from .listings import Cell, Listing
-from .maps import Atlas, layers_of
+from .maps import Atlas, benefit_layers, layers_of
 from .terminal import brief
 
 _FILES = Path(__file__).parent
@@ -58,17 +61,22 @@ def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | N
             "convergence": _convergence(solution),
             "modes": _modes(solution, Solution(base) if base and is_solved(base) else None),
             "lengths": _lengths(solution),
+            "revenue": Listing("takings", "", ("source", "money"), [*revenue(solution).items()]),
             "certificate": certify(bank, tolerance),
         }
+        if base and is_solved(base):
+            parts |= _appraisal(bank, base)
     if bank.scenario.has_results("transit") and bank.scenario.count("line"):
         figures = line_figures(bank)
         lines = Listing.of_columns("busiest", "The busiest lines", figures, figures["boardings"])
-        parts["lines"] = lines.first(_LONGEST_LIST)
+        parts |= {"lines": lines.first(_LONGEST_LIST), "loads": loads_by_mode(bank)}
     script = (_FILES / "maps.js").read_text("utf-8")
     loader = jinja2.FileSystemLoader(_FILES)
     pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     atlas = Atlas(banks)
     layers = list(layers_of(bank, comparison)) if atlas.span else []
+    if layers and (appraisal := parts.get("appraisal")):
+        layers += benefit_layers(appraisal.listings["zones"])
     html = pages.get_template("page.html").render(
         parts,
         layers=layers,
@@ -103,6 +111,14 @@ def _name(bank: Bank) -> str:
     path = bank.storage.path
     folder = path.resolve().name if path.is_absolute() or not path.name else path.as_posix()
     return folder + bank.address.removeprefix(str(path))
+
+
+def _appraisal(project: Bank, base: Bank) -> dict[str, Any]:
+    appraisal = appraise(project, base)
+    classes = appraisal.listings["classes"]
+    per_trip = {str(row[0]): row[-1] for row in classes.rows if isinstance(row[-1], float)}
+    gains = per_trip and _Section(charts.gains_chart(per_trip), classes._replace(title=""))
+    return {"appraisal": appraisal, "gains": gains}
 
 
 def _convergence(solution: Solution) -> _Section:

@@ -156,7 +156,7 @@ LAYOUTS = {
     "attractions": _layout(2, purpose=_NAME, zone=_ZONE, trips=_TRIPS),
     "observed_modes": _layout(3, **_CLASS, mode=_NAME, trips=_TRIPS),
     "observed_lengths": _layout(1, purpose=_NAME, mean_km=Column(positive)),
-    "rates": _layout(
+    "appraisal_rates": _layout(
         3,
         item=_SETTING,
         mode=_NAME,
@@ -166,7 +166,7 @@ LAYOUTS = {
     ),
     "appraisal": _layout(1, name=Column(one_of(*APPRAISAL_TERMS)), value=Column(free_text, "")),
 }
-REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths", "rates", "appraisal"}
+REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths", "appraisal_rates", "appraisal"}
 SETTINGS: dict[str, Reader] = {
     "auto_mode": letter,
     "walk_mode": letters,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...certificate.solution import Solution, is_solved
+from ...certificate.solution import Solution, is_solved, number
 from ...common.arrays import Floats, Ints
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
@@ -25,6 +25,7 @@ from .travellers import Gain, gains
 from .vehicles import Cost, Use, costs, crowded_hours, vehicle_use
 
 _ZONES_SHOWN = 4
+_TASTES = "constants", "assignments", "crowding", "road_classes"  # tables of how travel is felt
 _SOURCES = {"fares": "fare_revenue", "parking": "parking_revenue", "tolls": "toll_revenue"}
 
 
@@ -35,15 +36,19 @@ class Appraisal(NamedTuple):
     notes: list[str]
     missing: list[str]  # the costs that have no rate, and that the net benefit leaves out
 
-    def in_brief(self) -> list[Listing]:
+    def in_brief(self) -> dict[str, Listing]:
         """Return the tables for the eye. Of the zones, only those at the two extremes are kept."""
         zones = self.listings["zones"]
         ranked = sorted((row for row in zones.rows if row[-1] is not None), key=itemgetter(-1))
         if len(ranked) > 2 * _ZONES_SHOWN:
             ranked = [*ranked[:_ZONES_SHOWN], *ranked[-_ZONES_SHOWN:]]
             zones = zones._replace(title=f"{zones.title}, the most and the least per trip")
-        shown = self.listings | {"zones": zones._replace(rows=ranked[::-1])}
-        return [each for name, each in shown.items() if name != "benefits" and each.rows]
+        terms = self.listings["investment"]
+        shown = self.listings | {
+            "zones": zones._replace(rows=ranked[::-1]),
+            "investment": terms._replace(rows=[row for row in terms.rows if row[1] is not None]),
+        }
+        return {name: each for name, each in shown.items() if name != "benefits" and each.rows}
 
     def save(self, path: Path) -> None:
         """Write a workbook: the account and its warnings, and then the other tables."""
@@ -57,6 +62,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     runs = before, after = _solution(base), _solution(project)
     notes = [note for run in runs for note in (*stale_notes(run.bank), *convergence_notes(run))]
     rates, terms = read_rates(project, base, notes), read_terms(project, base, given, notes)
+    notes += _differences(before, after)
     zones = np.union1d(base.zones, project.zones)
     classes = list(gains(after, before, zones, notes))
     revenues, uses = [revenue(run) for run in runs], vehicle_use(before, after)
@@ -77,13 +83,12 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     for name, noise in noises.items():
         if abs(account[name]) < noise:
             notes.append(
-                f"The {name.replace('_', ' ')} of {account[name]:,.4g} is smaller than its noise of "
-                f"{noise:,.2g}. Solve both runs to a lower tolerance."
+                f"The {name.replace('_', ' ')} of {account[name]:,.2f} is smaller than its noise "
+                f"of {noise:,.2f}. Solve both runs to a lower tolerance."
             )
     if missing:
-        notes.append(
-            f"The net benefit leaves out what the table rates does not price: {'; '.join(missing)}."
-        )
+        unpriced = "; ".join(missing)
+        notes.append(f"The net benefit leaves out what appraisal_rates does not price: {unpriced}.")
     listings = [
         *_of_travellers(classes, zones),
         changes("revenue", "Revenue", "source", *revenues),
@@ -105,6 +110,26 @@ def _solution(bank: Bank) -> Solution:
     return solution
 
 
+def _differences(base: Solution, project: Solution) -> Iterator[str]:
+    """Yield a warning on each difference of the inputs that may be misread as a gain or a loss."""
+    for name in sorted(base.modes.keys() & project.modes.keys()):
+        old, new = base.modes[name], project.modes[name]
+        own = ["money_per_km", *(["money_per_trip"] if new["kind"] in ("auto", "walk") else [])]
+        if any(number(old, column) != number(new, column) for column in own):
+            yield (
+                f"The money of mode {name} differs. It counts as a real cost and as nobody's "
+                "revenue, so add any part of it that is a tax or a fee to the net benefit."
+            )
+    for name in _TASTES:
+        rows = [
+            run.bank.table(name).rows if name in run.bank.tables else () for run in (base, project)
+        ]
+        before, after = ({tuple(row) for row in own} for own in rows)
+        # A project may well add a mode, and so rows. Crowding that only one run has is no project.
+        if before - after or (name == "crowding" and after - before):
+            yield f"The tables {name} differ, which counts as a benefit or a loss."
+
+
 def _listing(name: str, title: str, columns: str, rows: Iterable[Sequence[Cell]]) -> Listing:
     def cell(value: Cell) -> Cell:
         return (None if isnan(value) else float(value)) if isinstance(value, float) else value
@@ -114,7 +139,7 @@ def _listing(name: str, title: str, columns: str, rows: Iterable[Sequence[Cell]]
 
 def _revenue_changes(old: Mapping[str, float], new: Mapping[str, float]) -> dict[str, float]:
     totals = dict.fromkeys(_SOURCES.values(), 0.0)
-    for source in old | new:
+    for source in {**old, **new}:
         totals[_SOURCES[source.split("_")[0]]] += new.get(source, 0) - old.get(source, 0)
     return totals
 
@@ -170,7 +195,7 @@ def _of_travellers(classes: Sequence[Gain], zones: Ints) -> Iterator[Listing]:
             yield [name, trips, benefit, per_trip]
 
     parts = "trips utility logsum_benefit nest_correction toll_correction benefit per_trip"
-    rows = ([each.purpose, each.name, *figures([each])] for each in classes)
+    rows = ((each.purpose, each.name, *figures([each])) for each in classes)
     title = "User benefit by purpose and class"
     yield _listing("benefits", title, f"purpose class {parts}", rows)
     columns = "trips benefit per_trip"
@@ -185,7 +210,9 @@ def _of_travellers(classes: Sequence[Gain], zones: Ints) -> Iterator[Listing]:
 def _of_vehicles(uses: Sequence[Mapping[str, Use]]) -> Listing:
     rows: list[list[Cell]] = []
     for mode, old in uses[0].items():
-        figures = zip(("vehicle_km", "vehicle_hours", "fleet"), old[1:], uses[1][mode][1:], strict=True)
+        figures = zip(
+            ("vehicle_km", "vehicle_hours", "fleet"), old[1:], uses[1][mode][1:], strict=True
+        )
         rows += [
             [mode, name, before, after, after - before]
             for name, before, after in figures
@@ -196,14 +223,16 @@ def _of_vehicles(uses: Sequence[Mapping[str, Use]]) -> Listing:
 
 def _of_costs(spent: Sequence[Cost]) -> Listing:
     rows = (
-        [item, mode, amounts[1] - amounts[0], *money, money[1] - money[0]]
-        for item, mode, amounts, money in spent
+        (item, mode, nan if item == OPERATING else new - old, *money, money[1] - money[0])
+        for item, mode, (old, new), money in spent
     )
     columns = "item mode amount_change base project change"
     return _listing("costs", "Operating and external costs", columns, rows)
 
 
-def _of_investment(net: float, noise: float, terms: Mapping[str, float], notes: list[str]) -> Listing:
+def _of_investment(
+    net: float, noise: float, terms: Mapping[str, float], notes: list[str]
+) -> Listing:
     """The investment is paid now, and each year's benefit comes at that year's end."""
     investment, rate, life, hours = (terms.get(name, nan) for name in APPRAISAL_TERMS)
     if lacking := [name for name in APPRAISAL_TERMS if name not in terms]:

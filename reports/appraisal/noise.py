@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from ...certificate.solution import Solution, number
 
+# In trials, a gap moved the benefit several times as far as a residual of the same size.
+_GAP_WEIGHT = 5
+
 
 def relative_error(solution: Solution) -> float:
     """Return the share by which a run's times and volumes may be off."""
     paths = solution.bank.scenario.paths
-    return solution.last_residual + (paths.relative_gap if paths else 0)
+    return solution.last_residual + _GAP_WEIGHT * (paths.relative_gap if paths else 0)
 
 
 def convergence_notes(solution: Solution) -> Iterator[str]:

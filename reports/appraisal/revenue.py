@@ -1,10 +1,7 @@
 """The fares, parking fees and tolls that are collected in one run."""
 
-import numpy as np
-
 from ...certificate.solution import Solution, number
 from ...certificate.supply import with_infinity
-from .vehicles import road_classes
 
 _FARE_SKIMS = {"money_per_boarding": "boardings", "money_per_km_aboard": "aboard_km"}
 

@@ -1,4 +1,4 @@
-"""What the user says that things cost: the tables rates and appraisal."""
+"""What the user says that things cost: the tables appraisal_rates and appraisal."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -46,7 +46,7 @@ def _rows(bank: Bank, name: str) -> list[dict[str, str]]:
 def read_rates(project: Bank, base: Bank, notes: list[str]) -> list[Rate]:
     """Return the rates for both runs. Were each valued by its own, a new price would be a gain."""
     own, other = (
-        [[row[column] for column in Rate._fields] for row in _rows(bank, "rates")]
+        [[row[column] for column in Rate._fields] for row in _rows(bank, "appraisal_rates")]
         for bank in (project, base)
     )
     if own and other and sorted(own) != sorted(other):
@@ -73,6 +73,6 @@ def read_terms(
     # The base may itself be a project, whose investment is then no cost of this one.
     if (sunk := old.pop("investment", 0)) and "investment" in new.keys() - chosen.keys():
         new["investment"] -= sunk
-        notes.append(f"The base has an investment of {sunk:,g}, so only the difference counts.")
+        notes.append(f"The base has an investment of {sunk:,.15g}, so only the difference counts.")
     known = old | new | chosen
     return {name: known[name] for name in APPRAISAL_TERMS if name in known}

@@ -10,7 +10,6 @@ against revenue, since the model does not weigh every payment by b. Two correcti
 """
 
 from collections.abc import Iterator
-from functools import cache
 from math import nan
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ...certificate.choice import destination_choice
-from ...certificate.solution import Solution, Travellers, number
+from ...certificate.solution import Solution
 from ...common.arrays import Floats, Ints
 from ..benefits import ClassBenefit, Destinations, class_benefits, on_zones
 

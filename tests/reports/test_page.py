@@ -14,7 +14,7 @@ from ..macros.support import TIGHT, Solved, SolvedTinyCity
 from ..support import load_case, write
 
 CASE = load_case("tiny-city")
-MAPS = ["auto", "congestion", "transit"]
+MAPS = ["auto", "congestion", "transit", "load", "origins"]
 # Returns how many pixels of a canvas have about a colour.
 PIXELS = """(canvas, wanted) => {
   const pen = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
@@ -99,6 +99,9 @@ def test_the_figures_are_the_known_ones(mapocho, tiny_folder, report):
 
     boardings = {name: sum(own["boardings"]) for name, own in expected["segments"].items()}
     assert [*rows(page, "busiest")] == sorted(boardings, key=boardings.get, reverse=True)
+    places = {"M1e": 60 * 90 / 4.1, "M1w": 60 * 90 / 4.1}
+    fullest = max(max(expected["segments"][line]["volume"]) / own for line, own in places.items())
+    assert figure(rows(page, "loads")["m"][1]) == approx(fullest, abs=0.005)
     assert len(rows(page, "loops")) == len(solved.rows("convergence"))
     assert all(chart.bounding_box()["height"] > 200 for chart in page.locator("svg").all())
     assert page.locator("svg").count() == 3 and "observed" in page.text_content("#modes svg")
@@ -156,13 +159,22 @@ def test_a_project_has_maps_of_its_changes(mapocho, report):
     write("free.mac", "~update modes.money_per_trip = -9 where mode=bs mt bm\n~<stgo\n")
     project.run(macro="free")
     page = report("--against", "B", bank="P")
-    assert maps(page) == ["auto-change", "transit-change", *MAPS]
+    assert maps(page) == ["benefit", "trip-benefit", "auto-change", "transit-change", *MAPS]
     cars, riders = (page.locator(f"#map-{of}-change canvas") for of in ("auto", "transit"))
     assert cars.evaluate(PIXELS, BLUE) > 500 > 20 > cars.evaluate(PIXELS, RED)
     assert riders.evaluate(PIXELS, RED) > 500 > 20 > riders.evaluate(PIXELS, BLUE)
     change = project.mode_totals()["ad"] - CASE["expected"]["mode_totals"]["ad"]
     assert figure(rows(page, "modes")["ad"][2]) == approx(change, abs=0.5)
     assert figure(rows(page, "benefits")["all"][3]) > 0
+    fares = -9 * project.mode_totals()["bs"]
+    assert figure(rows(page, "takings")["fares_bs"][0]) == approx(fares, abs=0.5)
+    assert figure(rows(page, "account")["fare_revenue"][0]) < fares
+    assert [*rows(page, "classes")] == ["car", "nocar"] and page.locator("#gains svg").count()
+    zones = page.locator("#map-benefit canvas")
+    assert zones.evaluate(PIXELS, BLUE) > 500 > 20 > zones.evaluate(PIXELS, RED)
+    x, y, _ = page.evaluate("maps[0].discs[maps[0].layer.tail.indexOf(0)]")
+    zones.hover(position={"x": x, "y": y})
+    expect(page.locator("#map-benefit .tip")).to_contain_text("Zone 1\n3,040 trips")
 
 
 def test_names_and_descriptions_stay_text(mapocho, tiny_folder, report):
