@@ -133,6 +133,11 @@ def test_a_page_on_the_demo(name, follow, demo):
     assert follow(f"docs/{name}")
 
 
+def test_an_appraisal(follow, demo):
+    follow("docs/appraisal.md")
+    assert Path("buses.xlsx").exists()
+
+
 def test_the_console(follow, demo):
     follow("docs/console.md", OUT_OF_DATE)
     bank = api.open("demo/bank")
