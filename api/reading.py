@@ -140,7 +140,7 @@ class Reading(Access):
 
     def appraise(
         self,
-        base: StrPath,
+        base: StrPath | int,
         file: StrPath | None = None,
         *,
         investment: float | None = None,
@@ -155,7 +155,11 @@ class Reading(Access):
         from .reports.appraisal.account import appraise
 
         terms = {"investment": investment, "discount_rate": discount_rate, "life": life}
-        with one_call(False) as screen, self._reading() as bank, Access(base)._reading() as other:
+        with (
+            one_call(False) as screen,
+            self._reading() as bank,
+            self._reading_base(base, bank, screen) as other,
+        ):
             appraisal = appraise(bank, other, **terms, annual_factor=annual_factor)
             screen.warnings += appraisal.notes
         if file is not None:

@@ -106,7 +106,7 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
 
 
 @click.command()
-@click.option("--against", type=PATH, required=True, metavar="BASE", help="The base's bank.")
+@click.option("--against", type=PATH, required=True, metavar="BASE", help="A bank or a scenario.")
 @click.option("--investment", type=float, metavar="MONEY", help="What the project costs to build.")
 @click.option("--discount-rate", type=float, metavar="FRACTION", help="For a year, such as 0.06.")
 @click.option("--life", type=int, metavar="YEARS", help="How long the project gives benefits.")
@@ -122,7 +122,8 @@ def appraise(against: Path, out: Path | None, as_json: bool, bank: Path, **terms
     """
     from ..reports.appraisal.account import appraise
 
-    appraisal, screen = appraise(opened(bank), opened(against), **terms), terminal()
+    project = opened(bank)
+    appraisal, screen = appraise(project, opened_base(against, project), **terms), terminal()
     if out:
         appraisal.save(out)
     if as_json:

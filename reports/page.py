@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -102,7 +103,9 @@ def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | N
 
 def _without_paths(banks: list[Bank], note: str) -> str:
     for bank in banks:
-        note = note.replace(f" {bank.address},", f" {_name(bank)},")
+        note = re.sub(
+            rf"(?<= ){re.escape(bank.address)}(?=[, ])", _name(bank).replace("\\", "/"), note
+        )
     return note
 
 

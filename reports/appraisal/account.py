@@ -104,7 +104,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
 def _solution(bank: Bank) -> Solution:
     if not is_solved(bank):
         hint = "run stgo there; compare shows what two assignments change"
-        raise MapochoError(f"the bank {bank.storage.path} has no results of STGO", hint)
+        raise MapochoError(f"the bank {bank.address} has no results of STGO", hint)
     solution = Solution(bank)
     solution.require_assignments()
     return solution
@@ -195,7 +195,7 @@ def _of_travellers(classes: Sequence[Gain], zones: Ints) -> Iterator[Listing]:
             yield [name, trips, benefit, per_trip]
 
     parts = "trips utility logsum_benefit nest_correction toll_correction benefit per_trip"
-    rows = ((each.purpose, each.name, *figures([each])) for each in classes)
+    rows: list[list[Cell]] = [[each.purpose, each.name, *figures([each])] for each in classes]
     title = "User benefit by purpose and class"
     yield _listing("benefits", title, f"purpose class {parts}", rows)
     columns = "trips benefit per_trip"
@@ -222,10 +222,10 @@ def _of_vehicles(uses: Sequence[Mapping[str, Use]]) -> Listing:
 
 
 def _of_costs(spent: Sequence[Cost]) -> Listing:
-    rows = (
-        (item, mode, nan if item == OPERATING else new - old, *money, money[1] - money[0])
-        for item, mode, (old, new), money in spent
-    )
+    rows = [
+        (item, mode, nan if item == OPERATING else new - old, before, after, after - before)
+        for item, mode, (old, new), (before, after) in spent
+    ]
     columns = "item mode amount_change base project change"
     return _listing("costs", "Operating and external costs", columns, rows)
 

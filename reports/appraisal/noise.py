@@ -18,6 +18,6 @@ def convergence_notes(solution: Solution) -> Iterator[str]:
     """Yield a warning if a run stopped above its own tolerance."""
     if (residual := solution.last_residual) > number(solution.options, "tolerance"):
         yield (
-            f"The run in {solution.bank.storage.path} did not converge: its flow residual is "
+            f"The run in {solution.bank.address} did not converge: its flow residual is "
             f"{residual:.1e}. Run stgo again there."
         )

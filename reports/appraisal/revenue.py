@@ -2,18 +2,22 @@
 
 from ...certificate.solution import Solution, number
 from ...certificate.supply import with_infinity
+from .vehicles import road_classes
 
 _FARE_SKIMS = {"money_per_boarding": "boardings", "money_per_km_aboard": "aboard_km"}
 
 
 def revenue(solution: Solution) -> dict[str, float]:
-    """Return the money of the modelled hour by source: fares_<mode>, parking and tolls_<class>."""
+    """Return the money of the modelled hour by source: fares_<mode>, parking and tolls."""
     fares = {
         f"fares_{name}": _fares(solution, name)
         for name, mode in solution.modes.items()
         if mode["kind"] in ("transit", "park_and_ride")
     }
-    return fares | {"parking": _parking(solution)} | _tolls(solution)
+    others = {"parking": _parking(solution)}
+    if road_classes(solution):
+        others["tolls"] = float(solution.attribute("link", "@toll_revenue").sum())
+    return fares | others
 
 
 def _fares(solution: Solution, name: str) -> float:
@@ -31,7 +35,3 @@ def _parking(solution: Solution) -> float:
     fees = solution.by_zone("zones", "parking_fee", {"kind": "parking"})
     riders = (solution.matrix(f"demand_{name}").sum(axis=1) for name in solution.assignments)
     return float(sum(fees @ each for each in riders))
-
-
-def _tolls(solution: Solution) -> dict[str, float]:
-    return {}

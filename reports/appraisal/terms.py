@@ -39,7 +39,7 @@ def _checked(table: Table, where: str) -> list[dict[str, str]]:
 
 
 def _rows(bank: Bank, name: str) -> list[dict[str, str]]:
-    where = f"the table {name} of {bank.storage.path}"
+    where = f"the table {name} of {bank.address}"
     return _checked(bank.table(name), where) if name in bank.tables else []
 
 
