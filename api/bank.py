@@ -16,11 +16,13 @@ from .common.numbers import read_integer
 from .databank.storage.history import take_back
 from .formats.job import counts
 from .formats.options import ImportOptions, decimal_mark, options_from
+from .history.calls import call
 from .history.imports import import_step
 from .history.making import make_bank
 from .interpreter.language.keyboard import PipedKeyboard
 from .interpreter.runs import INTERRUPTED, Run
 from .modules.dialog.permissions import Permissions
+from .operations.bank.studies import is_macro
 from .reading import Reading
 from .reports.history import one_line
 from .riders import Riders
@@ -84,6 +86,31 @@ class Bank(Reading, Riders, Views, Writing):
                 screen.write(run.error.cause)
             seconds = time.perf_counter() - began
             return RunResult(bank.storage.step - 1, seconds, screen.output.getvalue())
+
+    def derive_scenario(
+        self,
+        name: str,
+        *,
+        copy_of: int | str | None = None,
+        project: StrPath | None = None,
+        title: str = "",
+        replace: bool = False,
+        decimal: Literal["point", "comma"] | None = None,
+    ) -> None:
+        """Make a scenario that keeps its own matrices, tables and functions, as `scenario` does.
+
+        It starts as a copy of the current scenario, or of `copy_of`, and does not become the
+        current one. `project` is a folder or a .mac file that says how it differs. An earlier
+        scenario of that name gives way only to `replace`.
+        """
+        given = {"copy_of": _word(copy_of), "project": _word(project), "title": title}
+        options: dict[str, Any] = {"name": name, **given, "replace": replace, "decimal": decimal}
+        options = {key: value for key, value in options.items() if value or key == "name"}
+        if is_macro(given["project"]):
+            self._run(lambda run: run.start_project(options), ())
+        else:
+            with self._writing() as (bank, screen):
+                call(bank, "derive_scenario", options, screen)
 
     def import_files(self, *files: StrPath, **options: Any) -> None:
         """Read files, all or none. The options are those of `mapocho import`; `--as` is `name`."""

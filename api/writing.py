@@ -96,7 +96,6 @@ class Writing(Access):
         select_scenario = _method(scenarios.select_scenario)
         change_scenario = _method(scenarios.change_scenario)
         delete_scenario = _method(scenarios.delete_scenario)
-        derive_scenario = _method(studies.derive_scenario)
         name_scenario = _method(studies.name_scenario)
         edit = _method(network.edit)
         create_attribute = _method(attributes.create_attribute)

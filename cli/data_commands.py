@@ -84,7 +84,8 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
     from ..reports.comparison import compare
 
     project = opened(bank)
-    comparison, screen = compare(project, opened_base(against, project)), terminal()
+    base = opened_base(against, project)
+    comparison, screen = compare(project, base), terminal()
     if out:
         out.mkdir(parents=True, exist_ok=True)
         for listing in comparison.listings:
@@ -92,7 +93,7 @@ def compare(against: Path, out: Path | None, as_json: bool, bank: Path) -> None:
     if as_json:
         tables = {listing.name: listing.records() for listing in comparison.listings}
         return screen.write(json.dumps({**tables, "notes": comparison.notes}))
-    screen.write(f"The project {bank} against the base {against}")
+    screen.write(f"The project {project.address} against the base {base.address}")
     for listing in [
         *comparison.summaries,
         *(each.first(_ROWS_SHOWN) for each in comparison.details),

@@ -133,7 +133,10 @@ export_parameters = _together(
 scenario_parameters = _together(
     click.argument("name", default=""),
     click.option("--from", "copy_of", metavar="SCENARIO", help="By default, the current one."),
+    click.option("--project", type=_FILE, metavar="DIR|MACRO", help="How it differs from that."),
     click.option("--title", metavar="TEXT", help="By default, its name."),
     click.option("--replace", is_flag=True, help="Replace the scenario that has this name."),
+    click.option("--delete", is_flag=True, help="Make nothing, and delete the scenario."),
     click.option("--rename", metavar="SCENARIO", help="Make nothing, and give that one the name."),
+    decimal_option,
 )

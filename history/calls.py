@@ -75,6 +75,8 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     how = {"do": "call", "name": name, "arguments": json.loads(spelt)}
     with keeping(storage.begin(how)):
         result = operation(work, **plain)
+    if storage.visited != how.get("scenario"):
+        work.warn("this bank was opened at a scenario, so the choice of another does not last")
     bank.commit(command)
     for remark in work.take_remarks():
         screen.write(remark)

@@ -45,7 +45,9 @@ def _run_again(bank: Bank, how: dict[str, Any], screen: Screen) -> None:
     keyboard = PipedKeyboard(io.StringIO(), screen)
     keyboard.interactive = how["interactive"]
     run = Run(bank, screen, keyboard, Permissions(), how["console"])
-    if how["macro"]:
+    if "project" in how:
+        run.start_project(how["project"])
+    elif how["macro"]:
         run.start(how["macro"][0], how["macro"][1:])
     elif "lines" in how:
         run.start_lines(how["lines"])

@@ -1,6 +1,6 @@
 """A top-level command: one macro, or one session at the console."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -82,6 +82,16 @@ class Run:
         self._how["macro"] = [macro, *arguments]
         self._journal.command.append(" ".join(["run", macro, *arguments]))
 
+    def start_project(self, options: Mapping[str, Any]) -> None:
+        """Start a macro that turns a copy of a scenario into a project: see `derive_scenario`.
+
+        The run is stored only if it ends well. If it does not, close the bank.
+        """
+        self.start(options["project"], ())
+        self._how["project"] = dict(options)
+        self._journal.command[:] = [f"scenario {options['name']} --project {options['project']}"]
+        self.session.bank.storage.takes_checkpoints = False
+
     def start_lines(self, lines: Sequence[str]) -> None:
         """Start a macro that is in no file."""
         self.processor.frame = self.processor.frame.call(MacroFile(Path("lines"), lines), (), "")
@@ -104,7 +114,7 @@ class Run:
         self._how["offers debugger"] = processor.offers_debugger
         try:
             with keeping(self._journal):
-                ending = self._until_ended()
+                ending = self._as_project() if "project" in self._how else self._until_ended()
                 with suppress(MapochoError):  # it was whole before the last line
                     processor.recording.stop()
             if self.opening and not ending.status:
@@ -122,10 +132,27 @@ class Run:
             session.screen.progress(None)
             storage = session.bank.storage
             is_a_step = storage.changed or self._how["macro"]
-            if is_a_step and not (self.opening or storage.refuses_changes):
+            is_given_up = self.opening or ("project" in self._how and status)
+            if is_a_step and not (is_given_up or storage.refuses_changes):
                 outcome = _OUTCOMES.get(status, "failed")
                 session.bank.commit("\n".join(self._journal.command), outcome)
         return status
+
+    def _as_project(self) -> EndOfRun:
+        from ..formats.model_folder.project import NOT_APPLIED
+        from ..operations.bank.studies import as_project
+
+        try:
+            with as_project(self.session, **self._how["project"]):
+                if (ending := self._until_ended()).status or self.processor.status:
+                    if ending.error:
+                        ending.error.details = [*ending.error.details, ("project", NOT_APPLIED)]
+                    raise EndOfRun(ending.status or 1, ending.error, ending.was_shown)
+        except EndOfRun as failure:
+            return failure
+        except MapochoError as error:
+            return EndOfRun(1, error)
+        return ending
 
     def _until_ended(self) -> EndOfRun:
         stop: EndOfRun | None = None
@@ -162,5 +189,5 @@ class Run:
                 stop = EndOfRun(1, self._here("out of memory"))
 
     def _here(self, cause: str) -> MapochoError:
-        hint = "the operations finished before this are kept"
+        hint = "" if "project" in self._how else "the operations finished before this are kept"
         return MapochoError(cause, hint, self.processor.place)

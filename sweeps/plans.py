@@ -56,6 +56,8 @@ class Planner:
         self.macro, self.digest = self._library.find(settings.macro), cache(digest_of_file)
         entries = (each for each in base.storage.entries.items() if each[0][0] not in BOOKKEEPING)
         self._state = sorted((*key, fingerprint(entry)) for key, entry in entries)
+        if base.storage.visited is not None:
+            self._state.append(("visited", "scenario", str(base.storage.visited)))
         self._needs = cache(lambda arguments: Needs(self._library, self.macro, arguments))
         self._extra = [file for name in settings.extra_files for file in files_under(locate(name))]
         if missing := [file for file in self._extra if not file.exists()]:

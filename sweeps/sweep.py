@@ -15,6 +15,8 @@ from ..common.errors import MapochoError, NotConvergedError
 from ..databank.bank import Bank
 from ..databank.storage.copies import copy_bank
 from ..formats.text_files import locate, write_bytes, write_lines
+from ..history.calls import call
+from ..modules.dialog.screen import NoScreen
 from ..reports.comparison import noise
 from ..reports.headlines import headlines, scalars
 from ..reports.terminal import Terminal
@@ -58,6 +60,9 @@ def _check_ours(out: Path, cases: Sequence[Case]) -> None:
 
 def _make_stage(stage: Path, base: Bank, plans: Sequence[Plan]) -> None:
     copy_bank(base.storage, stage / BASE)
+    if base.storage.visited is not None:  # each case then finds that scenario current
+        with Bank.open(stage / BASE) as copy:
+            call(copy, "select_scenario", {"number": base.storage.visited}, NoScreen())
     (stage / CONTENTS).mkdir()
     for digest, name in {of: name for plan in plans for name, of in plan.inputs.items()}.items():
         if digest:
@@ -125,9 +130,6 @@ def sweep(settings: Settings, screen: Terminal) -> int:
         raise MapochoError("a sweep needs Dask", 'install Mapocho with its extra: ".[sweep]"')
     out = settings.out
     with Bank.open(settings.bank, write=False) as base:
-        if base.storage.visited is not None:
-            cause = f"a sweep works in a bank's current scenario, and {settings.bank} names another"
-            raise MapochoError(cause, "make that one current with s=, and name the bank alone")
         planner, reserved = Planner(settings, base), (TABLE, PLOT, REPLACED)
         file, mark = locate(settings.cases), settings.decimal_mark
         cases = read_cases(file, planner.macro, settings.arguments, base, reserved, mark)

@@ -22,6 +22,10 @@ from .structure import BANNED, FREE, connected
 TurnId = tuple[int, int, int]  # at, from, to
 
 
+class InUseError(MapochoError):
+    """Something cannot be removed while another part of the network uses it."""
+
+
 class ScenarioEditor:
     """Makes a new scenario from an old one, and keeps its network consistent on the way.
 
@@ -82,7 +86,7 @@ class ScenarioEditor:
         """Delete a mode that no link or vehicle uses."""
         self.mode(letter)
         if letter in self._modes_in_use():
-            raise MapochoError(f"mode {letter} is still used by links or vehicles")
+            raise InUseError(f"mode {letter} is still used by links or vehicles")
         del self.modes[letter]
 
     def _modes_in_use(self) -> set[str]:
@@ -107,7 +111,7 @@ class ScenarioEditor:
         """Delete a vehicle that no line uses."""
         self.vehicle(number)
         if any(line["veh"] == number for line in self.lines.values()):
-            raise MapochoError(f"vehicle {number} is still used by lines")
+            raise InUseError(f"vehicle {number} is still used by lines")
         del self.vehicles[number]
 
     def node(self, number: int) -> Row:
@@ -126,7 +130,7 @@ class ScenarioEditor:
         self.node(number)
         first, last = self._stored_ends.searchsorted([number, number + 1])
         if last - first + self._more_links_at[number]:
-            raise MapochoError(f"node {number} is still used by links")
+            raise InUseError(f"node {number} is still used by links")
         self._delete(self.nodes, number)
 
     def link(self, i: int, j: int) -> Row:
@@ -170,7 +174,7 @@ class ScenarioEditor:
         for name in (*self._stored_lines_on(link), *self._lines_put_on.get(link, ())):
             line = self.lines.get(name)
             if line and line["mode"] in letters and link in _links_of(line):
-                raise MapochoError(f"link {link[0]}-{link[1]} is still used by line {name}")
+                raise InUseError(f"link {link[0]}-{link[1]} is still used by line {name}")
 
     def _stored_lines_on(self, link: LinkId) -> list[str]:
         scenario, lines = self._scenario, self._scenario.rows("line")

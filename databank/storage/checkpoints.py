@@ -58,6 +58,7 @@ class Storage:
         # The scenario that was named with the bank. It stands in for the stored current one.
         self.visited: int | None = None
         self.keeps_all_history = False
+        self.takes_checkpoints = True  # not in a step that is stored whole or not at all
         self.entries: dict[Key, Entry] = {}  # as they are on disk
         self.migrated: set[Key] = set()  # on disk they are still of format 1
         self.form: int = self.journal.form  # of the steps that work on it
@@ -262,7 +263,7 @@ class Storage:
 
     def checkpoint(self, wait: bool = False) -> None:
         """Start storing the changes so far, in the background."""
-        if self._changed:
+        if self._changed and self.takes_checkpoints:
             self._finish_writing()
             with uninterrupted:
                 snapshot = self._snapshot("\n".join(self.journal.command), UNFINISHED)

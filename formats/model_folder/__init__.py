@@ -7,6 +7,9 @@
     times    the functions give usable times
     reach    every trip can be made by some mode
 
+`project` reads a folder that holds only the differences from a base, with `project_network` for its
+batch files and `project_tables` for its CSV files. The result gets the same checks.
+
 `exporting` writes a bank's model as a folder again. `staleness` says when a bank's results have
 been outdated by a change to those inputs.
 """

@@ -11,7 +11,7 @@ from ...formats.emme.batch import fields, unquoted
 from ...modules.bank.scenario_editor import scenario_lines
 from ...modules.dialog.questions import after_first_field, first_field
 from ...modules.dialog.session import FILE_SETTINGS
-from ...operations.bank.scenarios import read_scenario
+from ...operations.bank.scenarios import chosen_scenario
 from ..language.commands import topics_of
 from ..language.processor import Processor
 from .transfers import obey_export, obey_import, obey_scenario, set_crs
@@ -45,7 +45,7 @@ def _command(usage: str, meaning: str, **traits: bool) -> Callable[[Obey], None]
 def _set_scenario(processor: Processor, value: str) -> None:
     bank = processor.session.bank
     if value:
-        bank.select_scenario(read_scenario(bank, first_field(value)).number)
+        bank.select_scenario(chosen_scenario(bank, first_field(value)).number)
         return processor.session.dialog.tell_of_unused("s=", after_first_field(value))
     return processor.session.screen.write("\n".join(scenario_lines(bank)))
 

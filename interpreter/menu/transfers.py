@@ -56,11 +56,12 @@ def obey_export(processor: Processor, text: str) -> None:
 def obey_scenario(processor: Processor, text: str) -> None:
     """Carry out `scenario NAME`, or list the scenarios."""
     from ...modules.bank.scenario_editor import scenario_lines
-    from ...operations.bank import studies
+    from ...operations.bank.studies import chosen_operation
+    from ...operations.declaration import python_operations
 
     session = processor.session
-    if chosen := studies.chosen_operation(_parsed("scenario", scenario_parameters, text)):
-        getattr(studies, chosen[0])(session, **chosen[1])
+    if chosen := chosen_operation(_parsed("scenario", scenario_parameters, text)):
+        python_operations()[chosen[0]](session, **chosen[1])
     if not (chosen and processor.silent):
         session.screen.write("\n".join(scenario_lines(session.bank)))
 

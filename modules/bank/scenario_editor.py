@@ -26,7 +26,7 @@ def ask_scenario(session: Session, bank: Bank, prompt: str) -> Scenario | None:
     """Ask for one of a bank's scenarios; None for an empty answer."""
     return session.dialog.optional(
         prompt,
-        partial(scenarios.read_scenario, bank),
+        partial(scenarios.chosen_scenario, bank),
         lambda: {str(each.number): each.title for each in bank.scenarios},
     )
 

@@ -19,15 +19,8 @@ def free_number(bank: Bank, text: str) -> int:
     return number
 
 
-def read_scenario(bank: Bank, text: str) -> Scenario:
-    """Read an answer that is a scenario's number or its name."""
-    if bank.names and text[:1].isalpha():
-        return bank.find_scenario(text)
-    return bank.scenario_number(read_integer(text, "the scenario"))
-
-
 def chosen_scenario(bank: Bank, given: int | str, what: str = "the scenario") -> Scenario:
-    """Return the scenario that an argument from Python names."""
+    """Return the scenario that an answer or an argument gives, by its number or its name."""
     if isinstance(given, str) and given[:1].isalpha():
         return bank.find_scenario(given)
     return bank.scenario_number(count(given, what))

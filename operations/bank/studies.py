@@ -1,7 +1,8 @@
 """Deriving a scenario that keeps its own tables and results: a project, a year or a period."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,7 +13,11 @@ from ...databank.bank import Bank
 from ...databank.basis import Seal, put_seal
 from ...databank.network.scenario import Scenario
 from ...databank.tables import Table
+from ...formats.faults import Findings
+from ...formats.model_folder.project import NOT_APPLIED, Project, checked
 from ...formats.model_folder.staleness import RUN_OPTIONS, stgo_seal
+from ...formats.options import decimal_mark
+from ...formats.text_files import locate
 from ..arguments import one_line
 from ..declaration import operation
 from ..workspace import Workspace
@@ -54,18 +59,66 @@ def derive_scenario(
     name: str,
     *,
     copy_of: int | str | None = None,
+    project: str | None = None,
     title: str = "",
     replace: bool = False,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> None:
-    """Make a scenario that keeps its own matrices, tables and functions, as `scenario` does.
+    """Make a scenario with its own data, from the current one or `copy_of`, all or nothing.
 
-    It starts as a copy of the current scenario, or of `copy_of`, and does not become the current
-    one. An earlier scenario of that name gives way only to `replace`.
+    `project` is a folder of differences. For a macro of them, see `as_project`.
     """
     name = scenario_name(str(name))
     source = _original(work.bank, name, copy_of, replace)
+    if project and is_macro(project):
+        hint = f"here, enter: scenario {name}, then s={name}, then ~<{project}"
+        raise MapochoError("only the command line and Python take a macro as a project", hint)
+    if decimal and not project:
+        raise MapochoError("--decimal is for the files of a --project")
     with work.bank.all_or_nothing() as draft:
-        _derive(draft, source, name, one_line(title) or name)
+        derived = _derive(draft, source, name, one_line(title) or name)
+        if project:
+            with draft.working_in(derived):
+                changed = Project(draft, _called(work.bank, source), decimal_mark(decimal))
+                changed.read(locate(project))
+                changed.store()
+            _tell_of_new_doubts(work, changed.found, work.bank.at(source.number))
+            work.remark(f"project {name}", lambda: "\n".join(changed.summary))
+
+
+def is_macro(project: str) -> bool:
+    """Whether a project is given as a macro, and not as a folder."""
+    return project.lower().endswith(".mac")
+
+
+@contextmanager
+def as_project(work: Workspace, project: str, name: str, **options: Any) -> Iterator[None]:
+    """Derive a scenario, work in it for a block, and then check it as a model folder would be.
+
+    The options are those of `derive_scenario`. After a fault, the caller must store nothing.
+    """
+    bank = work.bank
+    base = bank.at(options.get("copy_of") or bank.scenario.number)
+    derive_scenario.run(work, name, **options)
+    derived = bank.find_scenario(name)
+    with bank.working_in(derived):
+        yield
+    found = checked(bank.at(derived.number), _called(bank, derived))
+    found.raise_faults(f"after the project {project}; {NOT_APPLIED}")
+    _tell_of_new_doubts(work, found, base)
+
+
+def _called(bank: Bank, scenario: Scenario) -> str:
+    return f"scenario {bank.reference(scenario)}"
+
+
+def _tell_of_new_doubts(work: Workspace, found: Findings, base: Bank) -> None:
+    """Give a project's warnings, less those that its base would get too."""
+    of_base = checked(base, "").warnings if found.warnings else []
+    known = {warning.cause for warning in of_base}
+    for warning in found.warnings:
+        if warning.cause not in known:
+            work.warn(str(warning))
 
 
 @operation(even_dry=True)
@@ -122,8 +175,10 @@ def chosen_operation(options: Mapping[str, Any]) -> tuple[str, dict[str, Any]] |
         return None
     if "name" not in given:
         raise MapochoError("the scenario needs a name", "write scenario NAME, and then the options")
-    if "rename" not in given:
+    if not (alone := given.keys() & {"rename", "delete"}):
         return "derive_scenario", given
     if len(given) > 2:
-        raise MapochoError("--rename goes with no other option")
+        raise MapochoError(f"--{min(alone)} goes with no other option")
+    if "delete" in given:
+        return "delete_scenario", {"number": given["name"]}
     return "name_scenario", {"scenario": given["rename"], "name": given["name"]}

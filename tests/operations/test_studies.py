@@ -101,7 +101,7 @@ def test_history_undo_replay_and_verify(study):
 
 
 def test_deleting_a_scenario_frees_its_data(study):
-    study.delete_scenario("cheap")
+    done("scenario cheap --delete --bank S")
     assert run_line("mapocho diff BASE S").out.splitlines() == [
         "scenario-name 1: only in the second",
         "1 difference(s).",
@@ -176,6 +176,21 @@ def test_slips_are_refused_and_change_nothing(study, line, error):
 def test_a_folder_wins_over_a_scenario_of_its_name_with_a_warning(study):
     shutil.move("CHEAP", "base")
     assert "for the scenario, write @base" in done("compare --bank S@cheap --against base").err
+
+
+def test_a_choice_of_scenario_that_cannot_last_is_told(study):
+    with pytest.warns(api.MapochoWarning, match="the choice of another does not last"):
+        study.at("cheap").select_scenario("base")
+
+
+def test_a_sweep_starts_from_the_scenario_that_is_named(study):
+    write("cases.csv", "case\nsame\n")
+    write(
+        "fare.mac", '~for mode in modes where mode=bs\n~calc ms"fare" = %mode.money_per_trip%\n~end'
+    )
+    for name, fare in (("cheap", 0.4), ("base", 1.02)):
+        done(f"sweep cases.csv fare --bank S@{name} --out out --workers 1")
+        assert api.open("out/same/bank").matrix("fare") == fare
 
 
 def test_a_variant_has_other_tables_and_headways(study):
