@@ -165,6 +165,13 @@ def test_sweeps_and_python(follow):
     assert bank.matrix("by_car") == pytest.approx((within * bank.matrix("jobs")).sum(axis=1))
 
 
+def test_a_study(follow, demo):
+    follow("docs/studies.md")
+    bank = api.open("demo/bank")
+    trips = [bank.at(each).table("productions")["trips"].sum() for each in ("base", "metro2040")]
+    assert trips[1] == pytest.approx(1.2 * trips[0])
+
+
 def test_one_assignment(follow):
     for name in ("net", "trips"):
         shutil.copy(public_data(f"tntp/SiouxFalls/SiouxFalls_{name}.tntp"), ".")

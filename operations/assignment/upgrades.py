@@ -18,7 +18,9 @@ def warn_of_changed_functions(
     storage = bank.storage
     for name, text in bank.functions.items():
         is_used = name.startswith(FUNCTION_OF["segment"][1]) == (assignment == "transit")
-        if is_used and adds_after_limit(text) and ("function", name) in storage.entries:
+        # A scenario with its own functions has a copy of the one that the old release stored.
+        is_same = storage.section("function").get(name) == text
+        if is_used and adds_after_limit(text) and is_same and ("function", name) in storage.entries:
             written = storage.catalogue.last_change(("function", name))
             if written and written.version.startswith("0.1."):
                 warn(
