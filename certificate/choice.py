@@ -75,6 +75,15 @@ class Choice(NamedTuple):
     nest_shares: Floats  # by nest first
     mode_shares: dict[str, Floats]  # within the mode's nest
     lots: dict[str, LotChoice]  # by park-and-ride mode
+    costs: dict[str, Floats]  # u, by mode
+
+
+class Trip(NamedTuple):
+    """The time and money of one trip. For park-and-ride they are means over the lots."""
+
+    minutes: float
+    money: float
+    lots: Floats  # the share of each
 
 
 class Choices:
@@ -108,15 +117,34 @@ class Choices:
         fares = number(mode, "money_per_boarding") * np.where(impedance < np.inf, boardings, 0)
         return impedance, fares
 
-    def _lot_choice(self, who: Travellers, mode: Row) -> LotChoice:
+    def _legs(self, mode: Row) -> tuple[Floats, Floats, Floats]:
+        """Return the minutes and the money from each origin to each lot, and the minutes onward."""
         minutes = self._skims.auto_time[:, self.lots] + self._parking_time
         money = number(mode, "money_per_km") * self._km[:, self.lots] + self._parking_fee
-        onward = self._skims.transit[mode["assignment"]].impedance[self.lots]
+        return minutes, money, self._skims.transit[mode["assignment"]].impedance[self.lots]
+
+    def _lot_choice(self, who: Travellers, mode: Row) -> LotChoice:
+        minutes, money, onward = self._legs(mode)
         return LotChoice(
             _priced(minutes, who.time_coefficient) + who.money_coefficient * money,
             _priced(onward, who.time_coefficient),
             self._scale,
         )
+
+    def one_trip(self, who: Travellers, name: str, pair: tuple[int, int]) -> Trip:
+        """Return what a mode takes between two zones, given by position, if it has a path."""
+        mode = self._modes[name]
+        fixed = number(mode, "money_per_trip")
+        if mode["kind"] != "park_and_ride":
+            minutes, money = np.broadcast_arrays(*self._time_and_money[name])
+            return Trip(minutes[pair], fixed + money[pair], np.zeros(len(self.lots)))
+        (origin, destination), one = pair, np.zeros(self._barred.shape)
+        one[pair] = 1
+        shares = self._lot_choice(who, mode).legs(one)[0][origin]
+        (minutes, money, onward), used = self._legs(mode), shares > 0
+        by_lot = np.array([minutes[origin] + onward[:, destination], fixed + money[origin]])
+        mean = by_lot[:, used] @ shares[used]
+        return Trip(mean[0], mean[1], shares)
 
     def of(self, who: Travellers) -> Choice:
         """Return a class's nested logit: modes within nests, and nests within a pair of zones."""
@@ -132,14 +160,15 @@ class Choices:
             spent = _priced(time, who.time_coefficient) + who.money_coefficient * money
             return fixed + self._barred + spent
 
+        costs = {mode: cost(mode) for nest in who.nests for mode in nest.modes}
         nest_costs = np.empty((len(who.nests), *self._barred.shape))
         mode_shares: dict[str, Floats] = {}
         with np.errstate(invalid="ignore"):
             for index, nest in enumerate(who.nests):
-                logsum, shares = logit(np.array([cost(mode) for mode in nest.modes]), 1)
+                logsum, shares = logit(np.array([costs[mode] for mode in nest.modes]), 1)
                 nest_costs[index] = nest.phi * logsum
                 mode_shares |= dict(zip(nest.modes, shares, strict=True))
-        return Choice(*logit(nest_costs, who.beta), mode_shares, lots)
+        return Choice(*logit(nest_costs, who.beta), mode_shares, lots, costs)
 
 
 def destination_choice(who: Travellers, logsum: Floats, xi: Floats) -> tuple[Floats, Floats]:

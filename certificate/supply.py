@@ -40,6 +40,19 @@ def with_infinity(skim: Floats) -> Floats:
     return np.where(skim < UNREACHABLE, skim, np.inf)
 
 
+def stored_skims(solution: Solution) -> Skims:
+    """Return the skims that a run left, as they are."""
+
+    def skim(name: str) -> Floats:
+        return with_infinity(solution.matrix(name))
+
+    transit = {
+        name: TransitSkims(*(skim(f"{part}_{name}") for part in TransitSkims._fields))
+        for name in solution.assignments
+    }
+    return Skims(skim("auto_time"), skim("road_distance"), skim("walk_time"), transit)
+
+
 class _Supposed(Bank):
     """A bank as it would be with another scenario; the bank itself stays as it is."""
 

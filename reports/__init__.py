@@ -5,6 +5,7 @@ Some files work out figures, mostly as a `Listing` (in `listings`), which is a t
     indicators    totals of one bank, such as vehicle-km and boardings
     comparison    a project against its base, with the user benefit from `benefits`
     appraisal     whether a project is worth its costs
+    explanation   why one class chooses as it does between two zones
     headlines     a few figures of a run, for a sweep's table
     differences   all that differs between two banks, or two steps of one
     history       a bank's steps, and what wrote a matrix or an attribute

@@ -2,7 +2,7 @@
 
 `verbs` lists the commands and reads a line into a request, which `inspector` carries out.
 operations/bank/subjects.py finds the cells, network elements or rows that it is about. `listing`,
-`statistics`, `aggregation`, `loads`, `routes` and `riders` work out what to show; `display`,
-`pager` and `sketches` put it on the terminal, `drawing` into a picture and `saving` into a file.
-`debugger` steps through a macro.
+`statistics`, `aggregation`, `loads`, `routes`, `riders` and `choices` work out what to show;
+`display`, `pager` and `sketches` put it on the terminal, `drawing` into a picture and `saving` into
+a file. `debugger` steps through a macro.
 """

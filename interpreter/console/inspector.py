@@ -49,6 +49,10 @@ class Inspector:
             _LISTS[verb](session, request.subject)
         elif verb in ("path", "strategy"):
             self._route(request)
+        elif verb == "explain":
+            from .choices import obey_explain
+
+            obey_explain(session, request)
         elif verb in ("riders", "transfers", "stations", "journeys"):
             from . import riders
 

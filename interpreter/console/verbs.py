@@ -52,6 +52,10 @@ VERBS = {
         "strategy ORIGIN DESTINATION [by ASSIGNMENT|CLASS|MODES]",
         "The transit strategy, leg by leg; by default the saved one, or that of the last set-up",
     ),
+    "explain": Topic(
+        "explain ORIGIN DESTINATION [class PURPOSE CLASS]",
+        "Why STGO's travellers choose as they do: each mode's time, money, cost and share",
+    ),
     "journeys": Topic(
         "journeys ORIGIN DESTINATION [class NAME] [first N] [into FILE]",
         "The likeliest transit paths between two zones, with their shares",
