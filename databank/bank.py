@@ -271,7 +271,10 @@ class Bank:
 
     def commit(self, command: str, outcome: str = "done") -> None:
         """End a top-level command: store its changes, and log it."""
-        if (number := self.storage.journal.how.get("scenario", self.storage.visited)) is not None:
+        # A macro is logged with the scenario that it began in, and a typed line with its own.
+        how = self.storage.journal.how
+        began_in = None if how.get("console") else how.get("scenario")
+        if number := began_in or self.storage.visited:
             command = f"@{self.storage.section(NAMES).get(str(number), number)} {command}"
         with uninterrupted:
             self.drop_scratch()

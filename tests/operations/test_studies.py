@@ -138,7 +138,12 @@ def test_a_dry_run_follows_a_macro_between_scenarios(study):
 
 def test_a_console_on_one_scenario_undoes_and_replays(study):
     typed = "\n".join(['ms"a" = 1', "s=base", 'ms"a" = 2', "s=cheap", 'ms"a" = 3', "undo", "q\n"])
-    done("S@cheap", typed)
+    done("S@base", f"s=cheap\n{typed}")
+    assert [command.split()[0] for command in study.history()["command"][-4:-1]] == [
+        "@cheap",
+        "@base",
+        "@cheap",
+    ]
     assert (study.matrix("a", "cheap"), study.matrix("a"), study.scenario) == (1, 2, 1)
     done("replay again --bank S")
 
