@@ -21,7 +21,7 @@ def bpr(load: Floats, weight: float, exponent: float) -> Floats:
 
 def conical(load: Floats, weight: float, exponent: float) -> Floats:
     spare, b = exponent * (1 - load), (2 * exponent - 1) / (2 * exponent - 2)
-    return weight * (1 + np.hypot(spare, b) - spare - b)
+    return np.asarray(weight * (1 + np.hypot(spare, b) - spare - b))
 
 
 class Loading(NamedTuple):

@@ -108,7 +108,7 @@ class _Elements:
             terms = np.array([values, self.values(weight, f"weight of the {what}") * values])
             sums += terms
             sizes += abs(terms)
-        self.check(~(sums < -_ROUNDING * sizes).any(axis=0), f"{what} is negative")
+        self.check(~np.logical_or(*(sums < -_ROUNDING * sizes)), f"{what} is negative")
         return _Amount(*np.maximum(sums, 0))
 
 

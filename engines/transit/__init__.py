@@ -27,13 +27,19 @@ Each destination takes up to three passes, and threads take different destinatio
 1. Search outwards from the destination, as in Dijkstra's method. Only nodes enter the heap. When
    one is settled, its label is carried back along each line that stops there, and offered to the
    earlier stops. That gives the paper's strategies with a far smaller heap.
+   The result is written down as a list of options, which can be saved and followed again.
 2. Add up all the skims, in the order in which the nodes were settled.
 3. Load the trips, in the opposite order.
 
 Files
 -----
-strategies.py has the three passes. strategy_analysis.py follows an attribute along the single
-paths of a strategy, in order to select trips by it.
+`strategies` is the way in, and has passes 2 and 3. `network` says what the engine takes and gives,
+`search` is pass 1, and `options` lists its result. The folder `crowded` mixes strategies to an
+equilibrium.
+
+The other files analyse saved strategies, as lists of `legs`. `selection` finds the trips that use
+some marked parts of the network, and `strategy_analysis` selects by an attribute along each path.
+`ride_pairs` makes the tables of transfers and of stations, and `journeys` lists one pair's paths.
 
 Words
 -----
@@ -48,6 +54,8 @@ bid, offer       The cost from boarding a segment to the destination, without th
                  bid when it is found, and an offer while the line is attractive.
 attractive       A line whose offer is within the expected cost of waiting at that stop.
 exit             The segment at whose end a rider who has boarded will alight.
+option           What riders may do at a node: one walk, or one wait for the first of some lines.
+leg              One walk or one ride of an option.
 skim             A quantity, such as the minutes aboard, averaged over a strategy's paths for each
                  origin and destination.
 """

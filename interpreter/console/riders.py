@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...common.arrays import Floats, Mask
+from ...common.arrays import Array, Mask
 from ...common.numbers import read_integer
 from ...databank.network.scenario import Kind
 from ...modules.dialog.session import Session
@@ -194,7 +194,7 @@ def _path_columns(rows: Columns) -> list[Column]:
     is_first = np.append(True, path[1:] != path[:-1])
     minutes = rows["wait"] + rows["boarding"] + rows["minutes"]
 
-    def column(title: str, values: Floats, shown: Mask | bool, form: str = "%.2f") -> Column:
+    def column(title: str, values: Array, shown: Mask | bool, form: str = "%.2f") -> Column:
         return Column(title, np.where(shown, np.char.mod(form, values), "").tolist())
 
     legs = [

@@ -17,7 +17,13 @@ from ...databank.network.scenario import Extra, Kind, SavedStrategies
 from ...databank.network.setups import SavedCrowding, StoppingRule
 from ...databank.network.transit import Transit, active_segments, segment_times
 from ...databank.storage.objects import Stored
-from ...engines.transit.equilibrium import Equilibrium, Iteration, RiderClass, Target, equilibrate
+from ...engines.transit.crowded.equilibrium import (
+    Equilibrium,
+    Iteration,
+    RiderClass,
+    Target,
+    equilibrate,
+)
 from ...engines.transit.strategies import Strategies, TransitNetwork, assign, follow_saved
 from ..arguments import amount, one_of
 from ..declaration import operation
@@ -48,8 +54,8 @@ from .shared_vehicles import Overload, SharedVehicles
 
 _IS_FELT = {"felt": True, "real": False}
 # What must be the same in two networks for the strategies of one to be followed in the other.
-_STRUCTURE = "zones", "start", "end", "opens_line", "can_board", "can_alight"
-_STRUCTURE += "walk_tail", "walk_head"
+_STRUCTURE = ["zones", "start", "end", "opens_line", "can_board", "can_alight"]
+_STRUCTURE += ["walk_tail", "walk_head"]
 
 
 class CrowdedResult(NamedTuple):
@@ -217,7 +223,8 @@ def run_crowded(work: Workspace, request: CrowdedRequest) -> CrowdedResult:
         for transit in transits
     ]
     target = Target(stop.relative_gap, stop.normalised_gap, stop.iterations)
-    found = equilibrate(classes, vehicles.for_engine(), target)
+    is_warm = all(each.start for each in classes)
+    found = equilibrate(classes, vehicles.for_engine(is_warm), target)
 
     results, overloads = vehicles.results(found)
     headways = vehicles.sharing_headways(found)

@@ -162,7 +162,7 @@ def read_classes(
         if "add" in given:
             raise MapochoError("add belongs to the whole assignment, and not to one class")
         own = {
-            key: result_attribute(work.bank, given.pop(key, None), kind)
+            key: result_attribute(work.bank, cast(str | None, given.pop(key, None)), kind)
             for key, (kind, _) in CLASS_RESULTS.items()
         }
         classes.append(Riders(read_class(work, cast(TransitClass, given | {"add": add})), **own))

@@ -99,7 +99,8 @@ class CheckedFunction:
         if np.isnan(value):
             fault = "is undefined"
         elif value > least:
-            fault, hint = "overflows or divides by zero", "check its parameters, the capacity and the period"
+            fault = "overflows or divides by zero"
+            hint = "check its parameters, the capacity and the period"
         else:
             fault, hint = f"is {value:.6g}", f"it must stay above {least}"
         load = self._load_at(first, riders, boardings)

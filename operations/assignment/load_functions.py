@@ -55,7 +55,7 @@ def conical(loads: Loads) -> Floats:
     """Return the d of Spiess's conical function, which grows like a line beyond capacity."""
     weight, a = loads.parameters["weight"], loads.parameters["exponent"]
     spare, b = a * (1 - loads.voltr / loads.capacity), (2 * a - 1) / (2 * a - 2)
-    return weight * np.maximum(1 + np.sqrt(spare * spare + b * b) - spare - b, 0)
+    return np.asarray(weight * np.maximum(1 + np.sqrt(spare * spare + b * b) - spare - b, 0))
 
 
 def cepeda(loads: Loads) -> Floats:

@@ -9,7 +9,7 @@ from ...common.arrays import UNREACHABLE, Floats, Ints, ratio
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.network.transit import Transit
-from ...engines.transit.equilibrium import Crowding, Equilibrium
+from ...engines.transit.crowded.equilibrium import Crowding, Equilibrium
 from ..results.loads import overloaded, room_of
 from .crowded_request import CrowdedRequest
 from .load_checks import CheckedFunction
@@ -85,12 +85,15 @@ class SharedVehicles:
         assert self._headway is not None
         return self._headway.tried(self._riders + riders, self._boardings + boardings)
 
-    def for_engine(self) -> Crowding:
-        """Return the functions as the engine calls them."""
+    def for_engine(self, is_warm: bool) -> Crowding:
+        """Return the functions as the engine calls them, and any headways to start from."""
+        saved = self._view.scenario.strategies
+        last = saved.crowding.headways if is_warm and saved and saved.crowding else None
         return Crowding(
             len(self._segments),
             self._added_minutes if self._crowding else None,
             self._effective_headways if self._headway else None,
+            last.array[self._segments] if last and self._headway else None,
         )
 
     def results(self, found: Equilibrium) -> tuple[dict[str, Floats], list[Overload]]:

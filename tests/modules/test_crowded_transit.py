@@ -1,5 +1,6 @@
 """Modules 5.33 and 5.34, and the standard macro `assign_transit`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -19,14 +20,8 @@ def riders(demand="trips", modes="*", skims=""):
 @pytest.fixture
 def session():
     """Gives a modeller at the bank B, which Python has made."""
-    opened = []
-
-    def at_the_bank(_):
-        opened.append(Bank.open(Path("B")))
-        return Modeller(opened[0])
-
-    yield at_the_bank
-    opened[0].close()
+    with ExitStack() as banks:
+        yield lambda _: Modeller(banks.enter_context(Bank.open(Path("B"))))
 
 
 def segments(modeller, word):
@@ -66,7 +61,9 @@ def test_other_attributes_and_the_real_time(session):
 
 def test_the_capacitated_report_lists_the_stops(session):
     set_trips(bank := cepeda(), 0, b_to_c=150)
-    session(bank).enter(f"5.34;2;{riders()};n;n;;;;;;;1;;;;1;n;2", warning="does not fit")
+    modeller = session(bank)
+    assert modeller.run(f"~+;5.34;2;{riders()};n;n;;;;;;;1;;;;1;n;2") == 0
+    assert "the demand does not fit" in modeller.complaints
     assert Path("reports").read_text().split()[-6:] == ["local", "12", "13", "150", "120", "30"]
 
 

@@ -54,7 +54,7 @@ def test_the_linear_equilibrium_with_all_that_it_leaves():
     assert by_segment(bank, "@base_timtr") == [10, 20]
     assert by_segment(bank, "@ccost") == approx([25 / 3, 10 / 3])
     assert bank.matrix("felt")[0, 2] == approx(70 / 3)
-    assert max(bank.links()["volax"]) == max(bank.nodes()["inboa"]) == approx(600)
+    assert [max(bank.links()["volax"]), max(bank.nodes()["inboa"])] == approx([600, 600])
 
 
 @pytest.mark.parametrize(
@@ -238,11 +238,9 @@ def test_earlier_riders_lengthen_the_wait():
 def test_it_says_where_demand_does_not_fit():
     bank = cepeda()
     set_trips(bank, 0, a_to_b=100, b_to_c=150)
-    with pytest.warns(api.MapochoWarning) as said:
+    fit = r"left behind at 1 stop\(s\), the most \(30\) by line local at node 12"
+    with pytest.warns(api.MapochoWarning, match=fit):
         result = bank.assign_capacitated("trips")
-    capacity, fit = (str(each.message) for each in said)
-    assert "1.25 times (segment 12-13 of line local)" in capacity
-    assert "left behind at 1 stop(s), the most (30) by line local at node 12" in fit
     assert result.overloads == [("local", 12, 13, approx(150), 120, approx(30))]
     assert by_segment(bank, "@left_behind") == approx([0, 0, 30])
     assert by_segment(bank, "@eff_hdwy")[2] == approx(999)

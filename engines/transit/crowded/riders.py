@@ -1,14 +1,14 @@
 """One class of riders during an equilibrium assignment: its strategies, piece by piece."""
 
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import NO_PATH, Floats, Ints
-from ...common.threads import in_parallel
-from .network import TransitNetwork, destination_pieces, index_stops
-from .options import Logit, Strategies, for_kernels, joined, optimal_strategies, part_for, trimmed
+from ....common.arrays import NO_PATH, Floats, Ints
+from ....common.threads import in_parallel
+from ..network import TransitNetwork, destination_pieces, index_stops
+from ..options import Logit, Strategies, for_kernels, joined, optimal_strategies, part_for, trimmed
 from .pairs import Listing, Pairs, list_pairs
 from .prices import add_loads, prices_of
 from .revision import Revision, revise
@@ -40,7 +40,7 @@ class Riders:
         self.pairs: list[Pairs] = []
         # The costs are those of the last search; the frequencies, those of the last loading.
         self.network = self._at(minutes, None)
-        self._prices = prices_of(self.network)
+        self._prices = prices_of(self.network, True)
         if (start := given.start) is None:
             self._parts = in_parallel(self._optimal, self._spans)
         else:
@@ -57,8 +57,9 @@ class Riders:
             frequency=network.frequency if headways is None else 1 / headways[self._shared],
         )
 
+    @cached_property
     def weights(self) -> Floats:
-        """Return what a minute of crowding costs on each shared segment, then one of headway."""
+        """What a minute of crowding costs on each shared segment, and then one of headway."""
         weights, network = np.zeros((2, self._segments)), self._given.network
         weights[0, self._shared] = self._given.weight
         np.maximum.at(weights[1], self._shared, network.wait[network.start])
@@ -79,7 +80,8 @@ class Riders:
 
     def revise(self, minutes: Floats, headways: Floats | None) -> tuple[float, float, float]:
         """Search at new costs. Return the gap, the least total cost, and the trips with a path."""
-        loaded, self._prices = self.network.frequency, prices_of(self._at(minutes, headways))
+        loaded = self.network.frequency
+        self._prices = prices_of(self._at(minutes, headways), headways is None)
         self.network = self._prices.network._replace(frequency=loaded)
 
         def work(piece: int) -> Revision:
@@ -100,7 +102,7 @@ class Riders:
 
     def new_options(self) -> int:
         """Return how many options the last search added where there are riders."""
-        return sum(np.count_nonzero(each.strategies.share == 0) for each in self._revisions)
+        return sum(int((each.strategies.share == 0).sum()) for each in self._revisions)
 
     def list_pairs(self, boarders_count: bool, drift: float, least_gain: float) -> None:
         """Fill `pairs`, from the last search. `Listing` explains the arguments."""
@@ -115,10 +117,11 @@ class Riders:
 
         self.pairs = in_parallel(work, range(len(self._spans)))
 
-    def take_moves(self) -> None:
-        """Adopt the revised strategies, with the riders as they have moved within `pairs`."""
+    def take_moves(self, part: float = 1.0) -> None:
+        """Adopt the revised strategies, with a part of the moves that were made within `pairs`."""
         self._parts = [revision.strategies for revision in self._revisions]
         for strategies, pairs in zip(self._parts, self.pairs, strict=True):
+            pairs.trips[:] = part * pairs.trips + (1 - part) * pairs.listed
             reshare(strategies, pairs)
         self.pairs = []
 
@@ -137,7 +140,7 @@ def _in_use(strategies: Strategies) -> Strategies:
         return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
 
     return Strategies(
-        offsets(is_used)[strategies.first - options.start],
+        offsets(is_used.astype(np.int32))[strategies.first - options.start],
         strategies.node[options][is_used],
         strategies.share[options][is_used],
         strategies.rate[options][is_used],

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
-from ...common.kernels import inlined_kernel, inner_kernel, lean_kernel, wide
-from ..paths.heap import Heap, lower, new_heap, pop
-from .options import WALK, Strategies, head_of
+from ....common.arrays import Floats, Ints
+from ....common.kernels import inlined_kernel, inner_kernel, lean_kernel, wide
+from ...paths.heap import Heap, lower, new_heap, pop
+from ..options import WALK, Strategies, head_of
 from .prices import Prices, cost_of, count_trips, part_of
 from .revision import LEAST_SCALE, Revision
 
@@ -75,25 +75,35 @@ def list_pairs(prices: Prices, listing: Listing, revision: Revision, arriving: F
     nodes, loads = len(prices.network.wait), listing.loads + 1
     options, runs = len(revision.aim), 8 * len(revision.strategies.item)
     while True:
-        room = _Room(
-            *map(np.zeros, (nodes, nodes, nodes, options, loads)),
-            *(np.zeros(size, np.int32) for size in (nodes, nodes, loads, loads)),
-            new_heap(nodes),
+        room = _Room._make(
+            [
+                *map(np.zeros, (nodes, nodes, nodes, options, loads)),
+                *(np.zeros(size, np.int32) for size in (nodes, nodes, loads, loads)),
+                new_heap(nodes),
+            ]
         )
-        pairs = Pairs(
-            *np.empty((2, options), np.int32),
-            np.empty(options),
-            np.ones(options, np.int32),
-            np.zeros(options + 1, np.int32),
-            *np.empty((2, runs), np.int32),
-            np.empty(runs),
-            *np.zeros((3, options)),
-        )
+        pairs = _room_for_pairs(options, runs)
         if (count := _list(prices, listing, revision, arriving, room, pairs)) >= 0:
             break
         runs *= 4
     sizes = [count] * 4 + [count + 1] + [pairs.first_run[count]] * 3 + [options] * 3
     return Pairs._make(each[:size].copy() for each, size in zip(pairs, sizes, strict=True))
+
+
+def _room_for_pairs(options: int, runs: int) -> Pairs:
+    return Pairs(
+        source=np.empty(options, np.int32),
+        target=np.empty(options, np.int32),
+        excess=np.empty(options),
+        is_awake=np.ones(options, np.int32),
+        first_run=np.zeros(options + 1, np.int32),
+        begin=np.empty(runs, np.int32),
+        end=np.empty(runs, np.int32),
+        change=np.empty(runs),
+        listed=np.zeros(options),
+        trips=np.zeros(options),
+        stiffness=np.zeros(options),
+    )
 
 
 @lean_kernel

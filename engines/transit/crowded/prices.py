@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
-from ...common.kernels import inlined_kernel, inner_kernel, lean_kernel
-from .network import TransitNetwork
-from .options import WALK, Strategies, head_of
-from .strategies import along_lines
+from ....common.arrays import Floats, Ints
+from ....common.kernels import inlined_kernel, inner_kernel, lean_kernel
+from ..network import TransitNetwork
+from ..options import WALK, Strategies, head_of
+from ..strategies import along_lines
 
 # Riders who go on from a node must be seen to arrive at the next, however few they are.
 _FEWEST_TRIPS = 1e-300
@@ -22,13 +22,14 @@ class Prices(NamedTuple):
     network: TransitNetwork
     before: Floats  # per segment: the cost of riding from its line's start to its start
     after: Floats  # and to its end
+    has_fixed_headways: bool
 
 
-def prices_of(network: TransitNetwork) -> Prices:
+def prices_of(network: TransitNetwork, has_fixed_headways: bool) -> Prices:
     """Add up a network's rides along its lines. A closed one is in no leg, and counts as 0."""
     ride = np.where(np.isfinite(network.ride), network.ride, 0.0)
     before, after = along_lines(ride.reshape(-1, 1), network.opens_line)
-    return Prices(network, before.ravel(), after.ravel())
+    return Prices(network, before.ravel(), after.ravel(), has_fixed_headways)
 
 
 @inlined_kernel

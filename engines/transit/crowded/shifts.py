@@ -1,8 +1,8 @@
 """Moving riders within pairs of options, until neither of a pair is cheaper."""
 
-from ...common.arrays import Floats
-from ...common.kernels import lean_kernel, unsigned
-from .options import Strategies
+from ....common.arrays import Floats
+from ....common.kernels import lean_kernel, unsigned
+from ..options import Strategies
 from .pairs import Pairs
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import NO_PATH, Floats, Ints, Mask
-from ...common.kernels import inlined_kernel, inner_kernel, lean_kernel, wide
-from ..paths.heap import Heap, new_heap
-from .network import StopIndex, TransitNetwork
-from .options import (
+from ....common.arrays import NO_PATH, Floats, Ints, Mask
+from ....common.kernels import inlined_kernel, inner_kernel, lean_kernel, wide
+from ...paths.heap import Heap, new_heap
+from ..network import StopIndex, TransitNetwork
+from ..options import (
     WALK,
     Logit,
     Strategies,
@@ -27,8 +27,8 @@ from .options import (
     share_connectors,
     trimmed,
 )
+from ..search import Strategy, new_strategy, search
 from .prices import Prices, cost_of, count_trips, part_of
-from .search import Strategy, new_strategy, search
 
 _UNRANKED, _ON_STACK = -1, -2
 # A logit's scale divides its part of the gap. At 0 the shares are equal, whatever the costs.
@@ -84,7 +84,7 @@ def revise(
         *np.empty((2, nodes), bool),
         *map(np.zeros, (nodes, segments, len(network.walk))),
     )
-    new = room_for(network, span, np.ptp(options), np.ptp(old.start[options]))
+    new = room_for(network, span, int(np.ptp(options)), int(np.ptp(old.start[options])))
     revision = Revision(
         new, np.empty(len(new.node)), np.empty(arriving.shape), np.zeros(len(arriving))
     )
@@ -291,13 +291,14 @@ def _copy_options(
 def _excess(prices: Prices, loaded: Floats, old: Strategies, room: _Room, node: int) -> float:
     """Return what a rider loses by a node's options, against its label.
 
-    The wait is that of Cepeda, Cominetti and Florian: the greatest ratio of a line's boarders to
-    its frequency.
+    With fixed headways, each option has its own wait. Otherwise the wait is that of Cepeda,
+    Cominetti and Florian: the greatest ratio of a line's boarders to its effective frequency.
     """
     network, best, boarders = prices.network, room.best, room.boarders
-    excess, longest = 0.0, 0.0
+    excess, longest, mean = 0.0, 0.0, 0.0
     for option in range(room.begin[node], room.end[node]):
         if old.share[option] > 0:
+            mean += old.share[option] / old.rate[option] if old.rate[option] else 0.0
             for leg in range(old.start[option], old.start[option + 1]):
                 part = old.share[option] * part_of(loaded, old, option, leg)
                 beyond = best.label[head_of(network, old, leg)] - best.label[node]
@@ -309,4 +310,4 @@ def _excess(prices: Prices, loaded: Floats, old: Strategies, room: _Room, node: 
             segment = old.item[leg]
             longest = max(longest, boarders[segment] / network.frequency[segment])
             boarders[segment] = 0.0
-    return float(excess + network.wait[node] * longest)
+    return float(excess + network.wait[node] * (mean if prices.has_fixed_headways else longest))
