@@ -1,4 +1,4 @@
-"""The examples of the manual's page on transit assignment, which need no sample city."""
+"""The examples of the manual's pages on transit, which need no sample city."""
 
 import pytest
 
@@ -6,9 +6,20 @@ import mapocho as api
 
 from .test_examples import Reader
 
+pytestmark = pytest.mark.filterwarnings("error")
 
-@pytest.mark.filterwarnings("error")
-def test_the_examples_work_as_they_are_written():
-    Reader("docs/transit.md", solve_once=None, install=None, may_warn=()).follow()
-    riders = api.open("town").segments()["voltr"]
-    assert list(riders) == pytest.approx([50, 50, 50, 0, 25 / 3, 125 / 3])
+
+def follow(page):
+    Reader(f"docs/{page}.md", install=None, may_warn=()).follow()
+    return list(api.open("town").segments()["voltr"])
+
+
+def test_assigning_and_analysing():
+    for page in ("transit", "transit-analysis"):
+        assert follow(page) == pytest.approx([50, 50, 50, 0, 25 / 3, 125 / 3])
+
+
+def test_crowding():
+    train, bus = follow("crowding")
+    assert train + bus == pytest.approx(600)
+    assert 0 < bus < train < 600

@@ -16,6 +16,9 @@ __all__ = ["Crowding", "Equilibrium", "Iteration", "RiderClass", "Target", "equi
 
 # The gap rises now and then. It has stalled if so many iterations do not lower it by this share.
 _PATIENCE, _GAIN = 25, 0.05
+# A capacitated gap says little of the volumes: at 1e-3 the published example is two riders in 84
+# off. So it goes on to a thousandth of its target, for as long as each iteration gains a quarter.
+_BEYOND_TARGET, _GOOD_GAIN = 1e-3, 0.25
 
 
 class Target(NamedTuple):
@@ -55,8 +58,10 @@ def equilibrate(classes: Sequence[RiderClass], crowding: Crowding, target: Targe
         relative, normalised = max(solver.relative(gap), 0), max(gap.excess, 0) / (gap.trips or 1)
         converged = relative <= target.relative_gap or normalised <= target.normalised_gap
         stalled = not converged and progress.has_stalled(relative)
+        last = iterations[-1].relative_gap if iterations and crowding.headways else 0
+        goes_well = _BEYOND_TARGET * target.relative_gap < relative < (1 - _GOOD_GAIN) * last
         iterations.append(Iteration(len(iterations), relative, normalised))
-        if converged or stalled or len(iterations) > target.iterations:
+        if (converged and not goes_well) or stalled or len(iterations) > target.iterations:
             break
         solver.shift(gap)
     networks = [riders.network for riders in solver.classes]
