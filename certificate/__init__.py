@@ -7,8 +7,10 @@ A *condition* is something that holds at an equilibrium, and its *residual* is h
 results miss it. Start at `verdict.certify`, which goes through the files in this order:
 
     solution             reads the model's tables and the stored results
+    road_classes         reads who pays which toll, and the fixed demand
     supply               works out times, skims and transit loads from the stored auto flows
     network_conditions   compares those with what is stored
+    crowding             does the same for riders, if vehicles fill up
     choice               works out logsums and shares from the skims
     demand_conditions    compares those with the stored trips
     residuals            lists the conditions, and keeps the worst residual of each

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from .solution import Row, Solution, Travellers, number
+from .solution import Row, Solution, Travellers, distance_fare, number
 from .supply import Skims
 
 # Below this, a sum of products of weights may have lost terms to underflow.
@@ -100,49 +100,57 @@ class Choices:
         self._km = np.where(skims.distance < np.inf, skims.distance, 0)
         options = solution.options
         self._scale = number(options, "parking_lambda") if options["parking_lambda"] else None
-        self._time_and_money = {
-            name: self._trip(mode)
-            for name, mode in self._modes.items()
-            if mode["kind"] != "park_and_ride"
+        self._fares = {
+            name: self._fare(mode) for name, mode in self._modes.items() if mode["assignment"]
         }
 
-    def _trip(self, mode: Row) -> tuple[Floats, Floats | float]:
+    def _fare(self, mode: Row) -> Floats:
+        """Return what a mode pays aboard. Park-and-ride pays nothing for each boarding."""
+        impedance, boardings, km = self._skims.transit[mode["assignment"]]
+        per_boarding = number(mode, "money_per_boarding") if mode["kind"] == "transit" else 0
+        boardings, km = (np.where(impedance < np.inf, each, 0) for each in (boardings, km))
+        return per_boarding * boardings + distance_fare(mode) * km
+
+    def _driving(self, who: Travellers) -> Floats:
+        """Return a class's minutes by car, in which its tolls are counted."""
+        return self._skims.auto_costs[who.road_class] if who.road_class else self._skims.auto_time
+
+    def _time_and_money(self, who: Travellers, name: str) -> tuple[Floats, Floats | float]:
         """Return a mode's minutes, and its money besides that per trip."""
-        skims = self._skims
+        mode, skims = self._modes[name], self._skims
         if mode["kind"] == "walk":
             return _priced(skims.walk_time, number(mode, "time_weight")), 0.0
         if mode["kind"] == "auto":
-            return skims.auto_time, number(mode, "money_per_km") * self._km
-        impedance, boardings = skims.transit[mode["assignment"]]
-        fares = number(mode, "money_per_boarding") * np.where(impedance < np.inf, boardings, 0)
-        return impedance, fares
+            return self._driving(who), number(mode, "money_per_km") * self._km
+        return skims.transit[mode["assignment"]].impedance, self._fares[name]
 
-    def _legs(self, mode: Row) -> tuple[Floats, Floats, Floats]:
-        """Return the minutes and the money from each origin to each lot, and the minutes onward."""
-        minutes = self._skims.auto_time[:, self.lots] + self._parking_time
+    def _legs(self, who: Travellers, name: str) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return the minutes and the money from each origin to each lot, and then those onward."""
+        mode = self._modes[name]
+        minutes = self._driving(who)[:, self.lots] + self._parking_time
         money = number(mode, "money_per_km") * self._km[:, self.lots] + self._parking_fee
-        return minutes, money, self._skims.transit[mode["assignment"]].impedance[self.lots]
+        onward = self._skims.transit[mode["assignment"]].impedance[self.lots]
+        return minutes, money, onward, self._fares[name][self.lots]
 
-    def _lot_choice(self, who: Travellers, mode: Row) -> LotChoice:
-        minutes, money, onward = self._legs(mode)
-        return LotChoice(
-            _priced(minutes, who.time_coefficient) + who.money_coefficient * money,
-            _priced(onward, who.time_coefficient),
-            self._scale,
-        )
+    def _lot_choice(self, who: Travellers, name: str) -> LotChoice:
+        minutes, money, onward, fare = self._legs(who, name)
+        a, b = who.time_coefficients[name], who.money_coefficient
+        legs = _priced(minutes, a) + b * money, _priced(onward, a) + b * fare
+        return LotChoice(*legs, self._scale)
 
     def one_trip(self, who: Travellers, name: str, pair: tuple[int, int]) -> Trip:
         """Return what a mode takes between two zones, given by position, if it has a path."""
         mode = self._modes[name]
         fixed = number(mode, "money_per_trip")
         if mode["kind"] != "park_and_ride":
-            minutes, money = np.broadcast_arrays(*self._time_and_money[name])
+            minutes, money = np.broadcast_arrays(*self._time_and_money(who, name))
             return Trip(minutes[pair], fixed + money[pair], np.zeros(len(self.lots)))
         (origin, destination), one = pair, np.zeros(self._barred.shape)
         one[pair] = 1
-        shares = self._lot_choice(who, mode).legs(one)[0][origin]
-        (minutes, money, onward), used = self._legs(mode), shares > 0
-        by_lot = np.array([minutes[origin] + onward[:, destination], fixed + money[origin]])
+        shares = self._lot_choice(who, name).legs(one)[0][origin]
+        (minutes, money, onward, fare), used = self._legs(who, name), shares > 0
+        paid = fixed + money[origin] + fare[:, destination]
+        by_lot = np.array([minutes[origin] + onward[:, destination], paid])
         mean = by_lot[:, used] @ shares[used]
         return Trip(mean[0], mean[1], shares)
 
@@ -154,10 +162,10 @@ class Choices:
             mode = self._modes[name]
             fixed = who.constants[name] + who.money_coefficient * number(mode, "money_per_trip")
             if mode["kind"] == "park_and_ride":
-                lots[name] = self._lot_choice(who, mode)
+                lots[name] = self._lot_choice(who, name)
                 return fixed + self._barred + lots[name].cost
-            time, money = self._time_and_money[name]
-            spent = _priced(time, who.time_coefficient) + who.money_coefficient * money
+            time, money = self._time_and_money(who, name)
+            spent = _priced(time, who.time_coefficients[name]) + who.money_coefficient * money
             return fixed + self._barred + spent
 
         costs = {mode: cost(mode) for nest in who.nests for mode in nest.modes}

@@ -7,6 +7,7 @@ import numpy as np
 from ..common.arrays import UNREACHABLE, Floats
 from .choice import Choice, Choices, destination_choice
 from .residuals import Residuals
+from .road_classes import fixed_demand
 from .solution import Solution, Travellers, number
 from .supply import Skims
 
@@ -88,20 +89,21 @@ class DemandChecks:
             for mode in nest.modes:
                 expected = within * choice.mode_shares[mode]
                 self._found.of_zones("trips", f"trips_{who.key}_{mode}", by_mode[mode], expected)
-                self._add(mode, by_mode[mode], choice)
+                self._add(who, mode, by_mode[mode], choice)
 
-    def _add(self, name: str, trips: Floats, choice: Choice) -> None:
+    def _add(self, who: Travellers, name: str, trips: Floats, choice: Choice) -> None:
         """Add one class's trips by a mode to the matrices that hold them."""
         mode, sums, lots = self._solution.modes[name], self._sums, self._chosen.lots
         vehicles, riders = number(mode, "vehicles_per_trip"), f"demand_{mode['assignment']}"
         sums[f"trips_{name}"] += trips
+        cars = _vehicle_demand(who.road_class)
         if name in choice.lots:
             driven, ridden = choice.lots[name].legs(trips)
-            sums["vehicle_demand"][:, lots] += vehicles * driven
+            sums[cars][:, lots] += vehicles * driven
             sums[riders][lots] += ridden
             return
         if vehicles:
-            sums["vehicle_demand"] += vehicles * trips
+            sums[cars] += vehicles * trips
         if mode["kind"] != "auto":
             sums["walk_demand" if mode["kind"] == "walk" else riders] += trips
 
@@ -109,7 +111,12 @@ class DemandChecks:
         solution, modes = self._solution, list(self._solution.modes)
         by_mode = [f"trips_{mode}" for mode in modes]
         riders = [f"demand_{name}" for name in solution.assignments]
-        for name in ("vehicle_demand", "walk_demand", *by_mode, *riders):
+        road_classes = [row["road_class"] for row in solution.rows("road_classes")]
+        for road_class in road_classes or [""]:
+            self._sums[_vehicle_demand(road_class)] += fixed_demand(solution, road_class)
+        for name in (cars := list(map(_vehicle_demand, road_classes))):
+            self._sums["vehicle_demand"] += self._sums[name]
+        for name in ("vehicle_demand", *cars, "walk_demand", *by_mode, *riders):
             self._found.of_zones("totals", name, solution.matrix(name), self._sums[name])
         listed = {row["mode"]: number(row, "trips") for row in solution.result_rows("mode_totals")}
         self._found.compare(
@@ -118,6 +125,10 @@ class DemandChecks:
             np.array([self._sums[name].sum() for name in by_mode]),
             lambda row: f"mode_totals, {modes[row]}",
         )
+
+
+def _vehicle_demand(road_class: str) -> str:
+    return f"vehicle_demand_{road_class}" if road_class else "vehicle_demand"
 
 
 def _distributed(who: Travellers, productions: Floats, xi: Floats, choice: Choice) -> Floats:

@@ -18,6 +18,7 @@ class Condition(NamedTuple):
 
     meaning: str
     is_exact: bool = True  # it holds to rounding error, however early the run stopped
+    is_usual: bool = True  # it is listed for every model, and not only where it has been checked
 
 
 CONDITIONS = {
@@ -34,6 +35,8 @@ CONDITIONS = {
     "logsums": Condition("The logsums are those of the final costs"),
     "trips": Condition("Each cell of trips is the model's at those flows"),
     "totals": Condition("Totals and assigned demands add up from the trips"),
+    "revenue": Condition("Each vehicle pays the tolls of its road class", is_usual=False),
+    "crowding": Condition("No rider has a cheaper strategy at the felt times", False, False),
 }
 
 
@@ -61,16 +64,19 @@ class Residuals:
     """Collects the worst residual of each condition as the checks go."""
 
     def __init__(self, bank: Bank, tolerance: float) -> None:
-        self._bank = bank
-        self.worst = {
-            name: Finding(name, meaning, 0.0, EXACT if is_exact else tolerance, "")
-            for name, (meaning, is_exact) in CONDITIONS.items()
-        }
+        self._bank, self._tolerance = bank, tolerance
+        self.worst: dict[str, Finding] = {}
+        for name in (name for name, each in CONDITIONS.items() if each.is_usual):
+            self._so_far(name)
+
+    def _so_far(self, name: str) -> Finding:
+        limit = EXACT if CONDITIONS[name].is_exact else self._tolerance
+        return self.worst.setdefault(name, Finding(name, CONDITIONS[name].meaning, 0.0, limit, ""))
 
     def note(self, condition: str, value: float, where: str = "") -> None:
         """Keep a residual if it is the condition's worst so far."""
         value = float(np.nan_to_num(value, nan=np.inf))  # what is undefined must not pass
-        if value > self.worst[condition].residual:
+        if value > self._so_far(condition).residual:
             self.worst[condition] = self.worst[condition]._replace(residual=value, where=where)
 
     def compare(
@@ -79,7 +85,7 @@ class Residuals:
         """Note the largest difference: relative, but absolute between values below 1."""
         stored, expected = np.minimum(stored, UNREACHABLE), np.minimum(expected, UNREACHABLE)
         errors = np.abs(stored - expected) / np.maximum(np.abs(expected), 1)
-        if errors.size and not (worst := errors.max()) <= self.worst[condition].residual:
+        if errors.size and not (worst := errors.max()) <= self._so_far(condition).residual:
             self.note(condition, worst, where(int(errors.argmax())))
 
     def of_zones(self, condition: str, name: str, stored: Floats, expected: Floats) -> None:

@@ -29,6 +29,11 @@ def number(row: Row, column: str) -> float:
     return read_number(row[column], column)
 
 
+def distance_fare(mode: Row) -> float:
+    """Return what a row of the table modes pays for each km aboard."""
+    return number(mode, "money_per_km_aboard") if mode.get("money_per_km_aboard") else 0.0
+
+
 class Nest(NamedTuple):
     """Modes that travellers see as alike. `phi` scales their logsum in the choice among nests."""
 
@@ -46,6 +51,8 @@ class Travellers(NamedTuple):
     money_coefficient: float
     constants: dict[str, float]  # of the modes that it has
     nests: list[Nest]  # those modes only
+    time_coefficients: dict[str, float]  # by mode: its own, or else the class's
+    road_class: str  # "" if the model has none
 
     @property
     def key(self) -> str:
@@ -73,6 +80,25 @@ class Solution:
         self.assignments = {row["assignment"]: row for row in bank.table("assignments").select()}
         purposes = bank.table("purposes").select()
         self.is_double = {row["purpose"]: row["constraint"] == "double" for row in purposes}
+
+    def rows(self, table: str) -> list[dict[str, str]]:
+        """Return the rows of a table that a model need not have."""
+        return self.bank.table(table).select() if table in self.bank.tables else []
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether full vehicles lengthen the waits."""
+        return self.options.get("capacity", self.settings.get("capacity")) == "strict"
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether full vehicles lengthen the rides or the waits."""
+        return "crowding" in self.bank.tables or self.is_strict
+
+    def has_distance_fare(self, assignment: str) -> bool:
+        """Whether some mode pays for each km aboard in a transit assignment."""
+        modes = (mode for mode in self.modes.values() if mode["assignment"] == assignment)
+        return any(map(distance_fare, modes))
 
     def result_rows(self, table: str) -> list[dict[str, str]]:
         """Return the rows of a table that the run wrote."""
@@ -110,7 +136,15 @@ class Solution:
             ]
             tastes = (number(row, of) for of in ("beta", "time_coefficient", "money_coefficient"))
             beta, time, money = tastes
-            yield Travellers(purpose, row["class"], beta, time, money, constants, nests)
+            own = dict.fromkeys(constants, time) | {
+                each["mode"]: number(each, "time_coefficient")
+                for each in choices
+                if each.get("time_coefficient")
+            }
+            # If there is only one road class, it need not be named.
+            named = [row.get("road_class"), *(r["road_class"] for r in self.rows("road_classes"))]
+            road = next(filter(None, named), "")
+            yield Travellers(purpose, row["class"], beta, time, money, constants, nests, own, road)
 
     def by_zone(self, table: str, column: str | None, where: Row) -> Floats:
         """Add up by zone a column of a table's matching rows or, without a column, count them."""

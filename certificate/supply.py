@@ -13,7 +13,8 @@ from ..databank.network.scenario import Scenario
 from ..databank.network.setups import Background, Source, TransitSetup
 from ..databank.network.transit import Transit, segment_times
 from ..engines.paths.distances import least_costs
-from ..engines.transit.strategies import assign
+from ..engines.transit.strategies import Skim, Volumes, assign
+from .road_classes import RoadClass, road_classes
 from .solution import Row, Solution, number
 
 Loads = dict[str, Floats]  # by keyword
@@ -24,6 +25,7 @@ class TransitSkims(NamedTuple):
 
     impedance: Floats  # weighted minutes
     boardings: Floats
+    aboard_km: Floats | float = 0.0  # where a fare needs it
 
 
 class Skims(NamedTuple):
@@ -33,6 +35,7 @@ class Skims(NamedTuple):
     distance: Floats
     walk_time: Floats
     transit: dict[str, TransitSkims]  # by assignment
+    auto_costs: dict[str, Floats]  # by road class: minutes, with its tolls
 
 
 def with_infinity(skim: Floats) -> Floats:
@@ -47,10 +50,17 @@ def stored_skims(solution: Solution) -> Skims:
         return with_infinity(solution.matrix(name))
 
     transit = {
-        name: TransitSkims(*(skim(f"{part}_{name}") for part in TransitSkims._fields))
+        name: TransitSkims(*(skim(f"{part}_{name}") for part in stored_parts(solution, name)))
         for name in solution.assignments
     }
-    return Skims(skim("auto_time"), skim("road_distance"), skim("walk_time"), transit)
+    names = [row["road_class"] for row in solution.rows("road_classes")]
+    costs = {name: skim(f"auto_cost_{name}") for name in names}
+    return Skims(skim("auto_time"), skim("road_distance"), skim("walk_time"), transit, costs)
+
+
+def stored_parts(solution: Solution, assignment: str) -> tuple[str, ...]:
+    """Return the fields of `TransitSkims` that a run stores for an assignment."""
+    return TransitSkims._fields[: 3 if solution.has_distance_fare(assignment) else 2]
 
 
 class _Supposed(Bank):
@@ -93,6 +103,18 @@ class Supply:
         """The minutes of the quickest drive between each pair of zones."""
         return with_infinity(least_costs(self.roads.graph, self.times))
 
+    def costs(self, road: RoadClass) -> Floats:
+        """Return a road class's minutes on each arc, with its tolls."""
+        return self.times + self.roads.on_arcs(road.extra_minutes)
+
+    @cached_property
+    def auto_costs(self) -> dict[str, Floats]:
+        """Each road class's least cost between each pair of zones."""
+        return {
+            road.name: with_infinity(least_costs(self.roads.graph, self.costs(road)))
+            for road in road_classes(self._solution)
+        }
+
     def distance(self) -> Floats:
         """Return the length of the shortest drive between each pair of zones."""
         return with_infinity(least_costs(self.roads.graph, self.roads.attribute_on_arcs("length")))
@@ -120,22 +142,46 @@ class Strategies:
 
     def on_foot(self, letters: str, demand: Floats) -> tuple[Floats, Floats]:
         """Return the shortest walks, and the walkers on each link."""
-        (minutes, _), loads = self._assign(TransitSetup("", letters), demand)
-        return minutes, loads["volax"]
+        skims, loads = _assign(Transit(self._view, TransitSetup("", letters), self.timtr), demand)
+        return skims.impedance, loads["volax"]
 
-    def riding(self, row: Row, demand: Floats | None) -> tuple[TransitSkims, Loads]:
-        """Return the impedances and boardings of a row of assignments, and its loads."""
-        return self._assign(transit_setup(row), demand)
+    def transit(self, row: Row) -> Transit:
+        """Return the network of a row of assignments, with empty vehicles."""
+        return Transit(self._view, transit_setup(row), self.timtr)
 
-    def _assign(self, setup: TransitSetup, demand: Floats | None) -> tuple[TransitSkims, Loads]:
-        transit, scenario = Transit(self._view, setup, self.timtr), self._view.scenario
-        skims = [transit.skim("impedance"), transit.skim("boardings")]
-        (impedance, boardings), volumes = assign(transit.network, demand, skims)
-        segments, links = scenario.count("segment"), scenario.count("link")
-        return TransitSkims(with_infinity(impedance), with_infinity(boardings)), {
-            "voltr": np.bincount(transit.segments, volumes.riders, segments).astype(float),
-            "board": np.bincount(transit.segments, volumes.boardings, segments).astype(float),
-            "volax": np.bincount(transit.walks, volumes.walkers, links).astype(float),
-            "inboa": volumes.first_boardings,
-            "fiali": volumes.last_alightings,
-        }
+    def riding(
+        self,
+        row: Row,
+        demand: Floats | None,
+        added: Floats | None = None,
+        headways: Floats | None = None,
+    ) -> tuple[TransitSkims, Loads]:
+        """Return the skims of a row of assignments, and its loads.
+
+        By segment, `added` are the minutes that crowding adds, and `headways` the effective ones.
+        """
+        transit = self.transit(row)
+        return _assign(transit if added is None else transit.crowded(added, headways), demand)
+
+
+def skims_for(transit: Transit) -> list[Skim]:
+    """Return what to add up along the strategies, for the fields of `TransitSkims`."""
+    lengths = transit.view.doubles("length", "segment")[transit.segments]
+    return [transit.skim("impedance"), transit.skim("boardings"), Skim(ride=lengths)]
+
+
+def loads_of(transit: Transit, volumes: Volumes) -> Loads:
+    """Return the engine's volumes as the attributes of the scenario."""
+    segments, links = (transit.view.scenario.count(kind) for kind in ("segment", "link"))
+    return {
+        "voltr": np.bincount(transit.segments, volumes.riders, segments).astype(float),
+        "board": np.bincount(transit.segments, volumes.boardings, segments).astype(float),
+        "volax": np.bincount(transit.walks, volumes.walkers, links).astype(float),
+        "inboa": volumes.first_boardings,
+        "fiali": volumes.last_alightings,
+    }
+
+
+def _assign(transit: Transit, demand: Floats | None) -> tuple[TransitSkims, Loads]:
+    skims, volumes = assign(transit.network, demand, skims_for(transit))
+    return TransitSkims(*map(with_infinity, skims)), loads_of(transit, volumes)

@@ -11,7 +11,7 @@ from ..databank.matrices import Matrix
 from ..databank.network.scenario import KINDS
 from ..modules.dialog.screen import Screen
 
-_WARM = re.compile(r"mf vehicle_demand|md xi_.+|ms usual_step")
+_WARM = re.compile(r"mf vehicle_demand(_.+)?|md xi_.+|ms usual_step")
 
 
 def make_bank(
@@ -60,6 +60,8 @@ def _last_equilibrium(other: Bank) -> list[Matrix]:
     """Return what a warm start reads. A matrix carries its zones, which are matched by number."""
     with other:
         matrices = [each for each in other.matrices if _WARM.fullmatch(f"{each.kind} {each.name}")]
+        if "@stgo_riders" in other.scenario.extras:  # it was crowded
+            matrices += [each for each in other.matrices if each.name.startswith("demand_")]
         if not any(each.kind == "mf" for each in matrices):
             cause = f"the bank {other.storage.path} has no results to start from"
             raise MapochoError(cause, "run stgo there first")

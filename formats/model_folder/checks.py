@@ -17,14 +17,20 @@ _APPLIES_TO = {
     "time_weight": ("walk",),
     "money_per_km": ("auto", "park_and_ride"),
     "money_per_boarding": ("transit",),
+    "money_per_km_aboard": ("transit", "park_and_ride"),
 }
 
 
+_COEFFICIENTS = (
+    ("classes", "time_coefficient"),
+    ("classes", "money_coefficient"),
+    ("constants", "time_coefficient"),
+)
 _Known = dict[str, Line]  # a file's lines, by the name that each defines
 
 
-class ModelChecks:
-    """Finds where a model's files disagree, and adds that to the findings.
+class SheetChecks:
+    """What all checks of a model's files share: finding lines, and the names that they refer to.
 
     A cell found at fault is removed from its line, so that it causes no further faults.
     """
@@ -59,16 +65,28 @@ class ModelChecks:
         self._fault(line.place, f"unknown {column} '{text}'", hint or f"add it to {table}.csv")
         return None
 
-    def _refer(self, tables: Collection[str], column: str, target: str) -> None:
-        """Check that a column of some tables names only rows of the `target` table."""
-        known = cache(partial(self._known, target, column))
+    def _refer(self, tables: Collection[str], column: str, target: str, key: str = "") -> None:
+        """Check that a column of some tables names only rows of the `target` table.
+
+        `key` is the target's column, if it has another name.
+        """
+        known = cache(partial(self._known, target, key or column))
         for table in tables:
             for line in self._lines(table, column):
                 purpose = line.cells.get("purpose") if column == "class" else None
                 if (names := known(purpose)) is not None and (text := line.cells[column]):
                     del line.cells[column]
-                    if name := self._resolve(line, column, text, names, target):
+                    if name := self._resolve(line, key or column, text, names, target):
                         line.cells[column] = name
+
+    def _is_sound(self, table: str) -> bool:
+        """Whether a file was read, and none of its cells is at fault."""
+        sheet = self._sheets.get(table)
+        return sheet is not None and len(sheet.sound_lines()) == len(sheet.lines)
+
+
+class ModelChecks(SheetChecks):
+    """Finds where the files that every model has disagree, and adds that to the findings."""
 
     def tables(self) -> None:
         """Check the CSV files against one another."""
@@ -89,12 +107,14 @@ class ModelChecks:
 
     def _repeated_rows(self) -> None:
         for table, layout in LAYOUTS.items():
-            keys, first = list(layout.columns)[: layout.keys], dict[tuple[str, ...], Line]()
+            if layout.adds_up or table not in self._sheets:
+                continue
+            keys, first = layout.key_columns(self._sheets[table].columns), dict[object, Line]()
             for line in self._lines(table, *keys):
                 key = tuple(line.cells[column] for column in keys)
                 if (earlier := first.setdefault(key, line)) is not line:
-                    cause = f"{', '.join(key)} is already on line {earlier.place.line}"
-                    self._fault(line.place, cause)
+                    row = ", ".join(filter(None, key))
+                    self._fault(line.place, f"{row} is already on line {earlier.place.line}")
 
     def _settings(self) -> None:
         if (given := self._known("settings", "name")) is None:
@@ -106,9 +126,9 @@ class ModelChecks:
             self._warn(given[name].place, f"STGO has no setting {name}", suggestion(name, SETTINGS))
 
     def _classes(self) -> None:
-        for column in ("time_coefficient", "money_coefficient"):
-            for place, cells in self._lines("classes", column):
-                if float(cells[column]) < 0:
+        for table, column in _COEFFICIENTS:
+            for place, cells in self._lines(table, column):
+                if float(cells[column] or 0) < 0:
                     hint = "the model works with costs, not utilities: lower is better"
                     self._warn(place, f"{column} is negative, so more is preferred to less", hint)
 
@@ -120,7 +140,7 @@ class ModelChecks:
             if cells["kind"] in _APPLIES_TO["assignment"] and cells.get("assignment") == "":
                 self._fault(place, f"a {cells['kind']} mode needs an assignment")
             for column, kinds in _APPLIES_TO.items():
-                blank = LAYOUTS["modes"].columns[column].blank
+                blank = {**LAYOUTS["modes"].columns, **LAYOUTS["modes"].optional}[column].blank
                 if cells["kind"] not in kinds and cells.get(column, blank) != blank:
                     self._warn(place, f"{column} has no effect on a mode of kind {cells['kind']}")
 
@@ -190,11 +210,6 @@ class ModelChecks:
             if float(cells["trips"]) and not is_offered and self._is_sound("constants"):
                 cause = f"class {cells['class']} lacks mode {cells['mode']}, so no fit is possible"
                 self._warn(place, cause, "give it a row in constants.csv")
-
-    def _is_sound(self, table: str) -> bool:
-        """Whether a file was read, and none of its cells is at fault."""
-        sheet = self._sheets.get(table)
-        return sheet is not None and len(sheet.sound_lines()) == len(sheet.lines)
 
     def _result_names(self) -> None:
         """Results are named by joining names with _, which must not make two alike."""

@@ -10,7 +10,7 @@ from ...common.errors import MapochoError
 from ...databank.network.attributes import NetworkView
 from ...databank.network.roads import Roads
 from ...databank.network.scenario import ModeType
-from ...databank.network.setups import TransitSetup
+from ...databank.network.setups import AutoClass, TransitSetup
 from ...databank.network.transit import Transit
 from ...engines.paths.distances import least_costs
 from ...engines.transit.strategies import Skim, assign
@@ -40,11 +40,18 @@ class _Reach:
         zones = self.by("zones", "zone")
         return np.array([zones.get(zone, {}).get("kind") == kind for zone in self.position], bool)
 
-    def _road(self) -> Mask:
+    def _road(self, letter: str) -> Mask:
+        """A letter keeps to the links of that mode."""
         if not self._view.scenario.letters(ModeType.AUTO):
             return self._everywhere
         roads = Roads(self._view)
-        return least_costs(roads.graph, roads.on_arcs(1.0)) < UNREACHABLE
+        return least_costs(roads.graph, roads.fixed_cost(AutoClass("", letter))) < UNREACHABLE
+
+    def by_road(self, road_class: str) -> Mask:
+        """Which pairs a road class can drive between. An only one need not be named."""
+        known = self.by("road_classes", "road_class") if "road_classes" in self.sheets else {}
+        row = next(iter(known.values())) if len(known) == 1 else known.get(road_class, {})
+        return self._by_road(row.get("mode", ""))
 
     def _transit(self, letters: str | None) -> Mask:
         if not letters:
@@ -61,11 +68,11 @@ class _Reach:
         rows = [self._modes.get(mode, {}) for mode in modes]
         return sorted(rows, key=lambda row: _ORDER.index(row.get("kind", "auto")))
 
-    def served(self, mode: Mapping[str, str]) -> Mask:
+    def served(self, mode: Mapping[str, str], road_class: str) -> Mask:
         assignment = self.by("assignments", "assignment").get(mode.get("assignment", ""), {})
         match mode.get("kind"):
             case "auto":
-                return self._by_road()
+                return self.by_road(road_class)
             case "walk":
                 setting = self.by("settings", "name").get("walk_mode", {})
                 return self._by_transit(setting.get("value"))
@@ -73,7 +80,8 @@ class _Reach:
                 return self._by_transit(assignment.get("modes"))
             case "park_and_ride":
                 lots = self.zones_of("parking")
-                return self._by_road()[:, lots] @ self._by_transit(assignment.get("modes"))[lots]
+                onward = self._by_transit(assignment.get("modes"))
+                return self.by_road(road_class)[:, lots] @ onward[lots]
         return self._everywhere
 
 
@@ -82,6 +90,11 @@ def check_reach(view: NetworkView, sheets: Mapping[str, Sheet], found: Findings)
     reach = _Reach(view, sheets)
     producing = _with_trips(reach, "productions", "purpose", "class")
     attracting = _with_trips(reach, "attractions", "purpose")
+    road_classes = {
+        (cells.get("purpose"), cells.get("class")): cells.get("road_class", "")
+        for _, cells in sheets["classes"].lines
+    }
+    _check_fixed_demand(reach, found)
     for purpose, row in reach.by("purposes", "purpose").items():
         classes = {key[1]: lines for key, lines in producing.items() if key[0] == purpose}
         ends = attracting.get((purpose,), {}) if row.get("constraint") == "double" else {}
@@ -97,7 +110,8 @@ def check_reach(view: NetworkView, sheets: Mapping[str, Sheet], found: Findings)
             ]
             for mode in reach.in_order(modes):
                 if stranded.any() or unreached.any():
-                    trips = reach.served(mode) & origins[:, None] & destinations
+                    served = reach.served(mode, road_classes.get((purpose, name), ""))
+                    trips = served & origins[:, None] & destinations
                     np.fill_diagonal(trips, False)
                     stranded, unreached = stranded & ~trips.any(1), unreached & ~trips.any(0)
             hint = f"the class's modes in constants.csv are: {' '.join(modes) or 'none'}"
@@ -108,6 +122,19 @@ def check_reach(view: NetworkView, sheets: Mapping[str, Sheet], found: Findings)
         for place, cells in (ends[int(zone)] for zone in np.flatnonzero(unreached)):
             cause = f"zone {cells['zone']} attracts trips of {purpose}"
             found.fault(place, f"{cause} but no producing zone reaches it", hint)
+
+
+def _check_fixed_demand(reach: _Reach, found: Findings) -> None:
+    sheet = reach.sheets.get("fixed_demand")
+    for place, cells in sheet.sound_lines() if sheet else ():
+        ends = cells["origin"], cells["destination"]
+        if not (float(cells["vehicles"]) and reach.position.keys() >= set(ends)):
+            continue
+        if ends[0] == ends[1]:
+            found.warn(place, "vehicles within one zone use no road, and are not assigned")
+        elif not reach.by_road(cells["road_class"])[*map(reach.position.get, ends)]:
+            hint = "check the mode of their road class, and the links that have it"
+            found.fault(place, f"no road leads these vehicles from {ends[0]} to {ends[1]}", hint)
 
 
 def _with_trips(reach: _Reach, table: str, *keys: str) -> dict[tuple[str, ...], dict[int, Line]]:

@@ -19,6 +19,7 @@ from ..emme.network_batch import network_sections
 from ..faults import Findings, guess, noting
 from ..text_files import exists, is_clutter, locate
 from .checks import ModelChecks
+from .policy_checks import PolicyChecks
 from .reach import check_reach
 from .tables import LAYOUTS, OWN_TABLES, REQUIRED, Sheet, read_sheet
 from .times import TimeChecks
@@ -85,13 +86,18 @@ def check_model(
     `editor` made the scenario, and knows its records' places. `read` are the sound batch files.
     """
     checks = ModelChecks(sheets, found)
+    policy = PolicyChecks(sheets, found)
+    policy.tables()
     checks.tables()
     if "modes.in" in read:
         checks.supply_modes(editor)
+        policy.supply_modes(editor)
     if "lines.in" in read:
         checks.served_assignments(editor)
+        policy.lines(editor)
     if "network.in" in read:
         checks.centroids(editor)
+        policy.tolls(scenario)
         if "functions.in" in read:
             checks.functions(editor, functions)
             with Bank.in_memory(scenario) as trial:

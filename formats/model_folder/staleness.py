@@ -11,10 +11,11 @@ from ...databank.bank import Bank
 from ...databank.basis import Seal, changed, result_parts
 from ...databank.network.scenario import RESULTS, Assignment
 from ...databank.storage.history import entries_after
-from .tables import LAYOUTS, OWN_TABLES, REQUIRED
+from .tables import LAYOUTS, OWN_TABLES, POLICY_LAYOUTS, REQUIRED
 
 _STGO_MATRIX = re.compile(
-    r"(trips|demand|impedance|boardings|logsum|xi)_.+|(vehicle|walk)_demand|(auto|walk)_time"
+    r"(trips|demand|impedance|boardings|logsum|xi|auto_cost|vehicle_demand|aboard_km)_.+"
+    r"|(vehicle|walk)_demand|(auto|walk)_time"
 )
 _STGO_TABLES = ("table mode_totals", "table convergence")
 RUN_OPTIONS = "run_options"  # the last table that a run writes, if it reaches its end
@@ -106,9 +107,12 @@ def _are_sealed(bank: Bank, seal: Seal, assignment: Assignment) -> bool:
 
 def _stgo_inputs(bank: Bank) -> list[str]:
     further = [name for name in bank.setting(OWN_TABLES, ()) if name not in LAYOUTS]
-    tables = [f"table {name}" for name in (*sorted(REQUIRED), *further)]
+    policy = [name for name in POLICY_LAYOUTS if name in bank.tables]
+    tables = [f"table {name}" for name in (*sorted(REQUIRED), *policy, *further)]
     times = [*basis.time_parts(bank, "auto"), *basis.time_parts(bank, "transit")]
     network = [*times, *basis.TRANSIT_VEHICLES, "line ut3"]
+    if "@stgo_riders" in bank.scenario.extras:
+        network.append("vehicles capacity")
     return [*tables, *(part for part in network if part not in result_parts("auto"))]
 
 

@@ -1,7 +1,7 @@
 """The CSV files of a model folder: their columns, and what each cell may hold."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +21,14 @@ def name(_: CsvFile, text: str, column: str) -> str:
     """Read a cell that holds a name, which must fit into a matrix's name or a macro's argument."""
     if not re.fullmatch(r"[\w.+-]+", text):
         hint = "use letters, digits and _ . + - without blanks"
+        raise MapochoError(f"{column} '{text}' cannot be a name", hint)
+    return text
+
+
+def short_name(_: CsvFile, text: str, column: str) -> str:
+    """Read a cell that holds a name which must fit into an attribute's or a scenario's too."""
+    if not re.fullmatch(r"[A-Za-z0-9_]+", text):
+        hint = "use plain letters, digits and _ without blanks"
         raise MapochoError(f"{column} '{text}' cannot be a name", hint)
     return text
 
@@ -91,10 +99,21 @@ class Column(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The columns that one CSV file of a model must have."""
+    """The columns that one CSV file of a model must have, and those that it may have."""
 
-    keys: int  # so many first columns identify a row
+    keys: int  # so many first columns identify a row, with its period if it has one
     columns: Mapping[str, Column]
+    optional: Mapping[str, Column] = {}
+    adds_up: bool = False  # whether several rows may have the same keys
+
+    def allowing(self, **optional: Column) -> "Layout":
+        """Return the layout with optional columns."""
+        return self._replace(optional=optional)
+
+    def key_columns(self, present: Collection[str]) -> list[str]:
+        """Return the columns that identify a row, in a table that has some columns."""
+        has_period = "period" in self.optional and "period" in present
+        return [*list(self.columns)[: self.keys], *(["period"] if has_period else [])]
 
 
 def _layout(keys: int, /, **columns: Column) -> Layout:
@@ -102,6 +121,7 @@ def _layout(keys: int, /, **columns: Column) -> Layout:
 
 
 _NAME, _ZONE, _TRIPS = Column(name), Column(whole), Column(amount, "0")
+_ANY_NAME = Column(name, "")
 _CLASS = {"purpose": _NAME, "class": _NAME}
 _NOTES = ("note", "notes", "comment", "comments", "description")  # columns that are for the eye
 _SETTING = Column(lambda *cell: name(*cell).lower())
@@ -112,6 +132,29 @@ APPRAISAL_TERMS: dict[str, Reader] = {
     "discount_rate": number_that(lambda rate: 0 <= rate < 1, _RATE_RULE),
     "life": whole,
     "annual_factor": positive,
+}
+# The tables that STGO reads only if they are there.
+POLICY_LAYOUTS = {
+    "crowding": _layout(1, mode=Column(letter), weight=Column(amount), exponent=Column(positive)),
+    "road_classes": _layout(
+        1,
+        road_class=Column(short_name),
+        mode=Column(letter, ""),
+        value_of_time=Column(positive),
+        car_equivalent=Column(positive, "1"),
+    ),
+    "tolls": _layout(3, i=_ZONE, j=_ZONE, road_class=_ANY_NAME, toll=Column(number))
+    .allowing(period=_ANY_NAME)
+    ._replace(adds_up=True),
+    "fixed_demand": _layout(
+        3, road_class=_ANY_NAME, origin=_ZONE, destination=_ZONE, vehicles=_TRIPS
+    )
+    .allowing(period=_ANY_NAME)
+    ._replace(adds_up=True),
+    "periods": _layout(1, period=Column(short_name), hours=Column(positive)).allowing(
+        constant=Column(number, "0")
+    ),
+    "headways": _layout(2, period=_NAME, line=Column(free_text), headway=Column(positive)),
 }
 LAYOUTS = {
     "settings": _layout(1, name=_SETTING, value=Column(free_text, "")),
@@ -141,8 +184,10 @@ LAYOUTS = {
         money_per_km=Column(number, "0"),
         money_per_boarding=Column(number, "0"),
         vehicles_per_trip=Column(amount, "0"),
+    ).allowing(money_per_km_aboard=Column(number, "0")),
+    "purposes": _layout(1, purpose=_NAME, constraint=Column(one_of("double", "single"))).allowing(
+        period_scale=Column(amount, "0")
     ),
-    "purposes": _layout(1, purpose=_NAME, constraint=Column(one_of("double", "single"))),
     "nests": _layout(2, purpose=_NAME, nest=_NAME, phi=_PHI, modes=Column(names)),
     "classes": _layout(
         2,
@@ -150,10 +195,13 @@ LAYOUTS = {
         beta=Column(positive),
         time_coefficient=Column(number),
         money_coefficient=Column(number),
+    ).allowing(road_class=_ANY_NAME),
+    "constants": _layout(3, **_CLASS, mode=_NAME, constant=Column(number)).allowing(
+        time_coefficient=Column(number, "")
     ),
-    "constants": _layout(3, **_CLASS, mode=_NAME, constant=Column(number)),
-    "productions": _layout(3, **_CLASS, zone=_ZONE, trips=_TRIPS),
-    "attractions": _layout(2, purpose=_NAME, zone=_ZONE, trips=_TRIPS),
+    "productions": _layout(3, **_CLASS, zone=_ZONE, trips=_TRIPS).allowing(period=_ANY_NAME),
+    "attractions": _layout(2, purpose=_NAME, zone=_ZONE, trips=_TRIPS).allowing(period=_ANY_NAME),
+    **POLICY_LAYOUTS,
     "observed_modes": _layout(3, **_CLASS, mode=_NAME, trips=_TRIPS),
     "observed_lengths": _layout(1, purpose=_NAME, mean_km=Column(positive)),
     "appraisal_rates": _layout(
@@ -166,7 +214,8 @@ LAYOUTS = {
     ),
     "appraisal": _layout(1, name=Column(one_of(*APPRAISAL_TERMS)), value=Column(free_text, "")),
 }
-REQUIRED = LAYOUTS.keys() - {"observed_modes", "observed_lengths", "appraisal_rates", "appraisal"}
+_NOT_READ_BY_STGO = {"observed_modes", "observed_lengths", "appraisal_rates", "appraisal"}
+REQUIRED = LAYOUTS.keys() - POLICY_LAYOUTS.keys() - _NOT_READ_BY_STGO
 SETTINGS: dict[str, Reader] = {
     "auto_mode": letter,
     "walk_mode": letters,
@@ -179,6 +228,9 @@ SETTINGS: dict[str, Reader] = {
     "step": one_of("fast", "msa"),
     "start": one_of("warm", "zero"),
     "auto_iterations": whole,
+    "capacity": one_of("soft", "strict"),
+    "transit_gap": amount,
+    "transit_iterations": whole,
 }
 
 
@@ -234,6 +286,7 @@ def sheet_of(file: CsvFile, table: str, faults: list[MapochoError]) -> Sheet:
         faults.append(MapochoError(f"the column {column} is missing", hint, file.header))
     sheet = Sheet(table, file.header, list(dict.fromkeys([*known, *file.columns])))
     sheet.remarks += file.remarks
+    known = {**known, **LAYOUTS[table].optional} if known else {}
     for column in (each for each in file.columns if known and each not in (*known, *_NOTES)):
         cause = f"STGO does not read the column {column}; it is only kept in the table"
         sheet.remarks.append(MapochoError(cause, guess(column, known), file.header))

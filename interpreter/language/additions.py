@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, find
+from ...common.arrays import Array
 from ...common.errors import MapochoError
 from ...common.journal import recall
-from ...common.numbers import exact, read_integer, read_number
+from ...common.numbers import exact, read_number
 from ...databank.addresses import split_operand
 from ...databank.matrices import Matrix, check_kind, parse_id
 from ...databank.tables import Table, check_columns
 from ...expressions.evaluation import Context, evaluate
 from ...expressions.syntax import parse
+from ...operations.bank.filling import fill_links, fill_matrix
 from ...operations.matrices.calculation import Calculation, calculate_matrix, dimensions_of
 from ...operations.matrices.cells import Cells
 from .endings import EndOfRun
@@ -178,15 +179,16 @@ class AddedCommands:
 
     def vector(self, id: str, table: str, column: str | None, of: Names, where: Where) -> None:
         """Fill a vector by adding up a column, or counting rows, by the column `zone`."""
-        for name in filter(None, ("zone", column)):
-            self._bank.table(table).position(name)
-        rows = self._rows(table, of, where)
-        zones = np.array([read_integer(row["zone"], "a zone") for row in rows], int)
-        values = [read_number(row[column], column) if column else 1.0 for row in rows]
-        if ((positions := find(self._bank.zones, zones)) < 0).any():
-            raise MapochoError(f"zone {zones[positions < 0][0]} of table {table} is not a centroid")
-        check_kind(matrix := self._matrix(id), ("mo", "md"))
-        self._bank.matrices.write(matrix, np.bincount(positions, values, len(self._bank.zones)))
+        check_kind(self._matrix(id), ("mo", "md"))
+        self.fill(id, table, column, of, where)
+
+    def fill(self, id: str, table: str, column: str | None, of: Names, where: Where) -> None:
+        """Fill a matrix or a link attribute by adding up a column, or counting rows."""
+        source = self._bank.table(table), self._rows(table, of, where), column
+        if id.startswith("@"):
+            fill_links(self._bank, id, *source)
+        else:
+            fill_matrix(self._bank, self._matrix(id), *source)
 
     def table(self, name: str, text: str) -> None:
         """Start an empty table with the columns named."""

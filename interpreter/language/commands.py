@@ -78,6 +78,8 @@ _ADDITIONS = {
     "the zones that it lacks",
     '~vector mo"NAME" = TABLE[.COLUMN] [of ...] [where ...]': "Add up a column, or count rows, by "
     "the column `zone`",
+    '~fill mf"NAME"|@NAME = TABLE[.COLUMN] [of ...] [where ...]': "The same for a full matrix, by "
+    "the columns `origin` and `destination`; or for an attribute of the links, by `i` and `j`",
     "~table NAME = COLUMN, COLUMN ...": "Start a table",
     "~append TABLE = VALUE, VALUE ...": "Add a row",
     "~update TABLE.COLUMN = EXPRESSION [where ...]": "Change a column in the rows selected, of "

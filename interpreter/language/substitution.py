@@ -1,6 +1,7 @@
 """Replacing %...% keys, in one pass from left to right."""
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ _CLASSIC = re.compile(
     re.VERBOSE,
 )
 _VARIABLE = re.compile(r"(?P<variable>[a-z_][a-z0-9_]*?(?:\.[a-z_][a-z0-9_]*?)?)" + _FORMAT)
+# A row's cell, and what stands in for it if it is blank or the table has no such column.
+_OPTIONAL_CELL = re.compile(r"([a-z_][a-z0-9_]*)\.([a-z_][a-z0-9_]*)\|([\w.+-]*)")
 
 
 class _Key(NamedTuple):
@@ -34,10 +37,13 @@ class _Key(NamedTuple):
     align: str
     width: int
     column: str = ""  # of a variable that is a row
+    otherwise: str = ""  # for an optional cell: another key, a number or nothing
 
 
 @lru_cache(maxsize=4096)
 def _key(text: str) -> _Key | None:
+    if match := _OPTIONAL_CELL.fullmatch(text):
+        return _Key("optional", match[1], None, "", 0, match[2], match[3])
     if not (match := _CLASSIC.fullmatch(text) or _VARIABLE.fullmatch(text)):
         return None
     kind, name = next((kind, name) for kind, name in match.groupdict().items() if name)
@@ -107,6 +113,8 @@ def _scan(text: str, frame: Frame, registers: Registers) -> str:
 def _shown(key: _Key, frame: Frame, registers: Registers) -> str | None:
     """Return a key's value in its format; None if it names a variable that there is not."""
     value: Value | None
+    if key.kind == "optional":
+        return _optional_cell(key, frame, registers)
     if key.kind != "variable":
         value = _classic_value(key, frame, registers)
     elif (value := frame.text_of(key.name, key.column)) is None:
@@ -124,6 +132,17 @@ def _shown(key: _Key, frame: Frame, registers: Registers) -> str | None:
         shown = fixed(float(value) if isinstance(value, int) else value, max(key.digits, 0))
     to_left = key.align == "<" or (not key.align and isinstance(value, str))
     return shown.ljust(key.width) if to_left else shown.rjust(key.width)
+
+
+def _optional_cell(key: _Key, frame: Frame, registers: Registers) -> str | None:
+    if not isinstance(row := frame.variable(key.name), Mapping):
+        return None
+    if cell := row.get(key.column):
+        return str(cell)
+    if not key.otherwise or NUMBER.fullmatch(key.otherwise):
+        return key.otherwise
+    other = _key(key.otherwise)
+    return other and _shown(other, frame, registers)
 
 
 def _classic_value(key: _Key, frame: Frame, registers: Registers) -> Value:

@@ -22,6 +22,7 @@ from ...databank.network.setups import (
     Value,
 )
 from ...operations.arguments import one_line, one_of
+from ...operations.assignment.crowded_request import CLASS_RESULTS, Riders, result_attribute
 from ...operations.assignment.transit_request import (
     SKIMS,
     auxiliary_letter,
@@ -83,6 +84,25 @@ def ask_class(session: Session, wait_factor: float = 0.5) -> TransitSetup:
         lines_by_time=dialog.select("Share riders among lines by", "frequency", "time") == 2,
     )
     return _with_skims(session, setup)
+
+
+def ask_own_volumes(session: Session, setup: TransitSetup) -> Riders:
+    """Ask for the attributes, if any, that get one class's own volumes."""
+    wanted = CLASS_RESULTS if session.dialog.yes("Store this class's own volumes") else {}
+    own = {key: ask_attribute(session, f"its {part}", kind) for key, (kind, part) in wanted.items()}
+    return Riders(setup, **own)
+
+
+def ask_attribute(session: Session, what: str, kind: Kind) -> str:
+    """Ask for the attribute that gets a result; "" for none."""
+    bank = session.bank
+    name = session.dialog.optional(
+        f"{kind.capitalize()} attribute for {what}",
+        partial(result_attribute, bank, kind=kind),
+        lambda: {n: e.description for n, e in bank.scenario.extras.items() if e.kind == kind},
+        "a user item or an extra attribute, which may be new",
+    )
+    return name or ""
 
 
 def _value(session: Session, prompt: str, kind: Kind, default: float = 1) -> Value:

@@ -5,19 +5,16 @@ from dataclasses import replace
 from functools import partial
 
 from ...common.errors import MapochoError
-from ...databank.network.scenario import Kind
 from ...databank.network.setups import StoppingRule
 from ...operations.assignment.crowded import CrowdedResult, run_crowded
 from ...operations.assignment.crowded_request import (
     CAPACITY_RESULTS,
-    CLASS_RESULTS,
     RIDE_RESULTS,
     CrowdedRequest,
     Riders,
     SegmentResult,
     read_function,
     read_period,
-    result_attribute,
     result_attributes,
 )
 from ...operations.assignment.load_functions import (
@@ -33,7 +30,7 @@ from ..dialog.questions import Question, without_comment
 from ..dialog.session import Session
 from ..dialog.vocabulary import attribute_words, function_words
 from ..registry import module
-from .class_questions import ask_class
+from .class_questions import ask_attribute, ask_class, ask_own_volumes
 
 
 @module("5.33", "Congested transit assignment")
@@ -57,24 +54,9 @@ def _ask_classes(session: Session, wait_factor: float) -> Iterator[Riders]:
     dialog = session.dialog
     add = dialog.select("Assignment", "add to the present volumes", "new") == 1
     while True:
-        setup, own = replace(ask_class(session, wait_factor), add=add), {}
-        if dialog.yes("Store this class's own volumes"):
-            for key, (kind, part) in CLASS_RESULTS.items():
-                own[key] = _ask_attribute(session, f"its {part}", kind)
-        yield Riders(setup, **own)
+        yield ask_own_volumes(session, replace(ask_class(session, wait_factor), add=add))
         if not dialog.yes("Another class"):
             return
-
-
-def _ask_attribute(session: Session, what: str, kind: Kind) -> str:
-    bank = session.bank
-    name = session.dialog.optional(
-        f"{kind.capitalize()} attribute for {what}",
-        partial(result_attribute, bank, kind=kind),
-        lambda: {n: e.description for n, e in bank.scenario.extras.items() if e.kind == kind},
-        "a user item or an extra attribute, which may be new",
-    )
-    return name or ""
 
 
 def _ask_period(session: Session) -> float:
@@ -136,7 +118,7 @@ def _finish(
     usual, names = ", ".join(each.usual for each in results.values() if each.usual), {}
     if dialog.yes(f"Name other attributes for the results than {usual}"):
         for key, (what, _) in results.items():
-            names[key] = _ask_attribute(session, what[0].lower() + what[1:], "segment")
+            names[key] = ask_attribute(session, what[0].lower() + what[1:], "segment")
     attributes = result_attributes(session.bank, results, names)
     request = replace(
         request, stop=stop, warm=start == 1, felt_timtr=is_felt, attributes=attributes

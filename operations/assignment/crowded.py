@@ -13,7 +13,7 @@ from ...databank.bank import Bank
 from ...databank.basis import attribute_parts
 from ...databank.dry_bank import unknown
 from ...databank.network.attributes import is_scalar
-from ...databank.network.scenario import Extra, Kind, SavedStrategies
+from ...databank.network.scenario import SavedStrategies
 from ...databank.network.setups import SavedCrowding, StoppingRule
 from ...databank.network.transit import Transit, active_segments, segment_times
 from ...databank.storage.objects import Stored
@@ -31,7 +31,6 @@ from ..trips import demand_of
 from ..workspace import Workspace
 from .crowded_request import (
     CAPACITY_RESULTS,
-    CLASS_RESULTS,
     RIDE_RESULTS,
     CrowdedClass,
     CrowdedRequest,
@@ -40,6 +39,8 @@ from .crowded_request import (
     read_function,
     read_period,
     result_attributes,
+    store_own_volumes,
+    store_result,
 )
 from .load_functions import CROWDING, HEADWAY
 from .saved_classes import (
@@ -235,7 +236,10 @@ def run_crowded(work: Workspace, request: CrowdedRequest) -> CrowdedResult:
     timtr = results["felt_time"] if request.felt_timtr else real
     run = CrowdedRun(timtr, request.period, last.number, float(last.relative_gap), inputs)
     totals = store_classes(work, assigned, crowded=run)
-    _store_attributes(bank, request, results, assigned)
+    for key, name in request.attributes.items():
+        store_result(bank, name, "segment", results[key], CAPACITY_RESULTS[key].description)
+    for riders, own in zip(request.classes, assigned, strict=True):
+        store_own_volumes(bank, riders, own)
     _warn(work, request, found, overloads)
     gaps = float(last.relative_gap), float(last.normalised_gap)
     return CrowdedResult(last.number, *gaps, found.converged, found.iterations, totals, overloads)
@@ -283,29 +287,6 @@ def _with_skims(transit: Transit, demand: Floats, found: Equilibrium, index: int
         skims = np.array(skims)
         skims[components.index("impedance")] = least
     return AssignedClass(transit, demand, skims, found.volumes[index], strategies)
-
-
-def _store_attributes(
-    bank: Bank,
-    request: CrowdedRequest,
-    results: Mapping[str, Floats],
-    assigned: Sequence[AssignedClass],
-) -> None:
-    def store(name: str, kind: Kind, values: Floats, description: str) -> None:
-        if name.startswith("@") and name not in bank.scenario.extras:
-            bank.put_scenario(bank.scenario.with_extra(name, Extra(kind, description), bank.dtype))
-        view = bank.view()
-        rows = view.positions(attribute := view.attribute(name), kind)
-        bank.put_scenario(view.stored_in(view.scenario, attribute, rows, values))
-
-    for key, name in request.attributes.items():
-        store(name, "segment", results[key], CAPACITY_RESULTS[key].description)
-    for riders, own in zip(request.classes, assigned, strict=True):
-        for key, (kind, part) in CLASS_RESULTS.items():
-            if name := getattr(riders, key):
-                values = own.transit.in_scenario(kind, getattr(own.volumes, part))
-                whose = riders.setup.name or riders.setup.demand
-                store(name, kind, values, f"{part.capitalize()} of {whose}")
 
 
 def _warn(

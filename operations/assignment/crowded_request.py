@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
+from ...common.arrays import Floats
 from ...common.errors import MapochoError, NotBuiltError
 from ...common.numbers import read_moderate, read_positive
 from ...databank.bank import Bank
 from ...databank.basis import attribute_parts, time_parts
-from ...databank.network.scenario import Kind
+from ...databank.network.scenario import Extra, Kind
 from ...databank.network.setups import StoppingRule, TransitSetup
 from ..arguments import checked_keys, one_of
 from ..workspace import Workspace
 from .load_functions import LoadFunction, Role, read_formula, read_parameter
-from .saved_classes import check_names
+from .saved_classes import AssignedClass, check_names
 from .transit_request import TransitClass, read_class
 
 
@@ -109,6 +110,24 @@ def result_attribute(bank: Bank, word: str | None, kind: Kind) -> str:
     if not bank.view().writable(word, kind).column.startswith(("@", _USER_ITEMS[kind])):
         raise MapochoError(f"{word} cannot take a result", "use a user item or an extra attribute")
     return bank.view().attribute(word).column
+
+
+def store_result(bank: Bank, name: str, kind: Kind, values: Floats, description: str) -> None:
+    """Put a result into an attribute that `result_attribute` returned."""
+    if name.startswith("@") and name not in bank.scenario.extras:
+        bank.put_scenario(bank.scenario.with_extra(name, Extra(kind, description), bank.dtype))
+    view = bank.view()
+    rows = view.positions(attribute := view.attribute(name), kind)
+    bank.put_scenario(view.stored_in(view.scenario, attribute, rows, values))
+
+
+def store_own_volumes(bank: Bank, riders: Riders, assigned: AssignedClass) -> None:
+    """Put a class's volumes into the attributes that it names."""
+    for key, (kind, part) in CLASS_RESULTS.items():
+        if name := getattr(riders, key):
+            values = assigned.transit.in_scenario(kind, getattr(assigned.volumes, part))
+            whose = riders.setup.name or riders.setup.demand
+            store_result(bank, name, kind, values, f"{part.capitalize()} of {whose}")
 
 
 def result_attributes(

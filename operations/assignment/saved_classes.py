@@ -91,14 +91,10 @@ def store_classes(
     before = bank.scenario
     is_added = setups[0].add and before.has_results("transit")
     basis = basis_of(bank, "transit") if is_added else None
-    totals = [_totals(each) for each in classes]
-    for setup, each in zip(setups, classes, strict=True):
-        for name, cells in zip(setup.results.values(), each.skims, strict=False):
-            bank.matrices.write(bank.matrices.get(name), cells)
+    totals = store_skims(work, classes)
     timtr = crowded.timtr if crowded else classes[-1].transit.timtr
     bank.put_scenario(with_results([(each.transit, each.volumes) for each in classes], timtr))
     note_transit(bank, setups, basis, crowded.inputs if crowded else ())
-    _warn(work, classes, totals)
     work.remark(f"overloads of {before.number}", partial(_overloads, bank, before.number))
     if bank.storage.journal.form >= Form.CLASSES:
         saved = [_record(each, crowded) for each in classes] if keep else []
@@ -106,6 +102,16 @@ def store_classes(
     elif keep:  # as the release that noted the step did
         old = SavedStrategies(setups[0], replace(bank.scenario, paths=None))
         bank.put_scenario(replace(bank.scenario, strategies=old))
+    return totals
+
+
+def store_skims(work: Workspace, classes: Sequence[AssignedClass]) -> list[Totals]:
+    """Store the classes' skims, and give the warnings of their assignment."""
+    matrices, totals = work.bank.matrices, [_totals(each) for each in classes]
+    for each in classes:
+        for name, cells in zip(each.transit.setup.results.values(), each.skims, strict=False):
+            matrices.write(matrices.get(name), cells)
+    _warn(work, classes, totals)
     return totals
 
 
@@ -166,7 +172,7 @@ def _record(assigned: AssignedClass, run: CrowdedRun | None) -> SavedStrategies:
     return SavedStrategies(
         transit.setup,
         replace(transit.view.scenario, paths=None, strategies=None).with_columns(
-            "segment", {"timtr": _tt(transit)}
+            "segment", {"timtr": _timtr_column(transit)}
         ),
         Stored(transit.timtr.copy()),
         Stored(np.ascontiguousarray(assigned.demand)),
@@ -248,7 +254,8 @@ def load_class(work: Workspace, name: str | None = None, with_demand: bool = Tru
     return SavedClass(transit, strategies, demand)
 
 
-def _tt(transit: Transit) -> Floats:
+def _timtr_column(transit: Transit) -> Floats:
+    """Return the real times as the scenario stores them, with a row for each line's last stop."""
     column = np.zeros(transit.view.scenario.rows("segment"))
     column[transit.view.scenario.segments] = transit.timtr
     return column

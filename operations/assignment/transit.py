@@ -15,7 +15,8 @@ from ...engines.transit.strategies import Volumes, assign, assign_and_keep
 from ..declaration import operation
 from ..trips import demand_of
 from ..workspace import Workspace
-from .saved_classes import AssignedClass, Totals, pretend_classes, store_classes
+from .crowded_request import Riders, store_own_volumes
+from .saved_classes import AssignedClass, Totals, pretend_classes, store_classes, store_skims
 from .transit_request import (
     Auxiliary,
     Level,
@@ -146,6 +147,28 @@ def run_transit(work: Workspace, setup: TransitSetup, keep: bool) -> Totals:
         volumes = _additional_options(bank, transit, setup.analysis, demand)
         assigned = assigned._replace(volumes=volumes)
     return store_classes(work, [assigned], keep)[0]
+
+
+@operation(
+    reads={"riders.setup.demand": "matrix"},
+    writes={
+        "riders.setup.results": "mf",
+        "riders.segment_volumes": "segment",
+        "riders.segment_boardings": "segment",
+        "riders.link_volumes": "link",
+    },
+)
+def run_aside(work: Workspace, riders: Riders) -> None:
+    """Assign trips for their skims and own volumes. The scenario's results and classes stay."""
+    bank, setup = work.bank, riders.setup
+    view, demand = bank.view(), demand_of(bank, setup.demand)
+    view.scenario.check_assignable("transit")
+    times = segment_times(bank, active_segments(view, setup.modes), work.warn)
+    transit = Transit(view, setup, times)
+    trips = demand if demand.any() else None
+    found = assign(transit.network, trips, transit.skims(), transit.logit)
+    store_own_volumes(bank, riders, assigned := AssignedClass(transit, demand, *found))
+    store_skims(work, [assigned])
 
 
 def _additional_options(

@@ -44,9 +44,6 @@ class City:
         free = np.maximum(self.places - riders, 1e-9)
         return np.minimum((1 + boarders / free) / self.network.frequency, 999)
 
-            1 / self.network.frequency / (1.000001 - boarders / (free + boarders)), 999
-        )
-
     def least_total(self, demand, rides, frequencies):
         """Return what a demand would pay on the textbook's optimal strategies."""
         arcs = reference.transit_arcs(self.lines, self.walks)

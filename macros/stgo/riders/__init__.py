@@ -1,0 +1,1 @@
+"""The parts of STGO for vehicles that fill up."""

@@ -1,0 +1,1 @@
+"""The parts of STGO for tolls, road classes and fixed demand."""
