@@ -10,7 +10,8 @@ import numpy as np
 from ..common.arrays import UNREACHABLE, Floats
 from ..databank.network.attributes import NetworkView
 from ..databank.network.transit import Transit
-from ..engines.transit import strategies as engine
+from ..engines.transit.strategies import Strategies as Saved
+from ..engines.transit.strategies import follow_saved
 from .residuals import Residuals
 from .solution import MissingResultError, Solution, number
 from .supply import Loads, Strategies, TransitSkims, loads_of, skims_for, with_infinity
@@ -39,9 +40,7 @@ def _effective_headways(view: NetworkView, riders: Floats, boarders: Floats) -> 
     return np.asarray(np.minimum(lengthened, np.maximum(headways, _LONGEST_HEADWAY)))
 
 
-def _saved(
-    solution: Solution, name: str, transit: Transit
-) -> tuple[engine.Strategies, Floats | None]:
+def _saved(solution: Solution, name: str, transit: Transit) -> tuple[Saved, Floats | None]:
     """Return an assignment's saved strategies, and the headways that share their riders."""
     bank = solution.bank
     saved = bank.scenario.strategies.classes.get(name) if bank.scenario.strategies else None
@@ -52,7 +51,7 @@ def _saved(
         if all(np.array_equal(getattr(then, part), getattr(transit, part)) for part in parts):
             headways = saved.crowding.headways
             arrays = (each.array.copy() for each in saved.arrays)
-            return engine.Strategies(*arrays), headways.array if headways else None
+            return Saved(*arrays), headways.array if headways else None
     raise MissingResultError(bank, f"the saved strategies of {name}")
 
 
@@ -74,7 +73,7 @@ def check_crowded(
         transit, demand = strategies.transit(row), solution.matrix(f"demand_{name}")
         saved, shared_by = _saved(solution, name, transit)
         felt = transit.crowded(added, shared_by)
-        means, volumes = engine.follow_saved(felt.network, saved, demand, skims_for(felt))
+        means, volumes = follow_saved(felt.network, saved, demand, skims_for(felt))
         best = strategies.riding(row, None, added, headways)[0].impedance
         skims[name] = TransitSkims(best, *map(with_infinity, means[1:]))
         loads.append(loads_of(transit, volumes))

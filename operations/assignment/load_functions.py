@@ -7,6 +7,7 @@ reads and evaluates them; `load_checks` refuses those that make no sense. It imp
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
@@ -133,8 +134,8 @@ def read_formula(bank: Bank, role: Role, text: str) -> str:
             _check_item(bank, role, word)
         except UnknownAttributeError as error:
             own = [*role.formulas, *role.variables, *role.defaults]
-            close = suggestion(word, own)
-            error.hint = close if word[0] != "@" and not error.hint else error.hint
+            if word[0] != "@" and (get_close_matches(word, own) or not error.hint):
+                error.hint = suggestion(word, own)
             raise
     return text
 

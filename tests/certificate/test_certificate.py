@@ -165,7 +165,7 @@ def test_an_edit_is_named(mapocho, change, condition, where):
     ("step", "old", "new"),
     [
         ("modes", '* "road_distance"', '* "road_distance" + 0.01'),
-        ("cost", "%class.time_coefficient%", "0.9 * %class.time_coefficient%"),
+        ("cost", "a * time", "0.9 * a * time"),
         ("parking", '+ "_parking_time"', '+ 2 * "_parking_time"'),
         ("transit", "%assignment.wait_weight%", "3"),
     ],

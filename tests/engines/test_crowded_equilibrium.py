@@ -30,7 +30,7 @@ class City:
         self.walks = {(i, j): rng.uniform(40, 60) for i in stops for j in stops - {i}} | walks
         self.network = network_of(self.lines, self.walks, WAIT)
         self.segments = len(self.network.start)
-        self.places = rng.uniform(50, 150, self.segments)
+        self.places = rng.uniform(50, 150, len(self.lines))[np.cumsum(self.network.opens_line) - 1]
 
     def riders(self, weight=1.0, **more):
         demand = self.rng.uniform(0, 100, (4, 4)) * ~np.eye(4, dtype=bool)
