@@ -142,6 +142,30 @@ def test_a_fault_has_its_place_and_changes_nothing(apply, bank, name, text, faul
     assert fault in ending.err
 
 
+def test_tolls_of_one_key_take_the_place_of_all_the_bases(apply, bank, mapocho):
+    write("p/road_classes.csv", "road_class,value_of_time\ncars,0.2")
+    assert apply(tolls_csv="i,j,toll\n12,13,1\n12,13,2\n13,12,4\n11,12,8").status == 0
+    assert "table tolls" in mapocho("export", "trips_bs", "t.csv", "--bank", "B@p").err
+    write("q/tolls.csv", "i,j,toll,action\n12,13,16,\n11,12,,delete\n12,13,32,")
+    bank.derive_scenario("q", copy_of="p", project="q")
+    for name, expected in (("p", {11: 8, 12: 3, 13: 4}), ("q", {12: 48, 13: 4})):
+        assert bank.at(name).table("tolls").groupby("i")["toll"].sum().to_dict() == expected
+    assert "tolls.csv:2:" in apply("--replace", tolls_csv="i,j,toll\n11,14,1").err
+
+
+def test_an_optional_column_is_new_to_the_base(apply, bank):
+    assert apply(modes_csv="mode,money_per_km_aboard\nmt,0.1").err == ""
+    assert bank.at("p").table("modes")["money_per_km_aboard"].tolist() == [0, 0, 0, 0, 0.1, 0, 0]
+
+
+def test_a_base_with_periods_needs_them_in_the_key():
+    base = Table("tolls", ["i", "j", "road_class", "toll", "period"], [["1", "2", "", "3", "am"]])
+    rows = [(Place("f", 2), {"i": "1", "j": "2", "toll": "5"})]
+    found, file = Findings(), CsvFile(Place("f", 1), ["i", "j", "toll"], rows, [], ",", ".")
+    RowChanges("tolls", stored_sheet(base, "", found.faults), file, found).applied()
+    assert [fault.cause for fault in found.faults] == ["the column period is missing"]
+
+
 def test_all_the_faults_are_told_at_once(apply):
     ending = apply(lines_in="t lines\nd 'X'\nd 'Y'", modes_csv="mode,action\nzz,d")
     assert "3 fault(s) in the project p; no scenario was made or changed" in ending.err
