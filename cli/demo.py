@@ -9,7 +9,7 @@ from ..history.making import make_bank
 from ..interpreter.language.keyboard import Keyboard
 from ..interpreter.runs import run_macro
 from ..modules.dialog.screen import Screen
-from ..samples.city import city_files, write_city
+from ..samples.city import generate_city, write_folder
 from ..samples.sizes import SIZES
 
 
@@ -19,18 +19,22 @@ def run_demo(folder: Path, size: str, screen: Screen, keyboard: Keyboard) -> int
     A second demo in the same folder solves it again, but never replaces a user's changes.
     """
     model, path = folder / "model", folder / "bank"
+    city = generate_city(SIZES[size])
     if not model.exists():
         Bank.check_free(path)
         screen.write(f"Generating the {size} sample city in {model}")
-        write_city(model, SIZES[size])
+        write_folder(model, city.model)
     elif not all(
         locate(name, model).is_file() and read_lines(locate(name, model)) == lines
-        for name, lines in city_files(SIZES[size]).items()
+        for name, lines in city.model.items()
     ):
         raise MapochoError(
             f"{model} is not the {size} sample as generated, and is left alone",
             "name another folder: mapocho demo DIR",
         )
+    for name, files in city.projects.items():
+        if not (project := folder / "projects" / name).exists():
+            write_folder(project, files)
     if not Bank.exists(path):
         make_bank(path, model, screen)
     screen.write("The first run on a machine also compiles the kernels, once.\n")
@@ -38,4 +42,6 @@ def run_demo(folder: Path, size: str, screen: Screen, keyboard: Keyboard) -> int
         status = run_macro(bank, "stgo", ["start=zero"], screen, keyboard)
     screen.write(f"\nOpen the console:  mapocho {path}")
     screen.write(f"Export a result:   mapocho export trips_bs bus.csv --bank {path}")
+    toll = folder / "projects" / "toll"
+    screen.write(f"Try a toll:        mapocho scenario toll --project {toll} --bank {path}")
     return status

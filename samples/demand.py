@@ -64,6 +64,8 @@ _NESTS = {
     "park": (0.8, "dm pm"),
 }
 _ASSIGNMENTS = {"bs": "bpq", "mt": "mrs", "bm": "bmpxs", "tc": "tuv", "tm": "tmuxs"}
+_ROAD_CLASSES = {"low": 0.03, "high": 0.06}  # money per minute
+_TOLL = 0.5
 
 
 def demand_tables(size: Size, zones: Floats, random: np.random.Generator) -> dict[str, Rows]:
@@ -93,6 +95,20 @@ def demand_tables(size: Size, zones: Floats, random: np.random.Generator) -> dic
         "attractions": _attractions(size, from_centre, people, random),
     }
     return {table: [list(LAYOUTS[table].columns), *own] for table, own in rows.items()}
+
+
+def policy_tables(cordon: Sequence[tuple[int, int]]) -> dict[str, dict[str, Rows]]:
+    """Return the tables of two projects: crowded vehicles, and a toll on the links of a cordon."""
+    crowding: Rows = [("mode", "weight", "exponent"), *((mode, 0.3, 2) for mode in "bmt")]
+    roads: Rows = [("road_class", "mode", "value_of_time", "car_equivalent")]
+    roads += [(name, "", value, 1) for name, value in _ROAD_CLASSES.items()]
+    drivers: Rows = [("purpose", "class", "road_class")]
+    drivers += [
+        (p, c.name, "low" if c.income <= 3 else "high") for p in _PURPOSES for c in _CLASSES
+    ]
+    tolls: Rows = [("i", "j", "road_class", "toll"), *((i, j, "", _TOLL) for i, j in cordon)]
+    toll = {"road_classes": roads, "classes": drivers, "tolls": tolls}
+    return {"crowding": {"crowding": crowding}, "toll": toll}
 
 
 def _classes() -> Iterator[Sequence[object]]:

@@ -183,6 +183,21 @@ class Supply:
                 if len(self._links) < self._size.links:
                     self._links[link] = _Link(0.15 + 0.6 * away[zone, station], mode)
 
+    def cordon(self, radius: float) -> list[tuple[int, int]]:
+        """Return the roads that lead into a circle round the centre."""
+        places = {
+            1: self.zones,
+            self._first.lot: self._stations[self.lots],
+            self._first.corner: self._streets.points,
+        }
+        inside = {
+            first + int(node)
+            for first, points in places.items()
+            for node in np.flatnonzero(distance(points, np.zeros(2)) < radius)
+        }
+        roads = sorted(ends for ends, link in self._links.items() if "c" in link.modes)
+        return [(i, j) for i, j in roads if i not in inside and j in inside]
+
     def network(self) -> Iterator[str]:
         """Yield the batch records of the nodes and links."""
 

@@ -19,6 +19,20 @@ from . import menu_commands
 _FUNCTIONS = {
     name: Topic(f"{name}({each.arguments})", each.meaning) for name, each in FUNCTIONS.items()
 }
+_POLICIES = {
+    "toll": Topic(
+        "tolls.csv: i,j,road_class,toll",
+        "A toll is money for each vehicle on a link; a blank road class means all. It needs "
+        "road_classes.csv, whose values of time turn it into minutes. `mapocho demo` writes one to "
+        "try, in demo/projects/toll. docs/tutorial-project.md takes it to an appraisal",
+    ),
+    "crowding": Topic(
+        "crowding.csv: mode,weight,exponent",
+        "Riders feel a minute aboard as 1 + weight x (riders / places) ^ exponent minutes. "
+        "`mapocho demo` writes an example, in demo/projects/crowding. `overloads` lists the "
+        "fullest segments. For one transit assignment without STGO, see docs/crowding.md",
+    ),
+}
 _SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
     "menu": ("The main menu", menu_commands.TOPICS),
     "inspection": ("Looking and calculating, at the main menu", VERBS),
@@ -26,6 +40,7 @@ _SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
     "macros": ("Macro commands", CLASSIC),
     "additions": ("Mapocho's own macro commands", ADDITIONS),
     "functions": ("Functions", _FUNCTIONS),
+    "policies": ("Policies in STGO's model folder", _POLICIES),
 }
 _SHORTEST_SEARCH = 4  # letters of a word that is looked for in the modules' titles
 _ABOUT_QUESTIONS = (

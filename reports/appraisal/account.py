@@ -96,7 +96,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
         _of_costs(spent),
         changes("crowding", "Passenger-hours", "hours", *map(crowded_hours, (base, project))),
         _listing("account", "Gains and losses in the modelled hour", "item money noise", rows),
-        _of_investment(net, noises["net_benefit"], terms, notes),
+        _of_investment(account, noises["net_benefit"], terms, notes),
     ]
     return Appraisal({each.name: each for each in listings}, [*dict.fromkeys(notes)], missing)
 
@@ -231,7 +231,7 @@ def _of_costs(spent: Sequence[Cost]) -> Listing:
 
 
 def _of_investment(
-    net: float, noise: float, terms: Mapping[str, float], notes: list[str]
+    account: Mapping[str, float], noise: float, terms: Mapping[str, float], notes: list[str]
 ) -> Listing:
     """The investment is paid now, and each year's benefit comes at that year's end."""
     investment, rate, life, hours = (terms.get(name, nan) for name in APPRAISAL_TERMS)
@@ -240,7 +240,9 @@ def _of_investment(
             f"There is no net present value, since the table appraisal lacks {', '.join(lacking)}."
         )
     annuity = (1 - (1 + rate) ** -life) / rate if rate else life
-    present, doubt = (each * hours * annuity for each in (net, noise))
+    net = account["net_benefit"]
+    cash = np.nansum([account[name] for name in (*_SOURCES.values(), "operating_cost_saved")])
+    present, doubt, takings = (each * hours * annuity for each in (net, noise, cash))
     per_invested = 1 / investment if investment > 0 else nan
     rows = [
         *((name, terms.get(name, nan), nan) for name in APPRAISAL_TERMS),
@@ -248,6 +250,7 @@ def _of_investment(
         ("present_benefit", present, doubt),
         ("net_present_value", present - investment, nan if lacking else doubt),
         ("benefit_cost_ratio", present * per_invested, doubt * per_invested),
+        ("financial_value", takings - investment, nan),
     ]
     listing = _listing("investment", "The investment", "item value noise", rows)
     return listing._replace(is_mixed=True)

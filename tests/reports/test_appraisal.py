@@ -150,6 +150,8 @@ def test_vehicles_costs_and_the_return_on_the_investment():
     value = column(tables["investment"], "value")
     assert value["net_present_value"] == approx(present - 50000)
     assert value["benefit_cost_ratio"] == approx(present / 50000)
+    cash = account["fare_revenue"] + account["parking_revenue"] - operating
+    assert value["financial_value"] == approx(present * cash / net - 50000)
 
     frame = project.appraise(base, discount_rate=0, investment=20)["investment"]
     assert frame.set_index("item").value["net_present_value"] == approx(10_000 * net - 20)

@@ -9,7 +9,7 @@ from pytest import approx
 
 from mapocho.databank.bank import Bank
 from mapocho.formats.model_folder.reading import read_model
-from mapocho.samples.city import city_files, write_city
+from mapocho.samples.city import generate_city, write_city
 from mapocho.samples.sizes import SIZES
 
 from ..macros.support import Solved, write_small_city
@@ -17,7 +17,7 @@ from ..support import Modeller, once, public_data, read_rows, write
 
 
 def test_the_seed_decides_the_city():
-    first, again, other = (city_files(SIZES["small"], seed) for seed in (1, 1, 2))
+    first, again, other = (generate_city(SIZES["small"], seed).model for seed in (1, 1, 2))
     assert first == again and first["network.in"][1:] != other["network.in"][1:]
 
 
