@@ -64,15 +64,17 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     rates, terms = read_rates(project, base, notes), read_terms(project, base, given, notes)
     notes += _differences(before, after)
     zones = np.union1d(base.zones, project.zones)
-    classes = list(gains(after, before, zones, notes))
+    missing: list[str] = []
+    classes = list(gains(after, before, zones, notes, missing))
     revenues, uses = [revenue(run) for run in runs], vehicle_use(before, after)
     spent = costs(uses, rates, notes)
-    missing = _missing(spent)
+    missing += _missing(spent)
 
     of_users = {
         "logsum_benefit": sum(each.logsum.sum() for each in classes),
         "nest_correction": sum(each.nest_correction.sum() for each in classes),
         "toll_correction": sum(each.toll_correction.sum() for each in classes),
+        "fixed_demand": sum(each.fixed_demand.sum() for each in classes),
     }
     of_others = _revenue_changes(*revenues) | _cost_savings(spent)
     benefit = float(sum(of_users.values()))
@@ -87,8 +89,9 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
                 f"of {noise:,.2f}. Solve both runs to a lower tolerance."
             )
     if missing:
-        unpriced = "; ".join(missing)
-        notes.append(f"The net benefit leaves out what appraisal_rates does not price: {unpriced}.")
+        notes.append(f"The net benefit leaves out what has no rate: {'; '.join(missing)}.")
+    if any(cost.is_missing for cost in spent):
+        notes[-1] += " The table appraisal_rates gives the rates."
     listings = [
         *_of_travellers(classes, zones),
         changes("revenue", "Revenue", "source", *revenues),
@@ -194,10 +197,10 @@ def _of_travellers(classes: Sequence[Gain], zones: Ints) -> Iterator[Listing]:
             trips, *_, benefit, per_trip = figures([c for c in classes if getattr(c, key) == name])
             yield [name, trips, benefit, per_trip]
 
-    parts = "trips utility logsum_benefit nest_correction toll_correction benefit per_trip"
+    parts = "trips utility logsum_benefit nest_correction toll_correction fixed_demand"
     rows: list[list[Cell]] = [[each.purpose, each.name, *figures([each])] for each in classes]
     title = "User benefit by purpose and class"
-    yield _listing("benefits", title, f"purpose class {parts}", rows)
+    yield _listing("benefits", title, f"purpose class {parts} benefit per_trip", rows)
     columns = "trips benefit per_trip"
     yield _listing("purposes", "User benefit by purpose", f"purpose {columns}", grouped("purpose"))
     yield _listing("classes", "User benefit by class", f"class {columns}", grouped("name"))

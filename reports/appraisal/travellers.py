@@ -5,8 +5,7 @@ against revenue, since the model does not weigh every payment by b. Two correcti
 
     nest   A cost u enters L as phi * u, so a fare of 1 costs a rider only phi. The part of the
            logsum benefit that arises in each nest is therefore divided by its phi.
-    toll   A toll is felt as toll / value_of_time minutes, by passengers too. That is replaced by
-           what is paid, toll * vehicles_per_trip, under the rule of a half.
+    toll   The toll that is felt is replaced by the one that is paid; see `tolls`.
 """
 
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from ...certificate.choice import destination_choice
 from ...certificate.solution import Solution
 from ...common.arrays import Floats, Ints
 from ..benefits import ClassBenefit, Destinations, class_benefits, on_zones
+from .tolls import Driving, fixed_demand_gains, toll_correction
 
 
 class Gain(NamedTuple):
@@ -32,26 +32,34 @@ class Gain(NamedTuple):
     logsum: Floats
     nest_correction: Floats
     toll_correction: Floats
+    fixed_demand: Floats
 
     @property
     def benefit(self) -> Floats:
         """The corrected benefit."""
-        return self.logsum + self.nest_correction + self.toll_correction
+        return self.logsum + self.nest_correction + self.toll_correction + self.fixed_demand
 
 
-def gains(project: Solution, base: Solution, zones: Ints, notes: list[str]) -> Iterator[Gain]:
-    """Yield each class's gain."""
+def gains(
+    project: Solution, base: Solution, zones: Ints, notes: list[str], missing: list[str]
+) -> Iterator[Gain]:
+    """Yield the gain of each class of travellers, and then of each class of fixed demand."""
+    blank, none = np.full(len(zones), nan), np.zeros(len(zones))
+    driving = Driving(base, zones), Driving(project, zones)
     for each in class_benefits(project, base):
-        who, blank = each.who, np.full(len(zones), nan)
+        who = each.who
         notes += each.notes()
         if (utility := each.by_origin) is None:
-            yield Gain(who.purpose, who.name, *[blank] * 5)
-        elif (b := who.money_coefficient) <= 0:
+            yield Gain(who.purpose, who.name, blank, blank, blank, blank, blank, none)
+        elif min(run.who.money_coefficient for run in each.runs) <= 0:
             notes.append("A class whose money coefficient is not positive has no benefit in money.")
-            yield Gain(who.purpose, who.name, each.departures, utility, *[blank] * 3)
+            yield Gain(who.purpose, who.name, each.departures, utility, blank, blank, blank, none)
         else:
-            money = utility / b, _nest_correction(each) / b, np.zeros(len(zones))
-            yield Gain(who.purpose, who.name, each.departures, utility, *money)
+            b = who.money_coefficient
+            money = utility / b, _nest_correction(each) / b, toll_correction(each, *driving)
+            yield Gain(who.purpose, who.name, each.departures, utility, *money, none)
+    for name, vehicles, gain in fixed_demand_gains(project, base, zones, notes, missing):
+        yield Gain("fixed_demand", f"fixed_{name}", vehicles, blank, none, none, none, gain)
 
 
 def _nest_correction(benefit: ClassBenefit) -> Floats:
