@@ -89,7 +89,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
                 f"of {noise:,.2f}. Solve both runs to a lower tolerance."
             )
     if missing:
-        notes.append(f"The net benefit leaves out what has no rate: {'; '.join(missing)}.")
+        notes.append(f"The totals leave out what has no rate: {'; '.join(missing)}.")
     if any(cost.is_missing for cost in spent):
         notes[-1] += " The table appraisal_rates gives the rates."
     listings = [
