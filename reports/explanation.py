@@ -72,9 +72,12 @@ def explain(solution: Solution, who: Travellers, pair: Pair) -> Explanation:
 
 
 def _formulas(who: Travellers, choice: Choice, pair: Pair) -> list[str]:
-    lines = [
-        f"cost = constant + {who.time_coefficient:g} x minutes + {who.money_coefficient:g} x money."
-    ]
+    a, b = who.time_coefficient, who.money_coefficient
+    lines = [f"cost = constant + {a:g} x minutes + {b:g} x money."]
+    own = who.time_coefficients.items()
+    lines += [f"A minute by {mode} counts {weight:g}." for mode, weight in own if weight != a]
+    if who.road_class:
+        lines.append(f"The minutes by road include any tolls, as road class {who.road_class}.")
     if (logsum := choice.logsum[pair]) < np.inf:
         lines.append(f"With beta = {who.beta:g}, the cost L over all modes is {logsum:.3f}.")
     return lines

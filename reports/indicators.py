@@ -50,13 +50,9 @@ def mode_totals(solution: Solution) -> dict[str, float]:
 def observed_totals(solution: Solution) -> dict[str, float]:
     """Return the observed trips by mode; nothing if the model folder gave none."""
     totals: dict[str, float] = {}
-    for row in _rows_if_any(solution, "observed_modes"):
+    for row in solution.rows("observed_modes"):
         totals[row["mode"]] = totals.get(row["mode"], 0) + number(row, "trips")
     return totals
-
-
-def _rows_if_any(solution: Solution, table: str) -> list[dict[str, str]]:
-    return solution.bank.table(table).select() if table in solution.bank.tables else []
 
 
 def riders_on_links(bank: Bank, segments: Array | slice = slice(None)) -> Floats:
@@ -138,7 +134,7 @@ def trip_lengths(solution: Solution) -> list[Lengths]:
     if not by_purpose:
         return []
     edges = _round_edges(float(km[sum(by_purpose.values()) > 0].max()))
-    rows = _rows_if_any(solution, "observed_lengths")
+    rows = solution.rows("observed_lengths")
     observed = {row["purpose"]: number(row, "mean_km") for row in rows}
     lengths = []
     for purpose, shares in by_purpose.items():

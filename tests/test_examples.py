@@ -157,6 +157,11 @@ def test_the_tutorial(follow):
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
 
 
+def test_the_tutorial_on_a_toll(follow):
+    assert "Certified" in follow("docs/tutorial-project.md")
+    assert "Who gains and who loses" in Path("both.html").read_text("utf-8")
+
+
 def test_sweeps_and_python(follow):
     follow("docs/sweeps.md")
     follow("docs/python.md")

@@ -68,7 +68,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     classes = list(gains(after, before, zones, notes, missing))
     revenues, uses = [revenue(run) for run in runs], vehicle_use(before, after)
     spent = costs(uses, rates, notes)
-    missing += _missing(spent)
+    missing = [*dict.fromkeys(missing), *_missing(spent)]
 
     of_users = {
         "logsum_benefit": sum(each.logsum.sum() for each in classes),
@@ -123,11 +123,14 @@ def _differences(base: Solution, project: Solution) -> Iterator[str]:
                 f"The money of mode {name} differs. It counts as a real cost and as nobody's "
                 "revenue, so add any part of it that is a tax or a fee to the net benefit."
             )
+    if base.is_strict != project.is_strict:
+        yield "Only one run has a strict capacity, which counts as a benefit or a loss."
     for name in _TASTES:
-        rows = [
-            run.bank.table(name).rows if name in run.bank.tables else () for run in (base, project)
-        ]
-        before, after = ({tuple(row) for row in own} for own in rows)
+        # Blanks are left out, since a project may have added an optional column.
+        before, after = (
+            {frozenset(cell for cell in row.items() if cell[1]) for row in run.rows(name)}
+            for run in (base, project)
+        )
         # A project may well add a mode, and so rows. Crowding that only one run has is no project.
         if before - after or (name == "crowding" and after - before):
             yield f"The tables {name} differ, which counts as a benefit or a loss."

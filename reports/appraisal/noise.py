@@ -10,8 +10,9 @@ _GAP_WEIGHT = 5
 
 def relative_error(solution: Solution) -> float:
     """Return the share by which a run's times and volumes may be off."""
-    paths = solution.bank.scenario.paths
-    return solution.last_residual + _GAP_WEIGHT * (paths.relative_gap if paths else 0)
+    paths, riders = solution.bank.scenario.paths, solution.bank.scenario.strategies
+    gaps = (each.relative_gap for each in (paths, riders and riders.crowding) if each)
+    return solution.last_residual + _GAP_WEIGHT * sum(gaps)
 
 
 def convergence_notes(solution: Solution) -> Iterator[str]:

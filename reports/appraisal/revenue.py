@@ -1,10 +1,11 @@
 """The fares, parking fees and tolls that are collected in one run."""
 
-from ...certificate.solution import Solution, number
-from ...certificate.supply import with_infinity
-from .vehicles import road_classes
+import numpy as np
 
-_FARE_SKIMS = {"money_per_boarding": "boardings", "money_per_km_aboard": "aboard_km"}
+from ...certificate.choice import Choices
+from ...certificate.solution import Solution, distance_fare, number
+from ...certificate.supply import stored_skims
+from ...common.arrays import Floats
 
 
 def revenue(solution: Solution) -> dict[str, float]:
@@ -15,7 +16,7 @@ def revenue(solution: Solution) -> dict[str, float]:
         if mode["kind"] in ("transit", "park_and_ride")
     }
     others = {"parking": _parking(solution)}
-    if road_classes(solution):
+    if solution.rows("road_classes"):
         others["tolls"] = float(solution.attribute("link", "@toll_revenue").sum())
     return fares | others
 
@@ -23,11 +24,27 @@ def revenue(solution: Solution) -> dict[str, float]:
 def _fares(solution: Solution, name: str) -> float:
     mode, trips = solution.modes[name], solution.matrix(f"trips_{name}")
     total = number(mode, "money_per_trip") * trips.sum()
-    for column, skim in _FARE_SKIMS.items():
-        if mode["kind"] == "transit" and mode.get(column) and (fare := number(mode, column)):
-            units = with_infinity(solution.matrix(f"{skim}_{mode['assignment']}"))
+    aboard = {"aboard_km": distance_fare(mode)}
+    if mode["kind"] == "transit":
+        aboard["boardings"] = number(mode, "money_per_boarding")
+    elif aboard["aboard_km"]:
+        trips = _second_legs(solution, name)
+    for skim, fare in aboard.items():
+        if fare:
+            units = solution.matrix(f"{skim}_{mode['assignment']}")
             total += fare * (trips[trips > 0] @ units[trips > 0])
     return float(total)
+
+
+def _second_legs(solution: Solution, name: str) -> Floats:
+    """Return a park-and-ride mode's trips from the parking zones onward."""
+    choices = Choices(solution, stored_skims(solution))
+    legs = np.zeros([len(solution.bank.zones)] * 2)
+    for purpose in solution.is_double:
+        for who in (who for who in solution.classes(purpose) if name in who.constants):
+            trips = solution.matrix(f"trips_{who.key}_{name}")
+            legs[choices.lots] += choices.of(who).lots[name].legs(trips)[1]
+    return legs
 
 
 def _parking(solution: Solution) -> float:

@@ -7,10 +7,10 @@ Fixed demand, such as trucks, has no logsum at all. Both are valued here by the 
 from collections.abc import Iterator
 from functools import cached_property
 
-
 import numpy as np
 
 from ...certificate.choice import Choices
+from ...certificate.road_classes import fixed_demand
 from ...certificate.solution import MissingResultError, Solution, Travellers, number
 from ...certificate.supply import stored_skims, with_infinity
 from ...common.arrays import Floats, Ints
@@ -18,7 +18,12 @@ from ...databank.network.roads import Roads
 from ...databank.network.saved_paths import AssignedPaths
 from ...databank.network.setups import PathRule
 from ..benefits import ClassBenefit, on_zones
-from .vehicles import road_classes
+
+
+def _values_of_time(solution: Solution) -> dict[str, float]:
+    return {
+        row["road_class"]: number(row, "value_of_time") for row in solution.rows("road_classes")
+    }
 
 
 class Driving:
@@ -26,13 +31,13 @@ class Driving:
 
     def __init__(self, solution: Solution, zones: Ints) -> None:
         self._solution, self._zones = solution, zones
-        self._classes = road_classes(solution)
+        self._values = _values_of_time(solution)
 
     @cached_property
     def tolls(self) -> dict[str, Floats]:
         """For each road class that pays any, the mean toll on the routes in use."""
         bank, found = self._solution.bank, {}
-        for index, name in enumerate(self._classes):
+        for index, name in enumerate(self._values):
             if self._solution.attribute("link", item := f"@toll_{name}".lower()).any():
                 if not (saved := bank.scenario.paths) or index >= len(saved.setup.classes):
                     raise MissingResultError(bank, f"the paths of the road class {name}")
@@ -60,10 +65,10 @@ class Driving:
 
     def felt_but_unpaid(self, who: Travellers, mode: str) -> Floats | float:
         """Return by pair how much more money a trip's toll is felt as than is paid for it."""
-        if (name := ROAD_CLASS(self._solution, who)) not in self.tolls:
+        if (name := who.road_class) not in self.tolls:
             return 0.0
-        value_of_time = TIME(self._solution, who, mode) / who.money_coefficient
-        felt = value_of_time / number(self._classes[name], "value_of_time")
+        value_of_time = who.time_coefficients[mode] / who.money_coefficient
+        felt = value_of_time / self._values[name]
         return (felt - number(self._solution.modes[mode], "vehicles_per_trip")) * self.tolls[name]
 
 
@@ -86,17 +91,17 @@ def fixed_demand_gains(
 ) -> Iterator[tuple[str, Floats, Floats]]:
     """Yield each road class of fixed demand, with its vehicles and its gain by origin."""
     runs = base, project
-    demands = [FIXED(run) for run in runs]
-    for name in {**demands[0], **demands[1]}:
-        if not all(name in road_classes(run) for run in runs):
-            missing.append(f"the time of fixed demand {name}".strip() + ", for lack of its road class")
+    values = [_values_of_time(run) for run in runs]
+    for name in values[0] | values[1] or [""]:
+        vehicles = np.array([on_zones(run, fixed_demand(run, name), zones) for run in runs])
+        if not vehicles.any():
             continue
-        vehicles, costs = np.zeros((2, 2, len(zones), len(zones)))
-        for side, run in enumerate(runs):
-            minutes = with_infinity(run.matrix(f"auto_cost_{name}"))
-            money = minutes * number(road_classes(run)[name], "value_of_time")
-            costs[side] = on_zones(run, money, zones, np.inf)
-            vehicles[side] = on_zones(run, demands[side].get(name, np.zeros(money.shape)), zones)
+        if not all(name in each for each in values):
+            missing.append("the time of fixed demand whose road class is not in both runs")
+            continue
+        minutes = (with_infinity(run.matrix(f"auto_cost_{name}")) for run in runs)
+        money = (cells * own[name] for cells, own in zip(minutes, values, strict=True))
+        costs = np.array([on_zones(*side, zones, np.inf) for side in zip(runs, money, strict=True)])
         if (vehicles[0] != vehicles[1]).any():
             notes.append("The fixed demand differs, so its benefit is that of the mean.")
         mean = vehicles.mean(axis=0)
@@ -105,21 +110,3 @@ def fixed_demand_gains(
             missing.append(f"the trips of {name} that have a path in only one run")
         old, new = np.where(has_path.all(axis=0), costs, 0)
         yield name, mean.sum(axis=1), (mean * (old - new)).sum(axis=1)
-
-
-def ROAD_CLASS(solution, who):
-    row = solution.bank.table("classes").select({"purpose": [who.purpose], "class": [who.name]})[0]
-    return row.get("road_class") or next(iter(road_classes(solution)), "")
-
-
-def TIME(solution, who, mode):
-    row = solution.bank.table("constants").select({"purpose": [who.purpose], "class": [who.name], "mode": [mode]})[0]
-    return float(row.get("time_coefficient") or who.time_coefficient)
-
-
-def FIXED(solution):
-    out = {}
-    z = solution.bank.zones.tolist()
-    for r in solution.bank.table("fixed_demand").select() if "fixed_demand" in solution.bank.tables else []:
-        out.setdefault(r["road_class"], np.zeros((len(z), len(z))))[z.index(int(r["origin"])), z.index(int(r["destination"]))] += float(r["vehicles"])
-    return out

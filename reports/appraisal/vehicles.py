@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...certificate.solution import Row, Solution
+from ...certificate.solution import Solution
 from ...common.arrays import ratio
 from ...common.errors import MapochoError
 from ...databank.bank import Bank
@@ -25,13 +25,6 @@ class Use(NamedTuple):
     fleet: float = 0.0
 
 
-def road_classes(solution: Solution) -> dict[str, Row]:
-    """Return the rows of the table road_classes, by name; none if there is no such table."""
-    tables = solution.bank.tables
-    rows = tables["road_classes"].select() if "road_classes" in tables else []
-    return {row["road_class"]: row for row in rows}
-
-
 def _road_use(solution: Solution) -> dict[str, Use]:
     view, links = solution.bank.view(), solution.bank.scenario.count("link")
     at_turns = view.doubles("pvolau", "turn") * np.maximum(view.doubles("ptimau", "turn"), 0)
@@ -40,8 +33,8 @@ def _road_use(solution: Solution) -> dict[str, Use]:
     cars = solution.attribute("link", "volau")
     minutes = np.maximum(view.doubles("timau", "link"), 0) + ratio(delays, cars)
     volumes = {
-        name: solution.attribute("link", f"@vehicles_{name}".lower())
-        for name in road_classes(solution)
+        row["road_class"]: solution.attribute("link", f"@vehicles_{row['road_class']}".lower())
+        for row in solution.rows("road_classes")
     }
     return {
         name: Use(True, float(own @ view.doubles("length", "link")), float(own @ minutes) / 60)

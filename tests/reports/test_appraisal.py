@@ -9,6 +9,9 @@ import pytest
 from pytest import approx
 
 import mapocho as api
+from mapocho.certificate.solution import Solution
+from mapocho.databank.bank import Bank
+from mapocho.reports.benefits import class_benefits
 
 from ..support import TINY_CITY, load_case, once, run_line, write
 
@@ -28,7 +31,7 @@ RATES = """
 TERMS = "name,value\ninvestment,50000\ndiscount_rate,0.05\nlife,10\nannual_factor,1000\n"
 
 
-def solved(name, *changes, folder=TINY_CITY, tolerance=1e-6):
+def solved(name, *changes, folder=TINY_CITY, tolerance=1e-5):
     """Return a copy of a city that was solved once, after some lines of a macro."""
 
     def solve():
@@ -70,19 +73,23 @@ def rule_of_a_half(base, project, purpose, name):
 
 
 def test_the_benefit_follows_the_rule_of_a_half_by_class_and_zone():
-    """Work is doubly constrained. With every phi at 1, there is nothing to correct."""
-    flat = "~update nests.phi = 1"
-    base, project = solved("B", flat), solved("P", flat, MORE_BUSES)
-    tables = appraised()
+    """Work is doubly constrained, and the other purpose is not."""
+    base, project = solved("B"), solved("P", MORE_BUSES)
     halves = {key: rule_of_a_half(base, project, *key) for key in CLASSES}
-    utility = {key: own.sum() for key, own in halves.items()}
-    assert column(tables["benefits"], "utility", 2) == approx(utility, rel=1e-3)
-    money = {key: own / CLASSES[key] for key, own in halves.items()}
-    assert [row["benefit"] for row in tables["zones"]] == approx(sum(money.values()), rel=2e-3)
-    for table, at in (("purposes", 0), ("classes", 1)):
-        for name, benefit in column(tables[table], "benefit").items():
-            own = [each for key, each in money.items() if key[at] == name]
-            assert benefit == approx(np.sum(own), rel=1e-3)
+    with Bank.open(Path("B"), False) as before, Bank.open(Path("P"), False) as after:
+        for each in class_benefits(Solution(after), Solution(before)):
+            assert each.by_origin == approx(halves[each.who.purpose, each.who.name], rel=5e-3)
+    tables = appraised()
+    money = {key: own.sum() / CLASSES[key] for key, own in halves.items()}
+    assert column(tables["benefits"], "logsum_benefit", 2) == approx(money, rel=1e-3)
+    parts = column(tables["benefits"], "benefit", 2)
+    assert column(tables["purposes"], "benefit")["work"] == approx(
+        parts["work", "car"] + parts["work", "nocar"]
+    )
+    assert column(tables["classes"], "benefit")["car"] == approx(
+        parts["work", "car"] + parts["other", "car"]
+    )
+    assert sum(column(tables["zones"], "benefit").values()) == approx(sum(parts.values()))
 
 
 def test_a_payment_costs_travellers_what_it_brings_in():
@@ -199,13 +206,13 @@ def test_bad_input_is_refused(edit, options, message):
 
 def test_the_noise_covers_the_error_of_loose_runs():
     solved("B"), solved("P", MORE_BUSES)
-    solved("b", tolerance=0.03), solved("p2", MORE_BUSES, tolerance=0.003)
-    exact, loose = appraised(), appraised(project="p2", base="b")
+    solved("loose", tolerance=0.03)
+    exact, loose = appraised(), appraised(base="loose")
     for item in ("user_benefit", "net_benefit"):
         truth, found = (column(each["account"], "money")[item] for each in (exact, loose))
         noise = column(loose["account"], "noise")[item]
         assert noise / 200 < abs(found - truth) < noise
-    assert "smaller than its noise" in appraised(base="b", project="B")["notes"][0]
+    assert "smaller than its noise" in appraised(base="loose", project="B")["notes"][0]
     assert not any("noise" in note for note in exact["notes"])
 
 

@@ -1,0 +1,65 @@
+"""The appraisal of tolls, crowding, fixed demand and fares by distance."""
+
+import shutil
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import mapocho as api
+
+from ..support import CASES, load_case, write
+from .test_appraisal import CLASSES, appraised, column, rule_of_a_half, solved
+
+POLICY = CASES / "tiny-policy"
+
+
+def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half():
+    exact, base = load_case("tiny-policy"), solved("B", folder=POLICY, tolerance=1e-4)
+    project = api.open(shutil.copytree("B", "P"), quiet=True)
+    project.enter("~update tolls.toll = 1.2 * toll", "~<stgo tolerance=1e-4")
+    tables = appraised()
+    revenue = column(tables["revenue"], "base")
+    assert revenue["tolls"] == approx(exact["toll_revenue"], rel=1e-3)
+    assert revenue["parking"] == approx(0.55 * exact["mode_totals"]["dm"], rel=1e-3)
+    for key in CLASSES:
+        half = rule_of_a_half(base, project, *key).sum()
+        assert column(tables["benefits"], "utility", 2)[key] == approx(half, rel=0.01)
+
+    segments = base.segments().merge(base.lines()[["line", "hdwy"]])
+    places = 60 / segments.hdwy * np.where(by_bus := segments.line.str[0] == "B", 33, 85)
+    full = segments.voltr / places
+    felt = segments.voltr * segments.timtr * np.where(by_bus, 0.7 * full**3, 0.65 * full**2)
+    assert column(tables["crowding"], "base")["felt_as_extra"] == approx(felt.sum() / 60, rel=1e-3)
+    km, links = column(tables["vehicles"], "base", 2), base.links()
+    in_cars = km["low", "vehicle_km"] + km["high", "vehicle_km"] + 1.9 * km["truck", "vehicle_km"]
+    assert in_cars == approx(links.volau @ links.length)
+
+
+@pytest.fixture
+def free_flow():
+    """The policy city without congestion or crowding, with fares by distance on the metro."""
+    write("fares/modes.csv", "mode,money_per_km_aboard\nmt,0.1\ndm,0.2\n")
+    write("gate/tolls.csv", "i,j,road_class,toll\n1,11,,0.05\n")
+    shutil.copytree(POLICY, "city", ignore=shutil.ignore_patterns("crowding.csv"))
+    bank = api.create("B", "city", quiet=True)
+    bank.enter("calc ul3 = 0", "scenario free --project fares", "s=free", "~<stgo")
+    bank.enter("scenario gate --project gate", "s=gate", "~<stgo")
+    return bank
+
+
+def test_a_toll_costs_what_the_vehicles_pay(free_flow):
+    """Link 1-11 is the only way out of zone 1, for cars, trucks and park-and-ride alike."""
+    tables = appraised(project="B@gate", base="free")
+    account = column(tables["account"], "money")
+    before, after = (free_flow.matrix("vehicle_demand", name)[0].sum() for name in ("free", "gate"))
+    assert account["user_benefit"] == approx(-0.05 * (before + after) / 2, rel=1e-3)
+    assert account["toll_correction"] > -0.1 * account["user_benefit"]
+    assert account["fixed_demand"] == approx(-0.05 * 35)
+    assert column(tables["zones"], "benefit")[1] == approx(account["user_benefit"], rel=1e-3)
+
+    # The metro takes the riders of mt and dm from the zones at these km of its line.
+    km, fares = np.array([0, 0, 5.56, 7.12, 1.57]), column(tables["revenue"], "base")
+    for mode, per_km, aboard in (("mt", 0.1, abs(km - km[:, None])), ("dm", 0.2, abs(km - km[4]))):
+        trips = free_flow.matrix(f"trips_{mode}", "free")
+        assert fares[f"fares_{mode}"] == approx((trips * (1.2 + per_km * aboard)).sum())
