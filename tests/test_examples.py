@@ -158,8 +158,8 @@ def test_the_tutorial(follow):
 
 
 def test_the_tutorial_on_a_toll(follow):
-    assert "Certified" in follow("docs/tutorial-project.md")
-    assert "Who gains and who loses" in Path("both.html").read_text("utf-8")
+    assert follow("docs/tutorial-project.md").count("Converged in") == 3
+    assert "Certified: " in Path("both.html").read_text("utf-8")
 
 
 def test_sweeps_and_python(follow):

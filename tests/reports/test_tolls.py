@@ -1,6 +1,7 @@
 """The appraisal of tolls, crowding, fixed demand and fares by distance."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from pytest import approx
 
 import mapocho as api
 
-from ..support import CASES, load_case, write
+from ..macros.support import write_rows
+from ..support import CASES, load_case, read_rows, write
 from .test_appraisal import CLASSES, appraised, column, rule_of_a_half, solved
 
 POLICY = CASES / "tiny-policy"
@@ -39,20 +41,22 @@ def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half():
 @pytest.fixture
 def free_flow():
     """The policy city without congestion or crowding, with fares by distance on the metro."""
-    write("fares/modes.csv", "mode,money_per_km_aboard\nmt,0.1\ndm,0.2\n")
     write("gate/tolls.csv", "i,j,road_class,toll\n1,11,,0.05\n")
     shutil.copytree(POLICY, "city", ignore=shutil.ignore_patterns("crowding.csv"))
+    fares, rows = {"mt": 0.1, "dm": 0.2}, read_rows(POLICY / "modes.csv")
+    modes = [row | {"money_per_km_aboard": fares.get(row["mode"], "")} for row in rows]
+    write_rows(Path("city/modes.csv"), modes)
     bank = api.create("B", "city", quiet=True)
-    bank.enter("calc ul3 = 0", "scenario free --project fares", "s=free", "~<stgo")
+    bank.enter("calc ul3 = 0", "~<stgo")
     bank.enter("scenario gate --project gate", "s=gate", "~<stgo")
     return bank
 
 
 def test_a_toll_costs_what_the_vehicles_pay(free_flow):
     """Link 1-11 is the only way out of zone 1, for cars, trucks and park-and-ride alike."""
-    tables = appraised(project="B@gate", base="free")
+    tables = appraised(project="B@gate", base="base")
     account = column(tables["account"], "money")
-    before, after = (free_flow.matrix("vehicle_demand", name)[0].sum() for name in ("free", "gate"))
+    before, after = (free_flow.matrix("vehicle_demand", name)[0].sum() for name in ("base", "gate"))
     assert account["user_benefit"] == approx(-0.05 * (before + after) / 2, rel=1e-3)
     assert account["toll_correction"] > -0.1 * account["user_benefit"]
     assert account["fixed_demand"] == approx(-0.05 * 35)
@@ -61,5 +65,5 @@ def test_a_toll_costs_what_the_vehicles_pay(free_flow):
     # The metro takes the riders of mt and dm from the zones at these km of its line.
     km, fares = np.array([0, 0, 5.56, 7.12, 1.57]), column(tables["revenue"], "base")
     for mode, per_km, aboard in (("mt", 0.1, abs(km - km[:, None])), ("dm", 0.2, abs(km - km[4]))):
-        trips = free_flow.matrix(f"trips_{mode}", "free")
+        trips = free_flow.matrix(f"trips_{mode}", "base")
         assert fares[f"fares_{mode}"] == approx((trips * (1.2 + per_km * aboard)).sum())
