@@ -13,6 +13,7 @@ results miss it. Start at `verdict.certify`, which goes through the files in thi
     crowding             does the same for riders, if vehicles fill up
     choice               works out logsums and shares from the skims
     demand_conditions    compares those with the stored trips
+    periods              checks the choice among periods, each of which is certified as above
     residuals            lists the conditions, and keeps the worst residual of each
 
 There are two sets of skims. The *final* ones belong to the volumes that the run ended with, and

@@ -37,6 +37,7 @@ CONDITIONS = {
     "totals": Condition("Totals and assigned demands add up from the trips"),
     "revenue": Condition("Each vehicle pays the tolls of its road class", is_usual=False),
     "crowding": Condition("No rider has a cheaper strategy at the felt times", False, False),
+    "periods": Condition("Periods are chosen by their final costs", False, False),
 }
 
 
@@ -64,13 +65,13 @@ class Residuals:
     """Collects the worst residual of each condition as the checks go."""
 
     def __init__(self, bank: Bank, tolerance: float) -> None:
-        self._bank, self._tolerance = bank, tolerance
+        self._bank, self.tolerance = bank, tolerance
         self.worst: dict[str, Finding] = {}
         for name in (name for name, each in CONDITIONS.items() if each.is_usual):
             self._so_far(name)
 
     def _so_far(self, name: str) -> Finding:
-        limit = EXACT if CONDITIONS[name].is_exact else self._tolerance
+        limit = EXACT if CONDITIONS[name].is_exact else self.tolerance
         return self.worst.setdefault(name, Finding(name, CONDITIONS[name].meaning, 0.0, limit, ""))
 
     def note(self, condition: str, value: float, where: str = "") -> None:

@@ -8,6 +8,7 @@ from ..common.numbers import read_number
 from ..databank.bank import Bank
 from .demand_conditions import DemandChecks
 from .network_conditions import check_network
+from .periods import check_periods, period_rows
 from .residuals import CONDITIONS, Finding, Residuals
 from .solution import MissingResultError, Solution
 
@@ -57,11 +58,22 @@ def certify(bank: Bank, tolerance: float | None = None) -> Certificate:
     try:
         # An edited result may be absurd, and then shows as an infinite residual.
         with np.errstate(over="ignore", invalid="ignore"):
-            DemandChecks(solution, *check_network(solution, found), found).run()
+            _check(solution, found)
     except MissingResultError as missing:
         return Certificate(tolerance, [], [f"{missing.cause}; {missing.hint}"])
     findings = list(found.worst.values())
     return Certificate(tolerance, findings, _diagnose({f.condition for f in findings if not f.ok}))
+
+
+def _check(solution: Solution, found: Residuals) -> None:
+    if not (rows := period_rows(solution)):
+        return DemandChecks(solution, *check_network(solution, found), found).run()
+    periods = {row["period"]: Solution(solution.bank.at(row["scenario"])) for row in rows}
+    for period, own in periods.items():
+        _check(own, of_period := Residuals(own.bank, found.tolerance))
+        for each in of_period.worst.values():
+            found.note(each.condition, each.residual, f"{period}: {each.where}".rstrip(": "))
+    return check_periods(solution, periods, found)
 
 
 def _diagnose(failed: set[str]) -> list[str]:

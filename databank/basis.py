@@ -197,6 +197,8 @@ def seal_of_state(bank: Bank, step: int) -> Seal:
     parts += [f"function {name}" for name in bank.functions]
     own = (key for key, _ in records_of(bank.storage, bank.data))
     parts += [" ".join(key) for key in own if key[0] == "setting" and PARAMETER.fullmatch(key[1])]
+    if bank.scenario.strategies and bank.scenario.strategies.crowding:
+        parts.append("vehicles capacity")
     return Seal(step, bank.scenario.number, digests(bank, [*parts, "modes speed", _VEHICLES]))
 
 

@@ -40,7 +40,9 @@ def make_bank(
 
     with keeping(journal):
         model = read_model(folder, decimal_mark)
-        start = _last_equilibrium(Bank.open_source(warm, journal, read.append)) if warm else []
+        other = Bank.open_source(warm, journal, read.append) if warm else None
+        is_crowded = any(table.name == "crowding" for table in model.tables)
+        start = _last_equilibrium(other, is_crowded) if other else []
     for warning in model.warnings:
         screen.warn(str(warning))
     with Bank.create(path) as bank:
@@ -56,11 +58,11 @@ def make_bank(
     screen.write(f"Made the bank {path}: {len(scenario.centroids):,} zones, {', '.join(counts)}")
 
 
-def _last_equilibrium(other: Bank) -> list[Matrix]:
+def _last_equilibrium(other: Bank, is_crowded: bool) -> list[Matrix]:
     """Return what a warm start reads. A matrix carries its zones, which are matched by number."""
     with other:
         matrices = [each for each in other.matrices if _WARM.fullmatch(f"{each.kind} {each.name}")]
-        if "@stgo_riders" in other.scenario.extras:  # it was crowded
+        if is_crowded:
             matrices += [each for each in other.matrices if each.name.startswith("demand_")]
         if not any(each.kind == "mf" for each in matrices):
             cause = f"the bank {other.storage.path} has no results to start from"

@@ -15,7 +15,7 @@ from ...databank.matrices import Matrix, check_kind, parse_id
 from ...databank.tables import Table, check_columns
 from ...expressions.evaluation import Context, evaluate
 from ...expressions.syntax import parse
-from ...operations.bank.filling import fill_links, fill_matrix
+from ...operations.bank.filling import at_zones, fill_links, fill_matrix
 from ...operations.matrices.calculation import Calculation, calculate_matrix, dimensions_of
 from ...operations.matrices.cells import Cells
 from .endings import EndOfRun
@@ -205,6 +205,11 @@ class AddedCommands:
         table.position(column)
         if not (rows := _select(table, where)):
             raise MapochoError(f"no row of table {name} is selected", "check the names after where")
+        for operand in parse(text).operands:
+            if operand not in table.columns and parse_id(operand).kind in ("mo", "md"):
+                values = at_zones(self._bank, operand, table, list(rows.values()))
+                for row, value in zip(rows.values(), values.tolist(), strict=True):
+                    row[operand] = exact(value)
         cells = map(exact, self._for_each(list(rows.values()), text).tolist())
         self._bank.put_table(table.with_cells(column, dict(zip(rows, cells, strict=True))))
 
@@ -218,6 +223,12 @@ class AddedCommands:
         """Show the progress bar; without a fraction, remove it."""
         done = None if fraction is None else min(max(self._evaluate(fraction), 0.0), 1.0)
         self._screen.progress(done, text or "")
+
+    def periods(self) -> None:
+        """Make a scenario for each period of the current one."""
+        from ...operations.bank.periods import derive_periods
+
+        derive_periods(self._machine.session)
 
     def checkpoint(self) -> None:
         """Start storing the work so far, without waiting for it."""

@@ -83,7 +83,10 @@ _ADDITIONS = {
     "~table NAME = COLUMN, COLUMN ...": "Start a table",
     "~append TABLE = VALUE, VALUE ...": "Add a row",
     "~update TABLE.COLUMN = EXPRESSION [where ...]": "Change a column in the rows selected, of "
-    "which there must be some. The expression also sees their columns",
+    "which there must be some. The expression also sees their columns, and a vector "
+    'written as `mo"NAME"` at their `zone`',
+    "~periods": "Make a scenario for each row of the table `periods`, with its own rows of the "
+    "other tables, and list them in the table `period_scenarios`",
     "~show [last row of] TABLE": "Show a table",
     "~progress [FRACTION[: TEXT]]": "Show or remove a progress bar",
     "~checkpoint": "Start storing the work so far, and go on",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -240,7 +241,8 @@ def run_crowded(work: Workspace, request: CrowdedRequest) -> CrowdedResult:
         store_result(bank, name, "segment", results[key], CAPACITY_RESULTS[key].description)
     for riders, own in zip(request.classes, assigned, strict=True):
         store_own_volumes(bank, riders, own)
-    _warn(work, request, found, overloads)
+    work.remark(f"fit of {bank.scenario.number}", partial(_left_behind, request, overloads))
+    _warn_of_gap(work, request, found)
     gaps = float(last.relative_gap), float(last.normalised_gap)
     return CrowdedResult(last.number, *gaps, found.converged, found.iterations, totals, overloads)
 
@@ -289,17 +291,20 @@ def _with_skims(transit: Transit, demand: Floats, found: Equilibrium, index: int
     return AssignedClass(transit, demand, skims, found.volumes[index], strategies)
 
 
-def _warn(
-    work: Workspace, request: CrowdedRequest, found: Equilibrium, overloads: Sequence[Overload]
-) -> None:
-    if request.headway and (full := [each for each in overloads if each.left_behind > 0]):
-        worst = max(full, key=lambda each: each.left_behind)
-        listed = request.attributes.get("left_behind")
-        work.warn(
-            f"the demand does not fit: riders are left behind at {len({each.i for each in full}):,}"
-            f" stop(s), the most ({worst.left_behind:.6g}) by line {worst.line} at node {worst.i}"
-            + (f"; {listed} holds them by segment" if listed else "")
-        )
+def _left_behind(request: CrowdedRequest, overloads: Sequence[Overload]) -> str | None:
+    """Return the line that says where the demand of a capacitated assignment does not fit."""
+    if not (request.headway and (full := [each for each in overloads if each.left_behind > 0])):
+        return None
+    worst = max(full, key=lambda each: each.left_behind)
+    listed = request.attributes.get("left_behind")
+    return (
+        f"The demand does not fit: riders are left behind at {len({each.i for each in full}):,}"
+        f" stop(s), the most ({worst.left_behind:.6g}) by line {worst.line} at node {worst.i}"
+        + (f"; {listed} holds them by segment" if listed else "")
+    )
+
+
+def _warn_of_gap(work: Workspace, request: CrowdedRequest, found: Equilibrium) -> None:
     last, stop = found.iterations[-1], request.stop
     # Without a gap to reach, the request was for so many iterations.
     if not found.converged and (stop.relative_gap or stop.normalised_gap):

@@ -1,4 +1,4 @@
-"""Filling a matrix or a link attribute from the rows of a table."""
+"""Filling a matrix or a link attribute from the rows of a table, and reading a vector for them."""
 
 from collections.abc import Mapping, Sequence
 
@@ -29,12 +29,22 @@ def fill_matrix(bank: Bank, matrix: Matrix, table: Table, rows: Rows, column: st
     check_kind(matrix, ("mo", "md", "mf"))
     keys = ("origin", "destination") if matrix.kind == "mf" else ("zone",)
     zones, values = _read(table, rows, keys, column)
+    sums = np.zeros((len(bank.zones),) * len(keys))
+    np.add.at(sums, tuple(_positions(bank, table, zones)), values)
+    bank.matrices.write(matrix, sums)
+
+
+def at_zones(bank: Bank, vector: str, table: Table, rows: Rows) -> Floats:
+    """Return a vector's value at the `zone` of each row."""
+    (positions,) = _positions(bank, table, _read(table, rows, ["zone"], None)[0])
+    return np.asarray(bank.matrices.read(bank.matrices.get(vector)).ravel()[positions], np.float64)
+
+
+def _positions(bank: Bank, table: Table, zones: Ints) -> Ints:
     if ((positions := find(bank.zones, zones.ravel()).reshape(zones.shape)) < 0).any():
         zone = zones[positions < 0][0]
         raise MapochoError(f"zone {zone} of table {table.name} is not a centroid")
-    sums = np.zeros((len(bank.zones),) * len(keys))
-    np.add.at(sums, tuple(positions), values)
-    bank.matrices.write(matrix, sums)
+    return positions
 
 
 def fill_links(bank: Bank, name: str, table: Table, rows: Rows, column: str | None) -> None:

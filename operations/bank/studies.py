@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -131,8 +132,8 @@ def vary_scenario(
 ) -> None:
     """Derive a scenario from the current one, with other tables, and other headways by line.
 
-    An earlier scenario of that name is replaced. With `keeps_results` its matrices stay, in place
-    of the current scenario's, so that its next run starts from its own last one.
+    An earlier scenario of that name is replaced. With `keeps_results` its named matrices stay, if
+    the current scenario has none of their names, so that its next run starts from its last one.
     """
     name = scenario_name(name)
     source = _original(work.bank, name, None, replace=True)
@@ -140,10 +141,10 @@ def vary_scenario(
         keeps_results = keeps_results and name in draft.names
         kept = list(draft.matrices_of(name)) if keeps_results else []
         with draft.working_in(_derive(draft, source, name, name)):
-            for matrix in list(draft.matrices) if kept else ():
-                draft.matrices.hold(matrix.key, None)
-            for matrix in kept:
-                draft.matrices.hold(matrix.key, matrix)
+            for matrix in (each for each in kept if each.name and each.number > 0):
+                if not draft.matrices.find(id := f'{matrix.kind}"{matrix.name}"', any_case=False):
+                    free = replace(matrix, number=draft.matrices.new(id).number)
+                    draft.matrices.hold(free.key, free)
             for table in tables:
                 draft.put_table(table)
             if headways:

@@ -63,7 +63,7 @@ def test_the_capacitated_report_lists_the_stops(session):
     set_trips(bank := cepeda(), 0, b_to_c=150)
     modeller = session(bank)
     assert modeller.run(f"~+;5.34;2;{riders()};n;n;;;;;;;1;;;;1;n;2") == 0
-    assert "the demand does not fit" in modeller.complaints
+    assert "left behind at 1 stop(s), the most (30) by line local at node 12" in modeller.shown
     assert Path("reports").read_text().split()[-6:] == ["local", "12", "13", "150", "120", "30"]
 
 

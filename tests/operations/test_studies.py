@@ -208,11 +208,11 @@ def test_a_variant_has_other_tables_and_headways(study):
         assert modeller.table("purposes") == [{"purpose": "night"}]
         headways = modeller.values("line", "hdwy")
         assert (headways["M1w"], headways["B1e"], headways["M1e"]) == (20, 30, 4.1)
-        modeller.put("ms99", 5)
+        modeller.put("ms99", 5, "own")
         bank.select_scenario(1)
         assert len(modeller.table("purposes")) == 2
         studies.vary_scenario(work, "night", [], {}, keeps_results=True)
-        assert bank.scalar("ms99@night") == 5
+        assert bank.scalar('ms"own"@night') == 5
 
 
 def test_one_scenarios_matrix_is_subtracted_from_anothers(study):
