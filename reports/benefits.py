@@ -21,6 +21,8 @@ from ..certificate.supply import with_infinity
 from ..common.arrays import Floats, Ints, Mask, spread
 from .listings import Cell, Listing
 
+PRODUCTIONS_DIFFER = "The productions differ, so the benefit is that of their mean."
+
 
 def on_zones(solution: Solution, cells: Floats, zones: Ints, absent: float = 0.0) -> Floats:
     """Return a full matrix of one run on the zones of both."""
@@ -72,7 +74,7 @@ class ClassBenefit:
         if self.runs:
             old, new = self.runs
             if (old.departures != new.departures).any():
-                yield "The productions differ, so the benefit is that of their mean."
+                yield PRODUCTIONS_DIFFER
             if old.who.tastes != new.who.tastes:
                 yield "The classes' coefficients differ, which counts as a benefit."
         if self.by_origin is None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..certificate.periods import period_rows
 from ..certificate.solution import Solution, number
 from ..common.arrays import UNREACHABLE, Array, Floats, ratio
 from ..common.errors import MapochoError
@@ -17,8 +18,22 @@ from .listings import Cell, Listing
 _BINS = 30
 
 
+def require_one_period(bank: Bank) -> None:
+    """Refuse a scenario that is solved as several periods, since it has no results of its own."""
+    if (
+        "periods" in bank.tables
+        and "modes" in bank.tables
+        and (rows := period_rows(Solution(bank)))
+    ):
+        raise MapochoError(
+            f"{bank.address} is solved as several periods, each in a scenario of its own",
+            f"name one of {', '.join(row['scenario'] for row in rows)}; appraise adds them up",
+        )
+
+
 def require_results(bank: Bank) -> None:
     """Refuse a bank that has neither auto nor transit results."""
+    require_one_period(bank)
     if not (bank.scenario.has_results("auto") or bank.scenario.has_results("transit")):
         raise MapochoError(
             f"the bank {bank.address} has no assignment's results",

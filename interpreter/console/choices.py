@@ -5,6 +5,7 @@ from ...common.errors import MapochoError
 from ...formats.model_folder.staleness import stale_notes
 from ...modules.dialog.session import Session
 from ...reports.explanation import explain, find_class
+from ...reports.indicators import require_one_period
 from .display import Column, heading, show_columns
 from .routes import zone_pair
 from .verbs import Request
@@ -14,6 +15,7 @@ def obey_explain(session: Session, request: Request) -> None:
     """Show each mode's time, money, cost and share for one class and one pair of zones."""
     bank, screen = session.bank, session.screen
     pair = zone_pair(bank, request)
+    require_one_period(bank)
     if not is_solved(bank):
         raise MapochoError("explain needs the results of STGO", "run it with ~<stgo")
     who = find_class(solution := Solution(bank), request.options.get("class"))

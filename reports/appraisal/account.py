@@ -8,24 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...certificate.solution import Solution, is_solved, number
 from ...common.arrays import Floats, Ints
-from ...common.errors import MapochoError
 from ...databank.bank import Bank
-from ...formats.model_folder.staleness import stale_notes
 from ...formats.model_folder.tables import APPRAISAL_TERMS
 from ..comparison import changes
 from ..files import save_workbook
-from ..indicators import network_totals
 from ..listings import Cell, Listing
-from .noise import convergence_notes, relative_error
-from .revenue import revenue
+from .measures import measure
 from .terms import OPERATING, read_rates, read_terms
-from .travellers import Gain, gains
-from .vehicles import Cost, Use, costs, crowded_hours, vehicle_use
+from .travellers import Gain
+from .vehicles import Cost, Use, costs
 
 _ZONES_SHOWN = 4
-_TASTES = "constants", "assignments", "crowding", "road_classes"  # tables of how travel is felt
 _SOURCES = {"fares": "fare_revenue", "parking": "parking_revenue", "tolls": "toll_revenue"}
 
 
@@ -59,14 +53,10 @@ class Appraisal(NamedTuple):
 
 def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     """Set all that a project gives and costs against its base. Keywords override the terms."""
-    runs = before, after = _solution(base), _solution(project)
-    notes = [note for run in runs for note in (*stale_notes(run.bank), *convergence_notes(run))]
-    rates, terms = read_rates(project, base, notes), read_terms(project, base, given, notes)
-    notes += _differences(before, after)
-    zones = np.union1d(base.zones, project.zones)
+    notes: list[str] = []
     missing: list[str] = []
-    classes = list(gains(after, before, zones, notes, missing))
-    revenues, uses = [revenue(run) for run in runs], vehicle_use(before, after)
+    rates, terms = read_rates(project, base, notes), read_terms(project, base, given, notes)
+    span, zones, classes, revenues, uses, crowded, noises = measure(project, base, notes, missing)
     spent = costs(uses, rates, notes)
     missing = [*dict.fromkeys(missing), *_missing(spent)]
 
@@ -79,7 +69,6 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
     of_others = _revenue_changes(*revenues) | _cost_savings(spent)
     benefit = float(sum(of_users.values()))
     net = benefit + sum(money for money in of_others.values() if not isnan(money))
-    noises = _noises(runs, classes, revenues)
     account = {**of_users, "user_benefit": benefit, **of_others, "net_benefit": net}
     rows = [(name, money, noises.get(name, nan)) for name, money in account.items()]
     for name, noise in noises.items():
@@ -97,43 +86,11 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
         changes("revenue", "Revenue", "source", *revenues),
         _of_vehicles(uses),
         _of_costs(spent),
-        changes("crowding", "Passenger-hours", "hours", *map(crowded_hours, (base, project))),
-        _listing("account", "Gains and losses in the modelled hour", "item money noise", rows),
+        changes("crowding", "Passenger-hours", "hours", *crowded),
+        _listing("account", f"Gains and losses in {span}", "item money noise", rows),
         _of_investment(account, noises["net_benefit"], terms, notes),
     ]
     return Appraisal({each.name: each for each in listings}, [*dict.fromkeys(notes)], missing)
-
-
-def _solution(bank: Bank) -> Solution:
-    if not is_solved(bank):
-        hint = "run stgo there; compare shows what two assignments change"
-        raise MapochoError(f"the bank {bank.address} has no results of STGO", hint)
-    solution = Solution(bank)
-    solution.require_assignments()
-    return solution
-
-
-def _differences(base: Solution, project: Solution) -> Iterator[str]:
-    """Yield a warning on each difference of the inputs that may be misread as a gain or a loss."""
-    for name in sorted(base.modes.keys() & project.modes.keys()):
-        old, new = base.modes[name], project.modes[name]
-        own = ["money_per_km", *(["money_per_trip"] if new["kind"] in ("auto", "walk") else [])]
-        if any(number(old, column) != number(new, column) for column in own):
-            yield (
-                f"The money of mode {name} differs. It counts as a real cost and as nobody's "
-                "revenue, so add any part of it that is a tax or a fee to the net benefit."
-            )
-    if base.is_strict != project.is_strict:
-        yield "Only one run has a strict capacity, which counts as a benefit or a loss."
-    for name in _TASTES:
-        # Blanks are left out, since a project may have added an optional column.
-        before, after = (
-            {frozenset(cell for cell in row.items() if cell[1]) for row in run.rows(name)}
-            for run in (base, project)
-        )
-        # A project may well add a mode, and so rows. Crowding that only one run has is no project.
-        if before - after or (name == "crowding" and after - before):
-            yield f"The tables {name} differ, which counts as a benefit or a loss."
 
 
 def _listing(name: str, title: str, columns: str, rows: Iterable[Sequence[Cell]]) -> Listing:
@@ -166,28 +123,6 @@ def _missing(spent: Sequence[Cost]) -> list[str]:
     missing = [f"{item} for {', '.join(own)}" for item, own in modes.items()]
     has_external = any(cost.item != OPERATING for cost in spent)
     return missing if has_external else [*missing, "all external costs"]
-
-
-def _noises(
-    runs: Sequence[Solution], classes: Sequence[Gain], revenues: Sequence[Mapping[str, float]]
-) -> dict[str, float]:
-    """Return each run's relative error times the money that rests on it, for both runs together."""
-    of_users = of_revenue = 0.0
-    for run, collected in zip(runs, revenues, strict=True):
-        totals, error = network_totals(run.bank), relative_error(run)
-        hours = totals["vehicle_hours"] + totals["passenger_hours"]
-        of_users += error * hours * value_of_an_hour(run)
-        of_revenue += error * sum(map(abs, collected.values()))
-    return {"user_benefit": of_users, "net_benefit": of_users + of_revenue}
-
-
-def value_of_an_hour(solution: Solution) -> float:
-    """Return what the mean trip would pay to save an hour."""
-    classes = [who for purpose in solution.is_double for who in solution.classes(purpose)]
-    valued = [who for who in classes if who.money_coefficient > 0]
-    trips = np.array([solution.productions(who).sum() for who in valued])
-    values = [60 * abs(who.time_coefficient) / who.money_coefficient for who in valued]
-    return float(trips @ values / (trips.sum() or 1))
 
 
 def _of_travellers(classes: Sequence[Gain], zones: Ints) -> Iterator[Listing]:

@@ -1,18 +1,38 @@
 """How far the result of an appraisal may be from that of two exact equilibria."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from ...certificate.solution import Solution, number
+from ..indicators import network_totals
 
 # In trials, a gap moved the benefit several times as far as a residual of the same size.
 _GAP_WEIGHT = 5
 
 
-def relative_error(solution: Solution) -> float:
+def _relative_error(solution: Solution) -> float:
     """Return the share by which a run's times and volumes may be off."""
     paths, riders = solution.bank.scenario.paths, solution.bank.scenario.strategies
     gaps = (each.relative_gap for each in (paths, riders and riders.crowding) if each)
     return solution.last_residual + _GAP_WEIGHT * sum(gaps)
+
+
+def _value_of_an_hour(solution: Solution) -> float:
+    """Return what the mean trip would pay to save an hour."""
+    classes = [who for purpose in solution.is_double for who in solution.classes(purpose)]
+    valued = [who for who in classes if who.money_coefficient > 0]
+    trips = np.array([solution.productions(who).sum() for who in valued])
+    values = [60 * abs(who.time_coefficient) / who.money_coefficient for who in valued]
+    return float(trips @ values / (trips.sum() or 1))
+
+
+def noise_of(solution: Solution, revenue: Mapping[str, float]) -> dict[str, float]:
+    """Return a run's relative error times the money that rests on it, for each kind of benefit."""
+    totals, error = network_totals(solution.bank), _relative_error(solution)
+    time = (totals["vehicle_hours"] + totals["passenger_hours"]) * _value_of_an_hour(solution)
+    money = sum(map(abs, revenue.values()))
+    return {"user_benefit": error * time, "net_benefit": error * (time + money)}
 
 
 def convergence_notes(solution: Solution) -> Iterator[str]:

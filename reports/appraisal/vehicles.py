@@ -24,6 +24,14 @@ class Use(NamedTuple):
     vehicle_hour: float = 0.0
     fleet: float = 0.0
 
+    def plus(self, hourly: "Use", hours: float) -> "Use":
+        """Return the use with that of a further period. The busiest period sets the fleet."""
+        return self._replace(
+            vehicle_km=self.vehicle_km + hours * hourly.vehicle_km,
+            vehicle_hour=self.vehicle_hour + hours * hourly.vehicle_hour,
+            fleet=max(self.fleet, hourly.fleet),
+        )
+
 
 def _road_use(solution: Solution) -> dict[str, Use]:
     view, links = solution.bank.view(), solution.bank.scenario.count("link")

@@ -10,7 +10,7 @@ from pytest import approx
 import mapocho as api
 
 from ..macros.support import write_rows
-from ..support import CASES, load_case, read_rows, write
+from ..support import CASES, load_case, once, read_rows, run_line, write
 from .test_appraisal import CLASSES, appraised, column, rule_of_a_half, solved
 
 POLICY = CASES / "tiny-policy"
@@ -41,6 +41,11 @@ def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half():
 @pytest.fixture
 def free_flow():
     """The policy city without congestion or crowding, with fares by distance on the metro."""
+    once("free flow", solve_in_free_flow).copy("B")
+    return api.open("B", quiet=True)
+
+
+def solve_in_free_flow():
     write("gate/tolls.csv", "i,j,road_class,toll\n1,11,,0.05\n")
     shutil.copytree(POLICY, "city", ignore=shutil.ignore_patterns("crowding.csv"))
     fares, rows = {"mt": 0.1, "dm": 0.2}, read_rows(POLICY / "modes.csv")
@@ -49,7 +54,24 @@ def free_flow():
     bank = api.create("B", "city", quiet=True)
     bank.enter("calc ul3 = 0", "~<stgo")
     bank.enter("scenario gate --project gate", "s=gate", "~<stgo")
-    return bank
+
+
+def test_periods_are_added_up_by_their_hours(free_flow):
+    """Only the peak of two hours has the toll, and the night has half the buses of line B1e."""
+    write("day/periods.csv", "period,hours\npeak,2\nnight,3\n")
+    write("day/headways.csv", "period,line,headway\nnight,B1e,12.8\n")
+    write("peak/tolls.csv", "i,j,road_class,toll,period\n1,11,,0.05,peak\n")
+    free_flow.enter("s=base", "scenario day --project day", "s=day", "~<stgo")
+    free_flow.enter("scenario tolled --project peak", "s=tolled", "~<stgo")
+    hour, day = appraised(project="B@gate", base="base"), appraised(project="B@tolled", base="@day")
+    for item in ("user_benefit", "toll_revenue", "net_benefit"):
+        one, both = (column(each["account"], "money")[item] for each in (hour, day))
+        assert both == approx(2 * one, abs=0.02)
+    one, both = (column(each["vehicles"], "base", 2) for each in (hour, day))
+    assert both["b", "vehicle_km"] == approx(5 * one["b", "vehicle_km"] - 3 * 5.94 * 60 / 12.8)
+    assert both["b", "fleet"] == approx(one["b", "fleet"])
+    assert "the same periods" in run_line("mapocho appraise --bank B@day --against base").err
+    assert "day_peak, day_night" in run_line("mapocho compare --bank B@day --against base").err
 
 
 def test_a_toll_costs_what_the_vehicles_pay(free_flow):
