@@ -75,7 +75,7 @@ def appraise(project: Bank, base: Bank, **given: float | None) -> Appraisal:
         if abs(account[name]) < noise:
             notes.append(
                 f"The {name.replace('_', ' ')} of {account[name]:,.2f} is smaller than its noise "
-                f"of {noise:,.2f}. Solve both runs to a lower tolerance."
+                f"of {noise:,.2f}. Solving both runs to a lower tolerance may settle it."
             )
     if missing:
         notes.append(f"The totals leave out what has no rate: {'; '.join(missing)}.")

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...certificate.solution import Solution, number
+from ...certificate.solution import Solution, distance_fare, number
 from ..indicators import network_totals
 
 # In trials, a gap moved the benefit several times as far as a residual of the same size.
 _GAP_WEIGHT = 5
+# Crowded riders mix strategies that cost the same but differ in their fares. The mix is not unique,
+# so such fares stay in doubt by about this share, however closely the model is solved.
+_MIX_OF_STRATEGIES = 2e-4
 
 
 def _relative_error(solution: Solution) -> float:
@@ -32,7 +35,14 @@ def noise_of(solution: Solution, revenue: Mapping[str, float]) -> dict[str, floa
     totals, error = network_totals(solution.bank), _relative_error(solution)
     time = (totals["vehicle_hours"] + totals["passenger_hours"]) * _value_of_an_hour(solution)
     money = sum(map(abs, revenue.values()))
-    return {"user_benefit": error * time, "net_benefit": error * (time + money)}
+    by_route = [
+        abs(revenue[f"fares_{name}"])
+        for name, mode in solution.modes.items()
+        if f"fares_{name}" in revenue
+        and (number(mode, "money_per_boarding") or distance_fare(mode))
+    ]
+    floor = _MIX_OF_STRATEGIES * sum(by_route) if solution.is_crowded else 0.0
+    return {"user_benefit": floor + error * time, "net_benefit": floor + error * (time + money)}
 
 
 def convergence_notes(solution: Solution) -> Iterator[str]:

@@ -9,15 +9,15 @@ from pytest import approx
 
 import mapocho as api
 
-from ..macros.support import write_rows
-from ..support import CASES, load_case, once, read_rows, run_line, write
-from .test_appraisal import CLASSES, appraised, column, rule_of_a_half, solved
+from ..macros.support import Solved, write_rows
+from ..macros.test_policy import POLICY, TIGHT
+from ..support import load_case, once, read_rows, run_line, write
+from .test_appraisal import CLASSES, appraised, column, rule_of_a_half
 
-POLICY = CASES / "tiny-policy"
 
-
-def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half():
-    exact, base = load_case("tiny-policy"), solved("B", folder=POLICY, tolerance=1e-4)
+def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half(mapocho):
+    once("tiny policy", lambda: Solved(mapocho, POLICY, *TIGHT).ending).copy("B")
+    exact, base = load_case("tiny-policy"), api.open("B")
     project = api.open(shutil.copytree("B", "P"), quiet=True)
     project.enter("~update tolls.toll = 1.2 * toll", "~<stgo tolerance=1e-4")
     tables = appraised()
@@ -36,6 +36,11 @@ def test_a_toll_and_crowding_against_the_exact_answer_and_the_rule_of_a_half():
     km, links = column(tables["vehicles"], "base", 2), base.links()
     in_cars = km["low", "vehicle_km"] + km["high", "vehicle_km"] + 1.9 * km["truck", "vehicle_km"]
     assert in_cars == approx(links.volau @ links.length)
+
+    # However closely a crowded model is solved, fares by boarding stay in doubt.
+    assert column(appraised(project="B")["account"], "noise")["user_benefit"] < 0.01
+    base.enter("~update modes.money_per_boarding = 1 where mode=bs")
+    assert column(appraised(project="B")["account"], "noise")["user_benefit"] > 0.5
 
 
 @pytest.fixture
