@@ -18,6 +18,7 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import mapocho as api
@@ -159,7 +160,19 @@ def test_the_tutorial(follow):
 
 def test_the_tutorial_on_a_toll(follow):
     assert follow("docs/tutorial-project.md").count("Converged in") == 3
+    page = (ROOT / "docs/tutorial-project.md").read_text("utf-8")
     assert "Certified: " in Path("both.html").read_text("utf-8")
+    for name, part in zip(("metro", "both"), page.split("## The toll"), strict=True):
+        book = openpyxl.load_workbook(f"{name}.xlsx")
+        found = {
+            row[0]: row[1] for sheet in ("account", "investment") for row in book[sheet].values
+        }
+        found |= {row[0]: row[-1] for row in book["classes"].values}
+        told = re.findall(r"^\| `(\w+)`[^|]*\| (-?[\d,.]+)( million)? \|", part, re.MULTILINE)
+        assert len(told) >= 7
+        for row, figure, million in told:
+            rounded = float(figure.replace(",", "")) * (1e6 if million else 1)
+            assert found[row] == pytest.approx(rounded, rel=0.02), row
 
 
 def test_sweeps_and_python(follow):
