@@ -33,6 +33,7 @@ PARTS = (
     "equilibrium",
     *_ON_BUSES,
     "open-tnm",
+    "policy",
     "calculator",
     "startup",
     "console",
@@ -132,6 +133,14 @@ def _open_tnm(folder: Path, scratch: Path, rounds: int) -> None:
     return None
 
 
+def _policy(models: Path, scratch: Path) -> None:
+    from speed import policy
+
+    if not (tables := models / "santiago-policy").is_dir():
+        return _leave_out("policy", f"there is no folder {tables}")
+    return policy.measure(models / "santiago", tables, scratch)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
@@ -171,6 +180,8 @@ def main() -> None:
             _open_tnm(options.open_tnm, scratch, options.rounds)
         elif "open-tnm" in options.parts:
             _leave_out("open-tnm", "--open-tnm names no folder")
+        if "policy" in options.parts:
+            _policy(options.data / "models", scratch)
         if "calculator" in options.parts:
             calculator.measure(scratch, options.rounds)
         if "startup" in options.parts:

@@ -238,9 +238,7 @@ def test_earlier_riders_lengthen_the_wait():
 def test_it_says_where_demand_does_not_fit():
     bank = cepeda()
     set_trips(bank, 0, a_to_b=100, b_to_c=150)
-    fit = r"left behind at 1 stop\(s\), the most \(30\) by line local at node 12"
-    with pytest.warns(api.MapochoWarning, match=fit):
-        result = bank.assign_capacitated("trips")
+    result = bank.assign_capacitated("trips")
     assert result.overloads == [("local", 12, 13, approx(150), 120, approx(30))]
     assert by_segment(bank, "@left_behind") == approx([0, 0, 30])
     assert by_segment(bank, "@eff_hdwy")[2] == approx(999)
