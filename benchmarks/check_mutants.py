@@ -41,6 +41,8 @@ _ARGUMENTS = {
     "calibrate": ["max_rounds=25", "share_tolerance=1", "length_tolerance=2"],
     "assign": ["demand=cars", "length_weight=0.1", "times=skim"],
 }
+# A slip shows only in a line that is run, and these are for tables that the tiny city lacks.
+_NOT_RUN = {"riders", "roads", "periods", "3_transit.mac", "class.mac", "assign_transit.mac"}
 _ENDLESS = 150_000  # lines: several times what any of these runs needs
 OUTCOMES = {0: "succeeds", 1: "stops with an error, or never ends", 3: "does not converge"}
 
@@ -76,6 +78,7 @@ def mutants(count: int, seed: int) -> Iterator[Mutant]:
     lines = [
         (path.relative_to(STANDARD_MACROS), index, line)
         for path in sorted(STANDARD_MACROS.rglob("*.mac"))
+        if _NOT_RUN.isdisjoint(path.relative_to(STANDARD_MACROS).parts)
         for index, line in enumerate(path.read_text().splitlines())
         if line.strip() and not line.lstrip().startswith("~#")
     ]

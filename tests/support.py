@@ -177,7 +177,7 @@ class Modeller:
         """Each text is answers joined by ;. They must fit the questions with none to spare."""
         status = self.run(*(f"~+;{each}" for each in answers), "~/back in module %m%")
         assert status == 0, self.complaints
-        assert self.shown.endswith("back in module 0\n"), self.shown
+        assert "back in module 0\n" in self.shown, self.shown  # remarks may follow it
         assert not re.search(r"(^Module|^Select 1-\d+): < $", self.shown, re.MULTILINE), self.shown
         assert warning in self.complaints if warning else not self.complaints, self.complaints
 

@@ -10,16 +10,16 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def follow(page):
-    Reader(f"docs/{page}.md", install=None, may_warn=()).follow()
+    Reader(f"docs/{page}", install=None, may_warn=()).follow()
     return list(api.open("town").segments()["voltr"])
 
 
 def test_assigning_and_analysing():
-    for page in ("transit", "transit-analysis"):
+    for page in ("transit.md", "transit-analysis.md"):
         assert follow(page) == pytest.approx([50, 50, 50, 0, 25 / 3, 125 / 3])
 
 
 def test_crowding():
-    train, bus = follow("crowding")
+    train, bus = follow("crowding.md")
     assert train + bus == pytest.approx(600)
     assert 0 < bus < train < 600

@@ -116,7 +116,7 @@ def _finish(
     )
     is_felt = dialog.select("timtr is to hold", "the felt time", "the real time") == 1
     usual, names = ", ".join(each.usual for each in results.values() if each.usual), {}
-    if dialog.yes(f"Name other attributes for the results than {usual}"):
+    if dialog.yes(f"Other attributes than {usual}"):
         for key, (what, _) in results.items():
             names[key] = ask_attribute(session, what[0].lower() + what[1:], "segment")
     attributes = result_attributes(session.bank, results, names)

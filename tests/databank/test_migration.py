@@ -44,11 +44,11 @@ def test_reading_it_shows_all_and_changes_nothing(old):
     assert Path("B/bank.sqlite").read_bytes() == before
 
 
-def test_its_first_change_stores_format_2_and_can_be_undone(mapocho, old):
+def test_its_first_change_stores_the_present_format_and_can_be_undone(mapocho, old):
     shutil.copytree("B", "as it was")
     old.create_scenario(9, copy_of=1)
     catalogue = Catalogue(Path("B"))
-    assert catalogue.format() == 2
+    assert catalogue.format() == 3
     assert not {("table", "vertices_1"), ("setting", "crs")} & catalogue.entries().keys()
     assert bends(old, 9) == bends(old, 1) == BENDS and systems() == ["EPSG:32620"] * 5
     told = mapocho("diff", "as it was", "B").out
