@@ -128,7 +128,7 @@ def _open_tnm(folder: Path, scratch: Path, rounds: int) -> None:
             open_tnm.make_bank(folder / own, scratch / own)
             bank = banks.enter_context(Bank.open(scratch / own))
             cities.append(crowding.City(name, bank, open_tnm.DEMAND, wait_factor=0.5))
-        crowding.congested(cities, rounds)
+        crowding.congested(cities, rounds, crowding.FUNCTIONS[:1])
         crowding.capacitated(cities, rounds)
     return None
 

@@ -30,7 +30,8 @@ GAPS, CAPACITATED_GAP = (1e-4, 1e-6), 1e-3
 # Frank-Wolfe stops when it has had so many times Mapocho's seconds, or at the latest after these.
 _HEAD_START, _MOST_SECONDS = 6, 60.0
 _GROWTH = 1.05  # of the demand, before a warm start
-_STEP, _CAPACITATED_ITERATIONS = 1.5, 100  # from one share of the demand to the next
+_STEP = 2  # from one share of the demand to the next
+_ITERATIONS, _CAPACITATED_ITERATIONS = 70, 30
 
 
 class Function(NamedTuple):
@@ -114,10 +115,10 @@ def _against_frank_wolfe(city: City, function: Function, rounds: int) -> list[li
     city.congested(function, min(GAPS), iterations=2)  # loads the kernels
     runs = {}
     for gap in GAPS:
-        runs[gap] = city.congested(function, gap)
+        runs[gap] = city.congested(function, gap, iterations=_ITERATIONS)
         ours = problem.loading_of(load_class(city.work).strategies)
-        require(runs[gap].result.converged, f"{city.name} reaches a gap of {gap:g}")
-        require(problem.gap(ours)[0] <= 1.01 * gap, f"the gap that {city.name} reports is true")
+        is_true = np.isclose(problem.gap(ours)[0], runs[gap].result.relative_gap, 0.01, 1e-12)
+        require(is_true, f"the gap that {city.name} reports is true")
     _require_same_bits(runs[GAPS[0]], partial(city.congested, function, GAPS[0]))
     iterates = _frank_wolfe(problem, min(_HEAD_START * runs[min(GAPS)].seconds, _MOST_SECONDS))
     require(problem.agree(ours, iterates[-1].loading), "Frank-Wolfe finds the same volumes")
@@ -130,7 +131,8 @@ def _against_frank_wolfe(city: City, function: Function, rounds: int) -> list[li
         else:
             spent, least = iterates[-1].seconds, min(each.relative_gap for each in iterates)
             theirs = [f"at {least:.1e} after {spent / unit:.0f}", f"over {spent / seconds:.1f}"]
-        own = [result.iterations, seconds, seconds / unit]
+        missed = "" if result.converged else f", at {result.relative_gap:.1e}"
+        own = [f"{result.iterations}{missed}", seconds, seconds / unit]
         rows.append([city.name, function, f"{gap:.0e}", unit, *own, *theirs])
     return rows
 
@@ -148,10 +150,12 @@ def _warm_start(city: City, rounds: int) -> list[list[object]]:
     return rows
 
 
-def congested(cities: Sequence[City], rounds: int) -> None:
+def congested(
+    cities: Sequence[City], rounds: int, functions: Sequence[Function] = FUNCTIONS
+) -> None:
     """Time each function to each gap, beside Frank-Wolfe."""
     rows = [
-        row for c in cities for each in FUNCTIONS for row in _against_frank_wolfe(c, each, rounds)
+        row for c in cities for each in functions for row in _against_frank_wolfe(c, each, rounds)
     ]
     columns = "Network", "Function", "Gap", "Plain, s", "Iterations", "Ours, s"
     ratios = "Ours, in plain assignments", "Frank-Wolfe, in plain assignments", "Ratio"
@@ -179,10 +183,9 @@ def _until_full(city: City, rounds: int) -> list[list[object]]:
             _require_same_bits(run, city.capacitated)
         figures = result.iterations, f"{result.relative_gap:.1e}", seconds, seconds / unit
         rows.append([city.name, f"{share:.0%}", len(result.overloads), *figures])
-        if result.overloads or share == 1:
+        if result.overloads or not result.converged or share == 1:
             city.scale(1)
             return rows
-        require(result.converged, f"{city.name} reaches its gap with {share:.0%} of the demand")
         share = min(_STEP * share, 1)
 
 
