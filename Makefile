@@ -12,9 +12,9 @@ demo: $(VENV)/installed
 	$(BIN)/mapocho demo
 
 test: $(VENV)/installed-dev
-	$(PYTEST) -m "not full_size"
+	$(PYTEST) -m "not slow"
 
-# Also solves and calibrates Santiago, which takes some minutes more.
+# Also the tests that are too long for CI, such as those on Santiago.
 test-full: $(VENV)/installed-dev
 	$(PYTEST)
 

@@ -29,7 +29,7 @@ FIRST = ("tests/samples", "tests/sweeps", "tests/test_examples.py")
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "full_size: on large public data, so left to make test-full")
+    config.addinivalue_line("markers", "slow: too long for CI, so left to make test-full")
 
 
 def pytest_collection_modifyitems(items):

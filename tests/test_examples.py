@@ -175,6 +175,7 @@ def test_the_tutorial_on_a_toll(follow):
             assert found[row] == pytest.approx(rounded, rel=0.02), row
 
 
+@pytest.mark.slow
 def test_sweeps_and_python(follow):
     follow("docs/sweeps.md")
     follow("docs/python.md")
@@ -207,6 +208,7 @@ def test_driver_scripts(mapocho):
     assert [each.status for each in endings] == [0, 0] and "for 1002" in endings[1].out
 
 
+@pytest.mark.slow
 def test_coquimbo(follow):
     for name in ("city/coquimbo/nodes.csv", "city/coquimbo/links.csv", "gtfs/gtfs_coquimbo.zip"):
         shutil.copy(public_data(name), ".")

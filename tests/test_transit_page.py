@@ -20,6 +20,5 @@ def test_assigning_and_analysing():
 
 
 def test_crowding():
-    train, bus = follow("crowding.md")
-    assert train + bus == pytest.approx(600)
-    assert 0 < bus < train < 600
+    # Half full, either line has an effective headway of 77 minutes, so all take the first to come.
+    assert follow("crowding.md") == pytest.approx([300, 300], abs=0.01)

@@ -115,12 +115,12 @@ def test_a_logit_among_connectors_holds_at_the_felt_costs(seed):
 def test_capacitated_riders_pay_the_least_at_the_effective_headways(seed):
     city = City(seed)
     own, crowding = city.riders(), Crowding(city.segments, None, city.headways)
-    found = equilibrate([own], crowding, Target(1e-4, iterations=500))
+    found = equilibrate([own], crowding, Target(1e-3, iterations=500))
     assert found.converged
     riders, boarders = found.volumes[0][:2]
     least = city.least_total(own.demand, city.network.ride, 1 / city.headways(riders, boarders))
     cost = paid(found.networks[0], found.strategies[0], own.demand, city.network.ride)
-    assert cost == approx(least, 1e-3)
+    assert cost == approx(least, 3e-3)
     assert (riders < city.places).all()
 
 

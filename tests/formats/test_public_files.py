@@ -13,6 +13,7 @@ def total(bank, name):
     return np.sum(bank.matrix(name))
 
 
+@pytest.mark.slow
 def test_psrc(desk):
     bank, folder = desk(), public_data("emme/psrc")
     assert "has no modes" in bank.refuses("import", folder / "am_network.in")

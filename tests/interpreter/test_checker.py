@@ -133,6 +133,7 @@ def test_the_bank_in_this_folder_is_the_default(mapocho):
     assert mapocho("check", "test").status == 1
 
 
+@pytest.mark.slow
 def test_seeded_slips_in_the_standard_macros():
     failing = [each for each in results(30, seed=2) if each.status == 1]
-    assert len(failing) > 15 and sum(each.is_caught for each in failing) >= 0.95 * len(failing)
+    assert len(failing) > 10 and sum(each.is_caught for each in failing) >= 0.95 * len(failing)

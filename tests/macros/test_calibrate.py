@@ -123,7 +123,7 @@ def test_observations_are_checked(mapocho, tiny_folder, name, text, status, mess
     assert ending.status == status and message in ending.err
 
 
-@pytest.mark.full_size
+@pytest.mark.slow
 def test_santiago_from_nothing(mapocho, monkeypatch):
     monkeypatch.delenv("MAPOCHO_THREADS")
     folder = public_data("models/santiago")

@@ -150,10 +150,11 @@ def test_a_fare_by_distance(mapocho, folder, is_crowded):
 
 
 def test_strict_capacity_keeps_riders_within_the_places(mapocho, folder):
-    Solved(mapocho, folder, "capacity=strict")
+    assert mapocho("new", "B", "--from", folder).status == 0
+    assert mapocho("run", "stgo", "capacity=strict", "--bank", "B").status == 0
     assert api.open("B").segments()["@load_factor"].max() < 1  # it is 1.36 without
     assert failures(mapocho) == {}
-    assert mapocho("run", "stgo", "--bank", "B").status == 0
+    assert mapocho("run", "stgo", "tolerance=1", "--bank", "B").status == 0
     assert "@eff_hdwy" not in api.open("B").segments()
 
 

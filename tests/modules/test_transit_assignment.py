@@ -172,7 +172,8 @@ def test_matrices_from_the_strategies_as_they_were_assigned(four_lines, answers,
     # A boarding takes 3 minutes and costs 50, at 0.02 minutes each.
     four_lines.enter("5.32;1;mf1;*;y;1;0.5;1;2;1;3;1;1;50;0.02;1;;1;;2")
     four_lines.put("mf11", -1)
-    four_lines.enter("2.41;1;y;us1;99;;all;all;4;q", f"6.27;1;{answers};2;q")
+    four_lines.enter("2.41;1;y;us1;99;;all;all;4;q")
+    four_lines.enter(f"6.27;1;{answers};2;q", warning="the network has changed")
     assert four_lines.matrix("mf11")[0, 3] == approx(value)
 
 

@@ -50,15 +50,18 @@ def test_any_number_of_threads_gives_the_same_bits(mapocho, monkeypatch):
     assert results[0] == results[1]
 
 
+@pytest.mark.slow
 def test_the_city_of_the_papers_size_converges_and_keeps_its_trips(mapocho):
     check_full_size(mapocho, copy_sample("paper"), vehicles=294_000)
 
 
 def test_a_halved_headway_draws_riders_within_three_loops(mapocho):
-    check_halved_headway(Solved(mapocho, write_small_city("city")), "M1R")
+    folder = write_small_city("city")
+    check_trips_are_kept(mapocho, solved := Solved(mapocho, folder), folder)
+    check_halved_headway(solved, "M1R")
 
 
-@pytest.mark.full_size
+@pytest.mark.slow
 def test_santiago_converges_and_keeps_its_trips(mapocho, monkeypatch):
     monkeypatch.delenv("MAPOCHO_THREADS")
     solved = check_full_size(mapocho, public_data("models/santiago"), vehicles=330_000)
@@ -70,7 +73,16 @@ def check_full_size(mapocho, folder, vehicles):
     last = solved.rows("convergence")[-1]
     assert float(last["residual"]) <= 1e-3
     assert float(last["demand"]) == approx(vehicles, rel=0.05)
+    with Bank.open(Path("B"), write=False) as bank:
+        view = bank.view()
+        streets = view.values("timau", "link") > 0
+        load = (view.values("volau", "link") + view.values("volad", "link"))[streets]
+        assert 0.01 < np.mean(load > view.values("ul2", "link")[streets]) < 0.25
+    check_trips_are_kept(mapocho, solved, folder)
+    return solved
 
+
+def check_trips_are_kept(mapocho, solved, folder):
     produced = Counter()
     for row in read_rows(folder / "productions.csv"):
         produced[int(row["zone"])] += float(row["trips"])
@@ -79,12 +91,7 @@ def check_full_size(mapocho, folder, vehicles):
     with Bank.open(Path("B"), write=False) as bank:
         trips = sum(Modeller(bank).matrix(f"trips_{mode}") for mode in totals)
         assert trips.sum(axis=1) == approx([produced[zone] for zone in bank.zones])
-        view = bank.view()
-        streets = view.values("timau", "link") > 0
-        load = (view.values("volau", "link") + view.values("volad", "link"))[streets]
-        assert 0.01 < np.mean(load > view.values("ul2", "link")[streets]) < 0.25
     assert mapocho("certify", "--bank", "B").status == 0
-    return solved
 
 
 def check_halved_headway(solved, line):

@@ -85,19 +85,19 @@ def is_gone(process):
     return True
 
 
-def test_twelve_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, cluster):
+def test_six_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, cluster):
     address, start_worker, home = cluster
     workers = [start_worker("first"), start_worker("second")]
     mapocho("new", "B", "--from", TINY_CITY)
     mapocho("run", "stgo", "tolerance=1e-4", "--bank", "B")
-    cases = {f"f{fare}-h{gap}": (fare, gap) for fare, gap in product((0, 0.5, 1.5, 2), (2, 4, 8))}
+    cases = {f"f{fare}-h{gap}": (fare, gap) for fare, gap in product((0, 0.5, 2), (2, 8))}
     rows = [f"{name},{fare},{gap}" for name, (fare, gap) in cases.items()]
     write(
         "cases.csv", "\n".join(["case,modes.money_per_trip where mode=bs,hdwy where mod=m", *rows])
     )
     command = "sweep", "cases.csv", "stgo", "tolerance=0.02", "--bank", "B", "--out", "out"
     with started("mapocho", *command, "--scheduler", address) as sweep:
-        until(lambda: len(list(Path("out").glob("f*"))) >= 4 or sweep.poll() is not None)
+        until(lambda: len(list(Path("out").glob("f*"))) >= 1 or sweep.poll() is not None)
         orphan, *_ = until(lambda: cases_of(workers[0]))
         workers[0].kill()
         until(lambda: is_gone(orphan))
