@@ -26,6 +26,7 @@ _COEFFICIENTS = (
     ("classes", "money_coefficient"),
     ("constants", "time_coefficient"),
 )
+_Totals = defaultdict[tuple[str, str], float]  # trips, by purpose and period
 _Known = dict[str, Line]  # a file's lines, by the name that each defines
 
 
@@ -173,10 +174,10 @@ class ModelChecks(SheetChecks):
 
     def _purposes(self) -> None:
         zones = self._known("zones", "zone") or {}
-        totals = {table: defaultdict[str, float](float) for table in ("productions", "attractions")}
+        totals = {table: _Totals(float) for table in ("productions", "attractions")}
         for table, total in totals.items():
             for place, cells in self._lines(table, "purpose", "zone", "trips"):
-                total[cells["purpose"]] += float(cells["trips"])
+                total[cells["purpose"], cells.get("period", "")] += float(cells["trips"])
                 kind = zones[cells["zone"]].cells.get("kind") if zones else None
                 if kind == "parking" and float(cells["trips"]):
                     self._fault(place, f"zone {cells['zone']} is a parking zone, and has no trips")
@@ -187,20 +188,26 @@ class ModelChecks(SheetChecks):
             purpose = cells["purpose"]
             if self._known("classes", "class", purpose) == {}:
                 self._fault(place, f"purpose {purpose} has no class", "add one to classes.csv")
-            produced, attracted = (total[purpose] for total in totals.values())
-            if not produced and self._is_sound("productions"):
-                self._warn(place, f"purpose {purpose} has no trips in productions.csv")
-            is_balanced = cells.get("constraint") == "double" and self._is_sound("attractions")
-            if not (is_balanced and produced):
-                continue
-            if not attracted:
-                self._fault(place, f"purpose {purpose} is doubly constrained and attracts no trips")
-            elif abs(produced / attracted - 1) > 0.01:
-                self._warn(
-                    self._sheets["attractions"].header,
-                    f"purpose {purpose} attracts {attracted:,.0f} trips and produces "
-                    f"{produced:,.0f}; the attractions will be scaled",
-                )
+            for period in self._known("periods", "period") or [""]:
+                keys = {(purpose, ""), (purpose, period)}
+                produced, attracted = (sum(each[key] for key in keys) for each in totals.values())
+                what = f"purpose {purpose}" + (f" in period {period}" if period else "")
+                self._trip_ends(Line(place, cells), what, produced, attracted)
+
+    def _trip_ends(self, purpose: Line, what: str, produced: float, attracted: float) -> None:
+        if not produced and self._is_sound("productions"):
+            self._warn(purpose.place, f"{what} has no trips in productions.csv")
+        is_balanced = purpose.cells.get("constraint") == "double" and self._is_sound("attractions")
+        if not (is_balanced and produced):
+            return
+        if not attracted:
+            self._fault(purpose.place, f"{what} is doubly constrained and attracts no trips")
+        elif abs(produced / attracted - 1) > 0.01:
+            self._warn(
+                self._sheets["attractions"].header,
+                f"{what} attracts {attracted:,.0f} trips and produces {produced:,.0f}; the "
+                "attractions will be scaled",
+            )
 
     def _observed_modes(self) -> None:
         keys = "purpose", "class", "mode"

@@ -196,6 +196,13 @@ def test_periods_without_a_choice_are_separate_models(mapocho, folder):
     assert failures(mapocho) == {}
 
 
+def test_each_period_needs_its_attractions(mapocho, folder):
+    with_periods(folder, 0)
+    edit(folder / "attractions.csv", lambda _: {"period": "peak"})
+    fault = "purpose work in period shoulder is doubly constrained and attracts no trips"
+    assert fault in mapocho("new", "B", "--from", folder).err
+
+
 def test_a_dearer_peak_moves_trips_to_the_shoulder(mapocho, folder):
     with_periods(folder, 1)
     run, trips = Solved(mapocho, folder, "tolerance=0.02"), []
