@@ -132,7 +132,8 @@ class Choices:
         onward = self._skims.transit[mode["assignment"]].impedance[self.lots]
         return minutes, money, onward, self._fares[name][self.lots]
 
-    def _lot_choice(self, who: Travellers, name: str) -> LotChoice:
+    def lot_choice(self, who: Travellers, name: str) -> LotChoice:
+        """Return where a class parks on its trips by a park-and-ride mode."""
         minutes, money, onward, fare = self._legs(who, name)
         a, b = who.time_coefficients[name], who.money_coefficient
         legs = _priced(minutes, a) + b * money, _priced(onward, a) + b * fare
@@ -147,7 +148,7 @@ class Choices:
             return Trip(minutes[pair], fixed + money[pair], np.zeros(len(self.lots)))
         (origin, destination), one = pair, np.zeros(self._barred.shape)
         one[pair] = 1
-        shares = self._lot_choice(who, name).legs(one)[0][origin]
+        shares = self.lot_choice(who, name).legs(one)[0][origin]
         (minutes, money, onward, fare), used = self._legs(who, name), shares > 0
         paid = fixed + money[origin] + fare[:, destination]
         by_lot = np.array([minutes[origin] + onward[:, destination], paid])
@@ -162,7 +163,7 @@ class Choices:
             mode = self._modes[name]
             fixed = who.constants[name] + who.money_coefficient * number(mode, "money_per_trip")
             if mode["kind"] == "park_and_ride":
-                lots[name] = self._lot_choice(who, name)
+                lots[name] = self.lot_choice(who, name)
                 return fixed + self._barred + lots[name].cost
             time, money = self._time_and_money(who, name)
             spent = _priced(time, who.time_coefficients[name]) + who.money_coefficient * money

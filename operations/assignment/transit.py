@@ -131,20 +131,9 @@ def run_transit(work: Workspace, setup: TransitSetup, keep: bool) -> Totals:
     """
     bank = work.bank
     bank.check_unprotected(bank.scenario.number)  # before any matrix is written
-    view = bank.view()
-    view.scenario.check_assignable("transit")
-    demand = demand_of(bank, setup.demand)
-    for name in setup.results.values():
-        bank.matrices.get(name)
-    times = segment_times(bank, active_segments(view, setup.modes), work.warn)
-    transit = Transit(view, setup, times)
-    request = transit.network, demand if demand.any() else None, transit.skims(), transit.logit
-    if keep and len(demand) * len(transit.nodes) <= _MOST_TO_HOLD:
-        assigned = AssignedClass(transit, demand, *assign_and_keep(*request))
-    else:
-        assigned = AssignedClass(transit, demand, *assign(*request))
+    assigned = _assign_class(work, setup, keep)
     if setup.analysis:
-        volumes = _additional_options(bank, transit, setup.analysis, demand)
+        volumes = _additional_options(bank, assigned.transit, setup.analysis, assigned.demand)
         assigned = assigned._replace(volumes=volumes)
     return store_classes(work, [assigned], keep)[0]
 
@@ -160,15 +149,24 @@ def run_transit(work: Workspace, setup: TransitSetup, keep: bool) -> Totals:
 )
 def run_aside(work: Workspace, riders: Riders) -> None:
     """Assign trips for their skims and own volumes. The scenario's results and classes stay."""
-    bank, setup = work.bank, riders.setup
-    view, demand = bank.view(), demand_of(bank, setup.demand)
+    assigned = _assign_class(work, riders.setup, keep=False)
+    store_own_volumes(work.bank, riders, assigned)
+    store_skims(work, [assigned])
+
+
+def _assign_class(work: Workspace, setup: TransitSetup, keep: bool) -> AssignedClass:
+    """Assign one class to its optimal strategies, and store nothing yet."""
+    bank, view = work.bank, work.bank.view()
     view.scenario.check_assignable("transit")
+    demand = demand_of(bank, setup.demand)
+    for name in setup.results.values():
+        bank.matrices.get(name)
     times = segment_times(bank, active_segments(view, setup.modes), work.warn)
     transit = Transit(view, setup, times)
-    trips = demand if demand.any() else None
-    found = assign(transit.network, trips, transit.skims(), transit.logit)
-    store_own_volumes(bank, riders, assigned := AssignedClass(transit, demand, *found))
-    store_skims(work, [assigned])
+    request = transit.network, demand if demand.any() else None, transit.skims(), transit.logit
+    if keep and len(demand) * len(transit.nodes) <= _MOST_TO_HOLD:
+        return AssignedClass(transit, demand, *assign_and_keep(*request))
+    return AssignedClass(transit, demand, *assign(*request))
 
 
 def _additional_options(

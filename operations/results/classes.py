@@ -73,13 +73,14 @@ def check_request(bank: Bank, name: str | None, demand: str | None) -> list[str]
 def loaded_classes(work: Workspace, name: str | None, demand: str | None) -> Iterator[SavedClass]:
     """Yield a class, or each in turn, with the demand that it was assigned or with another."""
     bank = work.bank
-    records = [saved_class(bank, each) for each in check_request(bank, name, demand)]
+    names = check_request(bank, name, demand)
+    records = [saved_class(bank, each) for each in names]
     for saved in records:
         check_fit(work, saved)
     warn_if_outdated(work)
     is_for_all = name in (None, "", ALL_CLASSES) and not demand
     if is_for_all and records[0].setup.add and records[0].network.has_results("transit"):
         work.warn("the volumes also hold earlier riders, who were not saved and are left out here")
-    for each in check_request(bank, name, demand):
+    for each in names:
         loaded = load_class(work, each, with_demand=not demand)
         yield loaded._replace(demand=demand_of(bank, demand)) if demand else loaded

@@ -43,7 +43,7 @@ def _second_legs(solution: Solution, name: str) -> Floats:
     for purpose in solution.is_double:
         for who in (who for who in solution.classes(purpose) if name in who.constants):
             trips = solution.matrix(f"trips_{who.key}_{name}")
-            legs[choices.lots] += choices.of(who).lots[name].legs(trips)[1]
+            legs[choices.lots] += choices.lot_choice(who, name).legs(trips)[1]
     return legs
 
 

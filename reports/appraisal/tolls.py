@@ -54,11 +54,11 @@ class Driving:
         """Return a class's trips by each mode that uses the roads, as far as they go by road."""
         solution, found = self._solution, {}
         kinds = {mode: solution.modes[mode]["kind"] for mode in who.constants}
-        lots = self._choices.of(who).lots if "park_and_ride" in kinds.values() else {}
-        for mode in (mode for mode, kind in kinds.items() if kind == "auto" or mode in lots):
+        for mode in (mode for mode, kind in kinds.items() if kind in ("auto", "park_and_ride")):
             trips = solution.matrix(f"trips_{who.key}_{mode}")
-            if mode in lots:
-                first_legs, trips = lots[mode].legs(trips)[0], np.zeros(trips.shape)
+            if kinds[mode] == "park_and_ride":
+                first_legs = self._choices.lot_choice(who, mode).legs(trips)[0]
+                trips = np.zeros(trips.shape)
                 trips[:, self._choices.lots] = first_legs
             found[mode] = on_zones(solution, trips, self._zones)
         return found
