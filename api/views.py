@@ -9,6 +9,7 @@ from .common.errors import MapochoError
 from .frames import Frame, frame_of
 from .interpreter.console.verbs import split_list
 from .operations.bank.subjects import elements_of
+from .operations.coding.checking import find_faults
 from .operations.network.aggregation import aggregate
 from .operations.results.load_tables import load_profile, overloads
 from .operations.results.loads import period_of
@@ -64,6 +65,14 @@ class Views(Access):
             if into is not None:
                 save_sheet(Path(into), "overloads", columns)
         return frame_of(columns)
+
+    def check_network(self, *, scenario: int | str | None = None) -> Frame:
+        """Return the network's islands, dead ends, lost zones, stops without access, odd lengths.
+
+        A fault is at the node `i` or, if `j` is not 0, on that link.
+        """
+        with self._looking(scenario) as work:
+            return frame_of(find_faults.run(work))
 
     def aggregate(
         self,

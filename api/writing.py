@@ -15,6 +15,7 @@ from .operations.declaration import Operation, python_operations
 if TYPE_CHECKING:
     from .operations.assignment import road_times, traffic, transit
     from .operations.bank import calculation, importing, scenarios, studies
+    from .operations.coding import access, lines, links, nodes, splitting
     from .operations.functions import editing as functions
     from .operations.matrices import balancing, convolution, distribution, ensembles, legs
     from .operations.matrices import editing as matrices
@@ -98,6 +99,18 @@ class Writing(Access):
         delete_scenario = _method(scenarios.delete_scenario)
         name_scenario = _method(studies.name_scenario)
         edit = _method(network.edit)
+        add_node = _method(nodes.add_node)
+        add_zone = _method(nodes.add_zone)
+        add_station = _method(nodes.add_station)
+        move_node = _method(nodes.move_node)
+        connect_node = _method(access.connect_node)
+        add_link = _method(links.add_link)
+        reshape_link = _method(links.reshape_link)
+        split_link = _method(splitting.split_link)
+        merge_links = _method(splitting.merge_links)
+        add_line = _method(lines.add_line)
+        extend_line = _method(lines.extend_line)
+        reroute_line = _method(lines.reroute_line)
         create_attribute = _method(attributes.create_attribute)
         delete_attribute = _method(attributes.delete_attribute)
         set_function = _method(functions.set_function)

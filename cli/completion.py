@@ -21,6 +21,7 @@ from ..modules.dialog.vocabulary import (
     function_words,
     matrix_words,
 )
+from ..modules.network.edit_forms import EDIT_VERBS, FORMS
 
 _FILE = re.compile(
     rf"(?:(?:{'|'.join(FILE_SETTINGS)})\s*=|~<<|~>>?|(?:save|record|import|export\s+\S+)\s|.*\sinto\s)\s*",
@@ -87,9 +88,20 @@ class Answers(Completer):
         if re.match(r"s\s*=", text):
             titles = {str(each.number): each.title for each in bank.scenarios}
             return _last_word(text), titles | {n: titles[str(of)] for n, of in bank.names.items()}
+        if verb in EDIT_VERBS:
+            return _last_word(text), _edit_words(bank, text.lower())
         usage = VERBS[verb].usage if verb in VERBS else ""
         options = {word: "" for word in OPTIONS if re.search(rf"\b{word} ", usage)}
         return _last_word(text), _operands(bank) | options
+
+
+def _edit_words(bank: Bank, text: str) -> dict[str, str]:
+    """Return what an edit may be of or, once that is typed, its further words."""
+    verb, *rest = re.split(r"\s+", text)
+    if len(rest) < 2 or not (form := FORMS.get(f"{verb} {rest[0]}")):
+        return {n.split()[1]: own.meaning for n, own in FORMS.items() if n.startswith(f"{verb} ")}
+    lines = bank.scenario.column("line", "name").tolist() if rest[0] == "line" else []
+    return dict.fromkeys(lines, "") | {slot.word: slot.prompt for slot in form.slots if slot.word}
 
 
 def _operands(bank: Bank) -> dict[str, str]:

@@ -11,6 +11,7 @@ from ..common.numbers import NUMBER
 from ..interpreter.console import debugger
 from ..interpreter.console.verbs import OPTIONS, VERBS
 from ..interpreter.menu import menu_commands
+from ..modules.network.edit_forms import EDIT_VERBS
 
 STYLES = {
     "prompt": "bold ansigreen",
@@ -34,7 +35,7 @@ _TOKEN = re.compile(
        | .""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
-_FIRST_WORDS = {*menu_commands.TOPICS, *VERBS, *debugger.COMMANDS}
+_FIRST_WORDS = {*menu_commands.TOPICS, *VERBS, *EDIT_VERBS, *debugger.COMMANDS}
 
 
 class Highlighter(Lexer):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ..common.errors import MapochoError, NotBuiltError
+from ..common.journal import FORM, Form
 from .dialog.session import Session
 
 Conversation = Callable[[Session], None]
@@ -71,9 +72,9 @@ _NOT_BUILT = {
     "1.11": "system utilities",
     "1.12": "bank utilities",
     "5.35": "analysis of single transit trips",
-    "6.12": "plot of auto results",
-    "6.22": "plot of transit results",
 }
+# A step of an earlier form was refused these, and its replay must be too.
+_SINCE = dict.fromkeys(("2.13", "2.23", "6.12", "6.22"), Form.MAP)
 
 
 def all_modules() -> dict[str, Module]:
@@ -86,8 +87,10 @@ def all_modules() -> dict[str, Module]:
     return dict(sorted(modules.items()))
 
 
-def find_module(number: str) -> Module:
+def find_module(number: str, form: int = FORM) -> Module:
     """Return the module of a number, or raise an error that names its neighbours."""
+    if form < _SINCE.get(number, Form.FIRST):
+        raise NotBuiltError(f"module {number}")
     if found := MODULES.get(number) or all_modules().get(number):
         return found
     hint = "help lists the modules"

@@ -21,7 +21,7 @@ from ..databank.storage.records import fingerprint
 from ..databank.tables import Table
 
 _EXAMPLES = 3
-_ARRAYS = "columns", "shapes", "paths", "strategies"  # of a scenario
+_ARRAYS = "columns", "shapes", "outlines", "paths", "strategies"  # of a scenario
 
 
 class Differences:
@@ -63,6 +63,8 @@ class Differences:
             for kind in KINDS:
                 yield from self._of_elements(kind, old, new)
             yield from self._of_shapes(old, new)
+            if not all(map(np.array_equal, _outline_arrays(old), _outline_arrays(new))):
+                yield "the outlines of the zones"
         elif isinstance(old, Table):
             yield from self._of_tables(old, new)
         else:
@@ -185,3 +187,8 @@ def _column(scenario: Scenario, kind: Kind, name: str) -> Array:
 
 def _spelt(value: Any) -> str:
     return f"'{value}'" if isinstance(value, str) else exact(value)
+
+
+def _outline_arrays(scenario: Scenario) -> tuple[Array, Array]:
+    own = scenario.outlines
+    return (own.rings.array, own.points.array) if own else (np.zeros(0), np.zeros(0))

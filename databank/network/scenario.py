@@ -21,7 +21,7 @@ from ...common.numbers import read_number, read_positive
 from ...expressions.arithmetic import finite
 from ..storage.objects import Stored
 from .setups import AutoSetup, SavedCrowding, SavedPaths, TransitSetup
-from .shapes import Shapes, bends_of, link_key, ranges
+from .shapes import Outlines, Shapes, bends_of, link_key, ranges
 
 Kind = Literal["node", "link", "turn", "line", "segment"]
 Assignment = Literal["auto", "transit"]
@@ -66,9 +66,9 @@ RESULTS: dict[Assignment, dict[Kind, tuple[str, ...]]] = {
     },
 }
 _VOIDED_BY: dict[str, tuple[Assignment, ...]] = {
-    "length": ("auto", "transit"),
+    **dict.fromkeys(("length", "modes"), ("auto", "transit")),
     **dict.fromkeys(("lanes", "vdf", "tpf"), ("auto",)),
-    **dict.fromkeys(("hdwy", "speed", "dwt", "dwfac", "noboa", "noali"), ("transit",)),
+    **dict.fromkeys(("mode", "hdwy", "speed", "dwt", "dwfac", "noboa", "noali"), ("transit",)),
 }
 _EXTRA_NAME = re.compile(r"@[a-z0-9_]+")
 FIELD_NAME = re.compile(r"#\w+")
@@ -132,6 +132,11 @@ class Field:
 
     description: str = ""
     type: str = "STRING"  # as EMME declares it, for the way back; here every value is text
+
+
+def voided_by(attributes: Iterable[str]) -> list[Assignment]:
+    """Return the assignments whose results cannot stand beside a change to some attributes."""
+    return [assignment for name in attributes for assignment in _VOIDED_BY.get(name, ())]
 
 
 def is_field(name: str) -> bool:
@@ -204,14 +209,16 @@ class Scenario:
     fields: Mapping[Kind, Mapping[str, Field]] = field(default_factory=dict)
     shapes: Shapes | None = None
     crs: str = ""  # the coordinate system of the nodes and the shapes, if it is known
+    outlines: Outlines | None = None
 
     def column(self, kind: Kind, name: str) -> Array:
         """Return an attribute for every stored row. The segments' include the hidden ones."""
         return self.columns[kind][name].array
 
     def arrays(self) -> list[Stored]:
-        """Return all that the network is stored in: its columns and its shapes."""
+        """Return all that the network is stored in: its columns, its shapes and its outlines."""
         columns = [column for own in self.columns.values() for column in own.values()]
+        columns += [self.outlines.rings, self.outlines.points] if self.outlines else []
         return [*columns, self.shapes.links, self.shapes.points] if self.shapes else columns
 
     def rows(self, kind: Kind) -> int:
@@ -304,7 +311,7 @@ class Scenario:
         table |= {name: Stored(values) for name, values in columns.items() if values is not None}
         order = [name for name in self.columns[kind] if name in table] + list(table)
         changed = replace(self, columns={**self.columns, kind: {n: table[n] for n in order}})
-        return changed.without_results(*(a for name in columns for a in _VOIDED_BY.get(name, ())))
+        return changed.without_results(*voided_by(columns))
 
     def without_results(self, *assignments: Assignment) -> "Scenario":
         """Return the scenario without what some assignments left in it."""

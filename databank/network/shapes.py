@@ -1,4 +1,4 @@
-"""The shapes of links: the points at which each one bends between its two nodes."""
+"""The shapes of links, which bend between their two nodes, and the outlines of zones."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -69,3 +69,32 @@ def reshaped(shapes: Shapes | None, changes: Mapping[LinkId, Sequence[Point]]) -
         links = np.concatenate([shapes.links.array[stays], links])
         points = np.concatenate([shapes.points.array[stays], points])
     return Shapes.of(links, points)
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """The areas of some of a scenario's zones, as closed rings in the coordinates of its nodes.
+
+    A zone may have several areas. Each is a ring, followed by the rings of its holes.
+    """
+
+    rings: Stored  # for each ring: its zone's number, 1 for a hole, and how many points it has
+    points: Stored  # x and y as doubles, ring after ring
+
+    @staticmethod
+    def of(rings: Ints, points: Array) -> "Outlines | None":
+        """Return the outlines that some rings make, in any order of zones; None for no rings."""
+        return Outlines(Stored(rings), Stored(points)).taking(
+            np.argsort(rings[:, 0], kind="stable")
+        )
+
+    def taking(self, rows: Ints) -> "Outlines | None":
+        """Return the outlines that some of the rings make."""
+        sizes = self.rings.array[:, 2]
+        points = self.points.array[ranges((np.cumsum(sizes) - sizes)[rows], sizes[rows])]
+        return Outlines(Stored(self.rings.array[rows]), Stored(points)) if len(rows) else None
+
+    def without(self, zones: Sequence[int] | Ints) -> "Outlines | None":
+        """Return the outlines of all the zones but some."""
+        stays = ~np.isin(self.rings.array[:, 0], zones)
+        return self if stays.all() else self.taking(np.flatnonzero(stays))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...common.errors import MapochoError
 from .locks import database_address
 
-FORMAT = 3  # see migration.py
+FORMAT = 4  # see migration.py
 FILE_NAME = "bank.sqlite"
 UNFINISHED = "unfinished"
 _SCHEMA = (

@@ -5,7 +5,8 @@ scenarios in a setting. Format 2 keeps both in each scenario. Entries of format 
 rewritten in place, since an undo brings them back and a replay compares their hashes. They are
 converted in memory whenever they are loaded, and the result is stored with the next change.
 
-Format 3 only adds records and fields, for classes of riders, so format 2 needs no conversion.
+Format 3 only adds records and fields, for classes of riders, and so does format 4, for the outlines
+of zones. So formats 2 and 3 need no conversion.
 """
 
 from collections.abc import Mapping

@@ -4,7 +4,7 @@ A replay compares the hash of that text, so a record with the same values must a
 text. `_RECORDS` therefore fixes the fields of format 1 and their order. A field that a class gains
 later needs a default, and is written only where it has another value: so it is with a scenario's
 `fields`, `shapes` and `crs`, which came with format 2, and with the journey levels and the saved
-classes of riders of format 3.
+classes of riders of format 3, and the zones' outlines of format 4.
 """
 
 import dataclasses
@@ -34,7 +34,7 @@ from ..network.setups import (
     TransitAnalysis,
     TransitSetup,
 )
-from ..network.shapes import Shapes
+from ..network.shapes import Outlines, Shapes
 from ..provenance import Origin
 from ..tables import Table
 from .catalogue import Entry
@@ -65,6 +65,7 @@ _RECORDS: dict[str, tuple[Any, str]] = {
     ),
     "mode": (Mode, "letter description type plot coefficients speed"),
     "origin": (Origin, "step place text sources"),
+    "outlines": (Outlines, "rings points"),
     "path rule": (PathRule, "op low high combine selected_only"),
     "penalty": (Penalty, "amount weight"),
     "saved crowding": (SavedCrowding, "minutes headways period iterations relative_gap"),

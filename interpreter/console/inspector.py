@@ -61,6 +61,10 @@ class Inspector:
             loads.obey_profile(session, request)
         elif verb == "overloads":
             self._page(loads.obey_overloads(session, request))
+        elif verb == "check":
+            from .faults import obey_check
+
+            self._page(obey_check(session, request))
         elif verb not in ("down", "up", "left", "right"):
             self._of_values(request)
         elif self._pager:

@@ -81,8 +81,14 @@ VERBS = {
         "overloads [where TEST] [by line] [period HOURS] [into FILE]",
         "The segments that have more riders than places, the worst first; or each line's worst",
     ),
+    "check": Topic(
+        "check network [into FILE]",
+        "Find islands, dead ends, zones that reach nothing, stops without access and odd lengths",
+    ),
     "map": Topic(
-        "map X [where TEST] into FILE", "Draw the links with bands, or the nodes with dots"
+        "map X [where TEST] [labels NODES] [window X Y X Y] into FILE",
+        "Draw the links with bands, the nodes with dots, or the zones shaded; `labels i` numbers "
+        "the nodes",
     ),
     "plot": Topic(f"plot X[, Y] {_CELLS} into FILE", "Draw X in its order, or Y against X"),
     "calc": Topic(
@@ -93,7 +99,7 @@ VERBS = {
 }
 _ALIASES = {"more": "down"}
 # These are options only of the commands that take them. Elsewhere they may be names.
-_RARE_OPTIONS = ("period", "along", "through", "at", "class")
+_RARE_OPTIONS = ("period", "along", "through", "at", "class", "labels", "window")
 OPTIONS = ("from", "to", "where", "by", "as", "first", "into", *_RARE_OPTIONS)
 # Within a matrix's name, or a quoted value, those are plain words.
 _OPTION = re.compile(rf""""[^"]*"|=\s*'[^']*'|(?:^|\s)({"|".join(OPTIONS)})(?=\s|$)""", re.I)

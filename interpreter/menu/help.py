@@ -9,6 +9,7 @@ from ...common.errors import MapochoError, suggestion
 from ...common.topics import Topic
 from ...expressions.functions import FUNCTIONS
 from ...modules.dialog.questions import YES_NO
+from ...modules.network.edit_forms import EDIT_VERBS, EDITS
 from ...modules.registry import MODULES, all_modules, find_module
 from ..console import debugger
 from ..console.verbs import VERBS
@@ -36,6 +37,7 @@ _POLICIES = {
 _SECTIONS: dict[str, tuple[str, Mapping[str, Topic]]] = {
     "menu": ("The main menu", menu_commands.TOPICS),
     "inspection": ("Looking and calculating, at the main menu", VERBS),
+    "editing": ("Editing the network, at the main menu", EDITS),
     "debugger": ("The debugger", debugger.COMMANDS),
     "macros": ("Macro commands", CLASSIC),
     "additions": ("Mapocho's own macro commands", ADDITIONS),
@@ -75,6 +77,12 @@ def help_text(topic: str, width: int) -> str:
     for title, own in _SECTIONS.values():
         for name in own.keys() & {word, f"{word}=", f"~{word}"}:
             lines += [title, *_entry(own[name], width)]
+    if word in EDIT_VERBS:
+        edits = (topic for name, topic in EDITS.items() if name.startswith(f"{word} "))
+        lines += [
+            _SECTIONS["editing"][0],
+            *(line for each in edits for line in _entry(each, width)),
+        ]
     titled = [f"  {n}  {m.title}" for n, m in all_modules().items() if word in m.title.lower()]
     if titled and len(word) >= _SHORTEST_SEARCH:
         lines += ["Modules", *titled]
@@ -110,6 +118,7 @@ def _overview(width: int) -> Iterator[str]:
     yield ""
     for name in ("menu", "inspection"):
         yield from _wrap(" ".join(_SECTIONS[name][1]), width, f"{name + ':':<12}", " " * 12)
+    yield from _wrap(" ".join(EDIT_VERBS), width, f"{'editing:':<12}", " " * 12)
     last = "~<NAME runs a macro. help takes a module, a command, a function, a macro, or one of: "
     last += f"{', '.join(_SECTIONS)}."
     yield from ["", *textwrap.wrap(last, width)]

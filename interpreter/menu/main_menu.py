@@ -14,6 +14,7 @@ from ...modules.dialog.questions import (
     without_comment,
 )
 from ...modules.dialog.session import Session
+from ...modules.network.edit_forms import EDIT_VERBS, is_edit, read_edit
 from ...modules.registry import Module, all_modules, find_module
 from ..console.verbs import VERBS, read_request, with_verb
 from ..language.endings import EndOfRun
@@ -63,7 +64,7 @@ def _run_module(session: Session, number: str, module: Module) -> None:
 def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
     text = answer.strip() if answer.lstrip().startswith("c=") else without_comment(answer)
     if module := re.match(r"[0-9]+\.[0-9]+", text):
-        found_module = find_module(module[0])
+        found_module = find_module(module[0], processor.session.bank.storage.form)
         processor.session.dialog.tell_of_unused(PROMPT, after_first_field(text))
         return module[0], found_module
     is_typed = processor.frame.macro is None and not processor.frame.compound
@@ -82,6 +83,11 @@ def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
         if is_typed and command.only_looks:
             processor.recording.respell(None)
         command.obey(processor, rest)
+    elif is_edit(text):
+        form, arguments = read_edit(answer)
+        summary = form.run(processor.session, arguments)
+        if not processor.silent:
+            processor.session.screen.write(summary)
     elif line := with_verb(answer, is_typed):
         request = read_request(line)
         if is_typed:
@@ -115,7 +121,7 @@ def _command_in(text: str) -> tuple[MenuCommand, str] | None:
 
 def _words() -> dict[str, str]:
     modules = {number: module.title for number, module in all_modules().items()}
-    return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()}
+    return modules | {name: topic.meaning for name, topic in (TOPICS | VERBS).items()} | EDIT_VERBS
 
 
 _HELP = "a module's number or a command; help lists them"

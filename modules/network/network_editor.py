@@ -1,16 +1,21 @@
-"""Modules 2.11, 2.12, 2.21, 2.22 and 2.31: read or delete nodes and links, lines and turns."""
+"""Modules 2.11, 2.12, 2.21, 2.22 and 2.31: read, edit or delete nodes, links, lines and turns."""
 
-from typing import Literal
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
 
-from ...common.errors import NotBuiltError
+from ...common import journal
+from ...common.errors import MapochoError, NotBuiltError
 from ...databank.network.scenario import Kind
 from ...formats.emme.network_export import turn_records
 from ...operations.network.editing import delete_elements, read_sections
 from ..dialog.questions import UNKNOWN, Question, Unbuilt, first_field
 from ..dialog.session import Session
 from ..registry import module
+from .edit_forms import FORMS, Slot
+from .edit_words import FLAG, words_of
 
-_MENU = Question("Operation", 3, (Unbuilt("edit graphically"), "delete the network", "end"))
+_FORMER_MENU = Question("Operation", 3, (Unbuilt("edit graphically"), "delete the network", "end"))
 
 
 def read_file(session: Session, *sections: str) -> None:
@@ -30,14 +35,51 @@ def read_network(session: Session) -> None:
     read_file(session, "nodes", "links")
 
 
-@module("2.12", "Delete the network")
-def delete_network(session: Session) -> None:
-    """Delete the network. EMME's is a graphical editor, which macros call only for that."""
-    dialog, has_worked = session.dialog, False
-    while (choice := dialog.ask(_MENU._replace(optional=has_worked), first_field)) in ("2", ""):
+def _answer_to(session: Session, slot: Slot) -> Any:
+    if slot.kind is FLAG:
+        return session.dialog.yes(slot.prompt)
+
+    def read(text: str) -> Any:
+        if not (words := words_of(text)) and slot.is_needed:
+            raise MapochoError("this question needs an answer", "q leaves the module")
+        return slot.kind.read(words) if words else None
+
+    prompt = slot.prompt if slot.is_needed else f"{slot.prompt} (or none)"
+    return session.dialog.ask(Question(prompt, help=f"write {slot.kind.usage}"), read)
+
+
+def _edit(session: Session, *names: str) -> None:
+    """Ask for one of some edits, and for each of its parameters, and do it."""
+    form = FORMS[session.dialog.choose("Edit", *names) if len(names) > 1 else names[0]]
+    answers = {slot.parameter: _answer_to(session, slot) for slot in form.slots}
+    summary = form.run(session, {name: own for name, own in answers.items() if own is not None})
+    if not session.dialog.source.silent:
+        session.screen.write(summary)
+
+
+def _delete_network(session: Session) -> None:
+    session.dialog.select("Delete", "the nodes, and all that rests on them", UNKNOWN)
+    delete_all(session, "node")
+
+
+@module("2.12", "Network editor")
+def edit_network(session: Session) -> None:
+    """Offer the edits of nodes and links. EMME's is a graphical editor."""
+    if session.bank.storage.form < journal.Form.MAP:
+        return _as_formerly(session)
+    names = [name for name in FORMS if not name.endswith("line")]
+    return session.dialog.menu(
+        ("edit nodes and links", partial(_edit, session, *names)),
+        ("delete the network", partial(_delete_network, session)),
+    )
+
+
+def _as_formerly(session: Session) -> None:
+    """Replay a step of a release in which module 2.12 could only delete."""
+    ask, has_worked = session.dialog.ask, False
+    while (choice := ask(_FORMER_MENU._replace(optional=has_worked), first_field)) in ("2", ""):
         if choice:
-            dialog.select("Delete", "the nodes, and all that rests on them", UNKNOWN)
-            delete_all(session, "node")
+            _delete_network(session)
             has_worked = True
     if not (has_worked and choice.lower() in ("3", "q", "quit")):
         raise NotBuiltError("the graphical network editor", "use m and d records in module 2.11")
@@ -50,10 +92,21 @@ def read_lines(session: Session) -> None:
 
 
 @module("2.22", "Line editor")
-def delete_lines(session: Session) -> None:
-    """Offer to delete all the transit lines."""
-    clear = "delete all lines", lambda: delete_all(session, "line")
-    session.dialog.menu(UNKNOWN, clear, UNKNOWN, UNKNOWN, UNKNOWN)
+def edit_lines(session: Session) -> None:
+    """Offer the edits of transit lines."""
+
+    def entry(label: str, *verbs: str) -> tuple[str, Callable[[], None]] | Unbuilt:
+        if session.bank.storage.form < journal.Form.MAP:
+            return UNKNOWN
+        return label, partial(_edit, session, *(f"{verb} line" for verb in verbs))
+
+    session.dialog.menu(
+        entry("add a line", "add"),
+        ("delete all lines", lambda: delete_all(session, "line")),
+        entry("change a line", "extend", "cut", "reroute", "set"),
+        entry("copy or reverse a line", "copy", "reverse"),
+        entry("delete a line", "delete"),
+    )
 
 
 @module("2.31", "Turns")

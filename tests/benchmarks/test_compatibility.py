@@ -59,7 +59,7 @@ def test_the_state_that_a_call_needs_is_supplied(check, macro):
         ("~+;3.21;1;y;ms1;n;1;;;2", "a number from 1 to 3"),
         ("~+;5.11;3", "not supported"),
         ("~+;5.11;3;~?e;q", "not supported"),
-        ("~+;2.12;q", "not supported"),
+        ("~+;2.31;3;q", "not supported"),
     ],
 )
 def test_a_call_that_does_not_fit_is_reported_and_the_next_is_still_run(check, macro, cause):

@@ -194,9 +194,9 @@ def test_a_damaged_array_is_never_read_silently(three_zones):
 def test_a_newer_format_is_refused(mapocho):
     mapocho("new", BANK)
     with closing(sqlite3.connect(BANK / "bank.sqlite")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (3,)
-        database.execute("PRAGMA user_version = 4")
-    with pytest.raises(MapochoError, match="has format 4; this release reads up to 3"):
+        assert database.execute("PRAGMA user_version").fetchone() == (4,)
+        database.execute("PRAGMA user_version = 5")
+    with pytest.raises(MapochoError, match="has format 5; this release reads up to 4"):
         Bank.open(BANK)
 
 
