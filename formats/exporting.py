@@ -1,7 +1,7 @@
 """Exporting a part of a bank, in the format that the file's extension names."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -16,8 +16,10 @@ from . import listings
 from .archives import write_zip
 from .emme import batch_export
 from .emme.packages import package_members
+from .gis import binary_files
 from .gis.coordinates import HINT, checked_crs
 from .gis.geojson import feature_lines
+from .gis.layers import LAYERS, Layer, layer_of
 from .gis.plausibility import area_doubt
 from .gmns.exporting import gmns_files
 from .job import counts
@@ -169,20 +171,42 @@ def _tntp(request: _Request) -> Export:
     return request.text(tntp_export.trip_lines(request.bank, request.matrix("mf", others=parts)))
 
 
-def _geojson(request: _Request) -> Export:
+def _layers(request: _Request, names: Sequence[str]) -> tuple[str, list[Layer]]:
+    """Return some layers for a GIS, and what they hold in words."""
     bank, given = request.bank, request.options.crs
-    if (kind := listings.ELEMENTS.get(request.name.lower())) is None:
-        raise MapochoError(f"GeoJSON holds {', '.join(listings.ELEMENTS)}; not {request.name}")
+    if not set(names) <= set(LAYERS):
+        hint = "a .gpkg file also takes the whole network"
+        raise MapochoError(f"a layer holds {', '.join(LAYERS)}; not {request.name}", hint)
     if not (crs := checked_crs(given) if given else bank.crs):
         request.warn(f"the coordinate system is not known, so points stay as they are; {HINT}")
     elif doubt := area_doubt(bank.scenario.node_points(), crs):
         request.warn(doubt)
     request.options_used.add("crs")
-    request.holds_results(kind)
-    if kind in ("link", "line"):  # they get their segments' totals
-        request.holds_results("segment")
-    what = f"{bank.scenario.count(kind):,} {kind}s"
-    return request.wrote(what, write_lines, feature_lines(bank, kind, crs))
+    for kind in filter(None, map(listings.ELEMENTS.get, names)):
+        # Links and lines get their segments' totals.
+        request.holds_results(kind, "segment" if kind in ("link", "line") else kind)
+    layers = [layer_of(bank, name, crs) for name in names]
+    return ", ".join(f"{layer.size:,} {layer.name}" for layer in layers), layers
+
+
+def _geojson(request: _Request) -> Export:
+    what, (layer,) = _layers(request, [request.name.lower()])
+    return request.wrote(what, write_lines, feature_lines(layer))
+
+
+def _geopackage(request: _Request) -> Export:
+    binary_files.check_installed()
+    name = request.name.lower()
+    what, layers = _layers(request, LAYERS if name == "network" else [name])
+    return request.wrote(what, binary_files.write_geopackage, layers)
+
+
+def _shapefile(request: _Request) -> Export:
+    binary_files.check_installed()
+    what, (layer,) = _layers(request, [request.name.lower()])
+    for loss in binary_files.shapefile_losses(layer):
+        request.warn(loss)
+    return request.wrote(what, binary_files.write_shapefile, layer)
 
 
 def _folder(request: _Request) -> Export:
@@ -209,6 +233,8 @@ _WRITERS: dict[str, Callable[[_Request], Export]] = {
     ".emx": _emx,
     ".tntp": _tntp,
     ".geojson": _geojson,
+    ".gpkg": _geopackage,
+    ".shp": _shapefile,
 }
 _ALSO = {".txt": ".in", ".out": ".in", ".mdf": ".mtx", ".emxd": ".mtx", ".json": ".geojson"}
 

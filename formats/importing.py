@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
-from ..common.journal import recall
+from ..common.journal import Form, recall
 from ..databank.bank import Bank
 from ..databank.network.scenario import Kind, Scenario
 from .archives import Archive, gunzip
@@ -17,8 +17,10 @@ from .emme.batch_import import SECTIONS, batch_sections, import_batch
 from .emme.extra_attributes import import_extra_attributes, opens_extra_attributes
 from .emme.packages import import_package
 from .faults import noting
+from .gis import binary_files, geojson
 from .gis.coordinates import name_crs
-from .gis.geojson import import_points
+from .gis.importing import import_layers
+from .gis.layers import Layer
 from .gis.plausibility import network_doubts
 from .gmns.files import PARTS, Part, gmns_header, read_part
 from .gmns.importing import import_gmns
@@ -41,7 +43,7 @@ _TNTP_HEAD = 1000  # lines, within which its header and comments end
 _PLACING: tuple[tuple[Kind, str], ...] = (("node", "xi"), ("node", "yi"), ("link", "length"))
 _SMALL_EDIT = 0.001  # as a share of the total of one of those columns
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
-_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GeoJSON points"
+_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GIS layers"
 
 
 _Reader = Callable[..., list[str]]  # of the import, a file and more; it says what it has read
@@ -58,6 +60,8 @@ class _Plan:
         self._job = job
         self._steps: list[_Step] = []
         self._tntp: list[TntpFile] = []
+        self._layers: list[Layer] = []
+        self._takes_layers = job.bank.storage.form >= Form.MAP
         self._gmns: dict[Part, tuple[Content, Sequence[str], Header]] = {}
 
     def _add(self, stage: str, file: Content, read: _Reader, *more: object) -> None:
@@ -70,9 +74,7 @@ class _Plan:
             self._add_file(_content(file))
 
     def _add_folder(self, path: Path) -> None:
-        def member(name: str) -> Content | None:
-            return _content(found) if exists(found := locate(name, path)) else None
-
+        member = partial(_member, path)
         if exists(locate("stop_times.txt", path)) or "stops.txt" in map(str.lower, names_in(path)):
             self._add_feed(str(path), member, names_in(path))
         elif exists(locate("link.csv", path)):
@@ -106,6 +108,10 @@ class _Plan:
             from .matrices.omx import import_omx
 
             return self._add("matrices", source, import_omx)
+        if self._takes_layers and binary_files.is_geopackage(source.data):
+            return self._add_geopackage(source)
+        if self._takes_layers and source.data.startswith(binary_files.SHAPEFILE_MAGIC):
+            return self._add_shapefile(source, partial(_member, source.path.parent))
         if source.data.startswith(MTX_MAGIC):
             return self._add("matrices", source, import_mtx)
         if source.data.startswith(b"PK\x03\x04"):
@@ -113,6 +119,31 @@ class _Plan:
         if source.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise NotBuiltError("Excel's old .xls format", "save it as .xlsx or .csv")
         return self._add_text(source, read_lines(source))
+
+    def _add_geopackage(self, source: Content) -> None:
+        layers = {name.lower(): own for name, own in binary_files.read_layers(source).items()}
+        layers.pop("layer_styles", None)  # where QGIS keeps its colours
+        if only := self._job.options.only:
+            if only.lower() not in layers:
+                raise MapochoError(f"it has no layer {only}", f"it has {', '.join(layers)}")
+            self._job.takes("only")
+        self._layers += [layers[only.lower()]] if only else layers.values()
+
+    def _add_shapefile(self, source: Content, beside: Callable[[str], Content | None]) -> None:
+        if source.path.suffix.lower() != ".shx":  # which begins alike
+            packed = binary_files.packed_shapefile(source, beside)
+            self._layers += binary_files.read_layers(packed).values()
+        else:
+            raise MapochoError("this is a part of a Shapefile", "name its .shp file alone")
+
+    def _add_geojson(self, source: Content) -> None:
+        """Points that are no export of nodes or of zones only say where the nodes lie."""
+        layer = geojson.read_layer(source) if self._takes_layers else None
+        is_exported = layer and ("ci" in layer.columns or list(layer.columns)[:1] == ["zone"])
+        if layer and (layer.geometry.type != "point" or is_exported):
+            self._layers.append(layer)
+        else:
+            self._add("points", source, geojson.import_points)
 
     def _add_archive(self, archive: Archive) -> None:
         name, members = archive.source.name, archive.names
@@ -127,6 +158,9 @@ class _Plan:
                 if sheet.name != name:  # it is named by its title
                     self._job.takes("only")
                 self._add_sheet(sheet, read_lines(sheet))
+        elif self._takes_layers and (shapes := [n for n in members if n.endswith(".shp")]):
+            for shapefile in filter(None, map(archive.get, shapes)):
+                self._add_shapefile(shapefile, archive.get)
         else:
             raise NotBuiltError("a zip archive that is no .nwp, .xlsx or GTFS feed", "unpack it")
 
@@ -139,7 +173,7 @@ class _Plan:
             stage = next((name for name in SECTIONS if name in sections), "tables")
             self._add(stage, source, import_batch, sections)
         elif "".join(lines[:9]).lstrip().startswith("{"):
-            self._add("points", source, import_points)
+            self._add_geojson(source)
         elif not as_table and (file := _as_tntp(source, lines)):
             self._tntp.append(file)
         elif as_table or set(suffixes) & set(_SHEETS) or with_commas(lines) is not lines:
@@ -175,6 +209,8 @@ class _Plan:
                 _Step("tables", source.name, partial(import_table, self._job, source))
                 for source, _, _ in self._gmns.values()
             )
+        if self._layers:
+            steps.append(_Step("points", "", partial(import_layers, self._job, self._layers)))
         if self._tntp:
             stage = "scenario" if any(file.content == "net" for file in self._tntp) else "matrices"
             steps.append(_Step(stage, "", partial(import_tntp, self._job, self._tntp)))
@@ -193,6 +229,10 @@ def _as_tntp(source: Content, lines: Sequence[str]) -> TntpFile | None:
 
 def _content(file: Readable) -> Content:
     return Content(str(file), read_bytes(file))
+
+
+def _member(folder: Path, name: str) -> Content | None:
+    return _content(found) if exists(found := locate(name, folder)) else None
 
 
 def _distinct(faults: Sequence[MapochoError]) -> list[MapochoError]:

@@ -40,6 +40,7 @@ class ImportOptions:
     own_links: bool = False
     reach: float = 300.0
     connect_zones: bool = False
+    prune: bool = False
 
     def __post_init__(self) -> None:
         if self.length_unit not in (None, *KILOMETRES):
@@ -98,10 +99,11 @@ _crs = click.option("--crs", metavar="CODE", help="The bank's coordinates, such 
 import_parameters = _together(
     click.argument("files", nargs=-1, required=True, type=_FILE, metavar="FILE..."),
     click.option("--as", "name", metavar="NAME", help="The matrix or table; GTFS lines' prefix."),
-    click.option("--only", metavar="NAME", help="One matrix, column or sheet of several."),
+    click.option("--only", metavar="NAME", help="One matrix, column, sheet or layer."),
     click.option("--replace", is_flag=True, help="Replace what has the same name."),
     click.option("--skip-faults", is_flag=True, help="List bad records, and take the rest."),
     click.option("--add-zones", is_flag=True, help="Make a centroid for each new zone."),
+    click.option("--prune", is_flag=True, help="GIS: delete what a layer no longer has."),
     click.option("--lookup", metavar="NAME", help="The OMX lookup with the zone numbers."),
     decimal_option,
     click.option("--table", is_flag=True, help="Take a CSV file or sheet as a table."),

@@ -1,87 +1,103 @@
-"""GeoJSON: a network's elements with their results out, and the places of nodes in."""
+"""GeoJSON: layers out and in, and files of points that only say where nodes lie."""
 
 import json
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array, repeats
 from ...common.errors import MapochoError, NotBuiltError, Place
-from ...databank.bank import Bank
-from ...databank.network.scenario import Kind, Scenario
 from ..job import Import
-from ..listings import element_columns
 from ..text_files import Content, decode
 from .coordinates import DEGREES, checked_crs, convert, into_scenario, move_nodes
+from .layers import Geometry, Layer, column_of
 
 _DECIMALS = 7  # of a degree: a centimetre
 _ID_KEYS = ("node_id", "i", "id")
+_TYPES: dict[str, Any] = {"Point": "point", "LineString": "line", "Polygon": "area"}
 
 
-def _transit_totals(bank: Bank, kind: Kind) -> Mapping[str, Array]:
-    scenario = bank.scenario
-    if kind not in ("link", "line") or not scenario.has_results("transit"):
-        return {}
-    owner = scenario.column("segment", kind)[scenario.segments]
-    volume, board = (bank.view().doubles(word, "segment") for word in ("voltr", "board"))
-    if kind == "link":
-        return {"voltr": np.bincount(owner, volume, scenario.count(kind))}
-    np.maximum.at(most := np.zeros(scenario.count(kind)), owner, volume)
-    return {"board": np.bincount(owner, board, len(most)), "max_voltr": most}
+def _geometries(layer: Layer) -> list[Mapping[str, Any] | None]:
+    own = layer.geometry
+    points = convert(own.points, layer.crs, DEGREES).round(_DECIMALS) if layer.crs else own.points
+    places, ends = points.tolist(), own.sizes.cumsum().tolist()
+    found: list[Any] = [None] * layer.size
+    for row, end, size, is_hole in zip(own.features, ends, own.sizes, own.is_hole, strict=True):
+        part = places[end - size : end]
+        if own.type == "area":
+            found[row] = found[row] or {"type": "MultiPolygon", "coordinates": []}
+            found[row]["coordinates"] += [] if is_hole else [[]]
+            found[row]["coordinates"][-1].append(part)
+        elif own.type == "line":
+            found[row] = {"type": "LineString", "coordinates": part}
+        else:
+            found[row] = {"type": "Point", "coordinates": part[0]}
+    return found
 
 
-def _routes(scenario: Scenario, kind: Kind) -> list[list[int]]:
-    """Return the links along each element."""
-    if kind == "link":
-        return [[link] for link in range(scenario.count("link"))]
-    if kind == "turn":
-        links = [scenario.column("turn", end) for end in ("incoming", "outgoing")]
-        return list(np.column_stack(links).tolist())
-    ridden = scenario.column("segment", "link")
-    if kind == "segment":
-        return [[link] for link in ridden[scenario.segments].tolist()]
-    lines = np.split(ridden, np.flatnonzero(ridden < 0) + 1)[:-1]
-    return [own[:-1].tolist() for own in lines]
-
-
-def _geometries(scenario: Scenario, kind: Kind, crs: str) -> Iterator[Mapping[str, object]]:
-    def placed(points: Array) -> list[list[float]]:
-        points = convert(points, crs, DEGREES).round(_DECIMALS) if crs else points
-        return list(points.tolist())
-
-    if kind == "node":
-        yield from ({"type": "Point", "coordinates": at} for at in placed(scenario.node_points()))
-        return
-    starts, unplaced = scenario.link_points()
-    points = placed(unplaced)
-    courses = [points[start:end] for start, end in pairwise(starts.tolist())]
-    for route in _routes(scenario, kind):
-        rest = (point for link in route for point in courses[link][1:])
-        yield {"type": "LineString", "coordinates": [courses[route[0]][0], *rest]}
-
-
-def feature_lines(bank: Bank, kind: Kind, crs: str) -> Iterator[str]:
-    """Yield a GeoJSON file of one kind of element: in degrees, if the system is known."""
-    columns = {**element_columns(bank, kind), **_transit_totals(bank, kind)}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+def feature_lines(layer: Layer) -> Iterator[str]:
+    """Yield a layer as a GeoJSON file: in degrees, if its system is known."""
+    rows = zip(*(column.tolist() for column in layer.columns.values()), strict=True)
     yield '{"type": "FeatureCollection", "features": ['
     separator = ""
-    for geometry, row in zip(_geometries(bank.scenario, kind, crs), rows, strict=True):
-        values = dict(zip(columns, row, strict=True))
+    for geometry, row in zip(_geometries(layer), rows, strict=True):
+        values = dict(zip(layer.columns, row, strict=True))
         feature = {"type": "Feature", "properties": values, "geometry": geometry}
         yield separator + json.dumps(feature, ensure_ascii=False)
         separator = ","
     yield "]}"
 
 
+def _system_of(collection: Mapping[str, Any]) -> str:
+    """The standard has degrees only, but GIS programs still name other systems so."""
+    named = (collection.get("crs") or {}).get("properties", {}).get("name", "")
+    return checked_crs(named) if named and not named.endswith("CRS84") else DEGREES
+
+
+def _parts(geometry: Mapping[str, Any]) -> Iterator[tuple[bool, list[Any]]]:
+    """Yield whether each part is a hole, and its points."""
+    kind, nested = geometry["type"], geometry["coordinates"]
+    for own in nested if kind.startswith("Multi") else [nested]:
+        if kind.endswith("Polygon"):
+            yield from ((at > 0, ring) for at, ring in enumerate(own))
+        elif own:
+            yield False, [own] if kind.endswith("Point") else own
+
+
+def read_layer(source: Content) -> Layer:
+    """Read a collection of features, which must all be points, or lines, or areas."""
+    try:
+        features = (collection := json.loads(decode(source.data)))["features"]
+        shapes = {row: own for row, each in enumerate(features) if (own := each["geometry"])}
+        types = {_TYPES[own["type"].removeprefix("Multi")] for own in shapes.values()}
+        if len(types) > 1:
+            raise MapochoError(
+                f"it mixes {' and '.join(sorted(types))} features", "save each apart"
+            )
+        parts = [(row, *part) for row, own in shapes.items() for part in _parts(own)]
+        rows, holes = (np.array([part[at] for part in parts], int) for at in (0, 1))
+        sizes = np.array([len(part[2]) for part in parts], int)
+        points = np.array([(at[0], at[1]) for part in parts for at in part[2]], float)
+        geometry = Geometry(
+            min(types, default="none"), rows, sizes, holes != 0, points.reshape(-1, 2)
+        )
+        cells = [{k.lower(): v for k, v in (f["properties"] or {}).items()} for f in features]
+        names = dict.fromkeys(name for row in cells for name in row)
+        columns = {name: column_of(row.get(name) for row in cells) for name in names}
+        return Layer(source.name, len(features), columns, geometry, _system_of(collection))
+    except json.JSONDecodeError as error:
+        raise MapochoError(f"line {error.lineno} is not JSON: {error.msg}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        hint = "each feature needs its properties, and a point, a line or a polygon"
+        raise MapochoError("it is no GeoJSON collection of features", hint) from None
+
+
 def _points(job: Import, source: Content) -> tuple[Array, Array, str]:
     """Return the nodes' numbers, their places, and the system of those."""
     try:
         features = (collection := json.loads(decode(source.data)))["features"]
-        # The standard has degrees only, but GIS programs still name other systems so.
-        named = (collection.get("crs") or {}).get("properties", {}).get("name", "")
-        crs = checked_crs(named) if named and not named.endswith("CRS84") else DEGREES
+        crs = _system_of(collection)
         if {feature["geometry"]["type"] for feature in features} != {"Point"}:
             raise NotBuiltError("GeoJSON of anything but points", "links come as GMNS's CSV")
         numbers = [

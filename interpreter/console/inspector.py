@@ -13,6 +13,7 @@ from ...modules.dialog.matrix_questions import flag_doubtful_level
 from ...modules.dialog.session import Session
 from ...operations.bank.calculation import Calculated, NoZonesError, calculate_result
 from ...operations.bank.subjects import Elements, elements_of
+from ...reports.cartography.themes import theme_of
 from ...reports.files import PICTURES
 from . import listing, loads, sketches, statistics
 from .aggregation import aggregated
@@ -114,6 +115,12 @@ class Inspector:
             raise request.misuse("name a file for the picture")
         elements = elements_of(self._session, texts, request.options, level)
         if self._session.is_checking:
+            return
+        if file and request.verb == "map":
+            from .drawing import draw_map
+
+            theme = partial(theme_of, self._session, texts[0], request.options.get("where", ""))
+            save(self._session, file, lambda path: draw_map(self._session, request, theme(), path))
             return
         if file:
             from .drawing import draw

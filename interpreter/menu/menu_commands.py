@@ -67,7 +67,7 @@ for _which, _meaning in {
     "batchin": "Name the batch file to read",
     "batchout": "Name the file for punches and exports",
     "reports": "Name the file for reports",
-    "plots": "Kept for old macros; it has no effect",
+    "plots": "Name the .png or .svg file for plots; any other name is numbered, as plots-1.png",
 }.items():
     _command(f"{_which}=[FILE|?|^]", _meaning)(partial(_set_file, _which))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from itertools import count
 from pathlib import Path
 
 from ...common.journal import affect, recall
@@ -143,6 +144,14 @@ class Session(Workspace):
     def output_file(self) -> Path:
         """Return the file that batchout= names, and ask for it if the setting says so."""
         return self._file("batchout", "Output file", self.start_file)
+
+    def plot_file(self) -> Path:
+        """Return the picture that plots= names. Any other name gets the first free number."""
+        path = self._file("plots", "Plot file", self.permissions.check_output)
+        if path.suffix.lower() in (".png", ".svg"):
+            return path
+        numbered = (Path(f"{path}-{number}.png") for number in count(1))
+        return next(each for each in numbered if not self.is_taken(each))
 
     def heading(self, of_network: bool) -> list[str]:
         """Return the comments that open an output file: two lines, or three above a network.

@@ -48,8 +48,9 @@ def _put(draft: Draft, verb: str, name: str, line: Row, router: Router | None = 
 
 
 def _spliced(before: Sequence[Row], new: Sequence[Row], after: Sequence[Row]) -> list[Row]:
-    """Join three itineraries. `before` ends at the first node of `new`, and `after` starts at its
-    last. Those nodes keep their rules for stopping.
+    """Join three itineraries, which share a node at each joint.
+
+    Those nodes keep the rules for stopping that they have in `before` and in `after`.
     """
     rows = [*before[:-1], new[0] | at_node(before[-1]), *new[1:]] if before else list(new)
     return [*rows[:-1], *after] if after else rows

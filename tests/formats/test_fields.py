@@ -15,7 +15,7 @@ from mapocho.common.errors import MapochoError
 from mapocho.databank.bank import Bank
 from mapocho.databank.network.scenario import KINDS, Field
 from mapocho.databank.network.selections import apply_clauses
-from mapocho.interpreter.console import drawing
+from mapocho.reports.cartography import picture
 from mapocho.reports.maps import Atlas, Layer
 
 from ..support import TINY_CITY, fault_case, read_rows, write
@@ -252,12 +252,12 @@ def test_the_reports_map_has_the_bends(town):
 
 
 def test_the_consoles_map_has_the_bends(town, monkeypatch):
-    def watched(corners, real=drawing.PolyCollection, **style):
+    def watched(corners, real=picture.PolyCollection, **style):
         drawn.append([own[:2].tolist() for own in corners])
         return real(corners, **style)
 
     drawn = []
-    monkeypatch.setattr(drawing, "PolyCollection", watched)
+    monkeypatch.setattr(picture, "PolyCollection", watched)
     town.run("map length into map.png")
     streets, bands = drawn
     assert streets == bands and len(bands) == 5 and bands[1] == [[500100, 300], [500100, 600]]

@@ -25,16 +25,16 @@ class Ruler:
 
     def __init__(self, scenario: Scenario, crs: str) -> None:
         self._scenario = scenario
-        self._axes, self._km = np.ones(2), 1.0
+        self._axes, self.km = np.ones(2), 1.0  # the km in a unit, as far as the system tells
         if crs:
             from pyproj import CRS
 
             system = CRS.from_user_input(crs)
-            self._km = system.axis_info[0].unit_conversion_factor / 1000
+            self.km = system.axis_info[0].unit_conversion_factor / 1000
             if system.is_geographic:
                 latitudes = scenario.column("node", "yi")
                 latitude = np.median(latitudes) if len(latitudes) else 0.0
-                self._axes[0], self._km = np.cos(np.radians(latitude)), _KM_PER_DEGREE
+                self._axes[0], self.km = np.cos(np.radians(latitude)), _KM_PER_DEGREE
 
     def flat(self, points: Array) -> Floats:
         """Return points on a plane whose two axes have one scale."""
@@ -64,7 +64,7 @@ class Ruler:
         """
         lengths = self._scenario.column("link", "length")
         if not (measurable := (lengths > 0) & (self.drawn > 0)).any():
-            return self._km
+            return self.km
         scales = lengths[measurable] / self.drawn[measurable]
         usual, chosen = float(np.median(scales)), (measurable & links)[measurable]
         own = float(np.median(scales[chosen])) if chosen.any() else usual
