@@ -4,6 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LAYERS := $(filter-out api tests,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno --quiet
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 8
 
 .PHONY: demo test test-full lint bench
@@ -22,6 +23,8 @@ test-full: $(VENV)/installed-dev
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(DENO) lint viewer/page
+	$(DENO) fmt --check --line-width 100 --ignore=viewer/page/index.html,viewer/page/icon.svg viewer/page
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R api build/typed/mapocho && cp -R $(LAYERS) build/typed/mapocho
 	$(BIN)/mypy build/typed/mapocho benchmarks

@@ -7,8 +7,10 @@ A subcommand imports what it works with only when it runs, so that --help and Ta
     data_commands      import, export, certify, compare, report
     record_commands    history, undo, redo, diff, verify, compact, replay
     sweep_command      sweep
+    view_command       view
     shell_completion   completion
 
 `options` has what the commands share. `console` is the keyboard at a real terminal, with
-`completion` for Tab and `highlighting` for colours. A command's docstring is its --help.
+`completion` for Tab, `highlighting` for colours and `console_map` for its `view`. A command's
+docstring is its --help.
 """

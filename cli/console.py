@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,10 +22,11 @@ from ..modules.dialog.screen import Screen
 from ..modules.dialog.session import Session
 from ..modules.registry import find_module
 from .completion import Answers
+from .console_map import ConsoleMap
 from .highlighting import STYLES, Highlighter
 
 _PAGING = {"pagedown": "down", "pageup": "up", "s-right": "right", "s-left": "left"}
-_LINES_REMEMBERED = 5000
+_LINES_REMEMBERED, _SECONDS_TO_ENTER = 5000, 2
 
 
 class _History(FileHistory):
@@ -68,6 +70,7 @@ class Console:
     def __init__(self, screen: Screen) -> None:
         self._screen, self._question = screen, Question("")
         self._session: Session | None = None
+        self._map: ConsoleMap | None = None
         history = os.environ.get("MAPOCHO_HISTORY") or Path(click.get_app_dir("mapocho"), "history")
         has_text = Condition(lambda: bool(self._prompts.default_buffer.text))
         self._prompts: PromptSession[str] = PromptSession(
@@ -83,7 +86,33 @@ class Console:
 
     def attend(self, session: Session) -> None:
         """Follow a session, whose bank supplies the completions and the status bar."""
-        self._session = session
+        self._session, session.show_map = session, self._show_map
+
+    def _show_map(self, options: str) -> None:
+        assert self._session
+        if options or not (self._map and self._map.is_running):
+            if self._map:
+                self._map.close()
+            self._map = ConsoleMap(self._session, options, self._enter)
+        self._screen.write(f"The map is at {self._map.address}")
+
+    def _enter(self, line: str) -> bool:
+        """Enter a line from another thread, if the main menu waits with nothing typed."""
+        app, entered = self._prompts.app, Future[bool]()
+
+        def enter() -> None:
+            is_idle = self._question.prompt == main_menu.PROMPT and not app.current_buffer.text
+            if entered.set_running_or_notify_cancel():
+                if is_idle := is_idle and app.is_running and not app.is_done:
+                    app.current_buffer.insert_text(line)
+                    app.current_buffer.validate_and_handle()
+                entered.set_result(is_idle)
+
+        if loop := app.loop:
+            with suppress(RuntimeError, TimeoutError):  # the prompt has just ended
+                loop.call_soon_threadsafe(enter)
+                return entered.result(_SECONDS_TO_ENTER)
+        return not entered.cancel() and entered.result()
 
     def _takes_commands(self) -> bool:
         return self._question.prompt in (main_menu.PROMPT, debugger.PROMPT)
@@ -122,7 +151,8 @@ class Console:
         self._screen.flush()
         while True:
             try:
-                return prompts.prompt([("class:prompt", prompt), ("", " ")])
+                ready = self._map.at_the_prompt if self._map else None
+                return prompts.prompt([("class:prompt", prompt), ("", " ")], pre_run=ready)
             except KeyboardInterrupt:
                 continue
             except EOFError:

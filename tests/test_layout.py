@@ -9,7 +9,17 @@ import pytest
 
 from .support import ROOT
 
-LAYERS = ["cli", "api", "sweeps", "history", "samples", "interpreter", "macros", "modules"]
+LAYERS = [
+    "cli",
+    "viewer",
+    "api",
+    "sweeps",
+    "history",
+    "samples",
+    "interpreter",
+    "macros",
+    "modules",
+]
 LAYERS += ["reports", "certificate", "operations", "formats", "databank", "engines"]
 LAYERS += ["expressions", "common"]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]

@@ -9,6 +9,7 @@ from ...modules.dialog.session import Session
 from ...operations.arguments import mode_letters
 from ...operations.assignment.requests import TRANSIT_MODES
 from ...operations.results.routes import TransitTrip, car_route, zone_positions
+from ...operations.workspace import Workspace
 from .display import Column, heading, show_columns
 from .verbs import Request
 
@@ -44,7 +45,7 @@ def show_path(session: Session, origin: int, destination: int) -> None:
     return screen.write(f"In all, {route.km.sum():.2f} km in {route.minutes.sum():.2f} minutes.")
 
 
-def chosen_setup(session: Session, by: str | None) -> TransitSetup | SavedStrategies:
+def chosen_setup(session: Workspace, by: str | None) -> TransitSetup | SavedStrategies:
     """Return what `by` names: a saved class, a model's assignment, or modes.
 
     By default it is the class that was saved last, or else the set-up of module 5.11.

@@ -23,7 +23,7 @@ from . import menu_commands
 from .menu_commands import TOPICS, MenuCommand
 
 PROMPT = "Module"
-_TRANSFER = re.compile(r"(import|export|scenario)(\s|$)", re.IGNORECASE)
+_TRANSFER = re.compile(r"(import|export|scenario|view)(\s|$)", re.IGNORECASE)
 
 
 def main_menu(session: Session) -> None:
@@ -85,7 +85,7 @@ def _obey(processor: Processor, answer: str) -> tuple[str, Module] | None:
         command.obey(processor, rest)
     elif is_edit(text):
         form, arguments = read_edit(answer)
-        summary = form.run(processor.session, arguments)
+        summary = form.run(processor.session, arguments).summary
         if not processor.silent:
             processor.session.screen.write(summary)
     elif line := with_verb(answer, is_typed):

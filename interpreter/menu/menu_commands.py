@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...common.errors import MapochoError
+from ...common.journal import recall
 from ...common.numbers import NUMBER, read_integer
 from ...common.topics import Topic
 from ...formats.emme.batch import fields, unquoted
@@ -209,6 +210,20 @@ def _debug(processor: Processor, text: str) -> None:
 )
 def _break(processor: Processor, text: str) -> None:
     processor.debugger.set_breakpoint(text)
+
+
+@_typed_command(
+    "view [OPTION...]",
+    "Show the bank on a map in the browser, and take its edits; with the options of `mapocho view`",
+    only_looks=True,
+)
+def _view(processor: Processor, options: str) -> None:
+    def show() -> None:
+        if not processor.session.show_map:
+            raise MapochoError("view needs a console at a terminal", "run: mapocho view")
+        processor.session.show_map(options)
+
+    recall("view", show, unasked=lambda: None)  # so that a replay starts no server
 
 
 _command("q", "End; also 9")

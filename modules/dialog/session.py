@@ -48,6 +48,7 @@ class Session(Workspace):
     """A workspace with what a dialog also needs: questions, a screen, switches and files."""
 
     dialog: Dialog  # set by whoever supplies the answers
+    show_map: Callable[[str], None] | None = None  # set by a console at a terminal
 
     def __init__(self, bank: Bank, screen: Screen, allowed: Permissions | None = None) -> None:
         super().__init__(bank, screen.warn)

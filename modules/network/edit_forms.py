@@ -6,7 +6,7 @@ help, and the map, whose gestures are such commands.
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...common.errors import MapochoError, suggestion
 from ...common.topics import Topic
@@ -25,6 +25,9 @@ from .edit_words import (
     Kind,
     words_of,
 )
+
+if TYPE_CHECKING:
+    from ...operations.coding.edits import Edit
 
 Arguments = dict[str, Any]
 
@@ -62,12 +65,13 @@ class Form(NamedTuple):
         """The operation's name, as the history knows it."""
         return self.operation.partition(".")[2]
 
-    def run(self, work: Workspace, arguments: Arguments) -> str:
+    def run(self, work: Workspace, arguments: Arguments) -> "Edit":
         """Do the edit, and return what it says of itself."""
         file = import_module(
             f"...operations.coding.{self.operation.partition('.')[0]}", __package__
         )
-        return str(getattr(file, self.function)(work, **arguments).summary)
+        done: Edit = getattr(file, self.function)(work, **arguments)
+        return done
 
     def spelt(self, arguments: Mapping[str, Any], new_nodes: Sequence[int] = ()) -> str:
         """Return the command for some arguments, with the numbers that its new nodes got."""

@@ -52,9 +52,9 @@ def _edit(session: Session, *names: str) -> None:
     """Ask for one of some edits, and for each of its parameters, and do it."""
     form = FORMS[session.dialog.choose("Edit", *names) if len(names) > 1 else names[0]]
     answers = {slot.parameter: _answer_to(session, slot) for slot in form.slots}
-    summary = form.run(session, {name: own for name, own in answers.items() if own is not None})
+    done = form.run(session, {name: own for name, own in answers.items() if own is not None})
     if not session.dialog.source.silent:
-        session.screen.write(summary)
+        session.screen.write(done.summary)
 
 
 def _delete_network(session: Session) -> None:

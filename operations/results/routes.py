@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, find
+from ...common.arrays import Floats, Ints, find
 from ...common.errors import AbsentError, MapochoError
 from ...common.numbers import read_integer
 from ...databank.bank import Bank
 from ...databank.network.roads import Roads
-from ...databank.network.scenario import SavedStrategies
+from ...databank.network.scenario import SavedStrategies, Scenario
 from ...databank.network.setups import Background, TransitSetup
 from ...databank.network.transit import Transit, active_segments, segment_times
 from ...engines.paths.graph import grow_tree
@@ -49,6 +49,7 @@ class CarRoute(NamedTuple):
     km: Floats
     minutes: Floats
     vehicles: Floats | None  # None if nothing is assigned; the times are then those of empty roads
+    links: Ints  # their positions
 
 
 def car_route(bank: Bank, origin: int, destination: int) -> CarRoute | None:
@@ -76,6 +77,7 @@ def car_route(bank: Bank, origin: int, destination: int) -> CarRoute | None:
         roads.attribute_on_arcs("length")[arcs],
         times[arcs],
         roads.attribute_on_arcs("volau", "pvolau")[arcs] if is_assigned else None,
+        roads.links[[arc for arc in arcs if arc < len(roads.links)]],
     )
 
 
@@ -122,6 +124,7 @@ class TransitTrip:
         else:
             strategies = optimal_strategies(network, index_stops(network), transit.logit, span)
         self._choices = choices_from(network, strategies, 0, int(network.zones[origin]))
+        self._transit = transit
         self._numbers = transit.view.scenario.column("node", "i")[transit.nodes]
         self._lines = transit.view.ids("segment")["line"][transit.segments]
         self._times, self._costs = transit.skim("travel time"), transit.skim("impedance")
@@ -141,6 +144,20 @@ class TransitTrip:
                 for move in moves
             )
         return beyond[node]
+
+    def link_shares(self, scenario: Scenario) -> Floats:
+        """Return the share of the trips that ride or walk along each link of a scenario."""
+        transit, assigned = self._transit, self._transit.view.scenario
+        ridden = assigned.column("segment", "link")[assigned.segments][transit.segments]
+        reached = defaultdict(float, dict.fromkeys([*self._choices][:1], 1.0))
+        shares = np.zeros(assigned.count("link") + 1)  # the last is for a link that is new since
+        for node, options in self._choices.items():
+            for move in (each for moves in options for each in moves):
+                walks = move.exit == WALK
+                links = transit.walks[move.item] if walks else ridden[move.item : move.exit + 1]
+                np.add.at(shares, links, reached[node] * move.share)
+                reached[move.head] += reached[node] * move.share
+        return shares[find(assigned.link_keys, scenario.link_keys)]
 
     def legs(self) -> Iterator[Leg]:
         """Yield the legs of the trips, each with its share of the travellers."""
