@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, Ints
 from ..common.errors import AbsentError, MapochoError
-from ..common.numbers import plain, read_integer
+from ..common.numbers import read_integer
 from ..databank.network.coding.draft import Draft
 from ..databank.network.scenario import DATA, IDS, POSITIONS, TEXTS, Kind, is_field
 from ..operations.arguments import one_of
@@ -42,9 +42,8 @@ def element(look: Look) -> Answer:
         if name not in (*IDS[kind], *POSITIONS[kind], "name", "ci"):
             value, extra = scenario.column(kind, name)[row], scenario.extras.get(name)
             is_settable = name in (*DATA[kind], *TEXTS[kind]) or is_field(name) or bool(extra)
-            text = str(value) if isinstance(value, str) else plain(value)
             about = extra.description if extra else ""
-            rows.append({"name": name, "value": text, "isSettable": is_settable, "about": about})
+            rows.append({"name": name, "value": value, "isSettable": is_settable, "about": about})
     answer: Answer = {"attributes": rows}
     if kind == "line":
         return answer | {"profile": _profile(look, look.word("name"))}

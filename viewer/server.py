@@ -16,7 +16,7 @@ from starlette.datastructures import QueryParams
 from starlette.middleware import Middleware
 from starlette.middleware.base import BaseHTTPMiddleware
 from starlette.requests import Request
-from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from ..common.errors import MapochoError, OutOfMemoryError
@@ -143,7 +143,7 @@ class Server:
     async def _file(self, request: Request) -> Response:
         if not (file := self._files.get(request.path_params.get("name", "index.html"))):
             return PlainTextResponse("There is no such file.", 404)
-        return FileResponse(file, media_type=_TYPES.get(file.suffix))
+        return Response(file.read_bytes(), media_type=_TYPES.get(file.suffix))
 
     async def _next_change(self, request: Request) -> Response:
         """Answer when the bank is no longer as the page knows it, or after a while."""

@@ -11,7 +11,7 @@ import { chooseTool } from "./tools.js";
 const askElement = remembering("element"),
   askFlows = remembering("flows"),
   askWay = remembering("way");
-const card = byId("details");
+const card = byId("details"), DIGITS = 9;
 let shown = [];
 
 const row = (...children) => make("div", { className: "row" }, children);
@@ -22,6 +22,7 @@ const toggle = (text, name, value) =>
 
 function attributeTable(attributes, subject, canEdit) {
   const line = ({ name, value, isSettable, about }) => {
+    if (typeof value === "number") value = String(Number(value.toPrecision(DIGITS)));
     const input = make("input", { value, ariaLabel: name, readOnly: !(canEdit && isSettable) });
     input.onchange = async () => {
       if (!await obey(`set ${subject} ${name}=${quoted(input.value)}`)) input.value = value;
@@ -39,7 +40,7 @@ function attributeTable(attributes, subject, canEdit) {
 function zoneActions(state, name) {
   const destination = make("input", {
     value: address.word("to"),
-    placeholder: "or Shift-click one",
+    placeholder: "a zone; or Shift-click one",
   });
   destination.onchange = () => address.change({ to: destination.value.trim() });
   const ways = make("select", {}, ["car", ...state.transitWays].map((way) => new Option(way, way)));
@@ -47,11 +48,13 @@ function zoneActions(state, name) {
     value: address.word("by", "car"),
     onchange: () => address.change({ by: ways.value }),
   });
-  const matrix = address.word("matrix") || state.words.matrices[0];
+  const { matrices } = state.words;
+  const matrix = address.word("matrix") ||
+    (matrices.find((name) => /demand|trips/i.test(name)) ?? matrices[0]);
   const slice = (text, way) =>
-    button(text, () => address.change({ tab: "matrix", matrix, zone: name, way }));
+    button(text, () => address.change({ tab: "matrix", matrix, zone: name, way, to: "" }));
   return [
-    make("label", { className: "field" }, "Way to zone", destination),
+    make("label", { className: "field" }, "Way to", destination),
     make("label", { className: "field" }, "By", ways),
     matrix && row(slice("Its row of a matrix", ""), slice("Its column", "column")),
   ];

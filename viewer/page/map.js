@@ -7,7 +7,8 @@ import { tileLayers } from "./tiles.js";
 
 const { deck } = globalThis;
 const LAYERS = ["areas", "outlines", "streets", "links", "desires", "zones", "nodes"]; // upwards
-const MARGIN = 40, SETTLED_MS = 200;
+const MARGIN = 40, CARD = 322; // pixels; the card of a selected element hides the map's right side
+const SETTLED_MS = 200, SCALE_OF_NOTHING = 64;
 
 class MapView {
   origin = null; // where the layers count their places from
@@ -91,12 +92,14 @@ class MapView {
       high[at % 2] = Math.max(high[at % 2], value);
     });
     const centre = places.length ? low.map((own, axis) => (own + high[axis]) / 2) : [0, 0];
+    const hidden = [address.word("pick") && this.size[0] > 2 * CARD ? CARD : 0, 0];
     const scales = this.size.map((pixels, axis) =>
-      Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(high[axis] - low[axis], leastSide)
+      Math.max(pixels - hidden[axis] - 2 * MARGIN, MARGIN) /
+      Math.max(high[axis] - low[axis], leastSide)
     );
-    const scale = Math.min(...scales);
+    const scale = Number.isFinite(Math.min(...scales)) ? Math.min(...scales) : SCALE_OF_NOTHING;
     this.origin ??= centre;
-    this.#lookAt(centre, Number.isFinite(scale) ? Math.log2(scale) : 6);
+    this.#lookAt([centre[0] + hidden[0] / 2 / scale, centre[1]], Math.log2(scale));
   }
 
   /** Stand where the address says, if it says another place. At first, show all of some places. */

@@ -28,8 +28,9 @@ export function profileChart({ stops, room: [seats, places], period }) {
       fill,
     }, title);
   });
+  const halo = { stroke: "white", "stroke-width": 2.5, "paint-order": "stroke" };
   const text = (x, height, anchor, words) =>
-    shape("text", { x, y: height, "text-anchor": anchor }, words);
+    shape("text", { x, y: height, "text-anchor": anchor, ...halo }, words);
   const limits = Object.entries({ seats, places }).filter(([, value]) => value).flatMap((
     [what, value],
   ) => [

@@ -83,8 +83,8 @@ export function drawLinks(network, theme, ofSegments, widest) {
 
 function drawDots(name, network, theme, count, nodeOf, widest, counts = () => true) {
   const { size, colour, label } = theme,
-    colours = colourOf(theme, 0.8),
-    edge = packed("#ffffff", 0.9);
+    colours = colourOf(theme, size ? 0.85 : 1),
+    edge = packed("#66727d", 0.5);
   const pixels = (value) => Math.max(widest * Math.sqrt(Math.abs(value) / size.most), 1);
   const wanted = rowsOf(theme, count).filter(counts).map((row) => {
     const radius = size ? pixels(size.values[row]) : PLAIN_RADIUS + (name === "zones");
