@@ -20,7 +20,7 @@ from .options import Status, terminal
 from .scenario_command import scenario
 from .shell_completion import VARIABLE, completion
 from .sweep_command import sweep
-from .view_command import view
+from .validate_command import validate
 
 _CONSOLE_FLAGS = ("--allow-", "--read-only")
 
@@ -73,7 +73,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> None:
 
 
 _GROUPS = work_commands.COMMANDS, data_commands.COMMANDS, record_commands.COMMANDS
-for _command in chain(*_GROUPS, [scenario, sweep, view, completion]):
+for _command in chain(*_GROUPS, [scenario, validate, sweep, completion]):
     commands.add_command(_command)
 
 

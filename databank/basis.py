@@ -19,9 +19,9 @@ from ..common.threads import in_parallel
 from .bank import Bank
 from .data_sets import records_of
 from .network.attributes import is_scalar
-from .network.functions import FUNCTION_OF, PARAMETER, full_name, parse_function
+from .network.functions import DEMAND_FUNCTION, FUNCTION_OF, PARAMETER, full_name, parse_function
 from .network.scenario import KINDS, RESULTS, Assignment, Kind, ModeType, is_field, read_speed
-from .network.setups import AutoSetup, Background, TransitSetup
+from .network.setups import AutoClass, AutoSetup, Background, TransitSetup
 
 SECTION = "basis"
 Digests = Mapping[str, str]
@@ -148,12 +148,25 @@ def _note(
     bank.storage.put(SECTION, name, others | {assignment: {"inputs": read, "results": made}})
 
 
+def _demand_function_parts(bank: Bank, traffic: AutoClass) -> Iterator[str]:
+    names = [traffic.demand_function]
+    if not DEMAND_FUNCTION.fullmatch(traffic.demand_function):
+        yield from _matrix_parts(bank, names)
+        names = list(filter(DEMAND_FUNCTION.fullmatch, bank.functions))
+    yield from _matrix_parts(bank, traffic.function_matrices)
+    for name in names:
+        yield f"function {name}"
+        operands = parse_function(name, bank.functions[name]).operands
+        yield from _matrix_parts(bank, filter(is_scalar, operands))
+
+
 def note_traffic(bank: Bank, setup: AutoSetup) -> None:
     """Note what a traffic assignment has just read and written."""
     inputs, results = [*_background_parts(bank, setup.background)], list[str]()
     for each in setup.classes:
         inputs += _matrix_parts(bank, (each.demand, each.occupancy, each.additional_demand))
         inputs += attribute_parts(bank, [each.cost_item])
+        inputs += _demand_function_parts(bank, each) if each.demand_function else ()
         results += _matrix_parts(bank, [each.times])
     _note(bank, "auto", inputs, results)
 

@@ -1,4 +1,4 @@
-"""Reading trips, which are never negative, and never the "no path" of a skim."""
+"""Reading trips, which are never the "no path" of a skim, and are negative only in an analysis."""
 
 import numpy as np
 
@@ -57,4 +57,12 @@ def demand_of(bank: Bank, reference: str) -> Floats:
     check_room_for_matrix(len(bank.zones), copies=2)
     matrix = bank.matrices.get(reference)
     check_trips(bank, not_negative(bank, matrix), matrix.label)
+    return bank.matrices.full(matrix)
+
+
+def analysed_demand(bank: Bank, reference: str) -> Floats:
+    """Return a matrix to load on saved paths. It may be a change of demand, and so be negative."""
+    check_room_for_matrix(len(bank.zones), copies=2)
+    matrix = bank.matrices.get(reference)
+    check_trips(bank, bank.matrices.read(matrix), matrix.label)
     return bank.matrices.full(matrix)

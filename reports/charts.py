@@ -118,6 +118,24 @@ def gains_chart(per_trip: Mapping[str, float]) -> str:
     return _svg("gains", draw)
 
 
+def scatter_chart(
+    name: str, unit: str, points: Mapping[str, tuple[Sequence[float], Sequence[float]]]
+) -> str:
+    """Return a chart of modelled values against observed ones, with the line where they agree."""
+
+    def draw(axes: Axes) -> None:
+        for kind, (observed, modelled) in points.items():
+            axes.scatter(observed, modelled, s=14, alpha=0.7, linewidths=0, label=kind)
+        top = 1.05 * max(max(values) for own in points.values() for values in own) or 1
+        axes.plot([0, top], [0, top], color="#555555", linewidth=0.8, label="equal")
+        axes.set(xlim=(0, top), ylim=(0, top))
+        axes.set(xlabel=f"observed {unit}", ylabel=f"modelled {unit}")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+    return _svg(name, draw)
+
+
 def _name_bars(axes: Axes, names: Sequence[str]) -> None:
     is_crowded = max(map(len, names)) * len(names) > 55
     axes.set_xticks(range(len(names)), names, rotation=90 if is_crowded else 0)

@@ -81,6 +81,8 @@ class NetworkMap {
   }
 
   paint(pen) {
+    // Few links have a count, so that map shows the other roads too.
+    if (this.element.dataset.layer === "counts") this.outline(pen, atlas.layers.auto, 0);
     this.outline(pen);
     this.forEachBand((link, x1, y1, x2, y2, band) => {
       if (band < 0.05) return;

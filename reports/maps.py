@@ -13,6 +13,7 @@ from ..databank.network.roads import Roads
 from ..databank.network.scenario import ModeType
 from ..databank.network.shapes import bends_of, link_ends, link_key
 from ..databank.network.transit import active_segments
+from ..operations.counts.validation import Validation
 from .charts import COLOURS
 from .comparison import Comparison, LinkChanges
 from .indicators import load_factors, riders_on_links, trips_from_zones
@@ -23,6 +24,14 @@ _DELAY_COLOURS = ("#9ecae1", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001
 _LOADS = (0.25, 0.5, 0.75, 1, 1.5)
 _SHARES = (20, 35, 50, 65)  # per cent
 _SHARE_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
+_GEH = (5, 10)
+_GEH_LEGEND = (
+    ("#08306b", "too low, 10 or more"),
+    ("#56b4e9", "too low"),
+    ("#009e73", "under 5"),
+    ("#e69f00", "too high"),
+    ("#b30000", "too high, 10 or more"),
+)
 _SHORT = 0.005
 _MORE, _LESS = "#d55e00", "#0072b2"
 
@@ -134,6 +143,21 @@ def benefit_layers(by_zone: Listing) -> Iterator[Layer]:
         ("trip-benefit", "User benefit for 100 trips", 100 * per_trip),
     ):
         yield Layer(name, title, "in money", legend, keys, np.abs(sizes), gains, figures, True)
+
+
+def count_layers(validation: Validation) -> Iterator[Layer]:
+    """Yield a map of the links that have a count, coloured by GEH. A link shows its worst count."""
+    on_links = [each for each in validation.counts if each["kind"] == "link"]
+    if not (worst := {(r["i"], r["j"]): r for r in sorted(on_links, key=lambda r: r["geh"])}):
+        return
+    figures = {
+        word: np.array([each[column] for each in worst.values()])
+        for word, column in (("counted", "count"), ("modelled", "volume"), ("GEH", "geh"))
+    }
+    grade = np.searchsorted(_GEH, figures["GEH"], "right")
+    colours = 2 + np.where(figures["modelled"] > figures["counted"], grade, -grade)
+    bands = link_key(*np.array(list(worst)).T), np.maximum(figures["counted"], figures["modelled"])
+    yield Layer("counts", "Counts, by GEH", "vehicles", _GEH_LEGEND, *bands, colours, figures)
 
 
 def _change_layer(name: str, title: str, unit: str, changes: LinkChanges) -> Layer:

@@ -16,6 +16,7 @@ from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..formats.model_folder.staleness import stale_notes
 from ..formats.text_files import write_lines
+from ..operations.counts.validation import last_validation
 from . import charts
 from .appraisal.account import appraise
 from .appraisal.revenue import revenue
@@ -30,8 +31,9 @@ from .indicators import (
     trip_lengths,
 )
 from .listings import Cell, Listing
-from .maps import Atlas, benefit_layers, layers_of
+from .maps import Atlas, benefit_layers, count_layers, layers_of
 from .terminal import brief
+from .validation import listings_of, scatter_charts
 
 _FILES = Path(__file__).parent
 _LONGEST_LIST = 15
@@ -78,6 +80,10 @@ def write_report(file: Path, bank: Bank, base: Bank | None, tolerance: float | N
     layers = list(layers_of(bank, comparison)) if atlas.span else []
     if layers and (appraisal := parts.get("appraisal")):
         layers += benefit_layers(appraisal.listings["zones"])
+    if validation := last_validation(bank):
+        parts |= {"validation": validation, "fit": listings_of(validation)}
+        parts |= {"scatters": scatter_charts(validation)}
+        layers += count_layers(validation) if layers else ()
     html = pages.get_template("page.html").render(
         parts,
         layers=layers,

@@ -1,4 +1,4 @@
-"""Delay, turn-penalty and transit-time functions: their names and what they may read."""
+"""Delay, turn-penalty, transit-time and demand functions: their names and what they may read."""
 
 import re
 
@@ -27,14 +27,16 @@ OPERANDS = {
     "fd": [*_ON_LINKS, *_numbered("el", 9)],
     "ft": [*_ON_LINKS, "timau", "speed", "hdwy", "veh", *_numbered("us", 3), *_numbered("ut", 3)],
     "fp": ["pvolau", "pvolad", *_numbered("up", 3), *_numbered("ep", 3)],
+    "fa": ["upqau", *_numbered("mat", 3), "p", "q", "index"],
 }
-_NAME = re.compile(r"(f[dtp])0*([1-9][0-9]{0,5})", re.IGNORECASE)
+DEMAND_FUNCTION = re.compile(r"fa[0-9]+", re.IGNORECASE)
+_NAME = re.compile(r"(f[dtpa])0*([1-9][0-9]{0,5})", re.IGNORECASE)
 
 
 def function_name(text: str) -> str:
     """Return a function's name in its usual form, such as fd1 for FD01."""
     if not (match := _NAME.fullmatch(text)):
-        raise MapochoError(f"'{text}' does not name a function", "write fd1, ft1 or fp1")
+        raise MapochoError(f"'{text}' does not name a function", "write fd1, ft1, fp1 or fa1")
     return match[1].lower() + match[2]
 
 
@@ -55,7 +57,8 @@ def parse_function(name: str, text: str) -> Expression:
     for operand in expression.operands:
         if split_operand(operand)[1]:
             raise MapochoError(f"function {name} cannot use {operand}, of another scenario")
-        if not (full_name(operand) in allowed or is_scalar(operand) or operand.startswith("@")):
+        is_extra = operand.startswith("@") and not DEMAND_FUNCTION.fullmatch(name)
+        if not (full_name(operand) in allowed or is_scalar(operand) or is_extra):
             hint = suggestion(operand, allowed) or f"it may use {', '.join(allowed)}"
             raise MapochoError(f"function {name} cannot use {operand}", hint)
     return expression

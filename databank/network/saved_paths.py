@@ -1,18 +1,31 @@
 """The paths that a traffic assignment left in a scenario, and their analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
+from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ...common.errors import MapochoError
+from ...common.journal import Form
 from ...engines.paths.distances import least_costs
 from ...engines.paths.path_analysis import MEAN, Rule, TooManyPathsError
 from ...engines.traffic.bush_analysis import Analysis, ClassBushes, analyse
+from ...engines.traffic.origins import SavedBushes
 from ...expressions.opcodes import Op
+from ..bank import Bank
+from ..storage.objects import Stored
 from .roads import Roads, bushes_of
 from .setups import AutoClass, PathRule, SavedPaths
+
+# Above this relative gap the volumes themselves still depend on the solver's history.
+_ROUGHEST_TO_SHARE = 1e-3
+# By saved flows: the costs at which they were last shared in proportion, and the outcome. A macro
+# may select many links, one after another.
+_SHARED: WeakKeyDictionary[Stored, tuple[Floats, SavedBushes | None]] = WeakKeyDictionary()
 
 
 def engine_rule(rule: PathRule, merge: bool = False) -> Rule:
@@ -46,7 +59,31 @@ class AssignedPaths:
         self._fixed = [roads.fixed_cost(each) for each in self.classes]
         if roads.signature(self._fixed) != saved.graph:
             raise MapochoError("the network has changed since its paths were saved", "assign again")
-        self._bushes = bushes_of(saved)
+        self._saved, self._bushes = saved, bushes_of(saved)
+
+    def in_proportion(self, bank: Bank, warn: Callable[[str], None]) -> Self:
+        """Return the paths on which origins and classes share the same volumes in proportion.
+
+        They stay as they are after a rough assignment, or if the user has switched this off.
+        """
+        is_off = bank.storage.journal.form < Form.PROPORTIONS or bank.setting("proportion")
+        if is_off or (gap := self._saved.relative_gap) > _ROUGHEST_TO_SHARE:
+            return self
+        from ...engines.traffic.proportions import in_proportion
+
+        costs = np.array([self._cost(index) for index in range(len(self.classes))])
+        known = _SHARED.get(flows := self._saved.bushes[-1])
+        if known is None or not np.array_equal(known[0], costs):
+            bushes = in_proportion(self.roads.graph, list(costs), self._bushes, gap)
+            known = _SHARED[flows] = costs, bushes
+        if known[1] is None:
+            warn("the paths could not be shared in proportion; assign to a smaller gap")
+            return self
+        shared = copy(self)
+        shared._bushes = known[1]
+        for array in shared._bushes:
+            array.flags.writeable = False  # as stored ones are, for which the kernels are compiled
+        return shared
 
     def _of_class(self, index: int) -> ClassBushes:
         zones, (sizes, arcs, flows) = len(self.roads.graph.sinks), self._bushes
@@ -78,9 +115,21 @@ class AssignedPaths:
             view.doubles(link_item, "link") if link_item else np.nan,
             view.doubles(turn_item, "turn") if turn_item else np.nan,
         )
+        return self.follow(index, attribute, rule, demand)
+
+    def follow(
+        self, index: int, attribute: Floats, rule: PathRule, demand: Floats | None
+    ) -> Analysis:
+        """Work as `analyse` does, with a value for each arc."""
         paths = self.roads.graph, self._of_class(index), self._cost(index)
         with limiting_paths():
             return analyse(*paths, attribute, engine_rule(rule), demand)
+
+    def traverse(self, index: int, leaves: Ints, reaches: Ints, gates: int) -> Floats:
+        """Return a class's trips from gate to gate: see engines/traffic/traversal.py."""
+        from ...engines.traffic.traversal import traverse
+
+        return traverse(self.roads.graph, self._of_class(index), leaves, reaches, gates)
 
 
 def per_selected_path(value: Floats, selected: Floats, rule: PathRule) -> Floats:

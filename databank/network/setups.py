@@ -37,6 +37,11 @@ class PathRule:
     combine: int = 3  # MINIMUM, MAXIMUM or MEAN of engines/paths/path_analysis.py, over the paths
     selected_only: bool = False
 
+    @property
+    def selects(self) -> bool:
+        """Whether it has a bound, and so may leave paths out."""
+        return self.low is not None or self.high is not None
+
 
 @dataclass(frozen=True)
 class AutoAnalysis:
@@ -52,7 +57,10 @@ class AutoAnalysis:
 
 @dataclass(frozen=True)
 class AutoClass:
-    """One class of traffic: its demand, the links open to it, its costs and its results."""
+    """One class of traffic: its demand, the links open to it, its costs and its results.
+
+    With a `demand_function` the demand is variable, and the matrix `demand` is a result.
+    """
 
     demand: str
     mode: str = ""  # the auto mode if empty
@@ -64,6 +72,8 @@ class AutoClass:
     turn_volumes: str = ""
     times: str = ""
     analyses: Sequence[AutoAnalysis] = ()
+    demand_function: str = ""  # such as fa1; or a matrix with each pair's function number
+    function_matrices: Sequence[str] = ()  # mat1 to mat3; any may be empty
 
 
 @dataclass(frozen=True)

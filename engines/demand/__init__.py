@@ -5,6 +5,8 @@ distribution.py  sends several classes of trips to destinations whose totals the
                  Wu and He, 1999)
 scaling.py       has the inner step of both
 convolution.py   chooses the zone at which a trip changes mode, as in park-and-ride
+adjustment.py    moves a demand towards counts (Spiess, 1990)
+fit.py           measures how well volumes agree with counts
 
 Both kinds of balancing scale the rows to their totals, then the columns, and repeat:
 

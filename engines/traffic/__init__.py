@@ -25,7 +25,9 @@ Files
 -----
 equilibrium.py has the loop, and is the place to start. origins.py holds all the bushes, and runs
 the three steps on them. delays.py works out the times, and objective.py the objective. After an
-assignment, delay_premises.py checks the delay functions, and bush_analysis.py follows the paths.
+assignment, delay_premises.py checks the delay functions, bush_analysis.py follows the paths, and
+traversal.py follows them from gate to gate. proportions.py makes the paths' flows unique, on the
+graphs of routes.py. elastic.py repeats the assignment for a demand that depends on the costs.
 
 Words
 -----

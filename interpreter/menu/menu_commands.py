@@ -114,6 +114,19 @@ def _bind(processor: Processor, text: str) -> None:
     bank.set_setting(parameter, value.lower() or None)
 
 
+@_command(
+    "proportion=[on|off]",
+    "Whether class and select-link volumes are made unique, which takes time; or show that",
+)
+def _set_proportion(processor: Processor, text: str) -> None:
+    bank = processor.session.bank
+    if not text:
+        return processor.session.screen.write(f"proportion={bank.setting('proportion', 'on')}")
+    if text.lower() not in ("on", "off"):
+        raise MapochoError(f"proportion is on or off, not '{text}'")
+    return bank.set_setting("proportion", "off" if text.lower() == "off" else None)
+
+
 _command("crs=[CODE]", "Name the nodes' coordinate system, such as EPSG:32719, or show it")(set_crs)
 _command("import FILE... [OPTION...]", "Read files, all or none, as `mapocho import` does")(
     obey_import

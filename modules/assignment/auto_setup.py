@@ -6,9 +6,12 @@ guess. An answer that has the shape of another question's is taken for that one.
 
 import re
 from dataclasses import replace
+from functools import partial
 
-from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background
+from ...common.errors import MapochoError
+from ...databank.network.setups import AutoAnalysis, AutoClass, AutoSetup, Background, StoppingRule
 from ...operations.arguments import reference
+from ...operations.assignment.demand_functions import read_demand_function
 from ..dialog.matrix_questions import input_matrix, optional_matrix, result_matrix
 from ..dialog.network_questions import optional_item
 from ..dialog.path_questions import ask_path_rule
@@ -16,6 +19,7 @@ from ..dialog.questions import first_field
 from ..dialog.session import Session
 from .auto_questions import (
     BACKGROUNDS,
+    ask_background,
     ask_class_mode,
     ask_content,
     ask_fixed_cost,
@@ -40,6 +44,45 @@ def ask_auto_setup(session: Session) -> AutoSetup:
     if setup := setup_to_continue(session):
         return replace(setup, stop=ask_stopping_rule(session))
     return _Questions(session, session.dialog.choose("Classes", *_KINDS)).ask()
+
+
+def ask_variable_setup(session: Session) -> AutoSetup:
+    """Ask for classes whose demand depends on their cost. Only the normalised gap applies."""
+    dialog, setup = session.dialog, setup_to_continue(session)
+    if setup is None:
+        background, classes = ask_background(session), list[AutoClass]()
+        while mode := ask_class_mode(session, len(classes) + 1):
+            classes.append(_variable_class(session, mode))
+        setup = AutoSetup(classes, background)
+    iterations = dialog.integer("Most iterations", 100)
+    gap = dialog.number("Normalised gap, minutes", 0.001, minimum=0)
+    return replace(setup, stop=StoppingRule(iterations, normalised_gap=gap))
+
+
+def _variable_class(session: Session, mode: str) -> AutoClass:
+    item, weight = ask_fixed_cost(session)
+    function = session.dialog.optional(
+        "Demand function, or a matrix of function numbers",
+        partial(read_demand_function, session.bank),
+        lambda: {name: text for name, text in session.bank.functions.items() if name[1] == "a"},
+        "a function such as fa1; without one, this class has a fixed demand",
+    )
+    matrices = []
+    if function:
+        matrices = [reference(optional_matrix(session, f"Matrix mat{n}")) for n in (1, 2, 3)]
+        if not (demand := result_matrix(session, "Matrix for the demand", "mf")):
+            raise MapochoError("a variable demand needs a matrix for its result")
+    else:
+        demand = input_matrix(session, "Demand in vehicles")
+    return AutoClass(
+        str(demand),
+        mode,
+        cost_item=item,
+        cost_weight=weight,
+        times=reference(result_matrix(session, "Matrix for the O-D times", "mf")),
+        demand_function=function or "",
+        function_matrices=matrices,
+    )
 
 
 class _Questions:

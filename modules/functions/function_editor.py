@@ -40,7 +40,7 @@ def _delete_all(session: Session) -> None:
 
 def _define(session: Session) -> None:
     while name := session.dialog.optional(
-        "Function", function_name, lambda: session.bank.functions, "fd1, ft1 or fp1"
+        "Function", function_name, lambda: session.bank.functions, "fd1, ft1, fp1 or fa1"
     ):
         expression = ask_expression(
             session,

@@ -11,8 +11,10 @@ from ...common.errors import MapochoError
 from ...common.numbers import read_number
 from ...databank.bank import Bank
 from ...databank.basis import note_traffic
+from ...databank.network.attributes import NetworkView
 from ...databank.network.road_checks import check_times, endless_costs
 from ...databank.network.roads import Roads, bushes_of
+from ...databank.network.saved_paths import AssignedPaths
 from ...databank.network.setups import (
     AutoAnalysis,
     AutoClass,
@@ -24,11 +26,13 @@ from ...databank.network.setups import (
 from ...databank.storage.objects import Stored
 from ...engines.paths.distances import least_costs
 from ...engines.traffic import origins
+from ...engines.traffic.elastic import equilibrate_elastic
 from ...engines.traffic.equilibrium import Equilibrium, Stop, equilibrate
 from ..arguments import Convergence, amount, checked_keys, count, item, reference, result_or_none
 from ..declaration import operation
-from ..trips import check_trips, demand_of
+from ..trips import analysed_demand, check_trips, demand_of
 from ..workspace import Workspace
+from .demand_functions import DemandFunctions, read_demand_function
 from .requests import Content, read_class_mode, volume_attribute
 from .road_times import naming_arcs
 from .stand_ins import pretend_traffic
@@ -41,7 +45,9 @@ _ROUNDING = 1e-13
 class TrafficClass(TypedDict):
     """One class of `assign_traffic`. `cost` is a link attribute, of `cost_weight` minutes a unit.
 
-    `times` is a matrix for its least costs, and the volumes are @attributes.
+    `times` is a matrix for its least costs, and the volumes are @attributes. `function` makes the
+    demand variable: it is a function such as fa1, or a matrix of such functions' numbers.
+    `matrices` are then its mat1 to mat3, and `demand` gets the result.
     """
 
     demand: str
@@ -51,6 +57,8 @@ class TrafficClass(TypedDict):
     times: NotRequired[str]
     link_volumes: NotRequired[str]
     turn_volumes: NotRequired[str]
+    function: NotRequired[str]
+    matrices: NotRequired[Sequence[str]]
 
 
 @operation(python=True)
@@ -93,14 +101,21 @@ def _read_class(work: Workspace, traffic: object) -> AutoClass:
     if weight is not None and not cost:
         work.warn(f"the cost_weight of {given['demand']} has no effect without a cost")
     weight = 1.0 if weight is None else read_number(str(weight), "cost_weight")
+    function, matrices = given.get("function"), given.get("matrices", ())
+    matrices = [matrices] if isinstance(matrices, str) else matrices
+    if len(matrices) > (3 if function else 0):
+        raise MapochoError("matrices are for a demand function, which reads at most three")
+    demand = given["demand"]
     return AutoClass(
-        str(bank.matrices.get(given["demand"])),
+        str(bank.matrices.for_result(demand, "mf") if function else bank.matrices.get(demand)),
         read_class_mode(work, given.get("mode", "*")),
         cost_item=item(bank, cost, "link"),
         cost_weight=weight if cost else 0.0,
         link_volumes=volume_attribute(bank, given.get("link_volumes"), "link"),
         turn_volumes=volume_attribute(bank, given.get("turn_volumes"), "turn"),
         times=reference(result_or_none(bank, given.get("times"), "mf")),
+        demand_function=read_demand_function(bank, function) if function else "",
+        function_matrices=[str(bank.matrices.get(each)) if each else "" for each in matrices],
     )
 
 
@@ -109,6 +124,7 @@ def _read_class(work: Workspace, traffic: object) -> AutoClass:
         "setup.classes.demand": "matrix",
         "setup.classes.occupancy": "matrix",
         "setup.classes.additional_demand": "matrix",
+        "setup.classes.function_matrices": "matrix",
         # The results' headers, which may have been deleted since the set-up was prepared.
         "setup.classes.times": "mf",
         "setup.classes.analyses.result": "mf",
@@ -134,6 +150,7 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
         origins.TrafficClass(_vehicles(bank, each), roads.fixed_cost(each))
         for each in setup.classes
     ]
+    variable = DemandFunctions(work, setup.classes, [each.demand for each in classes])
     skims = [bank.matrices.get(each.times) if each.times else None for each in setup.classes]
     signature, saved = roads.signature([each.fixed for each in classes]), view.scenario.paths
     restart = None
@@ -142,18 +159,29 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
     stop = Stop(**asdict(setup.stop))
     with naming_arcs(roads):
         delays = roads.delays(bank, background)
-        result = equilibrate(roads.graph, delays, classes, stop, restart)
+        if variable.indices:
+            fixed, start = [each.fixed for each in classes], variable.start(restart)
+            result, trips = equilibrate_elastic(roads.graph, delays, fixed, variable, stop, start)
+        else:
+            result = equilibrate(roads.graph, delays, classes, stop, restart)
 
     volume = result.class_volumes.sum(axis=0)
     check_times(roads, delays, volume, result.time, warn)
     _check_ending(roads, classes, result, stop, warn)
     scenario = roads.with_results(volume, result.time, background)
-    for each, volumes in zip(setup.classes, result.class_volumes, strict=True):
-        scenario = roads.with_volumes(scenario, (each.link_volumes, each.turn_volumes), volumes)
     last, bushes = result.iterations[-1], list(map(Stored, result.bushes))
     paths = SavedPaths(
         setup, signature, bushes, counted + last.number, module, last.relative_gap, last.objective
     )
+    class_volumes = list(result.class_volumes)
+    if len(classes) > 1 and any(each.link_volumes or each.turn_volumes for each in setup.classes):
+        found = AssignedPaths(Roads(NetworkView(scenario, bank.dtype)), paths)
+        if (shared := found.in_proportion(bank, warn)) is not found:
+            class_volumes = list(map(shared.volumes, range(len(classes))))
+    for each, volumes in zip(setup.classes, class_volumes, strict=True):
+        scenario = roads.with_volumes(scenario, (each.link_volumes, each.turn_volumes), volumes)
+    if variable.indices:
+        variable.store(trips)
     for matrix, traffic in zip(skims, classes, strict=True):
         if matrix:
             bank.matrices.write(matrix, least_costs(roads.graph, result.time + traffic.fixed))
@@ -161,7 +189,7 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
     roads.check_functions(bank, warn)
     for index, each in enumerate(setup.classes):
         for analysis in each.analyses:
-            _analyse(bank, paths, index, analysis)
+            _analyse(work, paths, index, analysis)
     note_traffic(bank, setup)
     warn_of_changed_functions(bank, "auto", warn)
     if result.unassigned:
@@ -170,6 +198,8 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
 
 
 def _vehicles(bank: Bank, traffic: AutoClass) -> Floats:
+    if traffic.demand_function:  # its matrix is a result, and may hold anything
+        return np.zeros((0, 0))
     vehicles = demand_of(bank, traffic.demand)
     if traffic.occupancy:
         occupancy = demand_of(bank, traffic.occupancy)
@@ -206,11 +236,17 @@ def _check_ending(
         warn("the relative gap no longer falls, since it is down to rounding error")
 
 
-def _analyse(bank: Bank, saved: SavedPaths, index: int, analysis: AutoAnalysis) -> None:
-    from ...databank.network.saved_paths import AssignedPaths
-
+def _analyse(work: Workspace, saved: SavedPaths, index: int, analysis: AutoAnalysis) -> None:
+    bank = work.bank
     paths = AssignedPaths(Roads(bank.view()), saved)
-    demand = demand_of(bank, analysis.demand) if analysis.demand else None
+    demand = analysed_demand(bank, analysis.demand) if analysis.demand else None
+    has_volumes = any(analysis.volumes)
+    if analysis.rule.selects:
+        needs_proportion = has_volumes or analysis.rule.selected_only
+    else:
+        needs_proportion = has_volumes and demand is None and len(paths.classes) > 1
+    if needs_proportion:
+        paths = paths.in_proportion(bank, work.warn)
     result = paths.analyse(index, analysis.items, analysis.rule, demand)
     if analysis.result:
         value = np.nan_to_num(result.value)

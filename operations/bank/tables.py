@@ -20,6 +20,12 @@ def cell_text(cell: Any) -> str:
     return exact(cell) if isinstance(cell, float | bool) else str(cell)
 
 
+def table_of(name: str, records: Sequence[Mapping[str, Any]]) -> Table:
+    """Return some rows as a table. There must be one, and all must have the keys of the first."""
+    columns = list(records[0])
+    return Table(name, columns, [[cell_text(row[each]) for each in columns] for row in records])
+
+
 @operation(even_dry=True, python=True)
 def set_table(work: Workspace, name: str, columns: Mapping[str, Sequence[Any]]) -> None:
     """Store a table, old or new."""

@@ -8,7 +8,7 @@ from ..workspace import Workspace
 
 @operation(even_dry=True, python=True)
 def set_function(work: Workspace, name: str, expression: str | None) -> None:
-    """Define a delay, turn or transit function such as fd1; None deletes it (module 4.12)."""
+    """Define a function such as fd1, ft1, fp1 or fa1; None deletes it (module 4.12)."""
     name = function_name(name)
     if expression is None and name not in work.bank.functions:
         raise AbsentError(f"there is no function {name}")

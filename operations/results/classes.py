@@ -9,7 +9,7 @@ from ...databank.bank import Bank
 from ...databank.basis import basis_of, changed
 from ...databank.network.scenario import Kind, SavedStrategies
 from ..assignment.saved_classes import SavedClass, load_class, saved_class
-from ..trips import demand_of
+from ..trips import analysed_demand
 from ..workspace import Workspace
 
 ALL_CLASSES = "*"
@@ -83,4 +83,4 @@ def loaded_classes(work: Workspace, name: str | None, demand: str | None) -> Ite
         work.warn("the volumes also hold earlier riders, who were not saved and are left out here")
     for each in names:
         loaded = load_class(work, each, with_demand=not demand)
-        yield loaded._replace(demand=demand_of(bank, demand)) if demand else loaded
+        yield loaded._replace(demand=analysed_demand(bank, demand)) if demand else loaded

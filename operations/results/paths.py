@@ -16,7 +16,7 @@ from ...databank.network.setups import PathRule
 from ..arguments import count, item, result_or_none
 from ..assignment.requests import Bounds, path_rule, volume_attribute
 from ..declaration import operation
-from ..trips import demand_of
+from ..trips import analysed_demand
 from ..workspace import Workspace
 
 
@@ -33,6 +33,14 @@ class ScenarioPaths:
     def loaded(self) -> AssignedPaths:
         """The paths on their roads. It is an error if those have changed since."""
         return AssignedPaths(Roads(self._bank.view()), self._saved)
+
+    def unique(self, work: Workspace) -> AssignedPaths:
+        """Return the paths in proportion, for an answer that must not depend on the solver."""
+        return self.loaded.in_proportion(self._bank, work.warn)
+
+    def by_class(self, work: Workspace) -> AssignedPaths:
+        """Return the paths for the volumes of a whole class, which are unique if it is alone."""
+        return self.unique(work) if len(self.classes) > 1 else self.loaded
 
 
 class ClassAnalysis(NamedTuple):
@@ -69,7 +77,7 @@ def store_class_volumes(
     work: Workspace, paths: ScenarioPaths, number: int, links: str, turns: str
 ) -> None:
     """Store one class's volumes in a link attribute and a turn attribute; either may be empty."""
-    bank, volumes = work.bank, paths.loaded.volumes(number - 1)
+    bank, volumes = work.bank, paths.by_class(work).volumes(number - 1)
     bank.put_scenario(paths.loaded.roads.with_volumes(bank.scenario, (links, turns), volumes))
 
 
@@ -92,10 +100,15 @@ def analyse_classes(
 
     Store what each request names, and return each class's total of selected trips.
     """
-    bank, assigned, totals = work.bank, paths.loaded, {}
+    bank, totals = work.bank, {}
     check_writable(bank, requests)
     for request in requests:
-        demand = demand_of(bank, str(request.demand)) if request.demand else None
+        demand = analysed_demand(bank, str(request.demand)) if request.demand else None
+        assigned, has_volumes = paths.loaded, request.link_volumes or request.turn_volumes
+        if rule.selects and (has_volumes or request.selected or rule.selected_only):
+            assigned = paths.unique(work)
+        elif has_volumes and demand is None:
+            assigned = paths.by_class(work)
         result = assigned.analyse(request.number - 1, items, rule, demand)
         if request.attribute:
             value = per_selected_path(result.value, result.selected, rule)
@@ -127,7 +140,8 @@ def analyse_paths(
 ) -> float:
     """Skim attributes along the assigned paths, or select paths by them (module 6.16).
 
-    A path is selected if its value lies within the bounds. Return the trips selected.
+    A path is selected if its value lies within the bounds. Return the trips selected. The
+    attributes and `demand` may be negative.
     """
     bank = work.bank
     paths = ScenarioPaths(bank, "assign first")

@@ -1,0 +1,205 @@
+"""Sharing an equilibrium's volumes among origins and classes in proportion.
+
+An equilibrium fixes the volumes, but not who makes them up. The condition of proportionality
+(Bar-Gera, Boyce and Nie, 2012) is that all travellers divide alike between the same two segments
+of equal cost. The path flows of greatest entropy meet it, and are unique.
+
+Those flows are a logit choice among the routes of least cost, with one *toll* on each arc that all
+classes share. The tolls are the multipliers of the constraints that keep the volumes as they are.
+They are found by Newton's method on the convex dual, with conjugate gradients for each step.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ...common.arrays import Floats
+from ...common.threads import in_parallel, spans
+from ..paths.graph import Graph
+from .bushes import Bushes
+from .origins import SavedBushes
+from .routes import Forks, detour_arcs, detours, near_routes, response, spread
+
+# A route is as good as the best if it costs no more than a share of a mean trip's cost besides.
+# That share is so many times the relative gap: first a wide one, and then a narrow one if the wide
+# one lets classes onto routes that are dear for them. The least share covers single precision.
+_WIDTHS, _LEAST_SHARE = (100, 1), 5e-6
+# As shares of the largest volume: the error in a volume that is aimed at, and that which will do.
+_AIM, _GOOD_ENOUGH = 1e-11, 1e-6
+_MOST_STEPS, _MOST_GRADIENTS, _HALVINGS = 100, 60, 30
+_ROUGHLY = 0.05  # the share of the residual that one solution of Newton's equations may leave
+# An arc's error, times this, is added to its curvature, which keeps a toll's step below about 3.
+_DAMPING = 0.3
+_MOST_DETOURS = 10_000  # in the preconditioner, which bounds the time to factorise it
+_ARCS_PER_BATCH = 400_000  # origins times arcs
+_ROUNDING = 1e-12
+
+
+class _Batch(NamedTuple):
+    """The routes of some origins of one class, and how their trips now spread over them."""
+
+    class_index: int
+    routes: Bushes
+    forks: Forks
+    share: Floats  # per step of the forks
+    flow: Floats
+
+
+def in_proportion(
+    graph: Graph, costs: Sequence[Floats], bushes: SavedBushes, relative_gap: float
+) -> SavedBushes | None:
+    """Return bushes with the same trips and the same total volumes, shared in proportion.
+
+    `costs` are by class and arc. The result is None if the method does not converge.
+    """
+    zones, arcs = len(graph.sinks), len(graph.tail)
+    start = np.append(0, np.cumsum(bushes.sizes, dtype=np.int64))
+    whole = [
+        Bushes(start[index * zones : (index + 1) * zones + 1], bushes.arcs, bushes.flows)
+        for index in range(len(costs))
+    ]
+    class_volumes = np.array([_volumes(each, arcs) for each in whole])
+    volume, charges = class_volumes.sum(axis=0), np.where(np.isinf(costs), 0.0, costs)
+    if not (trips := volume[graph.tail < zones].sum()):
+        return bushes
+    total = float(np.sum(class_volumes * charges))
+    for width in _WIDTHS:
+        slack = max(width * relative_gap, _LEAST_SHARE) * total / trips
+        batches = _batches(graph, np.where(volume > 0, costs, np.inf), whole, slack)
+        if not _Dual(batches, volume).solve():
+            return None
+        cost = 0.0
+        for batch in batches:
+            batch.routes.flows[batch.forks.slot] = batch.flow
+            cost += np.sum(charges[batch.class_index, batch.routes.arcs] * batch.routes.flows)
+        if cost <= total * (1 + relative_gap + _GOOD_ENOUGH):
+            break
+    parts = [(np.diff(each.routes.start), *each.routes[1:]) for each in batches]
+    return SavedBushes(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _volumes(bushes: Bushes, arcs: int) -> Floats:
+    own = slice(bushes.start[0], bushes.start[-1])
+    return np.bincount(bushes.arcs[own], bushes.flows[own], arcs).astype(np.float64)
+
+
+def _batches(graph: Graph, costs: Floats, whole: Sequence[Bushes], slack: float) -> list[_Batch]:
+    def work(piece: tuple[int, slice]) -> _Batch:
+        index, origins = piece
+        start, arcs, flows = whole[index]
+        start = start[origins.start : origins.stop + 1]
+        own = slice(start[0], start[-1])
+        # Copies, since a kernel would be compiled again for read-only arrays.
+        bushes = Bushes(start - start[0], arcs[own].copy(), flows[own].copy())
+        routes, forks = near_routes(graph, costs[index], slack, origins.start, bushes)
+        return _Batch(index, routes, forks, *np.empty((2, len(forks.arc))))
+
+    pieces = spans(len(graph.sinks), max(16, _ARCS_PER_BATCH // len(graph.tail)))
+    return in_parallel(work, [(index, each) for index in range(len(whole)) for each in pieces])
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """BLAS would add the products in an order that depends on the number of cores."""
+    return float(np.sum(one * other))
+
+
+class _Dual:
+    """The search for the tolls. It leaves their shares and flows in the batches."""
+
+    def __init__(self, batches: Sequence[_Batch], volume: Floats) -> None:
+        self._batches, self._arcs, self._scale = batches, len(volume), float(volume.max())
+        self._target = volume - sum(_volumes(each.routes, len(volume)) for each in batches)
+        self._keys = np.random.default_rng(0).integers(2**63, size=len(volume))
+
+    def solve(self) -> bool:
+        """Return whether the volumes were met."""
+        toll = np.zeros(self._arcs)
+        value, excess = self._load(toll)
+        for _ in range(_MOST_STEPS):
+            if abs(excess).max() <= _AIM * self._scale:
+                break
+            step = self._newton_step(excess)
+            promised, noise = _dot(excess, step), _ROUNDING * _dot(abs(toll) + 1, abs(self._target))
+            for length in 0.5 ** np.arange(_HALVINGS):
+                new_value, excess = self._load(moved := toll + length * step)
+                if new_value <= value - 1e-4 * length * promised + noise:  # Armijo's rule
+                    break
+            toll, value = moved, new_value
+        return bool(abs(excess).max() <= _GOOD_ENOUGH * self._scale)
+
+    def _load(self, toll: Floats) -> tuple[float, Floats]:
+        """Return the dual's value, and by how much each arc's volume is too high."""
+
+        def work(batch: _Batch) -> tuple[float, Floats]:
+            volume = np.zeros(self._arcs)
+            return spread(batch.forks, toll, batch.share, batch.flow, volume), volume
+
+        logsums, volumes = zip(*in_parallel(work, self._batches), strict=True)
+        return sum(logsums) + _dot(toll, self._target), sum(volumes) - self._target
+
+    def _response(self, change: Floats) -> Floats:
+        def work(batch: _Batch) -> Floats:
+            return response(batch.forks, batch.share, batch.flow, change)
+
+        return sum(in_parallel(work, self._batches), np.zeros(self._arcs))
+
+    def _newton_step(self, excess: Floats) -> Floats:
+        damping, approximate = self._preconditioner(excess)
+        step, left = np.zeros(self._arcs), excess
+        direction = guess = approximate(left)
+        for _ in range(_MOST_GRADIENTS):
+            effect, size = self._response(direction) + damping * direction, _dot(left, guess)
+            if size <= 0 or (curvature := _dot(direction, effect)) <= 0:
+                break
+            step, left = step + size / curvature * direction, left - size / curvature * effect
+            if _dot(left, left) <= _ROUGHLY**2 * _dot(excess, excess):
+                break
+            guess = approximate(left)
+            direction = guess + _dot(left, guess) / size * direction
+        return step
+
+    def _preconditioner(self, excess: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
+        """Return each arc's damping, and a function that nearly solves Newton's equations.
+
+        It takes each detour as a choice of its own, between two segments. Woodbury's identity then
+        needs only a system with a row for each distinct detour, and those are few.
+        """
+        choices = self._detours()
+        damping = _DAMPING * abs(excess) + 1e-9 * choices.power(2).sum(axis=0) + _AIM * self._scale
+        inner = choices @ sparse.diags_array(1 / damping) @ choices.T
+        factors = splu(
+            sparse.csc_array(inner + sparse.eye_array(inner.shape[0])),
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+
+        def approximate(error: Floats) -> Floats:
+            taken_up = choices.T @ factors.solve(choices @ (error / damping))
+            return np.asarray((error - taken_up) / damping)
+
+        return damping, approximate
+
+    def _detours(self) -> sparse.csr_array:
+        """Return a row of signs on the arcs for each detour, times the root of its curvature."""
+        batches = self._batches
+        found = in_parallel(lambda b: detours(b.forks, b.share, b.flow, self._keys), batches)
+        steps = [np.flatnonzero(moved) for _, _, moved in found]
+        keys, moved = (
+            np.concatenate([own[part][at] for own, at in zip(found, steps, strict=True)])
+            for part in (1, 2)
+        )
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        curvature = np.zeros(len(keys))  # of a detour, at the place of its first step
+        curvature[first] = np.bincount(which, moved)
+        curvature[np.argsort(-curvature, kind="stable")[_MOST_DETOURS:]] = 0
+        rows, parts = [], np.split(curvature, np.cumsum([len(each) for each in steps]))
+        for batch, (main, _, _), at, own in zip(batches, found, steps, parts, strict=False):
+            chosen, roots = at[own > 0], np.sqrt(own[own > 0])
+            nodes = np.searchsorted(batch.forks.start, chosen, "right") - 1
+            row, arc, sign = detour_arcs(batch.forks, main, chosen, nodes).T
+            rows.append(sparse.csr_array((sign * roots[row], (row, arc)), (len(roots), self._arcs)))
+        return sparse.vstack([*rows, sparse.csr_array((1, self._arcs))], "csr")  # never empty

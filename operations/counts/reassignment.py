@@ -1,0 +1,69 @@
+"""Assigning other demand matrices in the way that the scenario was last assigned."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...common.errors import MapochoError
+from ...databank.network.setups import AutoClass, AutoSetup, StoppingRule, TransitSetup
+from ..assignment.traffic import run_traffic
+from ..assignment.transit import run_transit
+from ..assignment.transit_request import TransitClass, read_class
+from ..workspace import Workspace
+
+_MOST_ITERATIONS = 500
+
+
+def _replaced(work: Workspace, assigned: Sequence[str], renamed: Mapping[str, str]) -> list[str]:
+    """Return the classes' demands with the new ones in place. An only class takes any demand."""
+    demands = [renamed.get(each, each) for each in assigned]
+    if len(demands) == len(renamed) == 1:
+        return list(renamed.values())
+    for old, new in renamed.items():
+        if demands.count(new) != 1:
+            label = work.bank.matrices.get(old).label
+            cause = f"{label} is not the demand of one class of the last assignment"
+            raise MapochoError(cause, "assign all the classes first, as you want them assigned")
+    return demands
+
+
+def _tell_of_dropped(work: Workspace, results: Sequence[str]) -> None:
+    if names := [each for each in results if each]:
+        work.warn(f"the last assignment also wrote {', '.join(names)}, which are not renewed")
+
+
+def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) -> None:
+    """Repeat the last traffic assignment, or else the prepared one, or else make a plain one.
+
+    `renamed` gives, by a demand's key, the matrix to assign in its place.
+    """
+    scenario = work.bank.scenario
+    setup = scenario.paths.setup if scenario.paths else scenario.auto_setup
+    setup = setup or AutoSetup([AutoClass(each) for each in renamed])
+    if any(each.demand_function for each in setup.classes):
+        raise MapochoError("a variable demand cannot be adjusted", "assign it as a fixed one first")
+    demands, classes = _replaced(work, [each.demand for each in setup.classes], renamed), []
+    for each, demand in zip(setup.classes, demands, strict=True):
+        analysed = [own.result for own in each.analyses]
+        _tell_of_dropped(work, [each.times, each.link_volumes, each.turn_volumes, *analysed])
+        without_results = replace(each, times="", link_volumes="", turn_volumes="", analyses=())
+        classes.append(replace(without_results, demand=demand))
+    again = AutoSetup(classes, setup.background, StoppingRule(_MOST_ITERATIONS, gap), resume=True)
+    last = run_traffic.run(work, again, "5.25").iterations[-1]
+    if last.relative_gap > gap:
+        work.warn(f"an assignment stopped at a relative gap of {last.relative_gap:.3g}")
+
+
+def reassign_transit(work: Workspace, renamed: Mapping[str, str]) -> None:
+    """Repeat the saved classes' transit assignment, or else make a plain one on all the modes."""
+    saved = work.bank.scenario.strategies
+    records = list(saved.classes.values()) if saved else []
+    if any(each.crowding for each in records):
+        cause = "the last transit assignment was a crowded one, which is not repeated unasked"
+        raise MapochoError(cause, "give assign=MACRO, with a macro that assigns the result")
+    setups: list[TransitSetup] = [each.setup for each in records]
+    setups = setups or [read_class(work, TransitClass(demand=each)) for each in renamed]
+    demands = _replaced(work, [each.demand for each in setups], renamed)
+    for index, (setup, demand) in enumerate(zip(setups, demands, strict=True)):
+        # A plain assignment's skims do not depend on the demand, so they stay right.
+        again = replace(setup, demand=demand, add=index > 0, results={}, analysis=None)
+        run_transit.run(work, again, True)
