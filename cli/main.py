@@ -19,8 +19,9 @@ from . import data_commands, record_commands, work_commands
 from .options import Status, terminal
 from .scenario_command import scenario
 from .shell_completion import VARIABLE, completion
+from .study_commands import subarea, validate
 from .sweep_command import sweep
-from .validate_command import validate
+from .view_command import view
 
 _CONSOLE_FLAGS = ("--allow-", "--read-only")
 
@@ -58,14 +59,14 @@ def commands() -> None:
 
 
 @commands.command("help")
-@click.argument("topic", default="")
+@click.argument("words", nargs=-1, metavar="[TOPIC]...")
 @click.option("--markdown", is_flag=True, help="Print the whole reference instead.")
 @click.pass_context
-def help_(context: click.Context, topic: str, markdown: bool) -> None:
-    """Explain a module, a command, a function or a macro."""
+def help_(context: click.Context, words: Sequence[str], markdown: bool) -> None:
+    """Explain a job, a module, a command, a function or a macro; or search the manual."""
     from ..interpreter.menu.help import help_text, reference, topics
 
-    screen = terminal()
+    screen, topic = terminal(), " ".join(words)
     if command := commands.commands.get(topic):
         screen.write(command.get_help(click.Context(command, context.parent, topic)))
     if not command or topic in topics():
@@ -73,7 +74,7 @@ def help_(context: click.Context, topic: str, markdown: bool) -> None:
 
 
 _GROUPS = work_commands.COMMANDS, data_commands.COMMANDS, record_commands.COMMANDS
-for _command in chain(*_GROUPS, [scenario, validate, sweep, completion]):
+for _command in chain(*_GROUPS, [scenario, validate, subarea, sweep, view, completion]):
     commands.add_command(_command)
 
 

@@ -21,6 +21,7 @@ from ..common.numbers import read_number
 from ..expressions.evaluation import Context
 from .addresses import address_of, split_operand
 from .data_sets import LABELS, NAMES, key_in, labelled, records_of
+from .emme_bank import EmmeBankError, emme_bank_in
 from .ensembles import GROUP, Ensemble
 from .matrices import Matrices
 from .network import vertex_tables
@@ -89,11 +90,8 @@ def open_storage(path: Path, write: bool) -> Storage:
         if (address := address_of(path)).scenario is not None:
             cause = f"this command works on a whole bank, and {path} names one scenario"
             raise MapochoError(cause, f"write {address.folder}")
-        if (marker := path.absolute() / MARKER).exists():
-            raise MapochoError(
-                f"{marker} is in EMME's own format, which Mapocho cannot read",
-                "export batch files from EMME, and read them into a new bank",
-            )
+        if file := emme_bank_in(path.absolute()):
+            raise EmmeBankError(file)
         raise MapochoError(
             f"there is no bank in {path.absolute()}",
             "name its folder, or make one with: mapocho new FOLDER",

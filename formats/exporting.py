@@ -24,6 +24,7 @@ from .gis.plausibility import area_doubt
 from .gmns.exporting import gmns_files
 from .job import counts
 from .matrices.binary import write_emx, write_mtx
+from .matrices.visum import visum_lines
 from .model_folder.exporting import left_behind, model_files
 from .model_folder.staleness import stale_notes
 from .options import ExportOptions, flag_of, given_options
@@ -162,6 +163,15 @@ def _emx(request: _Request) -> Export:
     return request.wrote(request.name, write_emx, cells, side)
 
 
+def _visum(request: _Request) -> Export:
+    request.options_used.add("visum")
+    usual = "V" if request.path.suffix.lower() == ".vma" else "O"
+    if (form := (request.options.visum or usual).upper().removeprefix("$")) not in ("V", "O"):
+        raise MapochoError(f"Visum's format is V or O, not '{request.options.visum}'")
+    cells = request.bank.matrices.read(request.matrix("mf"))
+    return request.text(visum_lines(form, request.bank.zones, cells))
+
+
 def _tntp(request: _Request) -> Export:
     parts = tntp_export.PARTS
     if request.name.lower() == "flows":
@@ -231,6 +241,8 @@ _WRITERS: dict[str, Callable[[_Request], Export]] = {
     ".mtx": _mtx,
     ".mtx.gz": _mtx,
     ".emx": _emx,
+    ".vma": _visum,
+    ".fma": _visum,
     ".tntp": _tntp,
     ".geojson": _geojson,
     ".gpkg": _geopackage,
@@ -244,7 +256,7 @@ def plan_export(
 ) -> Export:
     """Check the export of a named part of a bank, and return it, ready to be written."""
     request = _Request(bank, name, path, options, warn, [], set())
-    export = _writer(name, path)(request)
+    export = (_visum if options.visum else _writer(name, path))(request)
     for option in given_options(options).keys() - request.options_used:
         warn(f"{flag_of(option)} has no effect on this export")
 

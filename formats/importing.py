@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..common.errors import FaultsError, MapochoError, NotBuiltError, Place
 from ..common.journal import Form, recall
 from ..databank.bank import Bank
+from ..databank.emme_bank import EmmeBankError, emme_bank_in
 from ..databank.network.scenario import Kind, Scenario
 from .archives import Archive, gunzip
 from .emme.batch_import import SECTIONS, batch_sections, import_batch
@@ -27,6 +28,7 @@ from .gmns.importing import import_gmns
 from .job import Import
 from .matrices.binary import MTX_MAGIC, import_emx, import_mtx
 from .matrices.matrix_sheets import import_matrix_sheet, matrix_layout
+from .matrices.visum import import_visum, opens_visum_matrix
 from .options import ImportOptions, flag_of, given_options
 from .sheets.attribute_sheets import attribute_kind, import_attributes, with_commas
 from .sheets.csv_reading import Header
@@ -43,7 +45,7 @@ _TNTP_HEAD = 1000  # lines, within which its header and comments end
 _PLACING: tuple[tuple[Kind, str], ...] = (("node", "xi"), ("node", "yi"), ("link", "length"))
 _SMALL_EDIT = 0.001  # as a share of the total of one of those columns
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
-_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, CSV, .xlsx, GMNS, TNTP, GTFS and GIS layers"
+_FORMATS = "batch files, .nwp, OMX, .mtx, .emx, Visum, CSV, .xlsx, GMNS, TNTP, GTFS and GIS layers"
 
 
 _Reader = Callable[..., list[str]]  # of the import, a file and more; it says what it has read
@@ -70,6 +72,8 @@ class _Plan:
     def add(self, file: Readable) -> None:
         if isinstance(file, Path) and recall(f"folder {file.as_posix()}", file.is_dir):
             self._add_folder(file)
+        elif isinstance(file, Path) and emme_bank_in(file):  # it may be too large to read
+            raise EmmeBankError(file)
         else:
             self._add_file(_content(file))
 
@@ -85,6 +89,8 @@ class _Plan:
                 self._add_sheet(source, read_lines(source))
             others = (name for name in files if name.lower() not in known)
             self._job.leave_unread(path, "files", others, known)
+        elif file := emme_bank_in(path):
+            raise EmmeBankError(file)
         else:
             hint = "name its files; a model folder is loaded by: mapocho new BANK --from FOLDER"
             raise MapochoError("the folder holds neither GTFS nor GMNS", hint)
@@ -169,6 +175,8 @@ class _Plan:
         as_table = self._job.options.table
         if opens_extra_attributes(lines):
             self._add("attributes", source, import_extra_attributes, lines)
+        elif opens_visum_matrix(lines):
+            self._add("matrices", source, import_visum, lines)
         elif sections := batch_sections(lines):
             stage = next((name for name in SECTIONS if name in sections), "tables")
             self._add(stage, source, import_batch, sections)

@@ -56,6 +56,7 @@ class ExportOptions:
     square: bool = False
     side: int | None = None
     crs: str | None = None
+    visum: str | None = None
 
 
 Options = TypeVar("Options", ImportOptions, ExportOptions)
@@ -130,6 +131,7 @@ export_parameters = _together(
     click.argument("file", type=_FILE),
     click.option("--square", is_flag=True, help="A row for each origin, in .csv or .xlsx."),
     click.option("--side", type=click.IntRange(1), metavar="N", help="Of an .emx file's square."),
+    click.option("--visum", metavar="V|O", help="A matrix as Visum's $V or $O, in any file."),
     _crs,
 )
 scenario_parameters = _together(

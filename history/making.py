@@ -1,6 +1,9 @@
 """Making a bank."""
 
 import re
+import shutil
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 from ..common.arrays import Array
@@ -9,7 +12,8 @@ from ..common.journal import Journal, keeping
 from ..databank.bank import Bank
 from ..databank.matrices import Matrix
 from ..databank.network.scenario import KINDS
-from ..modules.dialog.screen import Screen
+from ..modules.dialog.screen import NoScreen, Screen
+from .calls import call
 
 _WARM = re.compile(r"mf vehicle_demand(_.+)?|md xi_.+|ms usual_step")
 
@@ -70,3 +74,17 @@ def _last_equilibrium(other: Bank, is_crowded: bool) -> list[Matrix]:
         for matrix in matrices:
             other.matrices.read(matrix)  # now, so that a damaged file leaves nothing behind
     return matrices
+
+
+def make_subarea(path: Path, request: Mapping[str, object], screen: Screen) -> None:
+    """Make a bank, and fill it by `import_subarea`. A request at fault leaves nothing behind."""
+    Bank.check_free(path)
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise MapochoError(f"{path} already exists, and is left alone", "name a new folder")
+    with ExitStack() as on_failure:
+        on_failure.callback(shutil.rmtree, path, ignore_errors=True)
+        make_bank(path, None, NoScreen())
+        with Bank.open(path) as bank:
+            call(bank, "import_subarea", request, screen)
+        on_failure.pop_all()
+    screen.write(f"Made the bank {path}")

@@ -21,7 +21,7 @@ LAYERS = [
     "modules",
 ]
 LAYERS += ["reports", "certificate", "operations", "formats", "databank", "engines"]
-LAYERS += ["expressions", "common"]
+LAYERS += ["expressions", "common", "docs"]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 MOST_FILES = 17  # of a folder: about fifteen, and its __init__.py
 

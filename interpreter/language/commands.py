@@ -70,7 +70,7 @@ _ADDITIONS = {
     "~gather TEXT into LIST": "Add to a list, parted by commas, such as the arguments of a "
     "`logsum`. `~set LIST =` starts one",
     "~option NAME: KIND [= DEFAULT]": "A variable from an argument NAME=VALUE, or else from the "
-    "table `settings`. The kinds are text, number, amount (0 or more), positive, count, or "
+    "table `settings`. The kinds are text, number, amount (0 or more), positive, count, matrix, or "
     "choices as a|b",
     '~matrix mf"NAME" [DESCRIPTION]': "Create a matrix on first use. A name that begins with _ is "
     "scratch, and is never stored",

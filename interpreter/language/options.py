@@ -7,6 +7,7 @@ from functools import partial
 from ...common.errors import AbsentError, MapochoError, suggestion
 from ...common.numbers import exact, read_integer, read_number, read_positive
 from ...databank.bank import Bank
+from ...databank.matrices import typed_id
 from .frames import Frame
 
 _DECLARATION = re.compile(r"~option\s+(\w+)")
@@ -53,6 +54,8 @@ def option_value(bank: Bank, frame: Frame, name: str, kind: str, default: str | 
         raise AbsentError(f"the option {name} has no value", hint)
     if kind in _NUMBERS:
         return exact(_NUMBERS[kind](value, name))
+    if kind == "matrix":
+        return typed_id(value, "mf")
     if kind == "text":
         return value
     if value.lower() not in kind.split("|"):

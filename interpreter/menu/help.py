@@ -15,7 +15,7 @@ from ..console import debugger
 from ..console.verbs import VERBS
 from ..language.commands import ADDITIONS, CLASSIC
 from ..language.macro_files import MacroLibrary, macro_names
-from . import menu_commands
+from . import manual, menu_commands
 
 _FUNCTIONS = {
     name: Topic(f"{name}({each.arguments})", each.meaning) for name, each in FUNCTIONS.items()
@@ -68,6 +68,8 @@ def help_text(topic: str, width: int) -> str:
     if word in _SECTIONS:
         title, own = _SECTIONS[word]
         return "\n".join([title, *(line for each in own.values() for line in _entry(each, width))])
+    if word == "jobs":
+        return "\n".join(manual.job_lines(manual.jobs(), width))
     if word[0].isdigit():
         module = find_module(word)
         module.dialog()  # a user's module may fail to load, and this says why
@@ -90,6 +92,9 @@ def help_text(topic: str, width: int) -> str:
     if name in (macros := macro_names(Path(name).parent)):
         about = _about_macro(f"{name}.mac")
         lines += ["", *about] if lines else about
+    is_exact = name in macros or any(word in own for _, own in _SECTIONS.values())
+    if not is_exact and (found := manual.search(word, width)):
+        lines = [*found, *([""] if lines else []), *lines]
     if not lines:
         raise MapochoError(f"there is no help on {topic}", suggestion(word, [*topics(), *macros]))
     return "\n".join(lines)
@@ -120,7 +125,8 @@ def _overview(width: int) -> Iterator[str]:
         yield from _wrap(" ".join(_SECTIONS[name][1]), width, f"{name + ':':<12}", " " * 12)
     yield from _wrap(" ".join(EDIT_VERBS), width, f"{'editing:':<12}", " " * 12)
     last = "~<NAME runs a macro. help takes a module, a command, a function, a macro, or one of: "
-    last += f"{', '.join(_SECTIONS)}."
+    last += f"{', '.join(_SECTIONS)}. help jobs lists a modeller's jobs with the command for each, "
+    last += "and any other words search the manual."
     yield from ["", *textwrap.wrap(last, width)]
 
 

@@ -147,7 +147,10 @@ def _show_status(processor: Processor, _: str) -> None:
 
 
 # The main menu itself obeys help, which reads these topics, and q.
-_command("help [TOPIC]", "Explain a module, a command, a function or a macro; also `?`")
+_command(
+    "help [TOPIC]",
+    "Explain a job, module, command, function or macro, or search the manual; also `?`",
+)
 
 
 @_command(

@@ -1,4 +1,4 @@
-"""The command line that holds a model against counts."""
+"""The command lines that hold a model against counts, and cut out a study area."""
 
 import json
 from dataclasses import asdict
@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..formats.options import decimal_option
-from .options import Status, bank_option, json_option, opened, read_only_option, terminal
+from .options import PATH, Status, bank_option, json_option, opened, read_only_option, terminal
 
 
 @click.command()
@@ -48,3 +48,18 @@ def validate(as_json: bool, read_only: bool, bank: Path, **request: Any) -> int:
             screen.write("")
         screen.write(validation.verdict)
     return Status.DONE if validation.ok else Status.NOT_MET
+
+
+@click.command()
+@click.argument("new", type=PATH)
+@click.option("--nodes", metavar="SELECTION", help="Those inside, such as ui1=1 or '10 11 12'.")
+@click.option("--polygon", metavar="FILE", help="The cordon: GeoJSON, or x,y as CSV.")
+@bank_option
+def subarea(new: Path, nodes: str | None, polygon: str | None, bank: Path) -> None:
+    """Make the bank NEW for an area, with each class's demand from gate to gate."""
+    from ..history.making import make_subarea
+
+    if (nodes is None) == (polygon is None):
+        raise click.UsageError("give either --nodes or --polygon")
+    cordon = {"polygon": polygon} if nodes is None else {"nodes": nodes}
+    make_subarea(new, {"bank": bank, **cordon}, terminal())
