@@ -8,7 +8,7 @@ those tables. A network's structure is left out, since a change to it voids the 
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -146,6 +146,17 @@ def _note(
         read, made = {**earlier.inputs, **read}, {**earlier.results, **made}
     others = bank.storage.section(SECTION).get(name, {})
     bank.storage.put(SECTION, name, others | {assignment: {"inputs": read, "results": made}})
+
+
+@contextmanager
+def renewing(bank: Bank, assignment: Assignment) -> Iterator[None]:
+    """Let a block restate an assignment's results, which still rest on the same inputs."""
+    basis, name = basis_of(bank, assignment), str(bank.scenario.number)
+    yield
+    if basis:
+        results = {**basis.results, **digests(bank, result_parts(assignment))}
+        noted = {assignment: {"inputs": basis.inputs, "results": results}}
+        bank.storage.put(SECTION, name, bank.storage.section(SECTION)[name] | noted)
 
 
 def _demand_function_parts(bank: Bank, traffic: AutoClass) -> Iterator[str]:

@@ -197,6 +197,21 @@ def test_one_assignment(follow):
     assert "4231335" in follow("docs/traffic.md")  # the published objective
 
 
+def test_from_counts_to_a_future_year(follow):
+    printed = follow("docs/tutorial-counts.md", "warning: In demo/bank@counted, a later assignment")
+    assert printed.index("Not validated") < printed.index("Validated: all")
+    assert 'id="map-counts"' in Path("counted.html").read_text("utf-8")
+    bank = api.open("demo/bank")
+    future, observed = bank.at("y2040"), bank.at("counted").matrix("adjusted")
+    growth = future.matrix("vehicle_demand").sum() / bank.matrix("vehicle_demand").sum()
+    assert future.matrix("forecast").sum() == pytest.approx(growth * observed.sum(), rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["areas.md", "counts.md", "forecasting.md"])
+def test_a_page_of_a_modellers_jobs(name, follow, demo):
+    assert follow(f"docs/{name}")
+
+
 def test_driver_scripts(mapocho):
     (script,) = [
         block for *_, block in BLOCK.findall((ROOT / "docs/from-emme.md").read_text("utf-8"))

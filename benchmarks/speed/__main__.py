@@ -29,6 +29,7 @@ PARTS = (
     "tap-b",
     "bfw",
     "restart",
+    "counts",
     "stgo",
     "equilibrium",
     *_ON_BUSES,
@@ -69,6 +70,16 @@ def _roads(options: argparse.Namespace, scratch: Path) -> None:
         if "restart" in options.parts:
             traffic.restarts(problems, options.rounds)
     return None
+
+
+def _counts(options: argparse.Namespace, scratch: Path) -> None:
+    from speed import counts
+
+    names = options.network or ("Winnipeg", "Chicago-Sketch")
+    folders = [options.data / "tntp" / name for name in names]
+    if missing := [folder for folder in folders if not folder.is_dir()]:
+        return _leave_out("counts", f"there is no folder {missing[0]}")
+    return counts.measure(folders, scratch, options.rounds)
 
 
 def _cities(options: argparse.Namespace, scratch: Path) -> None:
@@ -172,6 +183,8 @@ def main() -> None:
         scratch = Path(folder)
         if options.parts & {"tap-b", "bfw", "restart"}:
             _roads(options, scratch)
+        if "counts" in options.parts:
+            _counts(options, scratch)
         if options.parts & {"stgo", "equilibrium"}:
             _cities(options, scratch)
         if options.parts & set(_ON_BUSES):

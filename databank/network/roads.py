@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...common.arrays import Array, Floats, Ints, find
+from ...common.arrays import Array, Floats, Ints, Mask, find
 from ...common.errors import MapochoError
 from ...common.numbers import LARGEST_MODERATE
 from ...engines.paths.graph import build_graph
@@ -14,6 +14,7 @@ from ...engines.traffic.origins import SavedBushes
 from ..bank import Bank
 from .attributes import NetworkView
 from .function_values import function_times, functions_of, operand_values
+from .functions import full_name
 from .scenario import Kind, ModeType, Scenario
 from .setups import AutoClass, Background, SavedPaths
 
@@ -147,6 +148,13 @@ class Roads:
                 arcs = offset + find(all_arcs, elements)
                 functions.append(DelayFunction(expression, arcs, operands))
         return compile_delays(len(self.graph.tail), functions, bank.context())
+
+    def fixed_time_turns(self, bank: Bank) -> Mask:
+        """Return which arcs are turns whose time does not depend on their volume."""
+        is_fixed = np.ones(self.scenario.rows("turn"), bool)
+        for expression, turns in functions_of(bank, self.view, "turn", self._timed_turns):
+            is_fixed[turns] = "pvolau" not in map(full_name, expression.operands)
+        return self.on_arcs(0.0, is_fixed) > 0
 
     def check_functions(self, bank: Bank, warn: Callable[[str], None]) -> None:
         """Warn of functions that are undefined at the stored volumes, as kernels cannot."""

@@ -19,6 +19,7 @@ from ...expressions.opcodes import Op
 from ..bank import Bank
 from ..storage.objects import Stored
 from .roads import Roads, bushes_of
+from .scenario import Scenario
 from .setups import AutoClass, PathRule, SavedPaths
 
 # Above this relative gap the volumes themselves still depend on the solver's history.
@@ -59,12 +60,13 @@ class AssignedPaths:
         self._fixed = [roads.fixed_cost(each) for each in self.classes]
         if roads.signature(self._fixed) != saved.graph:
             raise MapochoError("the network has changed since its paths were saved", "assign again")
-        self._saved, self._bushes = saved, bushes_of(saved)
+        self._saved, self._bushes, self._is_shared = saved, bushes_of(saved), False
 
     def in_proportion(self, bank: Bank, warn: Callable[[str], None]) -> Self:
         """Return the paths on which origins and classes share the same volumes in proportion.
 
-        They stay as they are after a rough assignment, or if the user has switched this off.
+        They stay as they are after a rough assignment, or if the user has switched this off. The
+        equilibrium leaves open the volume of a turn whose time is fixed, so that may change.
         """
         is_off = bank.storage.journal.form < Form.PROPORTIONS or bank.setting("proportion")
         if is_off or (gap := self._saved.relative_gap) > _ROUGHEST_TO_SHARE:
@@ -74,16 +76,27 @@ class AssignedPaths:
         costs = np.array([self._cost(index) for index in range(len(self.classes))])
         known = _SHARED.get(flows := self._saved.bushes[-1])
         if known is None or not np.array_equal(known[0], costs):
-            bushes = in_proportion(self.roads.graph, list(costs), self._bushes, gap)
+            is_held = ~self.roads.fixed_time_turns(bank)
+            bushes = in_proportion(self.roads.graph, list(costs), self._bushes, is_held, gap)
             known = _SHARED[flows] = costs, bushes
         if known[1] is None:
             warn("the paths could not be shared in proportion; assign to a smaller gap")
             return self
         shared = copy(self)
-        shared._bushes = known[1]
+        shared._bushes, shared._is_shared = known[1], True
         for array in shared._bushes:
             array.flags.writeable = False  # as stored ones are, for which the kernels are compiled
         return shared
+
+    def with_turn_totals(self, bank: Bank, scenario: Scenario) -> Scenario:
+        """Return a scenario whose pvolau is the sum of the classes' turn volumes on these paths."""
+        roads, (_, arcs, flows) = self.roads, self._bushes
+        if not (self._is_shared and len(roads.turns)):
+            return scenario
+        totals = np.bincount(arcs, flows, len(roads.graph.tail))
+        assigned = roads.attribute_on_arcs("volau", "pvolau")
+        volume = np.where(roads.fixed_time_turns(bank), totals, assigned)
+        return roads.with_volumes(scenario, ("", "pvolau"), volume)
 
     def _of_class(self, index: int) -> ClassBushes:
         zones, (sizes, arcs, flows) = len(self.roads.graph.sinks), self._bushes

@@ -6,7 +6,7 @@ rewritten in place, since an undo brings them back and a replay compares their h
 converted in memory whenever they are loaded, and the result is stored with the next change.
 
 Format 3 only adds records and fields, for classes of riders, and so does format 4, for the outlines
-of zones. So formats 2 and 3 need no conversion.
+of zones and for variable demand. So formats 2 and 3 need no conversion.
 """
 
 from collections.abc import Mapping

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Mask
 from ...common.threads import in_parallel, spans
 from ..paths.graph import Graph
 from .bushes import Bushes
@@ -49,11 +49,12 @@ class _Batch(NamedTuple):
 
 
 def in_proportion(
-    graph: Graph, costs: Sequence[Floats], bushes: SavedBushes, relative_gap: float
+    graph: Graph, costs: Sequence[Floats], bushes: SavedBushes, is_held: Mask, relative_gap: float
 ) -> SavedBushes | None:
-    """Return bushes with the same trips and the same total volumes, shared in proportion.
+    """Return bushes with the same trips, shared in proportion; None if the method fails.
 
-    `costs` are by class and arc. The result is None if the method does not converge.
+    `costs` are by class and arc. The arcs that are held keep their total volumes. The time of any
+    other must not depend on its volume.
     """
     zones, arcs = len(graph.sinks), len(graph.tail)
     start = np.append(0, np.cumsum(bushes.sizes, dtype=np.int64))
@@ -68,8 +69,8 @@ def in_proportion(
     total = float(np.sum(class_volumes * charges))
     for width in _WIDTHS:
         slack = max(width * relative_gap, _LEAST_SHARE) * total / trips
-        batches = _batches(graph, np.where(volume > 0, costs, np.inf), whole, slack)
-        if not _Dual(batches, volume).solve():
+        batches = _batches(graph, np.where(is_held & (volume == 0), np.inf, costs), whole, slack)
+        if not _Dual(batches, volume, is_held).solve():
             return None
         cost = 0.0
         for batch in batches:
@@ -109,7 +110,8 @@ def _dot(one: Floats, other: Floats) -> float:
 class _Dual:
     """The search for the tolls. It leaves their shares and flows in the batches."""
 
-    def __init__(self, batches: Sequence[_Batch], volume: Floats) -> None:
+    def __init__(self, batches: Sequence[_Batch], volume: Floats, is_held: Mask) -> None:
+        self._is_held = is_held  # the other arcs have no toll
         self._batches, self._arcs, self._scale = batches, len(volume), float(volume.max())
         self._target = volume - sum(_volumes(each.routes, len(volume)) for each in batches)
         self._keys = np.random.default_rng(0).integers(2**63, size=len(volume))
@@ -138,13 +140,14 @@ class _Dual:
             return spread(batch.forks, toll, batch.share, batch.flow, volume), volume
 
         logsums, volumes = zip(*in_parallel(work, self._batches), strict=True)
-        return sum(logsums) + _dot(toll, self._target), sum(volumes) - self._target
+        excess = self._is_held * (sum(volumes) - self._target)
+        return sum(logsums) + _dot(toll, self._target), excess
 
     def _response(self, change: Floats) -> Floats:
         def work(batch: _Batch) -> Floats:
             return response(batch.forks, batch.share, batch.flow, change)
 
-        return sum(in_parallel(work, self._batches), np.zeros(self._arcs))
+        return self._is_held * sum(in_parallel(work, self._batches), np.zeros(self._arcs))
 
     def _newton_step(self, excess: Floats) -> Floats:
         damping, approximate = self._preconditioner(excess)
@@ -201,5 +204,6 @@ class _Dual:
             chosen, roots = at[own > 0], np.sqrt(own[own > 0])
             nodes = np.searchsorted(batch.forks.start, chosen, "right") - 1
             row, arc, sign = detour_arcs(batch.forks, main, chosen, nodes).T
-            rows.append(sparse.csr_array((sign * roots[row], (row, arc)), (len(roots), self._arcs)))
+            values = sign * roots[row] * self._is_held[arc]
+            rows.append(sparse.csr_array((values, (row, arc)), (len(roots), self._arcs)))
         return sparse.vstack([*rows, sparse.csr_array((1, self._arcs))], "csr")  # never empty

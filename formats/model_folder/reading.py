@@ -9,6 +9,7 @@ import numpy as np
 from ...common.errors import MapochoError, Place
 from ...common.journal import recall
 from ...databank.bank import Bank
+from ...databank.emme_bank import EmmeBankError, emme_bank_in
 from ...databank.network.attributes import NetworkView
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.scenario import Scenario
@@ -59,6 +60,8 @@ class Model:
 
 def read_model(folder: Path, decimal_mark: str | None = None) -> Model:
     """Read and check a model folder. Raise FaultsError with every fault, if it has any."""
+    if (file := emme_bank_in(folder)) and not exists(locate("network.in", folder)):
+        raise EmmeBankError(file)
     if not recall("folder", folder.is_dir):
         raise MapochoError(f"there is no folder {folder}")
     found, dtype = Findings(), np.dtype(np.float64)

@@ -25,6 +25,7 @@ _PARTS_NAMED = 4
 class _Notice(NamedTuple):
     text: str
     results: Collection[str]  # the parts that it concerns
+    is_of_inputs: bool = True  # or else it says that results no longer belong together
 
 
 def stale_notes(bank: Bank, about: Collection[str] | None = None) -> list[str]:
@@ -39,9 +40,23 @@ def stale_notes(bank: Bank, about: Collection[str] | None = None) -> list[str]:
             notices += _of_assignment(bank, assignment)
     return [
         f"In {bank.address}, {text}"
-        for text, results in notices
+        for text, results, _ in notices
         if about is None or set(results) & set(about)
     ]
+
+
+def volume_notes(bank: Bank, *assignments: Assignment) -> list[str]:
+    """Return a sentence on each way in which some assignments' volumes are out of date.
+
+    An assignment that came after STGO's run is judged by its own inputs alone.
+    """
+    seal, notices = stgo_seal(bank), list[_Notice]()
+    for assignment in filter(bank.scenario.has_results, assignments):
+        if seal and _are_sealed(bank, seal, assignment):
+            notices += (each for each in _of_stgo(bank, seal) if each.is_of_inputs)
+        else:
+            notices += _of_assignment(bank, assignment)
+    return list(dict.fromkeys(f"In {bank.address}, {each.text}" for each in notices))
 
 
 def _named(bank: Bank, parts: Sequence[str]) -> str:
@@ -137,7 +152,7 @@ def _of_stgo(bank: Bank, seal: Seal) -> Iterator[_Notice]:
             yield _Notice(f"{text} {again}", results)
         if replaced:
             text = f"a later assignment has replaced STGO's {' and '.join(replaced)} volumes"
-            yield _Notice(f"{text}, which no longer belong to its trips. {again}", results)
+            yield _Notice(f"{text}, which no longer belong to its trips. {again}", results, False)
         if edited := changed(bank, _sealed(seal, stored)):
             text = f"results were overwritten since STGO was run: {_named(bank, edited)}."
-            yield _Notice(f"{text} {again}", results)
+            yield _Notice(f"{text} {again}", results, False)

@@ -55,7 +55,8 @@ def option_value(bank: Bank, frame: Frame, name: str, kind: str, default: str | 
     if kind in _NUMBERS:
         return exact(_NUMBERS[kind](value, name))
     if kind == "matrix":
-        return typed_id(value, "mf")
+        matrix, at, scenario = (value, "", "") if '"' in value else value.partition("@")
+        return typed_id(matrix, "mf") + at + scenario
     if kind == "text":
         return value
     if value.lower() not in kind.split("|"):

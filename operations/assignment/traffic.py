@@ -178,6 +178,7 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
         found = AssignedPaths(Roads(NetworkView(scenario, bank.dtype)), paths)
         if (shared := found.in_proportion(bank, warn)) is not found:
             class_volumes = list(map(shared.volumes, range(len(classes))))
+            scenario = shared.with_turn_totals(bank, scenario)
     for each, volumes in zip(setup.classes, class_volumes, strict=True):
         scenario = roads.with_volumes(scenario, (each.link_volumes, each.turn_volumes), volumes)
     if variable.indices:

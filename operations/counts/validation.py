@@ -12,10 +12,10 @@ from ...common.arrays import Floats
 from ...common.errors import AbsentError, MapochoError, some
 from ...common.numbers import read_positive
 from ...databank.bank import Bank
-from ...databank.network.scenario import Extra
+from ...databank.network.scenario import Assignment, Extra
 from ...databank.tables import Table
 from ...engines.demand.fit import geh, percent_rmse, regression
-from ...formats.model_folder.staleness import stale_notes
+from ...formats.model_folder.staleness import volume_notes
 from ...formats.model_folder.tables import Column, number, one_of, positive
 from ...formats.options import decimal_mark
 from ...formats.sheets.given_tables import Shape, read_given
@@ -171,7 +171,8 @@ def _thresholds(work: Workspace, source: str | None, mark: str | None) -> list[C
 
 def tell_of_doubts(work: Workspace, counts: Sequence[Count]) -> None:
     """Warn of results that are out of date, and of places that are counted twice."""
-    for note in stale_notes(work.bank, ["link volau", "segment voltr"]):
+    needed: set[Assignment] = {"transit" if each.is_transit else "auto" for each in counts}
+    for note in volume_notes(work.bank, *sorted(needed)):
         work.warn(note)
     times = Counter((each.kind, each.where) for each in counts if not each.problem)
     if repeated := [f"{kind} {where}" for (kind, where), n in times.items() if n > 1]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...common.arrays import NO_PATH
 from ...common.errors import AbsentError
 from ...databank.bank import Bank
+from ...databank.basis import renewing
 from ...databank.matrices import Matrix
 from ...databank.network.roads import Roads
 from ...databank.network.saved_paths import AssignedPaths, per_selected_path
@@ -77,8 +78,15 @@ def store_class_volumes(
     work: Workspace, paths: ScenarioPaths, number: int, links: str, turns: str
 ) -> None:
     """Store one class's volumes in a link attribute and a turn attribute; either may be empty."""
-    bank, volumes = work.bank, paths.by_class(work).volumes(number - 1)
-    bank.put_scenario(paths.loaded.roads.with_volumes(bank.scenario, (links, turns), volumes))
+    bank, assigned = work.bank, paths.by_class(work)
+    scenario = assigned.roads.with_volumes(
+        bank.scenario, (links, turns), assigned.volumes(number - 1)
+    )
+    if turns and (totalled := assigned.with_turn_totals(bank, scenario)) is not scenario:
+        with renewing(bank, "auto"):
+            bank.put_scenario(totalled)
+    else:
+        bank.put_scenario(scenario)
 
 
 @operation(

@@ -13,7 +13,7 @@ from ...databank.network.scenario import Extra, Kind
 from ...databank.network.setups import PathRule
 from ...databank.tables import Table, check_table_name
 from ...engines.traffic.traversal import NO_GATE
-from ...formats.model_folder.staleness import stale_notes
+from ...formats.model_folder.staleness import volume_notes
 from ..arguments import item, one_of
 from ..declaration import operation
 from ..workspace import Workspace
@@ -27,7 +27,7 @@ _DUST = 1e-6  # vehicles; sharing in proportion leaves less than this on routes 
 def current_paths(work: Workspace) -> ScenarioPaths:
     """Return the saved paths, with a warning if their inputs have changed since."""
     paths = ScenarioPaths(work.bank, "assign first")
-    for note in stale_notes(work.bank, ["link volau"]):
+    for note in volume_notes(work.bank, "auto"):
         work.warn(note)
     return paths
 

@@ -10,6 +10,7 @@ from ...common.errors import MapochoError
 from ...databank.bank import Bank
 from ...databank.network.editing import LinkId, ScenarioEditor
 from ...databank.network.scenario import Scenario
+from ...databank.network.shapes import Outlines
 from .correspondence import Correspondence
 
 
@@ -43,7 +44,17 @@ def rezoned_network(bank: Bank, zones: Correspondence) -> tuple[Scenario, dict[L
     ):
         raise MapochoError(f"no old zone of zone {zone} has a connector at node {node}")
     _copy_turns(old, new, sources, becomes)
-    return replace(new.finish(), transit_setup=None), sources
+    outlines = scenario.outlines and _outlines(scenario.outlines, becomes)
+    return replace(new.finish(), transit_setup=None, outlines=outlines), sources
+
+
+def _outlines(outlines: Outlines, becomes: dict[int, list[int]]) -> Outlines | None:
+    """A merged zone has the areas of its parts. The parts of a split zone have none."""
+    if not (whole := outlines.without([old for old, new in becomes.items() if len(new) > 1])):
+        return None
+    rings = whole.rings.array.copy()
+    rings[:, 0] = [becomes.get(zone, [zone])[0] for zone in rings[:, 0].tolist()]
+    return Outlines.of(rings, whole.points.array)
 
 
 def _changed_zones(zones: Correspondence) -> dict[int, list[int]]:

@@ -99,7 +99,10 @@ class _Cut:
                 new.put_turn(at, first, last, row | {"i": first, "k": last})
         for name in list(old.lines):
             _copy_line(old, new, name, links, inner)
-        return new.finish()
+        outer = np.setdiff1d(scenario.zones.array, self.inner)
+        return replace(
+            new.finish(), outlines=scenario.outlines and scenario.outlines.without(outer)
+        )
 
 
 def _copy_line(

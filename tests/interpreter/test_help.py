@@ -2,7 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from mapocho.cli.main import commands
+from mapocho.interpreter.language.macro_files import STANDARD_MACROS
 from mapocho.interpreter.menu.help import help_text, topics
+from mapocho.interpreter.menu.manual import jobs
 
 
 @pytest.mark.parametrize("topic", topics())
@@ -34,3 +37,30 @@ def test_help_on_a_macro_says_where_to_copy_it_from(mapocho):
     shown = mapocho("help", "assign").out.splitlines()
     first = Path(shown[-1].removeprefix("It is ")).read_text("utf-8").splitlines()[0]
     assert first.removeprefix("~# ") in shown and "  gap: amount = 1e-6" in shown
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("counts", "mapocho validate counts.csv"),
+        ("select link", "mapocho run select_link"),
+        ("Matrix Estimation", "mapocho run adjust"),
+        ("cordon", "mapocho subarea"),
+        ("holdout", "counts.md"),
+        ("Spiess", "See also"),
+        ("jobs", "mapocho run pivot"),
+    ],
+)
+def test_help_by_task(words, expected, mapocho, modeller):
+    shown = mapocho("help", *words.split()).out
+    assert expected in shown and "\n    " in shown and max(map(len, shown.splitlines())) <= 80
+    assert modeller.type(f"help {words}") == 0 and expected in modeller.shown
+
+
+def test_each_job_names_a_command_that_exists():
+    for job in jobs():
+        program, command, macro, *_ = [*job.command.split(), "", ""]
+        if program == "mapocho":
+            assert command in commands.commands
+            assert command != "run" or (STANDARD_MACROS / f"{macro}.mac").exists()
+    assert len(jobs()) > 25
