@@ -21,8 +21,9 @@ class Form(IntEnum):
     STRATEGIES = 2  # Python's transit assignment saves its strategies
     FIELDS = 3  # a scenario holds its texts, its shapes and its coordinate system
     CLASSES = 4  # saved strategies hold their arrays and their demand, for each class of riders
-    MAP = 5  # the editors of modules 2.12 and 2.22, the plot modules, and GIS layers are there
-    PROPORTIONS = 6  # class volumes and select-link volumes are shared in proportion
+    # The editors of modules 2.12 and 2.22, the plot modules and GIS layers are there, and class
+    # volumes and select-link volumes are shared in proportion.
+    MAP = 5
 
 
 FORM = max(Form)

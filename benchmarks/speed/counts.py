@@ -16,7 +16,7 @@ from .timing import QUIET, in_turn, require, run_in_memory, show, timed
 
 
 def adjustment(problem: Problem, bank: Bank, rounds: int) -> list[object]:
-    """Each cell is changed by up to 30 %, and then by 30 % more. A tenth of the links is counted."""
+    """Raise the demand by 30 %, change each cell by up to 30 %, and count a tenth of the links."""
     random, costs = np.random.default_rng(1), f"length_weight={problem.length_weight}"
     run_in_memory(bank, "assign", costs, "gap=1e-8")
     true, matrices = bank.view().doubles("volau", "link"), bank.matrices
@@ -49,7 +49,7 @@ def adjustment(problem: Problem, bank: Bank, rounds: int) -> list[object]:
 
 
 def proportions(problem: Problem, bank: Bank, rounds: int) -> list[object]:
-    """Select the twenty links that lie evenly among the busier half, after a cold and a warm run."""
+    """Select twenty links, spread over the busier half, after a cold and after a warm run."""
     options = f"length_weight={problem.length_weight}", "gap=1e-10"
 
     def paths() -> AssignedPaths:
@@ -73,7 +73,8 @@ def proportions(problem: Problem, bank: Bank, rounds: int) -> list[object]:
         for index, both in enumerate(zip(cold, warm, strict=True)):
             one, other = (each.follow(0, marks, PathRule("max", 1.0), None).volume for each in both)
             worst[index] = max(worst[index], 100 * float(abs(one - other).max() / volume[arc]))
-    return [problem.name, seconds["assign"], seconds["share"], *worst]
+    unsettled = int(np.sum(abs(warm[0].volumes(0) - volume) > 0.1))
+    return [problem.name, seconds["assign"], seconds["share"], unsettled, *worst]
 
 
 def measure(folders: list[Path], scratch: Path, rounds: int) -> None:
@@ -85,5 +86,5 @@ def measure(folders: list[Path], scratch: Path, rounds: int) -> None:
     times = "network", "assign, s", "adjust, s", "ratio"
     fit = "GEH<5 before, %", "after", "others' RMSE before", "after"
     show("Ten iterations of matrix adjustment", [*times, *fit], adjusted)
-    columns = "network", "assign, s", "share, s", "warm from cold, %", "in proportion, %"
-    show("Path flows in proportion", columns, shared)
+    apart = "links whose volumes differ", "select link differs, %", "in proportion, %"
+    show("Path flows in proportion", ["network", "assign, s", "share, s", *apart], shared)

@@ -68,7 +68,7 @@ class AssignedPaths:
         They stay as they are after a rough assignment, or if the user has switched this off. The
         equilibrium leaves open the volume of a turn whose time is fixed, so that may change.
         """
-        is_off = bank.storage.journal.form < Form.PROPORTIONS or bank.setting("proportion")
+        is_off = bank.storage.journal.form < Form.MAP or bank.setting("proportion")
         if is_off or (gap := self._saved.relative_gap) > _ROUGHEST_TO_SHARE:
             return self
         from ...engines.traffic.proportions import in_proportion
