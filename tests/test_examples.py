@@ -198,7 +198,8 @@ def test_one_assignment(follow):
 
 
 def test_from_counts_to_a_future_year(follow):
-    printed = follow("docs/tutorial-counts.md", "warning: In demo/bank@counted, a later assignment")
+    not_stgos = "warning: In demo/bank@counted, a later assignment", "warning: Not certified"
+    printed = follow("docs/tutorial-counts.md", not_stgos)
     assert printed.index("Not validated") < printed.index("Validated: all")
     assert 'id="map-counts"' in Path("counted.html").read_text("utf-8")
     bank = api.open("demo/bank")
