@@ -1,14 +1,13 @@
 """The report, in a real browser."""
 
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pytest import approx
 
+from ..browser import chromium
 from ..formats.test_tntp import NET, TRIPS
 from ..macros.support import TIGHT, Solved, SolvedTinyCity
 from ..support import load_case, write
@@ -30,13 +29,8 @@ BLUE, RED = [0x00, 0x72, 0xB2], [0xD5, 0x5E, 0x00]
 
 @pytest.fixture(scope="module")
 def browser():
-    names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not on the PATH, nor named by CHROMIUM")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program)
+    with chromium() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture
