@@ -213,6 +213,17 @@ def test_a_page_of_a_modellers_jobs(name, follow, demo):
     assert follow(f"docs/{name}")
 
 
+def test_editing(follow, demo):
+    follow("docs/editing.md", OUT_OF_DATE)
+    links = api.open("demo/bank").links().set_index(["i", "j"])
+    assert (links["modes"][8014, 7015], links["lanes"][1999, 1012]) == ("m", 3)
+
+
+def test_maps_into_files(follow, demo):
+    follow("docs/map.md")
+    assert Path("centre.png").exists() and Path("zones.svg").exists()
+
+
 def test_driver_scripts(mapocho):
     (script,) = [
         block for *_, block in BLOCK.findall((ROOT / "docs/from-emme.md").read_text("utf-8"))

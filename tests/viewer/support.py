@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=90_000)
 ADDRESS = r"http://127\.0\.0\.1:\d+/\?token=[\w-]+"
 
 

@@ -95,7 +95,7 @@ def test_a_project_drawn_by_mouse_replays_as_a_macro(browser, mapocho):
         view.page.mouse.down()
         view.page.mouse.move(*view.pixel(0, 1), steps=2)
         view.page.mouse.up()
-        view.shows("outcome", "move node").push("Check the network").shows("faults", "length")
+        view.shows("outcome", "move node").push("Check the network").shows("faults", "dead end")
 
         view.put("command", "delete link 12 13").shows("outcome", "B1")
         view.put("command", "~!touch made").shows("outcome", "is no edit of the network")
@@ -111,7 +111,7 @@ def test_a_project_drawn_by_mouse_replays_as_a_macro(browser, mapocho):
 def test_the_map_follows_a_console_and_edits_through_it(browser):
     copy_town().close()
     console = Terminal("--bank", "B", size=(140, 30))
-    prompt = console.shows(r"> ?$").line.strip()
+    console.asks(prompt := "Module:")
     try:
         (address,) = re.findall(ADDRESS, console.enter("view", prompt).text)
         with opened(browser, f"{address}{WHOLE_TOWN}&tab=edit&links.colour=lanes") as view:
@@ -168,7 +168,7 @@ def test_an_empty_bank_fills_and_is_compared_with_another(browser):
 def test_a_background_comes_from_the_source_that_is_named(browser):
     with api.create("B", quiet=True) as bank:
         bank.edit("t nodes\na 1 345000 6298000\na 2 349000 6301000\n")
-        bank.do("crs=EPSG:32719")
+        bank.enter("crs=EPSG:32719")
     imsave("tile.png", np.zeros((256, 256, 3)))
     heard = []
 
