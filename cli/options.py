@@ -1,6 +1,5 @@
 """What the commands share: their options, exit statuses, bank, screen and keyboard."""
 
-import io
 import sys
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
@@ -14,7 +13,6 @@ from .shell_completion import macros_beginning
 
 if TYPE_CHECKING:
     from ..databank.bank import Bank
-    from ..interpreter.language.keyboard import Keyboard
     from ..modules.dialog.permissions import Permissions
     from ..reports.terminal import Terminal
 
@@ -111,14 +109,3 @@ def terminal() -> "Terminal":
     from ..reports.terminal import Terminal
 
     return Terminal(sys.stdout, sys.stderr)
-
-
-def keyboard(screen: "Terminal") -> "Keyboard":
-    """Return where answers come from: the console at a terminal, or else standard input."""
-    if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
-        from .console import Console
-
-        return Console(screen)
-    from ..interpreter.language.keyboard import PipedKeyboard
-
-    return PipedKeyboard(sys.stdin or io.StringIO(), screen)

@@ -9,12 +9,12 @@ from ..formats.options import scenario_parameters
 from .options import (
     Status,
     bank_option,
-    keyboard,
     opened,
     permission_options,
     permissions_for,
     terminal,
 )
+from .work_commands import keyboard
 
 
 @click.command()

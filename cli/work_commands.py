@@ -1,5 +1,7 @@
 """The command lines that make a bank and work in it: by dialog, by macro or in a dry run."""
 
+import io
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +12,23 @@ from ..common import VERSION, interrupts
 from ..common.errors import ReadOnlyError
 from ..formats.options import decimal_mark, decimal_option
 from . import options
-from .options import PATH, Status, bank_option, keyboard, permissions_for, terminal
+from .options import PATH, Status, bank_option, permissions_for, terminal
 
 if TYPE_CHECKING:
     from ..databank.bank import Bank
+    from ..interpreter.language.keyboard import Keyboard
+    from ..reports.terminal import Terminal
+
+
+def keyboard(screen: "Terminal") -> "Keyboard":
+    """Return where answers come from: the console at a terminal, or else standard input."""
+    if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+        from .console import Console
+
+        return Console(screen)
+    from ..interpreter.language.keyboard import PipedKeyboard
+
+    return PipedKeyboard(sys.stdin or io.StringIO(), screen)
 
 
 def _open_for_work(path: Path, read_only: bool) -> "Bank":
