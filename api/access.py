@@ -64,7 +64,7 @@ class PythonScreen(Terminal):
         """Show nothing, since the error is raised instead."""
 
 
-def _callers_level() -> int:
+def callers_level() -> int:
     """Return the depth of the user's own line, which is where a warning should point."""
     level, frame = 0, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("mapocho", "contextlib"):
@@ -85,7 +85,7 @@ def one_call(is_shown: bool) -> Iterator[PythonScreen]:
         raise OutOfMemoryError from None
     finally:
         for text in screen.warnings:
-            warnings.warn(text, MapochoWarning, stacklevel=_callers_level())
+            warnings.warn(text, MapochoWarning, stacklevel=callers_level())
 
 
 class Access:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..common.errors import MapochoError
-from ..databank.bank import MARKER, Bank
+from ..databank.bank import MARKER, MARKER_TEXT, Bank
 from ..formats.text_files import append_lines, locate
 from ..interpreter.language.keyboard import Keyboard
 from ..interpreter.runs import Run
@@ -13,8 +13,6 @@ from ..modules.bank import bank_creation
 from ..modules.dialog.permissions import Permissions
 from ..modules.dialog.screen import Screen
 from .options import Status
-
-_MARKER_TEXT = "This folder is a Mapocho bank. Deleting this file lets newbank replace the bank."
 
 
 def run_driver(
@@ -36,7 +34,7 @@ def run_driver(
             run.session.initials = user
         status = run.finish()
         if is_new and run.opening is None:
-            append_lines(Path(MARKER), [_MARKER_TEXT])
+            append_lines(Path(MARKER), [MARKER_TEXT])
     if run.error and status == Status.FAULT:
         with suppress(MapochoError):  # it is on the screen already
             append_lines(Path("errors"), [str(run.error)])

@@ -13,6 +13,7 @@ from ..common.errors import ReadOnlyError
 from ..formats.options import decimal_mark, decimal_option
 from . import options
 from .options import PATH, Status, bank_option, permissions_for, terminal
+from .python_command import check_python
 
 if TYPE_CHECKING:
     from ..databank.bank import Bank
@@ -124,7 +125,12 @@ def run(macro: str, arguments: Sequence[str], bank: Path, **flags: Any) -> int:
 @click.option("--verbose", is_flag=True, help="Also list the standard macros' branches on data.")
 @options.permission_options
 def check(macro: str, arguments: list[str], bank: Path | None, verbose: bool, **allow: bool) -> int:
-    """Find a macro's mistakes by a dry run, which computes and changes nothing."""
+    """Find a macro's mistakes by a dry run, which computes and changes nothing.
+
+    For a Python script, whose name ends in .py, list what it uses of Modeller that is not built.
+    """
+    if macro.lower().endswith(".py"):
+        return check_python(Path(macro), bool(arguments or bank or verbose))
     from ..databank.bank import Bank
     from ..interpreter.checker.passes import check_macro
 

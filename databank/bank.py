@@ -38,6 +38,7 @@ from .tables import Table
 
 # EMME's own file. Drivers test for it and delete it, and macros name it to mean its bank.
 MARKER = "emmebank"
+MARKER_TEXT = "This folder is a Mapocho bank. Deleting this file lets newbank replace the bank."
 _OWN_NAMES = (LOCK_NAME, HOLDER_NAME, READERS_NAME, LEDGER_NAME, OBJECTS_NAME, MARKER)
 _DEFAULT_BUDGET_MB = "4000"
 # The rest is for the operation in hand, and for a checkpoint that is still being written.
@@ -290,6 +291,17 @@ class Bank:
         draft._pen = self._pen
         yield draft
         self.become(draft.storage)
+
+    @contextmanager
+    def restored_on_failure(self) -> Iterator[None]:
+        """Take back the changes of a block that fails, within a step that goes on."""
+        before = self.storage.draft()
+        with self.storage.unnoted_on_failure():
+            try:
+                yield
+            except BaseException:
+                self.become(before)
+                raise
 
     def become(self, draft: Storage) -> None:
         """Make the changes that turn this bank's records into those of a draft of it."""

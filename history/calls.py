@@ -12,6 +12,7 @@ from ..common.arrays import Array
 from ..common.errors import MapochoError
 from ..common.journal import keeping
 from ..databank.bank import Bank
+from ..databank.storage.checkpoints import Storage
 from ..modules.dialog.screen import Screen
 from ..operations.declaration import python_operations
 from ..operations.workspace import Workspace
@@ -21,8 +22,11 @@ _SHOWN = 100  # characters of one argument, in a step's command
 _STORED_TYPES = {"f": "f8", "i": "i8", "u": "i8", "b": "i8"}  # by NumPy's kind of array
 
 
-def _plain(value: Any) -> Any:
-    """Return a copy made of JSON's types and of arrays, which is all that a replay can give."""
+def plain_copy(value: Any, keeps_types: bool = False) -> Any:
+    """Return a copy made of JSON's types and of arrays, which is all that a replay can give.
+
+    Arrays of numbers are widened and those of texts become lists, unless it `keeps_types`.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, str | int | float):
@@ -30,17 +34,25 @@ def _plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): plain_copy(each, keeps_types) for key, each in value.items()}
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         if np.ma.is_masked(value):
             array = np.where(value.mask, np.nan, array)
+        if array.ndim and keeps_types and array.dtype.kind in "fU":
+            return np.array(array, order="C")
         if array.ndim and array.dtype.kind in _STORED_TYPES:
             return np.array(array, _STORED_TYPES[array.dtype.kind], order="C")
-        return _plain(array.tolist())
+        return plain_copy(array.tolist())
     if isinstance(value, Iterable) and not isinstance(value, bytes):
-        return list(map(_plain, value))
+        return [plain_copy(each, keeps_types) for each in value]
     raise MapochoError(f"a bank cannot take a value of the type {type(value).__name__}")
+
+
+def noted(storage: Storage, arguments: Mapping[str, Any]) -> Any:
+    """Return plain arguments as a step's notes hold them. The bank keeps their arrays."""
+    text = json.dumps(arguments, default=lambda array: {_ARRAY: storage.keep_input(array)})
+    return json.loads(text)
 
 
 def revived(arguments: Mapping[str, Any], read: Callable[[str], Array]) -> Any:
@@ -67,12 +79,11 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     If it fails, nothing is stored; close the bank then.
     """
     operation = python_operations()[name]
-    storage, plain = bank.storage, _plain(arguments)
+    storage, plain = bank.storage, plain_copy(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
     work = Workspace(bank, cache(screen.warn))  # each warning is given once
     bank.matrices.pen.start(command)
-    spelt = json.dumps(plain, default=lambda array: {_ARRAY: storage.keep_input(array)})
-    how = {"do": "call", "name": name, "arguments": json.loads(spelt)}
+    how = {"do": "call", "name": name, "arguments": noted(storage, plain)}
     with keeping(storage.begin(how)):
         result = operation(work, **plain)
     if storage.visited != how.get("scenario"):

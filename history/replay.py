@@ -24,6 +24,7 @@ from .imports import import_step
 from .making import make_bank
 from .playback import Playback, UnrepeatableError
 from .replay_report import ReplayReport, entries_left_by, key_of
+from .scripts import replay_script
 
 _DIFFERS = 3  # the command's status
 # For the rest of a console session, if an earlier step of it could not be done again.
@@ -93,6 +94,8 @@ class _Replay:
                 _run_again(bank, how if how["do"] == "run" else _NEW_CONSOLE, quiet)
             elif how["do"] == "import":
                 import_step(bank, how["files"], ImportOptions(**how["options"]), quiet)
+            elif how["do"] == "script":
+                replay_script(bank, how["calls"], playback.array)
             elif how["do"] == "call":
                 call(bank, how["name"], revived(how["arguments"], playback.array), quiet)
             else:

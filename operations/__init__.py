@@ -6,5 +6,6 @@ Python method with that method's help, and its record in the history.
 
 `declaration` and `workspace` are that framework. `arguments`, `given_values` and `trips` check
 what a request holds. `user_modules` and `signatures` run the functions that other packages add.
-The folders hold the operations, by the same subjects as the dialogs in `modules`.
+The folders hold the operations, by the same subjects as the dialogs in `modules`. `scripting` has
+those that only Modeller scripts call.
 """

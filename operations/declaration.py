@@ -18,6 +18,7 @@ from importlib import import_module
 from pkgutil import walk_packages
 from typing import Any, Concatenate, Generic, Literal, ParamSpec, TypeVar
 
+from ..common.errors import MapochoError
 from ..databank.bank import Bank
 from ..databank.dry_bank import mark_attribute, unknown
 from ..databank.matrices import DIMENSIONS, Matrix
@@ -34,6 +35,7 @@ Paths = Mapping[str, DataKind]  # into a request; see `operation`
 _Data = str | Matrix | Attribute
 _MATRIX_TYPES = {kind: [kind] for kind in DIMENSIONS} | {"matrix": list(DIMENSIONS)}
 _FOR_PYTHON: dict[str, "Operation[..., Any]"] = {}
+_RECORDED: dict[str, "Operation[..., Any]"] = {}
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def operation(
     even_dry: bool | Callable[..., bool] = False,
     stand_in: Callable[..., Any] | None = None,
     python: bool = False,
+    recorded: bool = False,
 ) -> Callable[[Callable[Concatenate[Workspace, Request], Result]], Operation[Request, Result]]:
     """Declare a function, which takes a workspace and then its request, to be an operation.
 
@@ -83,6 +86,7 @@ def operation(
     stand_in: whatever else a dry run must check or pretend. It gets the operation's arguments.
     python: whether `mapocho.Bank` offers it. Its arguments must then be plain values or arrays.
         Histories record its name and those of its parameters, so these must last once released.
+    recorded: whether histories may record it in the same way, though it is no method.
     """
 
     def declare(
@@ -92,8 +96,10 @@ def operation(
         for path in (*declared.reads, *declared.writes):
             if path.partition(".")[0] not in run.__annotations__:
                 raise TypeError(f"{run.__name__} declares {path}, which is no parameter of it")
-        if python and _FOR_PYTHON.setdefault(run.__name__, declared) is not declared:
+        if (python or recorded) and _RECORDED.setdefault(run.__name__, declared) is not declared:
             raise TypeError(f"two operations for Python are named {run.__name__}")
+        if python:
+            _FOR_PYTHON[run.__name__] = declared
         return declared
 
     return declare
@@ -106,6 +112,14 @@ def python_operations() -> Mapping[str, Operation[..., Any]]:
     for file in walk_packages(package.__path__, f"{__package__}."):
         import_module(file.name)
     return _FOR_PYTHON
+
+
+def recorded_operation(name: str) -> Operation[..., Any]:
+    """Return the operation that a history names."""
+    python_operations()
+    if name not in _RECORDED:
+        raise MapochoError(f"this release has no operation {name}", "upgrade Mapocho")
+    return _RECORDED[name]
 
 
 def _declared(paths: Paths, request: Mapping[str, Any]) -> list[tuple[_Data, DataKind]]:

@@ -12,6 +12,7 @@ from .support import ROOT
 LAYERS = [
     "cli",
     "viewer",
+    "modeller",
     "api",
     "sweeps",
     "history",

@@ -195,6 +195,7 @@ class TransitSetup:
     logit: ConnectorChoice | None = None
     connector_paths: bool = True  # whether a trip may be made of two connectors alone
     lines_by_time: bool = False  # asks for what has no public formula, and so gets a warning
+    auxiliary_step: float = 0.0  # minutes, to a multiple of which each link's time is cut down
 
     def attributes(self) -> list[str]:
         """Return the names of the attributes that its times, costs and weights come from."""

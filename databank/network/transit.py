@@ -256,6 +256,8 @@ class Transit:
             item, factor = read_speed(scenario.modes[letter].speed)
         minutes = np.minimum(factor * links.signed(item), NO_PATH)
         links.check(minutes >= 0, "auxiliary time is negative")
+        if step := setup.auxiliary_step:
+            minutes = np.floor(minutes * (1 + _ROUNDING) / step) * step
         weight = setup.auxiliary_weight if own.weight is None else own.weight
         perceived = links.values(weight, "auxiliary time weight") * minutes
         costs = _pairs([own.cost]) if own.cost else _cost_pairs(setup, "walk")
@@ -329,6 +331,10 @@ class Transit:
         sums = np.bincount(self._positions(kind), values, self.view.scenario.count(kind))
         return sums.astype(np.float64, copy=False)
 
+    def walks_by(self, letters: str) -> Mask:
+        """Return which of the network's auxiliary links are taken by one of some modes."""
+        return np.isin(self._walk["mode"], list(letters))
+
     def attributes(self, items: Sequence[str], view: NetworkView | None = None) -> list[Floats]:
         """Return those of boarding, riding, alighting and walking; NaN where none is named.
 
@@ -362,7 +368,7 @@ class Transit:
         if modes is None:
             modes = self.setup.component_modes if part != "boarding time" else ""
         riding = active_segments(self.view, modes or self.setup.modes)[self.segments]
-        walking = np.isin(self._walk["mode"], list(modes or self.setup.modes))
+        walking = self.walks_by(modes or self.setup.modes)
         network, segment, link = self.network, self._segment, self._walk
         crowding = np.zeros(len(riding)) if self.crowding is None else self.crowding[self.segments]
         match part:

@@ -202,6 +202,16 @@ class Storage:
             if draft.section(section).get(name) is not self.section(section).get(name)
         }
 
+    @contextmanager
+    def unnoted_on_failure(self) -> Iterator[None]:
+        """If the block fails, forget which records it changed. It must have restored them."""
+        changed, migrated = set(self._changed), set(self.migrated)
+        try:
+            yield
+        except BaseException:
+            self._changed, self.migrated = changed, migrated
+            raise
+
     def clear(self) -> None:
         """Delete every record."""
         for section, records in self._sections.items():

@@ -40,6 +40,7 @@ equilibrium.
 The other files analyse saved strategies, as lists of `legs`. `selection` finds the trips that use
 some marked parts of the network, and `strategy_analysis` selects by an attribute along each path.
 `ride_pairs` makes the tables of transfers and of stations, and `journeys` lists one pair's paths.
+`trip_parts` tells a trip's first boarding and last alighting from its transfers.
 
 Words
 -----

@@ -68,6 +68,15 @@ def stations(
     return _table(network, strategies, demand, keys)
 
 
+def successive(legs: Legs, origins: Ints, nodes: int, size: int, arriving: Floats) -> PairTrips:
+    """Return the trips by the `exit` of one leg, and the `item` of the next that is no walk.
+
+    Both may be any keys below `size`. `arriving` is by destination and origin.
+    """
+    keys = np.arange(size, dtype=np.int32)
+    return _paired(legs, origins, nodes, _Keys(keys, keys, size, True), arriving)
+
+
 def added_by_pair(parts: list[PairTrips], size: int) -> PairTrips:
     """Return one row for each two keys, in their order. All keys are below `size`."""
     first, second, trips = map(np.concatenate, zip(*parts, strict=True))
@@ -82,19 +91,23 @@ def _table(
 
     def piece(span: slice) -> PairTrips:
         legs = list_legs(network, part_for(strategies, span), span.start)
-        room = _ROOM_FOR_A_LEG * len(legs.tail) + 1
-        while True:
-            begin, end, key, first, second = (
-                np.empty(size, np.int32) for size in (nodes, nodes, room, room, room)
-            )
-            ahead = _Ahead(begin, end, key, np.empty(room), np.zeros(keys.size + 1, np.int32))
-            rows = PairTrips(first, second, np.empty(room))
-            if (count := _pair(legs, network.zones, keys, arriving[span], ahead, rows)) >= 0:
-                written = PairTrips(first[:count], second[:count], rows.trips[:count])
-                return added_by_pair([written], keys.size)
-            room *= 4
+        return _paired(legs, network.zones, nodes, keys, arriving[span])
 
     return added_by_pair(in_parallel(piece, destination_pieces(network)), keys.size)
+
+
+def _paired(legs: Legs, origins: Ints, nodes: int, keys: _Keys, arriving: Floats) -> PairTrips:
+    room = _ROOM_FOR_A_LEG * len(legs.tail) + 1
+    while True:
+        begin, end, key, first, second = (
+            np.empty(size, np.int32) for size in (nodes, nodes, room, room, room)
+        )
+        ahead = _Ahead(begin, end, key, np.empty(room), np.zeros(keys.size + 1, np.int32))
+        rows = PairTrips(first, second, np.empty(room))
+        if (count := _pair(legs, origins, keys, arriving, ahead, rows)) >= 0:
+            written = PairTrips(first[:count], second[:count], rows.trips[:count])
+            return added_by_pair([written], keys.size)
+        room *= 4
 
 
 @kernel

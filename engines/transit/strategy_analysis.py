@@ -71,7 +71,7 @@ def _analyse_all(
 
     def work(span: slice, loads: Loads, by_node: list[Floats]) -> None:
         legs = list_legs(network, strategies_to(span), span.start)
-        along = _fold_legs(legs, attributes, rule.op)
+        along = fold_legs(legs, attributes, rule.op)
         flow = np.empty(len(along))
         for row, zone in enumerate(range(span.start, span.stop)):
             own = slice(*legs.first[row : row + 2].tolist())
@@ -89,7 +89,7 @@ def _analyse_all(
 
 
 @kernel
-def _fold_legs(legs: Legs, attributes: Attributes, op: int) -> Floats:
+def fold_legs(legs: Legs, attributes: Attributes, op: int) -> Floats:
     """Return what each leg adds to the value of a path."""
     along = np.empty(legs.first[-1])
     for leg in range(len(along)):

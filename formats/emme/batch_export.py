@@ -5,8 +5,10 @@ from itertools import chain
 
 import numpy as np
 
+from ...common.arrays import Ints
 from ...databank.bank import Bank
 from ...databank.matrices import Matrix
+from ...databank.network.attributes import NetworkView
 from ..listings import spelt
 from . import network_export as records
 from .function_batch import function_records
@@ -17,14 +19,15 @@ from .vertices import vertex_records
 _CELLS_ON_A_LINE = 3
 
 
-def _lines(bank: Bank) -> Iterator[str]:
-    scenario = bank.scenario
-    yield from records.line_records(bank.view(), np.arange(scenario.count("line")))
+def line_batch(view: NetworkView, lines: Ints) -> Iterator[str]:
+    """Yield the section of some lines, and comments with what it cannot say of their two ends."""
+    scenario = view.scenario
+    yield from records.line_records(view, lines)
     last = np.flatnonzero(scenario.column("segment", "link") < 0)
-    first = np.append(0, last + 1)[:-1]
+    first, last = np.append(0, last + 1)[lines], last[lines]
     closed = (scenario.column("segment", word)[first] != 0 for word in ("noboa", "noali"))
     hidden = (spelt(scenario.column("segment", f"us{n}")[last]) for n in (1, 2, 3))
-    names = scenario.column("line", "name")
+    names = scenario.column("line", "name")[lines]
     for name, noboa, noali, *data in zip(names, *closed, *hidden, strict=True):
         if noboa or noali or set(data) != {"0"}:
             values = "us1={} us2={} us3={}".format(*data)
@@ -37,7 +40,7 @@ PARTS: dict[str, Callable[[Bank], Iterable[str]]] = {
     "nodes": lambda bank: records.node_records(bank.view(), np.arange(bank.scenario.count("node"))),
     "links": lambda bank: records.link_records(bank.view(), np.arange(bank.scenario.count("link"))),
     "turns": lambda bank: records.turn_records(bank.view()),
-    "lines": _lines,
+    "lines": lambda bank: line_batch(bank.view(), np.arange(bank.scenario.count("line"))),
     "functions": lambda bank: ["t functions", *function_records(bank.functions)],
 }
 

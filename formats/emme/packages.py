@@ -30,9 +30,9 @@ from .function_batch import function_section
 from .vertices import vertex_records
 
 _BATCHES = ("modes.201", "vehicles.202", "base.211", "shapes.251", "transit.221", "turns.231")
-_IN_FILE_NAMES = {kind: "transit_lines" if kind == "line" else f"{kind}s" for kind in KINDS}
-_EXTRAS = {kind: f"exatt_{word}.241" for kind, word in _IN_FILE_NAMES.items()}
-_FIELDS = {kind: f"netfield_{word}.csv" for kind, word in _IN_FILE_NAMES.items()}
+IN_FILE_NAMES = {kind: "transit_lines" if kind == "line" else f"{kind}s" for kind in KINDS}
+_EXTRAS = {kind: f"exatt_{word}.241" for kind, word in IN_FILE_NAMES.items()}
+_FIELDS = {kind: f"netfield_{word}.csv" for kind, word in IN_FILE_NAMES.items()}
 _FIRST_COLUMNS = {kind: [ID_TITLES[word] for word in KEYS[kind]] for kind in KINDS}
 _AUTO = ("auto_volume", "additional_volume", "auto_time")
 _TRANSIT = ("transit_boardings", "transit_time", "transit_volume")
@@ -135,7 +135,8 @@ def _functions(job: Import, member: Content) -> int:
     return len(functions)
 
 
-def _field_cells(scenario: Scenario, kind: Kind, name: str) -> Iterator[str]:
+def field_cells(scenario: Scenario, kind: Kind, name: str) -> Iterator[str]:
+    """Yield the values of a field as its file spells them."""
     is_text = scenario.fields_of(kind)[name].type == "STRING"
     for text in scenario.column(kind, name).tolist():
         if not is_text and (NUMBER.fullmatch(text) or text.isalpha()):
@@ -159,7 +160,7 @@ def _field_lines(scenario: Scenario, kind: Kind) -> Iterator[str]:
 def _rows(scenario: Scenario, kind: Kind, words: Sequence[str], of_results: bool) -> Iterator[str]:
     keys = element_keys(scenario, kind)
     columns = [
-        _field_cells(scenario, kind, word) if is_field(word) else spelt(scenario.column(kind, word))
+        field_cells(scenario, kind, word) if is_field(word) else spelt(scenario.column(kind, word))
         for word in words
     ]
     if of_results and kind == "segment":  # which use of its link it is

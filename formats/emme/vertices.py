@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from ...common.arrays import Ints
 from ...common.errors import MapochoError
 from ...common.numbers import exact, read_integer, read_number
 from ...databank.network import vertex_tables
@@ -11,6 +12,8 @@ from ...databank.network.scenario import Scenario
 from ...databank.network.shapes import LinkId, Point, bends_of
 from ...databank.tables import Table
 from .batch import Record, Section, fields
+
+_ALL = slice(None)
 
 
 class VertexTable:
@@ -62,11 +65,11 @@ def _vertex(editor: ScenarioEditor, shapes: ScenarioEditor | VertexTable, record
     shapes.put_shape(i, j, bends)
 
 
-def vertex_records(scenario: Scenario) -> Iterator[str]:
-    """Yield the section, with every link that bends."""
+def vertex_records(scenario: Scenario, links: Ints | slice = _ALL) -> Iterator[str]:
+    """Yield the section, with every link that bends; or only with those in some rows."""
     yield "t linkvertices"
-    counts, bends = bends_of(scenario.shapes, scenario.link_keys)
-    ends = (scenario.column("link", end)[counts > 0].tolist() for end in "ij")
+    counts, bends = bends_of(scenario.shapes, scenario.link_keys[links])
+    ends = (scenario.column("link", end)[links][counts > 0].tolist() for end in "ij")
     points = iter(bends.tolist())
     for i, j, count in zip(*ends, counts[counts > 0].tolist(), strict=True):
         yield f"r {i} {j}"

@@ -22,6 +22,13 @@ _TYPES = {_SINGLE: "<f4", _DOUBLE: "<f8", 3: "<i4", 4: "<u4"}  # by their code i
 
 def import_mtx(job: Import, source: Content) -> list[str]:
     """Store the matrix or vector of a .mtx file, and return a line on what was read."""
+    zones, cells = read_mtx(source)
+    kinds = ("mf",) if cells.ndim == 2 else ("mo", "md")
+    return [store_matrix(job, source, Zoned(source.stem, kinds, zones, cells))]
+
+
+def read_mtx(source: Content) -> tuple[list[Array], Array]:
+    """Return the zones along each dimension of a .mtx file, and its values."""
     data = source.data
     version, code, dimensions, *sides = np.frombuffer(data[:24].ljust(24), "<u4")[1:].tolist()
     if version != _VERSION or code not in _TYPES or dimensions not in (1, 2):
@@ -34,9 +41,7 @@ def import_mtx(job: Import, source: Content) -> list[str]:
         raise MapochoError(f"it has {len(data):,} bytes, and its header calls for {expected:,}")
     numbers = np.frombuffer(data, "<i4", sum(sides), start).astype(np.int64)
     zones = np.split(numbers, sides[:-1])
-    cells = np.frombuffer(data, _TYPES[code], offset=values_at).reshape(sides)
-    kinds = ("mf",) if dimensions == 2 else ("mo", "md")
-    return [store_matrix(job, source, Zoned(source.stem, kinds, zones, cells))]
+    return zones, np.frombuffer(data, _TYPES[code], offset=values_at).reshape(sides)
 
 
 def write_mtx(path: Path, zones: Ints, cells: Array) -> None:

@@ -167,7 +167,7 @@ def values_of(bank: Bank, item: float | str, segments: Ints) -> Floats:
     return np.full(len(segments), bank.scalar(item) if isinstance(item, str) else item, np.float64)
 
 
-class _Unrepaired(Arithmetic):
+class Unrepaired(Arithmetic):
     """Arithmetic that leaves what is undefined so, where a calculation would make it 0.
 
     The branch that an `if` does not take may then be undefined, and do no harm.
@@ -195,8 +195,6 @@ def formula_of(bank: Bank, function: LoadFunction, segments: Ints) -> Formula:
     def evaluated(loads: Loads) -> Floats:
         known = {**loads._asdict(), **loads.parameters}
         operands = fixed | {word: known[name] for word, name in variables.items()}
-        return np.asarray(
-            step_values(expression, operands, _Unrepaired(context.dtype), context)[-1]
-        )
+        return np.asarray(step_values(expression, operands, Unrepaired(context.dtype), context)[-1])
 
     return evaluated

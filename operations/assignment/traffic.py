@@ -80,12 +80,12 @@ def assign_traffic(
     from the saved paths, if the roads are the same.
     """
     if isinstance(demand, str):
-        classes = [_read_class(work, {"demand": demand, "times": times})]
+        classes = [read_traffic_class(work, {"demand": demand, "times": times})]
     elif times or not demand:
         raise MapochoError("give one class or more, each with its own times")
     else:
         given = [demand] if isinstance(demand, Mapping) else demand
-        classes = [_read_class(work, each) for each in given]
+        classes = [read_traffic_class(work, each) for each in given]
     stop = StoppingRule(count(iterations, "iterations"), amount(gap, "gap"))
     additional = Background(bool(transit_vehicles), item(work.bank, background, "link"))
     setup = AutoSetup(classes, additional, stop, bool(warm))
@@ -95,7 +95,8 @@ def assign_traffic(
     return Convergence(last.number, float(last.relative_gap), has_converged)
 
 
-def _read_class(work: Workspace, traffic: object) -> AutoClass:
+def read_traffic_class(work: Workspace, traffic: object) -> AutoClass:
+    """Return a class of traffic from a `TrafficClass`. Its results are created if need be."""
     bank, given = work.bank, checked_keys(traffic, TrafficClass, "a class")
     cost, weight = given.get("cost"), given.get("cost_weight")
     if weight is not None and not cost:

@@ -1,10 +1,12 @@
 """A matrix's active cells, to be printed or punched."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array, Ints, Mask
+from ...databank.bank import Bank
 from ...databank.matrices import Matrix
 from ...formats.emme.matrix_punch import PunchFormat, punch
 from ..declaration import operation
@@ -45,14 +47,21 @@ def punch_matrix(
     work: Workspace, matrix: Matrix, cells: Cells, groupings: Groupings, form: PunchFormat
 ) -> Iterable[str]:
     """Return the batch records of a matrix's active cells, by zone or by group."""
-    bank, active = work.bank, cells.mask(work.bank, matrix.dimensions)
+    return punch(matrix, *grouped_cells(work.bank, matrix, cells, groupings), form)
+
+
+def grouped_cells(
+    bank: Bank, matrix: Matrix, cells: Cells, groupings: Groupings
+) -> tuple[Array, list[list[Any]], Mask]:
+    """Return a matrix by zone or by group: its values, their labels and the active ones."""
+    active = cells.mask(bank, matrix.dimensions)
     grid = np.atleast_2d(bank.matrices.grid(matrix))
     labels = [bank.zones.tolist() if each in matrix.dimensions else ["all"] for each in "pq"]
     for each, (ensemble, operator) in reversed(list(groupings.items())):
         axis, groups = "pq".index(each), bank.groups(ensemble)
         grid, active = _by_groups(grid, active, axis, groups, operator)
         labels[axis] = [f"{ensemble}{group:02}" for group in np.unique(groups)]
-    return punch(matrix, grid, labels, active, form)
+    return grid, labels, active
 
 
 def _by_groups(

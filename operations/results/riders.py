@@ -13,6 +13,7 @@ from ...databank.network.attributes import Attribute
 from ...databank.network.saved_paths import engine_rule, limiting_paths
 from ...databank.network.scenario import Kind
 from ...databank.network.transit import Transit
+from ...engines.transit.options import Strategies
 from ...engines.transit.selection import Marks, Split, select
 from ...engines.transit.strategies import follow_saved
 from ...engines.transit.strategy_analysis import Attributes, analyse_saved
@@ -293,14 +294,25 @@ def split_boardings(
     columns = result_attributes(bank, dict(zip(SPLIT | VOLUMES, (*names, *others), strict=True)))
     riders = Riders()
     for transit, strategies, trips in loaded_classes(work, transit_class, demand):
-        network = transit.network
-        rides = np.ones(len(network.start), bool)
-        marks = Marks(rides, rides, rides, np.zeros(len(network.walk), bool))
-        shares, loads, split = select(network, strategies, marks, trips)
-        if auxiliary_volumes:  # those who walk all the way meet no mark
-            loads = loads._replace(walkers=follow_saved(network, strategies, trips, [])[1].walkers)
-        riders.add(transit, trips, shares, [*loads, *split])
-    own = riders.volumes
-    own["through_riders"] = np.maximum(own["volumes"] - own["total_boardings"], 0)
+        add_split(riders, transit, strategies, trips, with_walkers=bool(auxiliary_volumes))
     store_volumes(bank, riders, columns)
     return {field: float(riders.volumes[field].sum()) for field in Split._fields}
+
+
+def add_split(
+    riders: Riders, transit: Transit, strategies: Strategies, trips: Floats, with_walkers: bool
+) -> Floats:
+    """Take in all the trips of a class, with their boardings and alightings by place in the trip.
+
+    Return the volumes of its network's auxiliary links, which are whole only `with_walkers`.
+    """
+    network = transit.network
+    rides = np.ones(len(network.start), bool)
+    marks = Marks(rides, rides, rides, np.zeros(len(network.walk), bool))
+    shares, loads, split = select(network, strategies, marks, trips)
+    if with_walkers:  # those who walk all the way meet no mark
+        loads = loads._replace(walkers=follow_saved(network, strategies, trips, [])[1].walkers)
+    riders.add(transit, trips, shares, [*loads, *split])
+    own = riders.volumes
+    own["through_riders"] = np.maximum(own["volumes"] - own["total_boardings"], 0)
+    return loads.walkers

@@ -19,7 +19,7 @@ from ..workspace import Workspace
 from .classes import check_fit, one_class, warn_if_outdated
 
 
-def _skims(
+def class_skims(
     work: Workspace, name: str | None, components: Sequence[str], modes: str | None
 ) -> Floats:
     """Return some components by origin and destination. No name means the last class."""
@@ -49,7 +49,7 @@ def skim_strategies(
 
     No name means the class that was assigned last. `modes` are those to count it on.
     """
-    bank, (values,) = work.bank, _skims(work, name, [component], modes)
+    bank, (values,) = work.bank, class_skims(work, name, [component], modes)
     active = cells.mask(bank, "pq")
     bank.matrices.write(result, np.where(active, values, bank.matrices.read(result)))
     return np.asarray(values[active])
@@ -80,5 +80,5 @@ def skim_transit(
     whole = [skim for skim in skims if SKIMS[skim].removeprefix(PERCEIVED) in OF_ALL_MODES]
     if whole and not set(saved_class(bank, name).setup.modes) <= set(letters):
         work.warn(f"modes has no effect on {', '.join(whole)}, which is for the whole trip")
-    for matrix, values in zip(results, _skims(work, name, components, letters), strict=True):
+    for matrix, values in zip(results, class_skims(work, name, components, letters), strict=True):
         bank.matrices.write(matrix, values)

@@ -1,0 +1,1 @@
+"""Agencies' Modeller scripts under `mapocho python`, beside the matrices that EMME wrote."""
