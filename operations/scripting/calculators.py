@@ -216,9 +216,9 @@ def balance_cells(
         bank.matrices.get(seed, "mf"), wanted, cells.mask(bank, "pq"), *stop, None, {}
     )
     balanced = balance_matrix.run(work, request)
-    found = balanced.matrix, balanced.row_factors, balanced.column_factors
+    made = balanced.matrix, balanced.row_factors, balanced.column_factors
     where = request.active, cells.zones.get("p", True), cells.zones.get("q", True)
-    for name, kind, own, values in zip(results, ("mf", "mo", "md"), where, found, strict=True):
+    for name, kind, own, values in zip(results, ("mf", "mo", "md"), where, made, strict=True):
         if name:
             matrix = bank.matrices.get(name, kind)
             bank.matrices.write(matrix, np.where(own, values, bank.matrices.read(matrix)))
