@@ -3,10 +3,9 @@
 `main` is the entry: it picks a subcommand, and turns errors into messages and exit statuses.
 A subcommand imports what it works with only when it runs, so that --help and Tab are quick.
 
-    work_commands      console, new, run, check, demo (with `demo`), -ng (with `drivers`)
+    work_commands      console, new, run, python, check, demo (with `demo`), -ng (with `drivers`)
     data_commands      import, export, certify, compare, report
     record_commands    history, undo, redo, diff, verify, compact, replay
-    python_command     python, and the check of a script
     sweep_command      sweep
     view_command       view
     shell_completion   completion

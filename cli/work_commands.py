@@ -1,5 +1,6 @@
-"""The command lines that make a bank and work in it: by dialog, by macro or in a dry run."""
+"""The command lines that make a bank and work in it: by dialog, macro or script, or in a dry run."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -13,7 +14,6 @@ from ..common.errors import ReadOnlyError
 from ..formats.options import decimal_mark, decimal_option
 from . import options
 from .options import PATH, Status, bank_option, permissions_for, terminal
-from .python_command import check_python
 
 if TYPE_CHECKING:
     from ..databank.bank import Bank
@@ -130,7 +130,7 @@ def check(macro: str, arguments: list[str], bank: Path | None, verbose: bool, **
     For a Python script, whose name ends in .py, list what it uses of Modeller that is not built.
     """
     if macro.lower().endswith(".py"):
-        return check_python(Path(macro), bool(arguments or bank or verbose))
+        return _check_python(Path(macro), bool(arguments or bank or verbose))
     from ..databank.bank import Bank
     from ..interpreter.checker.passes import check_macro
 
@@ -158,4 +158,60 @@ def demo(folder: Path, size: str) -> int:
     return run_demo(folder, size, screen, keyboard(screen))
 
 
-COMMANDS = ng, console, new, run, check, demo
+# All after the script's name is the script's.
+@click.command(context_settings={"allow_interspersed_args": False})
+@click.option("-m", "is_module", is_flag=True, help="SCRIPT is a module's name, as for python -m.")
+@click.option(
+    "--bank",
+    type=PATH,
+    default=".",
+    metavar="DIR",
+    help="The bank of a script that opens no project.",
+)
+@click.option(
+    "--toolbox",
+    "toolboxes",
+    type=click.Path(exists=True, path_type=Path, resolve_path=True),
+    multiple=True,
+    help="A .mtbx file, or the folder of its sources.",
+)
+@options.permission_options
+@click.argument("script")
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[ARG]...")
+def python(
+    script: str,
+    arguments: Sequence[str],
+    is_module: bool,
+    bank: Path,
+    toolboxes: tuple[Path, ...],
+    allow_shell: bool,
+    allow_outside: bool,
+) -> int:
+    """Run a Python script that was written for EMME's Modeller."""
+    from ..modeller.connection import Options
+    from ..modeller.running import run_python
+
+    # A copy of a network is freed only by a full collection, so those must come sooner than usual.
+    gc.set_threshold(gc.get_threshold()[0], 2, 2)
+    with interrupts.time_limit(None):
+        return run_python(
+            script,
+            arguments,
+            is_module,
+            Options(bank.absolute(), toolboxes, allow_shell, allow_outside),
+        )
+
+
+def _check_python(script: Path, has_options: bool) -> int:
+    """List what a script uses that is not built, and return the exit status of `check`."""
+    from ..modeller.checking import check_script
+
+    screen = terminal()
+    if has_options:
+        screen.warn("a script is only read, so arguments, --bank and --verbose have no effect")
+    for fault in (faults := check_script(script)):
+        screen.error(fault)
+    return Status.FAULT if faults else Status.DONE
+
+
+COMMANDS = ng, console, new, run, python, check, demo

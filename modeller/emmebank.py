@@ -13,7 +13,15 @@ from ..formats.text_files import locate, write_lines
 from ..operations.scripting.contents import real_scenarios
 from .connection import Connection, one_call
 from .errors import ArgumentError, ExistenceError, Offered, ProtectionError, as_script_errors
-from .matrices import Function, Matrix, Partition, find_matrix, new_matrix_id, scenario_number
+from .matrices import (
+    Function,
+    Listed,
+    Matrix,
+    Partition,
+    find_matrix,
+    new_matrix_id,
+    scenario_number,
+)
 from .scenario import Scenario
 
 # A bank has no such limits. It keeps those that a script gives, and else reports these.
@@ -121,9 +129,10 @@ class Emmebank(Offered):
         """What el1 to el9 and ep1 to ep3 stand for."""
         return FunctionParameters(self._connection)
 
-    def scenarios(self) -> list[Scenario]:
+    def scenarios(self) -> Listed[Scenario]:
         """Return its scenarios, by number."""
-        return [Scenario(self, str(each.number)) for each in real_scenarios(self._connection.bank)]
+        found = real_scenarios(self._connection.bank)
+        return Listed(Scenario(self, str(each.number)) for each in found)
 
     def scenario(self, id: Any) -> Scenario | None:
         """Return a scenario, by its number."""
@@ -174,9 +183,9 @@ class Emmebank(Offered):
         number = self._free_scenario(self._existing_scenario(id), overwrite=True)
         self._connection.call("drop_scenario", number=number)
 
-    def matrices(self) -> Iterator[Matrix]:
+    def matrices(self) -> Listed[Matrix]:
         """Return its matrices, by type and number."""
-        return iter([Matrix(self, each.key) for each in self._connection.bank.matrices])
+        return Listed(Matrix(self, each.key) for each in self._connection.bank.matrices)
 
     def matrix(self, id: Any) -> Matrix | None:
         """Return a matrix, given as mf12, mf"name", mfname or name."""
@@ -213,10 +222,10 @@ class Emmebank(Offered):
         key = self._free_matrix(self._existing_matrix(id), overwrite=True)
         self._connection.call("delete_matrix", name=key)
 
-    def functions(self) -> Iterator[Function]:
+    def functions(self) -> Listed[Function]:
         """Return its functions, by class and number."""
         names = sorted(self._connection.bank.functions, key=function_order)
-        return iter([Function(self, name) for name in names])
+        return Listed(Function(self, name) for name in names)
 
     def function(self, id: Any) -> Function | None:
         """Return a function, such as fd1."""

@@ -1,8 +1,9 @@
 """A bank's matrices, zone partitions and functions, as scripts see them."""
 
 import re
+from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,22 @@ from .matrix_data import MatrixData, data_of
 
 TYPES = {"ms": "SCALAR", "mo": "ORIGIN", "md": "DESTINATION", "mf": "FULL"}
 FUNCTION_TYPES = {"fd": "VOLUME_DELAY", "ft": "TRANSIT_TIME", "fp": "TURN_PENALTY"}
+_Item = TypeVar("_Item")
+
+
+class Listed(list[_Item]):
+    """Some items of a bank. Scripts take them both as a list and as an iterator."""
+
+    _taken = 0
+
+    def __next__(self) -> _Item:
+        if self._taken == len(self):
+            raise StopIteration
+        self._taken += 1
+        return self[self._taken - 1]
+
+    def __iter__(self) -> Iterator[_Item]:
+        return iter(self[self._taken :])
 
 
 class Item(Offered):

@@ -8,7 +8,7 @@ from ..databank.network import scenario as stored
 from ..formats.emme.extra_attributes import TYPE_WORDS
 from .connection import one_call, warn
 from .errors import ArgumentError, ExistenceError, Offered, ProtectionError, as_script_errors
-from .matrices import Item
+from .matrices import Item, Listed
 from .network.attributes import FIELD_TYPES, KINDS, checked_domain, kind_of
 from .network.loading import attributes_of
 from .network.network import Network
@@ -191,9 +191,10 @@ class Scenario(Item):
         """Return a copy of a vehicle; None if there is none."""
         return self.get_network().transit_vehicle(id)
 
-    def extra_attributes(self) -> Iterator["ExtraAttribute"]:
+    def extra_attributes(self) -> Listed["ExtraAttribute"]:
         """Return its extra attributes."""
-        return iter([ExtraAttribute(self, each.kind, n) for n, each in self._stored.extras.items()])
+        extras = self._stored.extras
+        return Listed(ExtraAttribute(self, each.kind, name) for name, each in extras.items())
 
     def extra_attribute(self, id: Any) -> "ExtraAttribute | None":
         """Return an extra attribute; None if there is none."""
@@ -214,10 +215,10 @@ class Scenario(Item):
             raise ExistenceError(f"scenario {self._id} has no extra attribute {id}")
         self._change("delete_attribute", name=str(id))
 
-    def network_fields(self) -> Iterator["NetworkField"]:
+    def network_fields(self) -> Listed["NetworkField"]:
         """Return its fields."""
         fields = self._stored.fields
-        return iter([NetworkField(self, kind, name) for kind in fields for name in fields[kind]])
+        return Listed(NetworkField(self, kind, name) for kind in fields for name in fields[kind])
 
     def network_field(self, type: str, id: Any) -> "NetworkField | None":
         """Return a field of a domain; None if there is none."""

@@ -224,6 +224,11 @@ def test_maps_into_files(follow, demo):
     assert Path("centre.png").exists() and Path("zones.svg").exists()
 
 
+def test_modeller_scripts(follow):
+    follow("docs/scripts.md")
+    assert not list(api.open("town/Database").links()["length"])  # the script is undone
+
+
 def test_driver_scripts(mapocho):
     (script,) = [
         block for *_, block in BLOCK.findall((ROOT / "docs/from-emme.md").read_text("utf-8"))

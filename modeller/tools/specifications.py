@@ -55,7 +55,8 @@ def faults(value: Any, form: Form, path: str) -> Iterator[ArgumentError]:
         elif value not in form:
             choices = ", ".join(repr(each) for each in form if each is not inner)
             shown = "with these keys" if isinstance(value, Mapping) else f"= {value!r}"
-            yield UnsupportedError(f"{path} {shown}", f"choose from {choices}")
+            hint = f"choose from {choices}" if "," in choices else f"write {choices} instead"
+            yield UnsupportedError(f"{path} {shown}", hint)
     elif isinstance(form, list):
         if isinstance(value, list | tuple):
             for at, each in enumerate(value):

@@ -32,7 +32,9 @@ def cells(bank):
 
 def compute(result, expression, **keys):
     spec = {"type": "MATRIX_CALCULATION", "result": result, "expression": expression}
-    return tool("matrix_calculation.matrix_calculator")(json.dumps(spec | keys), num_processors="max")
+    return tool("matrix_calculation.matrix_calculator")(
+        json.dumps(spec | keys), num_processors="max"
+    )
 
 
 def test_the_network_calculator_stores_and_reports(town):

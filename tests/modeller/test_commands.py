@@ -91,10 +91,16 @@ total.data *= 10
 @pytest.mark.parametrize(
     ("call", "named"),
     [
-        (lambda: tool("network_calculation.teleport")({}), "tool inro.emme.network_calculation.teleport"),
+        (
+            lambda: tool("network_calculation.teleport")({}),
+            "tool inro.emme.network_calculation.teleport",
+        ),
         (lambda: assign_riders(colour="red"), "argument colour of"),
         (lambda: assign_riders({"circular_lines": {"stay": True}}), "circular_lines.stay = True"),
-        (lambda: assign_riders({"waiting_tme": RIDERS["waiting_time"]}), "did you mean waiting_time"),
+        (
+            lambda: assign_riders({"waiting_tme": RIDERS["waiting_time"]}),
+            "did you mean waiting_time",
+        ),
         (lambda: assign_cars(cutoff_analysis={"link_component": "ul1"}), "cutoff_analysis"),
         (lambda: assign_cars(type="NETWORK_CALCULATION"), "takes the type SOLA"),
     ],
@@ -112,7 +118,10 @@ def test_a_key_that_asks_for_nothing_is_taken(town):
 
 
 def test_check_lists_what_is_lacking_without_running(mapocho):
-    write("parts/riders.py", 'SPEC = {"type": "EXTENDED_TRANSIT_ASSIGNMENT",\n "circular_lines": {"stay": True}}')
+    write(
+        "parts/riders.py",
+        'SPEC = {"type": "EXTENDED_TRANSIT_ASSIGNMENT",\n "circular_lines": {"stay": True}}',
+    )
     write("old.py", 'print "Python 2"')
     file = script("""
 import inro.emme.nothing
@@ -137,9 +146,7 @@ m.logbook_query("select 1")
     assert mapocho("check", script('modeller.tool("inro.emme.prompt.run_macro")("a")')).status == 0
 
 
-@pytest.mark.parametrize("name", sorted(TOOLS))
-def test_each_tool_is_in_the_manual_and_in_a_test(name):
-    word = name.rpartition(".")[2]
-    tests = "".join(each.read_text("utf-8") for each in Path(__file__).parent.glob("*.py"))
-    assert f"`{word}`" in (ROOT / "docs/from-emme.md").read_text("utf-8")
-    assert word in tests or word.partition("_")[0] in ("sola", "standard", "congested", "capacitated")
+def test_the_manual_lists_just_the_tools_that_are_built():
+    table = (ROOT / "docs/from-emme.md").read_text("utf-8").partition("| Under | Tools |")[2]
+    rows = [re.findall(r"`(.+?)`", row) for row in table.partition("\n\n")[0].splitlines()[2:]]
+    assert {f"{under}.{name}" for under, *names in rows for name in names} == set(TOOLS)

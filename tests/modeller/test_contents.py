@@ -37,7 +37,10 @@ def test_matrices(bank):
     data("matrix.init_matrix")("riders", 5)
     data("matrix.change_matrix_properties")(copy, matrix_name="kept")
     data("matrix.delete_matrix")(made)
-    assert [(each.name, across(bank, each)) for each in bank.matrices()] == [("riders", 5), ("kept", 100)]
+    assert [(each.name, across(bank, each)) for each in bank.matrices()] == [
+        ("riders", 5),
+        ("kept", 100),
+    ]
     assert copy.description == "A copy"
     assert_replays()
 
@@ -53,7 +56,9 @@ def test_overwriting_an_attribute_resets_it(town):
     data("extra_attribute.delete_extra_attribute")(extra)
     assert town.extra_attribute("@toll") is None
 
-    field = data("network_field.create_network_field")("LINK", "STRING", "#name", "Name", False, town)
+    field = data("network_field.create_network_field")(
+        "LINK", "STRING", "#name", "Name", False, town
+    )
     assert (field.atype, field.description, on_roads(town, "#name")) == ("STRING", "Name", [""] * 4)
 
 
@@ -78,7 +83,10 @@ def test_functions_partitions_and_dimensions(bank):
     made = data("function.create_function")("fd2", "length")
     data("function.change_function")(made, "2 * length")
     data("function.delete_function")("fd1")
-    assert {each.id: each.expression for each in bank.functions()} == {"fd2": "2 * length", "ft1": "us1"}
+    assert {each.id: each.expression for each in bank.functions()} == {
+        "fd2": "2 * length",
+        "ft1": "us1",
+    }
 
     (partition := bank.partition("ga")).initialize(3)
     assert partition.get_data().raw_data.tolist() == [3] * 4

@@ -8,7 +8,16 @@ import pytest
 import mapocho as api
 
 from ..support import write
-from .support import across, assert_replays, attributes, calculate, inro, on_roads, on_segments, tool
+from .support import (
+    across,
+    assert_replays,
+    attributes,
+    calculate,
+    inro,
+    on_roads,
+    on_segments,
+    tool,
+)
 
 # The tools that write and read each part of a network.
 PARTS = {
@@ -64,7 +73,11 @@ def test_what_is_exported_reads_back_the_same(bank, detailed, separator):
     data("network_field.export_network_fields")("ALL", **given)
     for file in sorted(Path("own").iterdir()):
         is_extra = file.name.startswith("extra")
-        name = "extra_attribute.import_extra_attributes" if is_extra else "network_field.import_network_fields"
+        name = (
+            "extra_attribute.import_extra_attributes"
+            if is_extra
+            else "network_field.import_network_fields"
+        )
         data(name)(file, scenario=other, field_separator=separator, import_definitions=True)
     assert everything(other) == everything(detailed)
     assert_replays()
@@ -73,7 +86,9 @@ def test_what_is_exported_reads_back_the_same(bank, detailed, separator):
 def test_a_selection_is_exported(town):
     selection = {"node": "none", "link": "type=1"}
     data("network.base.export_base_network")(selection=selection, export_file="links.in")
-    records = [line.split()[1:4] for line in Path("links.in").read_text().splitlines() if line[0] == "a"]
+    records = [
+        line.split()[1:4] for line in Path("links.in").read_text().splitlines() if line[0] == "a"
+    ]
     assert records == [["11", "14", "9"]]
 
 
@@ -114,7 +129,9 @@ def test_matrices_read_back_the_same(bank, layout):
 
 
 def test_a_matrix_by_groups(bank):
-    data("zone_partition.partition_transaction")(write("g.in", "t groups\na ga1: 1 2\na ga2: 3 4\n"))
+    data("zone_partition.partition_transaction")(
+        write("g.in", "t groups\na ga1: 1 2\na ga2: 3 4\n")
+    )
     bank.matrix("mf1").set_numpy_data(np.arange(16).reshape(4, 4))
     data("matrix.export_matrices")(
         bank.matrix("mf1"),

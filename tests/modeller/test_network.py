@@ -30,7 +30,10 @@ def test_the_elements(town):
     assert [each.number for each in network.centroids()] == [1, 2, 3, 4]
     assert {each.j_node.id for each in link.i_node.outgoing_links()} == {"1", "12", "14"}
     assert (line.mode.type, line.vehicle.total_capacity, line.headway) == ("TRANSIT", 100, 12)
-    assert [(s.number, s.i_node.number, s.data1) for s in line.segments()] == [(0, 11, 7), (1, 12, 6)]
+    assert [(s.number, s.i_node.number, s.data1) for s in line.segments()] == [
+        (0, 11, 7),
+        (1, 12, 6),
+    ]
     hidden = line.segment(-1)
     assert (hidden.link, hidden.j_node, hidden.i_node.number) == (None, None, 13)
     assert [each.line.id for each in network.node(13).outgoing_segments()] == ["L3", "L4"]

@@ -175,7 +175,12 @@ def test_an_extra_attribute(town):
     extra = town.create_extra_attribute("LINK", "@toll", 2)
     extra.description = "Toll"
     extra.initialize(3)
-    assert (extra.id, extra.name, extra.type, extra.description) == ("@toll", "@toll", "LINK", "Toll")
+    assert (extra.id, extra.name, extra.type, extra.description) == (
+        "@toll",
+        "@toll",
+        "LINK",
+        "Toll",
+    )
     assert town.get_attribute_values("LINK", ["@toll"])[1].tolist() == [3] * 12
     assert "@toll" in town.attributes("LINK")
     town.delete_extra_attribute("@toll")

@@ -42,7 +42,11 @@ def test_classes_with_their_own_modes_and_costs(bank, town):
     attributes(town, "LINK", "@toll", "@trucks")
     calculate("@toll", "8", link="type=1")
     cars = {"generalized_cost": {"link_costs": "@toll", "perception_factor": 0.5}}
-    cars |= {"mode": "c", "demand": "mf1", "results": {"od_travel_times": {"shortest_paths": "mf3"}}}
+    cars |= {
+        "mode": "c",
+        "demand": "mf1",
+        "results": {"od_travel_times": {"shortest_paths": "mf3"}},
+    }
     trucks = {"mode": "t", "demand": "mf4", "results": {"link_volumes": "@trucks"}}
     assign_cars(classes=[cars, trucks])
     assert on_roads(town, "auto_volume") == volumes(2000, 1400)
@@ -69,7 +73,8 @@ def test_an_unused_link_may_divide_by_zero(bank, town):
     network = town.get_network()
     network.link(11, 14).volume_delay_func = 2
     town.publish_network(network)
-    assign_cars(classes=[{"mode": "t", "demand": "mf1"}])
+    with pytest.warns(UserWarning, match="fd2 divides by zero"):
+        assign_cars(classes=[{"mode": "t", "demand": "mf1"}])
     assert on_roads(town, "auto_volume") == volumes(0, 3000)
 
 
@@ -80,7 +85,10 @@ def rule(paths, by_demand, by_value):
         "turn_component": None,
         "operator": "+",
         "selection_threshold": {"lower": 10, "upper": 99},
-        "path_to_od_composition": {"considered_paths": paths, "multiply_path_proportions_by": factors},
+        "path_to_od_composition": {
+            "considered_paths": paths,
+            "multiply_path_proportions_by": factors,
+        },
     }
 
 
@@ -97,7 +105,10 @@ def rule(paths, by_demand, by_value):
 @pytest.mark.parametrize("name", ["sola", "standard"])
 def test_a_path_analysis(bank, town, name, composition, value):
     (result,), _ = matrices(bank, "mf3"), attributes(town, "LINK", "@long")
-    own = {"analyzed_demand": None, "results": {"od_values": "mf3", "selected_link_volumes": "@long"}}
+    own = {
+        "analyzed_demand": None,
+        "results": {"od_values": "mf3", "selected_link_volumes": "@long"},
+    }
     cars = {"mode": "c", "demand": "mf1"}
     if name == "sola":
         assign_cars(name, classes=[cars | {"path_analyses": [rule(*composition) | own]}])
@@ -132,7 +143,9 @@ def test_shortest_paths(town, modes, cost, length):
             "root_nodes": "ui2",
             "leaf_nodes": "ui2",
             "link_cost": "ul1",
-            "results": {"skim_output": {"file": "paths.omx", "format": "OMX", "analyses": analyses}},
+            "results": {
+                "skim_output": {"file": "paths.omx", "format": "OMX", "analyses": analyses}
+            },
         }
     )
     assert found["time"] == approx(np.array([[0, cost], [NO_PATH, 0]]))

@@ -82,7 +82,9 @@ def test_matrix_results(bank, town, assigned):
     assert on_segments(town, "transit_volume") == approx(VOLUMES)
     subset = {"avg_boardings": "mf6", "actual_in_vehicle_times": "mf7", "distance": "mf8"}
     waits = {"actual_first_waiting_times": "mf4", "actual_total_waiting_times": "mf5"}
-    analyse("matrix_results", total_impedance="mf3", by_mode_subset={"modes": ["b"], **subset}, **waits)
+    analyse(
+        "matrix_results", total_impedance="mf3", by_mode_subset={"modes": ["b"], **subset}, **waits
+    )
     assert [across(bank, f"mf{n}") for n in range(3, 9)] == approx([27.75, 3, 4.25, 1, 11, 6])
     assert_replays()
 
@@ -101,7 +103,8 @@ def test_classes_add_up_and_are_analysed_apart(bank, town, assigned):
 
 
 @pytest.mark.parametrize(
-    ("transfer", "impedance", "fare", "direct"), [(0, 33.75, 3, 50), (2, 35.75, 4, 50), (4, 37, 3, 100)]
+    ("transfer", "impedance", "fare", "direct"),
+    [(0, 33.75, 3, 50), (2, 35.75, 4, 50), (4, 37, 3, 100)],
 )
 def test_journey_levels(bank, town, assigned, transfer, impedance, fare, direct):
     levels = [
@@ -185,7 +188,8 @@ def test_selecting_a_line_by_strategies(bank, town, assigned, way, value, share)
 
 
 @pytest.mark.parametrize(
-    ("component", "trips"), [("in_vehicle", BY_4), ("transfer_boarding", BY_4), ("initial_boarding", 0)]
+    ("component", "trips"),
+    [("in_vehicle", BY_4), ("transfer_boarding", BY_4), ("initial_boarding", 0)],
 )
 def test_selecting_a_line_by_paths(bank, town, assigned, component, trips):
     retained = {"paths_to_retain": "SELECTED", "demand": "mf3", "transit_volumes": "@a"}
@@ -308,6 +312,6 @@ def test_the_capacitated_assignment(headway):
 def test_a_fault_in_a_scripts_function_names_the_segment():
     two_lines()
     source = "def calc_segment_cost(riders, places, segment): return segment['@none']"
-    with pytest.raises(inro("emme.core.exception").Error, match="segment fast-11-13.*@none"):
+    with pytest.raises(inro("emme.core.exception").Error, match=r"segment fast-11-13.*@none"):
         crowded("congested", {"type": "CUSTOM", "python_function": source}, None)
     assert not inro("emme.database.emmebank").Emmebank("B").scenarios()[0].has_transit_results
