@@ -1,4 +1,4 @@
-"""The command lines that make a bank and work in it: by dialog, macro or script, or in a dry run."""
+"""The command lines that make a bank and work in it: by dialog, macro, script or dry run."""
 
 import gc
 import io

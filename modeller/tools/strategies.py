@@ -188,7 +188,7 @@ def traversal_analysis(
         "items": _trip_parts(place, spec, "gates_by_trip_component")
     }
     with processors(num_processors):
-        table = place._connection.ask("traverse_gates", place.number, **request)
+        table = place._connection.ask("traverse_riders", place.number, **request)
     _write_pairs(table, "From gate to gate", output_file, append_to_output_file)
 
 

@@ -102,6 +102,8 @@ def _analyse(work: Workspace, paths: AssignedPaths, analysis: PathAnalysis) -> N
     items = item(bank, on_links, "link"), item(bank, on_turns, "turn")
     rule = path_rule(analysis["operator"], analysis["bounds"], "mean", analysis["selected_only"])
     demand = demand_of(bank, analysis["demand"])
+    if rule.selects and (rule.selected_only or any(analysis["volumes"])):
+        paths = paths.in_proportion(bank, work.warn)
     found = paths.analyse(analysis["traffic_class"], items, rule, demand)
     if analysis["result"]:
         shares = found.selected if rule.selected_only else ~np.isnan(found.value)

@@ -183,7 +183,7 @@ def analyse_trip_parts(
 
 
 @operation(recorded=True)
-def traverse_gates(
+def traverse_riders(
     work: Workspace, name: str, demand: str | None, limits: Limits, items: Mapping[str, str | None]
 ) -> PairTrips:
     """Return the trips by each two gates that they pass one after the other.
