@@ -172,13 +172,19 @@ class Connection:
         finally:
             self._bank = None
 
-    def create(self) -> None:
-        """Begin the first step of a new bank, which replaces any that is there."""
+    @contextmanager
+    def creating(self) -> Iterator[None]:
+        """Make a block the first step of a new bank, which then replaces any that is there."""
         self.settle()
-        self._bank = Bank.create(
-            self.folder, single_precision=True, replace=Bank.exists(self.folder)
-        )
-        self._start(self._bank, is_new=True)
+        bank = Bank.create(self.folder, single_precision=True, replace=Bank.exists(self.folder))
+        self._start(bank, is_new=True)
+        try:
+            yield
+        except BaseException:
+            self._step = self._bank = None
+            bank.storage.close()
+            raise
+        self.settle()
 
     def begin(self) -> ScriptStep:
         """Return the step under way, and start one if there is none."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -268,24 +269,30 @@ def _function_name(id: Any) -> str:
         raise ArgumentError(error.cause, error.hint) from None
 
 
+@contextmanager
+def creating(folder: Path, sizes: Mapping[str, int], overwrite: bool = False) -> Iterator[Emmebank]:
+    """Yield a new bank for a block to fill. If that fails, the folder keeps what it had."""
+    connection = Connection.to(folder)
+    with one_call("create"):
+        if (folder / MARKER).exists() and not overwrite:
+            raise RuntimeError(f"there is already a bank at {folder / MARKER}")
+        connection.settle()
+        is_replaced = Bank.exists(folder) or (folder / MARKER).exists()
+        if is_replaced and connection.bank.setting("dimensions") is None:
+            raise RuntimeError(f"there is already a bank in {folder}, which no script made")
+        with connection.creating():
+            connection.call("start_bank", dimensions=sizes)
+            yield Emmebank(folder)
+        write_lines(folder / MARKER, [MARKER_TEXT])
+
+
 def create(path: Any, dimensions: Mapping[str, Any]) -> Emmebank:
     """Make a bank of single precision, with no scenario.
 
     As with `newbank`, it replaces a bank whose file `emmebank` has been deleted.
     """
-    folder, sizes = folder_of(path), checked_dimensions(dimensions)
-    connection = Connection.to(folder)
-    with one_call("create"):
-        if (folder / MARKER).exists():
-            raise RuntimeError(f"there is already a bank at {folder / MARKER}")
-        connection.settle()
-        if Bank.exists(folder) and connection.bank.setting("dimensions") is None:
-            raise RuntimeError(f"there is already a bank in {folder}, which no script made")
-        connection.create()
-        connection.call("start_bank", dimensions=sizes)
-        connection.settle()
-        write_lines(folder / MARKER, [MARKER_TEXT])
-    return Emmebank(folder)
+    with creating(folder_of(path), checked_dimensions(dimensions)) as bank:
+        return bank
 
 
 def change_dimensions(path: Any, dimensions: Mapping[str, Any], keep_backup: bool = False) -> None:

@@ -16,6 +16,7 @@ from . import (  # noqa: F401  # they declare the tools
     imports,
     networks,
     strategies,
+    subarea,
     traffic,
     transit,
 )

@@ -104,7 +104,8 @@ def _report(iterations: list[Iteration], limits: list[float]) -> dict[str, Any]:
     }
 
 
-def _assign(spec: Spec, place: Scenario) -> dict[str, Any]:
+def assign_traffic(spec: Spec, place: Scenario) -> dict[str, Any]:
+    """Assign the classes of either tool's specification, and return the iterations."""
     background, stop = spec.part("background_traffic"), spec.part("stopping_criteria")
     settings, gaps = spec.part("performance_settings"), [stop.get(name, 0) for name in _GAPS]
     if not spec["classes"]:
@@ -134,13 +135,17 @@ def sola_traffic_assignment(
     """Assign classes of traffic to their equilibrium, and return the iterations."""
     if chart_log_interval:
         warn("chart_log_interval has no effect, since the logbook holds no charts")
-    return _assign(read_spec(specification, "SOLA_TRAFFIC_ASSIGNMENT"), scenario_of(scenario))
+    return assign_traffic(
+        read_spec(specification, "SOLA_TRAFFIC_ASSIGNMENT"), scenario_of(scenario)
+    )
 
 
 @tool("traffic_assignment.standard_traffic_assignment")
 def standard_traffic_assignment(specification: Any, scenario: Any = None) -> dict[str, Any]:
     """Assign classes of traffic to their equilibrium, and return the iterations."""
-    return _assign(read_spec(specification, "STANDARD_TRAFFIC_ASSIGNMENT"), scenario_of(scenario))
+    return assign_traffic(
+        read_spec(specification, "STANDARD_TRAFFIC_ASSIGNMENT"), scenario_of(scenario)
+    )
 
 
 def _marked(work: Workspace, word: Any) -> Mask:

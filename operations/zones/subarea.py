@@ -18,6 +18,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask, find
 from ...common.errors import MapochoError
+from ...common.numbers import LARGEST_ID
 from ...databank.bank import Bank
 from ...databank.network.editing import LinkId, ScenarioEditor
 from ...databank.network.functions import PARAMETER
@@ -26,6 +27,7 @@ from ...databank.network.scenario import Extra, Scenario
 from ...databank.network.setups import AutoClass, AutoSetup, StoppingRule
 from ...databank.tables import Table
 from ...engines.traffic.traversal import NO_GATE
+from ..arguments import item
 from ..assignment.traffic import run_traffic
 from ..declaration import operation
 from ..results.named_elements import Named
@@ -50,7 +52,7 @@ class Subarea(NamedTuple):
 class _Cut:
     """The links of the area, and the numbers that their nodes have there."""
 
-    def __init__(self, scenario: Scenario, inside: Mask) -> None:
+    def __init__(self, scenario: Scenario, inside: Mask, labels: Ints) -> None:
         self._scenario = scenario
         tail, head = (scenario.column("link", end) for end in ("tail", "head"))
         self.starts_outside, self.ends_outside = ~inside[tail], ~inside[head]
@@ -60,20 +62,38 @@ class _Cut:
         self.inner: list[int] = scenario.column("node", "i")[inside].tolist()
         self.i, self.j = (scenario.column("link", end).copy() for end in "ij")
         self.gates: dict[int, int] = {}  # the node that each stands for
-        self._number_gates()
+        self._number_gates(labels)
+        self._label_gates(labels)
 
-    def _number_gates(self) -> None:
+    def _number_gates(self, labels: Ints) -> None:
         """Paths would slip through a node's banned turns if one gate served all its links."""
         scenario, by_node = self._scenario, defaultdict[int, dict[int, int]](dict)
         has_turns = set(scenario.column("turn", "j").tolist())
-        unused = count(int(scenario.column("node", "i").max()) + 1)
-        for link in np.flatnonzero(self.starts_outside != self.ends_outside).tolist():
+        unused = count(int(max(scenario.column("node", "i").max(), labels.max())) + 1)
+        crosses = self.starts_outside != self.ends_outside
+        for link in np.flatnonzero(crosses & (labels == 0)).tolist():
             outer = self.i if self.starts_outside[link] else self.j
             node = int(outer[link])
             own, way = by_node[node], link if node in has_turns else 0
             if way not in own:
                 own[way] = next(unused) if own else node
             outer[link], self.gates[own[way]] = own[way], node
+
+    def _label_gates(self, labels: Ints) -> None:
+        """Give the other gates the numbers that their links have as labels."""
+        taken = {node: node for node in self.inner} | self.gates
+        for link in np.flatnonzero((self.starts_outside != self.ends_outside) & (labels != 0)):
+            outer = self.i if self.starts_outside[link] else self.j
+            node, label = int(outer[link]), int(labels[link])
+            if taken.get(label, node) != node:
+                raise MapochoError(f"the gate label {label} is a node of the area", "give another")
+            outer[link] = label
+            self.gates.setdefault(label, node)
+        ends = np.column_stack([self.i, self.j])[self.is_kept]
+        links, uses = np.unique(ends, axis=0, return_counts=True)
+        if uses.max() > 1:
+            twice = "-".join(map(str, links[uses.argmax()]))
+            raise MapochoError(f"two links would become {twice}", "give them different gate labels")
 
     def network(self, dtype: np.dtype[np.floating]) -> Scenario:
         """Return the area's scenario, without results."""
@@ -141,6 +161,21 @@ def _demands(paths: AssignedPaths, cut: _Cut, zones: Ints) -> list[Floats]:
     return demands
 
 
+def _cut(work: Workspace, inside: Mask, gates: str | None) -> _Cut:
+    """Return the area, whose gates a link attribute may number. Its signs mean nothing."""
+    view, name = work.bank.view(), item(work.bank, gates, "link")
+    labels = abs(view.doubles(name, "link")) if name else np.zeros(view.scenario.count("link"))
+    if (is_wrong := (labels % 1 != 0) | (labels > LARGEST_ID)).any():
+        where = view.describe("link", int(is_wrong.argmax()))
+        raise MapochoError(f"on {where}, {gates} cannot be a zone's number")
+    cut = _Cut(view.scenario, inside, labels.astype(np.int64))
+    # A label may also repeat the number of a connector's zone.
+    if (is_unused := (labels != 0) & (labels != cut.i) & (labels != cut.j)).any():
+        where = view.describe("link", int(is_unused.argmax()))
+        work.warn(f"{gates} has no effect where a link does not cross the cordon, as on {where}")
+    return cut
+
+
 def _copy_inputs(source: Bank, bank: Bank) -> None:
     """Copy the functions, and all that they may read besides the network."""
     for name, text in source.functions.items():
@@ -155,19 +190,25 @@ def _copy_inputs(source: Bank, bank: Bank) -> None:
 
 @operation(python=True)
 def import_subarea(
-    work: Workspace, bank: str, *, nodes: Named = None, polygon: str | None = None
+    work: Workspace,
+    bank: str,
+    *,
+    nodes: Named = None,
+    polygon: str | None = None,
+    gates: str | None = None,
 ) -> Subarea:
     """Fill this empty bank with an area of another, as `mapocho subarea` does (module 1.32).
 
     The cordon holds some `nodes`, such as "ui1=1", or is the `polygon` of a GeoJSON file or of a
-    table of x and y. Each assigned class gets its matrix, and they are assigned in the area.
+    table of x and y. Each assigned class gets its matrix, and they are assigned in the area. The
+    link attribute `gates` may give the zone numbers of the links that cross the cordon.
     """
     here = work.bank
     if any(each.rows("node") for each in here.scenarios) or here.functions or any(here.matrices):
         raise MapochoError("a sub-area needs an empty bank", "make one with: mapocho subarea NEW")
     with work.open_bank(bank) as source:
         there = Workspace(source, work.warn)
-        cut = _Cut(source.scenario, nodes_inside(there, nodes, polygon))
+        cut = _cut(there, nodes_inside(there, nodes, polygon), gates)
         paths, saved = current_paths(there).unique(there), source.scenario.paths
         assert saved is not None
         title = f"Sub-area of {source.scenario.title or 'a network'}"
