@@ -1,4 +1,4 @@
-"""What the commands share: their options, exit statuses, bank, screen and keyboard."""
+"""What the commands share: their options, exit statuses, bank and screen."""
 
 import sys
 from collections.abc import Callable, Sequence

@@ -20,7 +20,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from ..common.errors import MapochoError, OutOfMemoryError
-from . import elements, matrices, network, state, themes, trips
+from . import counts, elements, matrices, network, state, themes, trips
 from .desk import Desk, Look
 from .edits import Edits, Writer
 from .network import Answer
@@ -51,6 +51,7 @@ _QUESTIONS: dict[str, Answering] = {
     "way": trips.way,
     "matrix": matrices.matrix,
     "cells": matrices.cells,
+    "counts": counts.counts,
 }
 
 

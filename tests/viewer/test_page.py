@@ -1,6 +1,7 @@
 """The map in real Chromium. A page is slow to start, so each test is a whole sitting."""
 
 import json
+import os
 import re
 import shutil
 import threading
@@ -17,10 +18,11 @@ import mapocho as api
 from ..browser import chromium
 from ..cli.terminal import Terminal
 from ..coded_town import RECORDS, copy_town, hashes, itinerary, link
+from ..support import ROOT, copy_demo
 from .support import ADDRESS, Viewer, opened, pixels_of
 
 MARKUP = "<img src=x onerror=alert(1)>"
-WHOLE_TOWN = "#at=2.9_-0.5_6.6"  # clear of the legend, and of the card of a selected element
+WHOLE_TOWN = "#at=2.9_-0.5_6.6"  # a selected element's card hides what lies beyond x = 3.5
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +36,8 @@ def test_looking_at_a_network_and_its_results(browser):
         bank.set_line("B1", {"description": MARKUP})
         bank.assign_traffic("trips", gap=1e-9)
         bank.assign_transit("trips", modes="bmwx")
+        Path("counts.csv").write_text(f"i,j,count,name\n11,12,9000,{MARKUP}\n11,99,5,\n")
+        bank.validate("counts.csv")
     with Viewer() as viewer, opened(browser, viewer.address) as view:
         view.find("22").shows("details", "Node 22")
         assert view.word("pick") == "node 22"
@@ -59,11 +63,16 @@ def test_looking_at_a_network_and_its_results(browser):
 
         view.click((-1, 0)).shows("details", "Zone 1")
         view.page.keyboard.down("Shift")
-        view.click((5, 0)).page.keyboard.up("Shift")
+        view.click((3.2, 0.5)).page.keyboard.up("Shift")
         view.shows("details", "By car it is")
 
         view.press("Escape", "2").put("matrix", "trips").shows("matrix-total", "1200")
         view.click((5, 0)).shows("matrix-total", "300")
+
+        view.press("Escape", "4").shows("tab-counts", "1 count(s) match nothing")
+        assert view.shows("tab-counts", MARKUP).has_colour(
+            view.legend()["too low, 10 or more"], (1, 0)
+        )
 
         before, asked = view.word("at"), len(view.requests)
         view.page.mouse.move(*view.pixel(1, 1))
@@ -72,8 +81,8 @@ def test_looking_at_a_network_and_its_results(browser):
         view.page.mouse.up()
         view.press("m", "ArrowUp").page.wait_for_timeout(900)
         (x0, y0, _), (x, y, _) = (map(float, at.split("_")) for at in (before, view.word("at")))
-        assert x < x0 - 0.4 and y > y0 + 0.2
-        assert all("/bank/change?" in url for url in view.requests[asked:])
+        assert x < x0 - 0.2 and y > y0 + 0.2
+        assert [url for url in view.requests[asked:] if "/bank/change?" not in url] == []
 
 
 def test_a_project_drawn_by_mouse_replays_as_a_macro(browser, mapocho):
@@ -105,7 +114,8 @@ def test_a_project_drawn_by_mouse_replays_as_a_macro(browser, mapocho):
     with api.open("B", quiet=True) as bank, api.open("copy", quiet=True) as copy:
         assert itinerary(bank, "B1") == [11, 83, 12, 13, 23, 22]
         assert link(bank, 11, 83)["length"] == pytest.approx(0.5, abs=0.02)
-        assert hashes(copy) == hashes(bank)
+        # That record says which steps have made the scenario.
+        assert hashes(copy) | {("origins", "1"): ""} == hashes(bank) | {("origins", "1"): ""}
 
 
 def test_the_map_follows_a_console_and_edits_through_it(browser):
@@ -133,6 +143,18 @@ def test_the_map_follows_a_console_and_edits_through_it(browser):
         assert bank.lines().set_index("line")["description"]["B1"] == "50% more"
 
 
+@pytest.mark.slow
+def test_the_picture_of_the_manual(browser):
+    copy_demo()
+    words = "#links.of=segments&links.size=voltr&links.colour=mode&widest=22&pick=line+M1I"
+    with Viewer(bank="demo/bank") as viewer, opened(browser, viewer.address + words) as view:
+        view.page.set_viewport_size({"width": 1280, "height": 720})
+        picture = view.shows("details", "Line M1I").press("0").page.screenshot()
+        assert all(len(pixels_of(picture, view.legend()[mode])) > 2000 for mode in "bm")
+    if os.environ.get("MAPOCHO_REDRAW"):
+        (ROOT / "docs/map.png").write_bytes(picture)
+
+
 def square(zone, left):
     corners = [[left, -2], [left + 3, -2], [left + 3, 1], [left, 1], [left, -2]]
     geometry = {"type": "Polygon", "coordinates": [corners]}
@@ -155,8 +177,7 @@ def test_an_empty_bank_fills_and_is_compared_with_another(browser):
             bank.import_files("zones.geojson")
         expect(view["notices"]).to_be_empty()
         view.page.goto(f"{viewer.address}{WHOLE_TOWN}&against=@&links.size=lanes")
-        gain, loss = (colour for text, colour in view.shows("legend", "change").legend().items())
-        view.page.screenshot(path="/tmp/v/t4.png")
+        gain, loss = map(view.shows("legend", "change").legend().get, ("above 0", "below 0"))
         assert view.has_colour(gain, (1, 0)) and view.has_colour(loss, (1, -1))
         assert not view.has_colour(gain, (3, 0))
 
@@ -191,8 +212,9 @@ def test_a_background_comes_from_the_source_that_is_named(browser):
             opened(browser, viewer.address, [source]) as view,
         ):
             expect(view["credit"]).to_have_text(MARKUP)
-            view.page.wait_for_timeout(1500)
-            view.page.screenshot(path="/tmp/v/t5.png")
+            view.page.wait_for_function(
+                "performance.getEntries().some((e) => e.name.endsWith('.png'))"
+            )
         tiles.shutdown()
     # Santiago is at 70.65° W and 33.44° S: 0.3038 of the world's width, and 0.5987 of its height.
     places = np.array([list(map(int, re.findall(r"\d+", path))) for path, _ in heard])

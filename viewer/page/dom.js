@@ -9,6 +9,14 @@ export function make(tag, properties = {}, ...children) {
   return element;
 }
 
+/** Return a new element of an SVG picture. */
+export function shape(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
 export const button = (text, onclick, more = {}) => make("button", { onclick, ...more }, text);
 
 /** Return a number with the digits that an eye can use. Texts stay as they are. */

@@ -9,7 +9,7 @@ import { select, selectAt, selected, zoneAt } from "./selection.js";
 import * as tools from "./tools.js";
 
 const STILL = 4; // pixels, within which a press and a release are a click
-const TABS = { 1: "", 2: "matrix", 3: "edit" };
+const TABS = { 1: "", 2: "matrix", 3: "edit", 4: "counts" };
 
 function click(network, place, isShifted) {
   if (tools.toolClick(place)) return;

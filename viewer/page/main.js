@@ -2,13 +2,14 @@
 // asks for what is no longer known, and draws what has changed.
 //
 //   address, server          the view's words, and the answers about the bank
-//   themes, matrix, details  the panels, which turn words into questions
+//   themes, matrix, details  the panels, which turn words into questions; and so does `counts`
 //   network, courses         the scenario's geometry
 //   scene, meshes, marks     what is drawn; `map` draws it, over `tiles`, and `legend` explains it
 //   input, selection, search the mouse and the keys
 //   tools, gestures, edits   from clicks to a console command, and on to the server
 
 import * as address from "./address.js";
+import { countsOf } from "./counts.js";
 import { showDetails } from "./details.js";
 import { button, byId, notify, offer, worded } from "./dom.js";
 import { showEdits, startEdits } from "./edits.js";
@@ -97,14 +98,15 @@ async function showValues() {
     ...["links", "nodes", "zones"].map(themeOf),
     matrixOf(network),
     showDetails(network, state),
+    countsOf(network),
   ]);
   // If the bank has changed meanwhile, these values are for other elements, and word of that is due.
   if (answers.some((answer) => answer?.key && answer.key !== network.key)) return;
-  const [ofLinks, ofNodes, ofZones, matrix, trips] = answers,
+  const [ofLinks, ofNodes, ofZones, matrix, trips, counts] = answers,
     widest = Number(address.word("widest")) || 14;
   const drawn = [
-    trips
-      ? links(network, trips, false, widest * 0.7)
+    trips || counts?.theme
+      ? links(network, trips || counts.theme, false, widest * 0.7)
       : links(network, ofLinks, levelOf("links") === "segments", widest),
     nodes(network, ofNodes, widest),
     zones(network, shadesOf(matrix, ofZones), widest),

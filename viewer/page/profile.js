@@ -1,15 +1,8 @@
 // A line's load profile, as a small chart.
 
-import { figure } from "./dom.js";
+import { figure, shape } from "./dom.js";
 
 const WIDTH = 286, HEIGHT = 120, TOP = 14, BOTTOM = 14;
-
-function shape(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children);
-  return element;
-}
 
 /** Return a bar for the riders of each segment, against the seats and the places. */
 export function profileChart({ stops, room: [seats, places], period }) {
