@@ -24,7 +24,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(DENO) lint viewer/page
-	$(DENO) fmt --check --line-width 100 --ignore=viewer/page/index.html,viewer/page/icon.svg viewer/page
+	$(DENO) fmt --check --line-width 100 --ignore=viewer/page/index.html viewer/page
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R api build/typed/mapocho && cp -R $(LAYERS) build/typed/mapocho
 	$(BIN)/mypy build/typed/mapocho benchmarks

@@ -20,7 +20,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from ..common.errors import MapochoError, OutOfMemoryError
-from . import counts, elements, matrices, network, state, themes, trips
+from . import elements, matrices, network, state, themes, trips
 from .desk import Desk, Look
 from .edits import Edits, Writer
 from .network import Answer
@@ -30,14 +30,16 @@ _HOST = "127.0.0.1"
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]+)?")  # any port, for a tunnel by SSH
 _TILES = re.compile(r"(https?://[A-Za-z0-9.-]+(?::[0-9]+)?)/(?=.*{z})(?=.*{x})(?=.*{y})\S+")
 _PAGE = Path(__file__).with_name("page")
-_TYPES = {
-    ".js": "text/javascript",
-    ".css": "text/css",
-    ".html": "text/html",
-    ".svg": "image/svg+xml",
-}
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 _LOOK_AGAIN, _LONGEST_WAIT = 0.15, 20.0  # seconds, in watching the bank for a change
 _LONGEST_REQUEST = 1 << 20  # bytes
+
+
+def _counts(look: Look) -> Answer:
+    from .counts import counts  # it needs numba and matplotlib, which are slow to import
+
+    return counts(look)
+
 
 Answering = Callable[[Look], Answer]
 _QUESTIONS: dict[str, Answering] = {
@@ -51,7 +53,7 @@ _QUESTIONS: dict[str, Answering] = {
     "way": trips.way,
     "matrix": matrices.matrix,
     "cells": matrices.cells,
-    "counts": counts.counts,
+    "counts": _counts,
 }
 
 

@@ -29,6 +29,7 @@ class MapView {
       viewState: this.#camera,
       controller: { doubleClickZoom: false, keyboard: { moveSpeed: -60 } },
       parameters: { depthCompare: "always" },
+      deviceProps: { webgl: { depth: false, stencil: false } }, // unused, and slow to fill
       _pickable: false,
       getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "default"),
       onViewStateChange: ({ viewState }) =>
