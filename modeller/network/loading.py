@@ -105,7 +105,7 @@ def _structure(scenario: Scenario, tables: Tables) -> dict[str, dict[str, Callab
     column, modes, vehicles = scenario.column, [*scenario.modes.values()], scenario.vehicles
 
     def among(domain: str, rows: Array) -> list[Any]:
-        return _listed(np.array([*tables[domain].rows, None], object)[rows])
+        return list(map([*tables[domain].rows, None].__getitem__, rows.tolist()))
 
     def grouped(domain: str, owners: Array, kind: Kind) -> list[Any]:
         """Return, for each element of a kind, those of a domain that belong to it."""

@@ -53,8 +53,7 @@ class Network(Editing):
             self.create_attribute(type, destination_name)
         column_of(table, destination_name)
         try:
-            for row, value in enumerate(source):
-                table.put(destination_name, row, value)
+            table.put_many(destination_name, range(table.size), source)
         except (TypeError, ValueError):
             raise ArgumentError(
                 f"{destination_name} cannot hold the values of {source_name}"

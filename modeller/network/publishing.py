@@ -94,9 +94,13 @@ class Publication:
             "segment": [each for line in lines for each in line.segments(include_hidden=True)],
         }
 
+    @cached_property
+    def _rows(self) -> dict[Kind, list[int]]:
+        return {kind: [each._row for each in own] for kind, own in self._elements.items()}
+
     def _values(self, kind: Kind, name: str) -> list[Any]:
         column = self._tables[_DOMAINS[kind]][name]
-        return [column[each._row] for each in self._elements[kind]] if self._is_edited else column
+        return list(map(column.__getitem__, self._rows[kind])) if self._is_edited else column
 
     def _is_as_stored(self, kind: Kind, name: str) -> bool:
         """Whether the source's array can stand for a column."""
@@ -194,6 +198,11 @@ class Publication:
         """Return an extra attribute or a field."""
         if self._is_as_stored(kind, name):
             return self._as_stored(kind, name)
+        table = self._tables[_DOMAINS[kind]]
+        if not is_field(name) and name not in table and table.declared[name].load:  # untouched
+            stored = self._source.column(kind, name)
+            with_default = np.append(stored, table.declared[name].default)
+            return finite(with_default[np.minimum(self._rows[kind], len(stored))], self._dtype)
         if not is_field(name):
             return self._numbers(self._values(kind, name))
         own_type, values = self._target.fields_of(kind)[name].type, self._values(kind, name)

@@ -1,6 +1,6 @@
 """The elements of one domain, as columns that are loaded when they are first used."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -48,8 +48,13 @@ class Table(dict[str, Column]):
 
     def put(self, name: str, row: int, value: Any) -> None:
         """Set an attribute of one element."""
-        column = self[name]
-        column[row] = (self.declared.get(name) or self.declared[name.lower()]).convert(value)
+        self.put_many(name, [row], [value])
+
+    def put_many(self, name: str, rows: Iterable[int], values: Iterable[Any]) -> None:
+        """Set an attribute of some elements: of all of them or, if a value is wrong, of none."""
+        column, declared = self[name], self.declared.get(name) or self.declared[name.lower()]
+        for row, value in zip(rows, list(map(declared.convert, values)), strict=True):
+            column[row] = value
 
     def is_as_loaded(self, name: str) -> bool:
         """Whether a column has the values that the scenario gave it."""

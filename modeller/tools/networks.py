@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import repeat
 from typing import Any
+
+import numpy as np
 
 from ...common.arrays import Ints
 from ...databank.network.attributes import keyword
@@ -12,6 +15,7 @@ from ..connection import warn
 from ..errors import ArgumentError, ExistenceError
 from ..network.attributes import KINDS, STANDARD
 from ..network.network import Network
+from ..network.tables import Table
 from ..network.values import rows_by_keys
 from ..scenario import Scenario
 from .registry import chosen, scenario_of, tool
@@ -60,8 +64,13 @@ def change_link_modes(
     )
     with _edited(scenario) as network:
         named = network._modes_named(modes if hasattr(modes, "__iter__") else [modes])
-        for link in _selected(network, "LINK", selection, scenario):
-            link.modes = change(link.modes, named)
+        rows, links = (
+            selected_rows(scenario_of(scenario), "link", selection),
+            network._tables["LINK"],
+        )
+        before = list(map(links["modes"].__getitem__, rows.tolist()))
+        after = {modes: change(modes, named) for modes in set(before)}
+        links.put_many("modes", rows.tolist(), map(after.__getitem__, before))
 
 
 def _cascades(condition: str) -> bool | None:
@@ -155,14 +164,20 @@ def copy_attribute(
     rows = target._stored.segments[rows] if domain == "TRANSIT_SEGMENT" else rows
     there = source.get_network()._tables[domain]
     with _edited(target) as network:
-        here, found = network._tables[domain], rows_by_keys(there)
-        keys = {row: keys for keys, row in rows_by_keys(here).items()}
-        pairs = [(row, found.get(keys[row])) for row in rows.tolist()]
-        for row, own in pairs:
-            if own is not None:
-                here.rows[row][new_name] = there[name][own]
-    if lacking := sum(own is None for _, own in pairs):
+        here = network._tables[domain]
+        found = rows if source == target else _same_elements(here, there)[rows]
+        values = map(there[name].__getitem__, found[found >= 0].tolist())
+        try:
+            here.put_many(new_name, rows[found >= 0].tolist(), values)
+        except (TypeError, ValueError):
+            raise ArgumentError(f"{new_name} cannot hold the values of {name}") from None
+    if lacking := int((found < 0).sum()):
         warn(f"scenario {source} lacks {lacking:,} selected {domain}(s), which stay as they are")
+
+
+def _same_elements(here: Table, there: Table) -> Ints:
+    """Return each element's row in another network; -1 if that lacks it."""
+    return np.fromiter(map(rows_by_keys(there).get, rows_by_keys(here), repeat(-1)), np.int64)
 
 
 def _attribute(scenario: Scenario, given: Any, domain: str = "") -> tuple[str, str]:

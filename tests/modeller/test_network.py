@@ -14,6 +14,7 @@ from .support import (
     assign_cars,
     assign_riders,
     attributes,
+    calculate,
     inro,
     on_roads,
     on_segments,
@@ -187,6 +188,47 @@ def test_whole_columns(bank, town):
     assert (partial.link(12, 13).data3, partial.link(12, 13).data1) == (4, 0)
     with pytest.raises(inro("emme.core.exception").ArgumentError, match="whole network"):
         town.publish_network(partial)
+
+
+def test_the_index_of_turns_and_of_a_line_that_loops(town):
+    network = town.get_network()
+    network.create_link(12, 11, "b")
+    network.create_intersection(12)
+    network.turn(11, 12, 13).data1 = 7
+    line = network.create_transit_line("loop", 1, [11, 12, 11, 12])
+    for segment in line.segments(include_hidden=True):
+        segment.data1 = segment.number
+    network.delete_transit_line("L2")
+    town.publish_network(network)
+    for owner in (town, network):
+        index, values = owner.get_attribute_values("TRANSIT_SEGMENT", ["data1"])
+        assert sorted(index) == ["L1", "L3", "L4", "loop"]
+        found = {key: values[at] for key, at in index["loop"].items()}
+        assert found == {(11, 12): 0, (12, 11): 1, (11, 12, 2): 2, (12, None): 3}
+        index, values = owner.get_attribute_values("TURN", ["data1"])
+        assert (values[index[11, 12][13]], values.sum()) == (7, 7)
+
+
+def test_values_that_do_not_fit_their_index_are_refused(town):
+    index, lengths = town.get_attribute_values("LINK", ["length"])
+    for names, values, told in (
+        (["data1"], [index, lengths[1:]], "11 values, and the index needs 12"),
+        (["data1"], [lengths], "no index of LINKs"),
+        ("data1", [index, lengths], "a list of names"),
+    ):
+        with pytest.raises(inro("emme.core.exception").ArgumentError, match=told):
+            town.set_attribute_values("LINK", names, values)
+
+
+def test_an_untouched_attribute_follows_its_links(town):
+    town.create_extra_attribute("LINK", "@km", 99)
+    calculate("@km", "length", link="all")
+    network = town.get_network()
+    network.delete_link(1, 11)
+    network.create_link(11, 13, "c")
+    town.publish_network(network)
+    assert on_roads(town, "@km") == [3, 9, 4, 5]
+    assert town.get_network().link(11, 13)["@km"] == 99
 
 
 NODES = st.integers(11, 17)
