@@ -118,8 +118,11 @@ class _Script:
     def _call_faults(self, call: ast.Call) -> Iterator[MapochoError]:
         if (namespace := self._namespace(call)) and short_name(namespace) not in TOOLS:
             yield UnsupportedError(f"the {_last_name(call.func)} {namespace}", tool_hint(namespace))
-        looked_up = [call.func, *self._assigned.get(_last_name(call.func), ())]
-        names = {short_name(each) for each in map(self._namespace, looked_up) if each}
+        # A variable that may also hold something else, such as an agency's tool, is left alone.
+        looked_up = self._assigned.get(_last_name(call.func)) or [call.func]
+        names = {
+            short_name(self._namespace(each)) for each in looked_up if _value(each) is not None
+        }
         if len(names) == 1 and (tool := TOOLS.get(names.pop())):
             given = {each.arg: self._only_value(each.value) for each in call.keywords if each.arg}
             yield from tool.lacking(name for name in given if _value(given[name]) is not None)

@@ -77,12 +77,10 @@ def scenario_number(given: Any) -> int:
 def find_matrix(bank: Bank, given: Any) -> matrices.Matrix | None:
     """Return the matrix that an id, a name or the object stands for; None if there is none."""
     text = str(given).strip()
+    if not text or re.fullmatch(r"(?i)m[fods]0+", text):  # scripts write mf0 for no matrix
+        return None
     with as_script_errors():
-        return (
-            bank.matrices.find(f'"{text}"' if " " in text and '"' not in text else text)
-            if text
-            else None
-        )
+        return bank.matrices.find(f'"{text}"' if " " in text and '"' not in text else text)
 
 
 def new_matrix_id(bank: Bank, given: Any) -> str:

@@ -64,6 +64,8 @@ class MatrixData(Offered):
         self._values = values
 
     def _cell(self, zones: Sequence[int]) -> tuple[int, ...]:
+        if len(zones) != self.num_dimensions:
+            raise ArgumentError(f"a cell has {self.num_dimensions} zone(s), not {len(zones)}")
         try:
             return tuple(own[int(zone)] for own, zone in zip(self._positions, zones, strict=True))
         except KeyError as missing:

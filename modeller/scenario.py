@@ -136,6 +136,8 @@ class Scenario(Item):
                     f"scenario {self._id} has no {some(unpublished)}, so the network's values"
                     " are not published; create them, or give resolve_attributes=True"
                 )
+            for stray, meant in network._slips():
+                warn(f"{stray} is no attribute, and is not published; did you mean {meant}?")
             changes = Publication(network, self._stored, self._connection.bank.dtype).arguments()
             if changes:
                 self._change("publish_network", **changes)

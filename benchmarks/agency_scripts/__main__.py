@@ -138,7 +138,7 @@ def valma_skims(scripts: Path, stored: Path) -> Iterator[Row]:
 
 def network_loop(batch_files: Path, work: Path) -> Iterator[Row]:
     """Time a loop over PSRC's links, beside the same loop over plain objects."""
-    log, names = work / "PSRC.log", "transit_modes transit_vehicles am_network ev_transit"
+    log, names = work / "PSRC.log", "transit_modes transit_vehicles am_network am_turns"
     files = [batch_files.resolve() / f"{name}.in" for name in names.split()]
     mapocho(log, work, "new", "psrc")
     mapocho(log, work, "import", *files, "--skip-faults", "--bank", "psrc")

@@ -83,6 +83,13 @@ class Mode(Element, domain="MODE"):
     id = column_property("id", settable=False)
     type = column_property("type", settable=False)
 
+    # It equals its letter, so that a link's modes can be searched by any network's mode.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mode | str) and str(other) == self.id
+
+    def __hash__(self) -> int:
+        return hash(self._table["id"][self._row])
+
 
 class TransitVehicle(Element, domain="TRANSIT_VEHICLE"):
     """A type of transit vehicle."""

@@ -1,13 +1,16 @@
 """The network that a script gets."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, NoReturn
 
-from ..errors import ArgumentError, ExistenceError, ProtectionError
+from ..errors import ArgumentError, ExistenceError, ProtectionError, UnsupportedError
 from .attributes import STANDARD, checked_domain
 from .editing import Editing
 from .tables import Declared, Table, column_property, unchanged
 from .values import column_of, get_values, set_values
+
+_ALIKE = 0.82  # enough for two swapped letters in "length"
 
 
 class Network(Editing):
@@ -20,6 +23,19 @@ class Network(Editing):
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"Network.{name} is not supported")
+
+    def __reduce__(self) -> NoReturn:
+        """A copy that Python made would share its values with this one."""
+        raise UnsupportedError("copying or pickling a network", "call get_network again")
+
+    def _slips(self) -> Iterator[tuple[str, str]]:
+        """Yield each name set on its elements that looks like an attribute's, and that name."""
+        for domain, table in self._tables.items():
+            own = {each.column: name for name, each in STANDARD[domain].items()}
+            own |= {name.lstrip("@#"): name for name in table.attributes()}
+            for stray in sorted(table.stray_names()):
+                for close in get_close_matches(stray, own, 1, _ALIKE):
+                    yield stray, own[close]
 
     def attributes(self, type: str) -> list[str]:
         """Return the names of the attributes of a domain, such as LINK."""

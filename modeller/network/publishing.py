@@ -269,6 +269,9 @@ class Publication:
         ends, vertices = self._structure("link"), self._values("link", "vertices")
         links = np.repeat(link_key(ends["i"], ends["j"]), np.array(list(map(len, vertices)), int))
         points = np.array([point for own in vertices for point in own], float).reshape(-1, 2)
+        if not (is_finite := np.isfinite(points).all(axis=1)).all():
+            link = np.repeat(np.arange(len(vertices)), list(map(len, vertices)))[is_finite.argmin()]
+            raise ArgumentError(f"a vertex of link {ends['i'][link]}-{ends['j'][link]} is no point")
         stored = self._target.shapes
         old = (stored.links.array, stored.points.array) if stored else (links[:0], points[:0])
         return {} if all(map(np.array_equal, old, (links, points))) else {"shapes": (links, points)}

@@ -1,7 +1,10 @@
 """The elements of one domain, as columns that are loaded when they are first used."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from gc import get_referents
+from itertools import repeat
 from typing import Any, NamedTuple
 
 
@@ -65,7 +68,18 @@ class Table(dict[str, Column]):
     @cached_property
     def rows(self) -> list[Any]:
         """The element of each row."""
-        return list(map(self.element, range(self.size)))
+        # Without a call of `__init__` for each, this takes a third of the time.
+        rows = list(map(object.__new__, repeat(self.element, self.size)))
+        deque(map(self.element._row.__set__, rows, range(self.size)), maxlen=0)
+        return rows
+
+    def stray_names(self) -> set[str]:
+        """Return the names that a script has set on elements, though they are no attributes."""
+        rows = vars(self).get("rows", ())
+        # `vars` makes a dictionary for each element, so first count what they all refer to.
+        if len(get_referents(*rows)) == len(rows) * len(get_referents(self.element(0))):
+            return set()
+        return set().union(*map(vars, rows))
 
     def elements(self) -> Iterator[Any]:
         """Return the elements as they are now, so that a loop may add and delete some."""
@@ -99,7 +113,7 @@ def column_property(name: str, settable: bool = True) -> Any:
 
     def put(element: Any, value: Any) -> None:
         if name not in element._table.declared:
-            raise AttributeError(f"the network has no {name} of {element._table.domain}s")
+            raise AttributeError(element._lacks(name))
         element._table.put(name, element._row, value)
 
     return property(get, put if settable else None)

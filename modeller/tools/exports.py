@@ -1,15 +1,12 @@
 """The tools that write files. Numbers keep every digit, whichever text format is asked for."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from functools import reduce
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...databank.bank import is_bank_file
 from ...databank.network.attributes import NetworkView
 from ...databank.network.scenario import KINDS, Kind
 from ...formats.emme import attribute_exports, network_export
@@ -19,14 +16,14 @@ from ...formats.emme.packages import IN_FILE_NAMES
 from ...formats.emme.vertices import vertex_records
 from ...formats.gis.binary_files import shapefile_losses, write_shapefile
 from ...formats.gis.layers import Layer, layer_of
-from ...formats.text_files import append_lines, locate, write_lines
-from ..errors import ArgumentError, ExistenceError, ProtectionError
+from ...formats.text_files import append_lines, write_lines
+from ..errors import ExistenceError
 from ..network.attributes import kind_of
 from ..scenario import Scenario
 from .forms import CONSTRAINT
 from .imports import separator_of
 from .networks import selected_rows
-from .registry import bank_of, chosen, matrix_id, scenario_of, tool
+from .registry import bank_of, chosen, matrix_id, output_path, scenario_of, tool
 from .specifications import limits_of, read_form
 
 _TEXT_FORMATS = dict.fromkeys(f"{each}_DATA_FORMAT" for each in ("PROMPT", "ENG", "SCI"))
@@ -36,21 +33,13 @@ _TITLES |= {"segment": "SEG_NUM", "description": "DESC", "veh": "VEHICLE", "hdwy
 _OPERATORS = {"sum": "sum", "average": "mean", "minimum": "minimum", "maximum": "maximum"}
 
 
-def _path(given: Any) -> Path:
-    if given is None:
-        raise ArgumentError("name the file or the folder to write")
-    if is_bank_file(path := locate(os.fspath(given))):
-        raise ProtectionError(f"{path} is one of a bank's own files")
-    return path
-
-
 def _write(
     file: Any, lines: Iterable[str], append: bool, separator: str = " ", form: str | None = None
 ) -> None:
     """Write batch records. Their reader takes a comma or a tab as it does a blank."""
     chosen(form or "ENG_DATA_FORMAT", "export_format", _TEXT_FORMATS)
     records = attribute_exports.with_separator(lines, separator_of(separator))
-    (append_lines if append else write_lines)(_path(file), records)
+    (append_lines if append else write_lines)(output_path(file), records)
 
 
 def _view(place: Scenario) -> NetworkView:
@@ -169,7 +158,7 @@ def _export_own(
         if word[0] not in "@#" and word != "ALL":
             kind_of(word)
     wanted = [each for each in known if {"ALL", each.type, each.id.upper()}.intersection(words)]
-    (path := _path(folder)).mkdir(parents=True, exist_ok=True)
+    (path := output_path(folder)).mkdir(parents=True, exist_ok=True)
     mark = separator_of(separator)
     for kind in KINDS:
         if names := [each.id for each in wanted if each._kind == kind]:
@@ -259,7 +248,7 @@ def export_matrices(
         skips_defaults=bool(skip_default_values),
         separator=separator_of(field_separator),
     )
-    (append_lines if append_to_file else write_lines)(_path(export_file), lines)
+    (append_lines if append_to_file else write_lines)(output_path(export_file), lines)
 
 
 @tool("data.network.export_network_as_shapefile")
@@ -278,7 +267,7 @@ def export_network_as_shapefile(
     kinds: list[Kind] = ["node", "link", *chosen(transit_shapes, "transit_shapes", shapes)]
     place = scenario_of(scenario)
     chosen(bool(view_results_flag), "view_results_flag", {False: None})
-    (folder := _path(export_path)).mkdir(parents=True, exist_ok=True)
+    (folder := output_path(export_path)).mkdir(parents=True, exist_ok=True)
     with place._connection.reading(place.number) as work:
         for kind in filter(work.bank.scenario.count, kinds):
             layer = _with_titles(layer_of(work.bank, f"{kind}s", work.bank.crs))

@@ -86,7 +86,7 @@ _TRAFFIC = {
             generalized_cost=_keys("link_costs perception_factor"),
             results=_keys("link_volumes turn_volumes", od_travel_times=_keys("shortest_paths")),
             path_analyses=[_PATH_ANALYSIS | _ANALYSED],
-            path_analysis=_PATH_ANALYSIS,
+            path_analysis=_PATH_ANALYSIS | _ANALYSED,
             analysis=_ANALYSED,
         )
     ],

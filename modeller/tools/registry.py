@@ -6,10 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ...common.errors import suggestion
 from ...common.threads import thread_count
+from ...databank.bank import is_bank_file
+from ...formats.text_files import locate
 from .. import logbook
 from ..connection import one_call
 from ..desktop import present_desktop, primary_of
@@ -132,6 +135,15 @@ def attribute_id(scenario: Scenario, given: Any) -> str | None:
         hint = suggestion(name, map(str, scenario.extra_attributes()))
         raise ExistenceError(f"scenario {scenario} has no extra attribute {name}", hint)
     return name
+
+
+def output_path(given: Any) -> Path:
+    """Return the file or the folder to write, which must not be one of a bank's own files."""
+    if given is None:
+        raise ArgumentError("name the file or the folder to write")
+    if is_bank_file(path := locate(os.fspath(given))):
+        raise ProtectionError(f"{path} is one of a bank's own files")
+    return path
 
 
 @contextmanager

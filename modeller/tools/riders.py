@@ -51,6 +51,16 @@ def _leading_to(targets: set[int], steps: Sequence[tuple[int, int]]) -> set[int]
     return targets
 
 
+def _rules(number: int, level: Spec, idle: set[str]) -> dict[str, int]:
+    """Return the level to which each mode leads from a level, except for the `idle` modes."""
+    rules: dict[str, int] = {}
+    for rule in level["transition_rules"] or ():
+        mode, end = str(rule.needed("mode")), rule.needed("next_journey_level")
+        if mode not in idle and rules.setdefault(mode, end) != end:
+            raise ArgumentError(f"journey level {number} has two rules for mode {mode}")
+    return rules
+
+
 def _levels(place: Scenario, specs: Sequence[Spec], modes: str) -> list[Keywords]:
     """Return the journey levels that the active modes can enter.
 
@@ -58,14 +68,7 @@ def _levels(place: Scenario, specs: Sequence[Spec], modes: str) -> list[Keywords
     or cannot end from some. The first are left out, and the second become bans.
     """
     idle = set() if modes == "*" else set(place._stored.modes) - set(modes)
-    rules = [
-        {
-            str(rule.needed("mode")): rule.needed("next_journey_level")
-            for rule in level["transition_rules"] or ()
-            if str(rule["mode"]) not in idle
-        }
-        for level in specs
-    ]
+    rules = [_rules(at, level, idle) for at, level in enumerate(specs)]
     steps = [(start, end) for start, own in enumerate(rules) for end in own.values()]
     for start, end in steps:
         if end not in range(len(specs)):
@@ -91,7 +94,8 @@ def _levels(place: Scenario, specs: Sequence[Spec], modes: str) -> list[Keywords
 def extended_class(place: Scenario, spec: Spec, name: Any) -> Keywords:
     """Return the class of an EXTENDED_TRANSIT_ASSIGNMENT."""
     modes, origins = mode_letters(spec.needed("modes")), spec.part("flow_distribution_at_origins")
-    logit = origins.part("choices_at_origins")["logit_parameters"]
+    choices = origins.part("choices_at_origins")
+    logit = choices.needed("logit_parameters") if choices else None
     costs = {"ride": spec["in_vehicle_cost"], "walk": spec["aux_transit_cost"]}
     by_mode = {str(each.needed("mode")): each for each in spec["aux_transit_by_mode"] or ()}
     levels = spec["journey_levels"]

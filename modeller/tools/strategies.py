@@ -1,8 +1,6 @@
 """The results and the analyses of saved transit strategies."""
 
-import os
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 from ...common.numbers import exact
@@ -14,7 +12,7 @@ from ..errors import ArgumentError, ExistenceError, UnsupportedError
 from ..scenario import Scenario
 from . import forms
 from .networks import selected_rows
-from .registry import attribute_id, matrix_id, processors, result_id, scenario_of, tool
+from .registry import attribute_id, matrix_id, output_path, processors, result_id, scenario_of, tool
 from .riders import skims_of, strategy_items
 from .specifications import Spec, limits_of, mode_letters, read_spec
 
@@ -167,7 +165,7 @@ def _write_pairs(table: PairTrips, title: str, file: Any, append: bool) -> None:
     rows = zip(*(each.tolist() for each in table), strict=True)
     lines = ["t matrices", f"a matrix=mf1 trips 0 '{title}'"]
     lines += (f" {first} {second} {exact(trips)}" for first, second, trips in rows if trips)
-    (append_lines if append else write_lines)(Path(os.fspath(file)), lines)
+    (append_lines if append else write_lines)(output_path(file), lines)
 
 
 @tool(_EXTENDED + "traversal_analysis")

@@ -1,8 +1,6 @@
 """The traffic assignments, and shortest paths."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +17,16 @@ from ..connection import warn
 from ..emmebank import PARAMETERS
 from ..errors import ArgumentError, UnsupportedError
 from ..scenario import Scenario
-from .registry import attribute_id, bank_of, matrix_id, processors, result_id, scenario_of, tool
+from .registry import (
+    attribute_id,
+    bank_of,
+    matrix_id,
+    output_path,
+    processors,
+    result_id,
+    scenario_of,
+    tool,
+)
 from .specifications import Spec, mode_letters, read_spec
 
 _GAPS = "relative_gap", "best_relative_gap", "normalized_gap"
@@ -61,6 +68,8 @@ def _analyses(place: Scenario, spec: Spec) -> Iterator[PathAnalysis]:
             list(own["path_analyses"] or ()),
             own["path_analysis"] or spec["path_analysis"],
         )
+        if own.part("path_analysis").part("results"):
+            analyses.append(own["path_analysis"])
         if own.part("analysis").part("results"):
             if not rule:
                 raise ArgumentError(
@@ -193,7 +202,5 @@ def shortest_path(specification: Any, scenario: Any = None) -> dict[str, Any]:
         contents = (
             (name, asked[name]["description"] or "", cells) for name, cells in skims.items()
         )
-        write_omx(
-            Path(os.fspath(output["file"])), place._stored.column("node", "i")[roots], contents
-        )
+        write_omx(output_path(output["file"]), place._stored.column("node", "i")[roots], contents)
     return skims

@@ -119,7 +119,8 @@ def read_attribute_values(
         raise MapochoError("the file is empty", place=Place(file))
     header, titles = rows[0]
     named = {int(at): word for at, word in (labels or {}).items()} or dict(enumerate(titles))
-    if not labels or not any(map(NUMBER.fullmatch, titles)):
+    lines_here = bank.scenario.column("line", "name")
+    if not labels or not any(NUMBER.fullmatch(each) or each in lines_here for each in titles):
         del rows[0]
     named = {at: words[""].get(word.lower(), word.lower()) for at, word in named.items()}
     if (kind := keyed_kind(named.values())) is None:
@@ -135,7 +136,9 @@ def read_attribute_values(
     job, cells = Import(bank, ImportOptions()), []
     for place, row in rows:
         if len(row) > max(named):
-            cells.append((place, {word: row[at] for at, word in named.items()}))
+            cells.append((place, own := {word: row[at] for at, word in named.items()}))
+            if kind == "segment" and not own["j"]:  # a hidden segment
+                own["j"] = "None"
         else:
             job.faults.append(MapochoError(f"the row has only {len(row)} field(s)", place=place))
     sheet = CsvFile(header, [*named.values()], cells, [], separator, ".")

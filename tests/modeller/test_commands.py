@@ -21,6 +21,10 @@ bank = modeller.emmebank
 """
 
 
+TWO_RULES = {"transition_rules": [{"mode": "b", "next_journey_level": n} for n in (0, 1)]}
+NO_LOGIT = {"choices_at_origins": {"choice_points": "ALL_ORIGINS"}}
+
+
 def script(text, name="run.py"):
     return write(name, START + text)
 
@@ -103,6 +107,8 @@ total.data *= 10
         ),
         (lambda: assign_cars(cutoff_analysis={"link_component": "ul1"}), "cutoff_analysis"),
         (lambda: assign_cars(type="NETWORK_CALCULATION"), "takes the type SOLA"),
+        (lambda: assign_riders({"journey_levels": [TWO_RULES, {}]}), "two rules for mode b"),
+        (lambda: assign_riders({"flow_distribution_at_origins": NO_LOGIT}), "logit_parameters"),
     ],
 )
 def test_what_is_not_built_is_refused_by_name(town, call, named):
@@ -144,6 +150,15 @@ m.logbook_query("select 1")
     ):
         assert re.search(told, ending.err), ending.err
     assert mapocho("check", script('modeller.tool("inro.emme.prompt.run_macro")("a")')).status == 0
+
+
+def test_check_leaves_a_variable_that_may_hold_an_agencys_tool(mapocho):
+    file = script("""
+assign = modeller.tool("inro.emme.traffic_assignment.sola_traffic_assignment")
+assign = modeller.tool("agency.assign")
+assign({}, seed=1)
+""")
+    assert mapocho("check", file) == (0, "", "")
 
 
 def test_the_manual_lists_just_the_tools_that_are_built():

@@ -160,3 +160,13 @@ def test_shapefiles(town):
     links = dict(zip(about["fields"], columns, strict=True))
     assert dict(zip(links["ID"], links["DATA3"], strict=True))["11-14"] == 18
     assert (len(shapes), len(raw.read("gis/emme_tsegs.shp")[2])) == (12, 6)
+
+
+def test_rows_without_a_header_or_without_a_last_node(town):
+    read = tool("data.network.import_attribute_values")
+    town.create_network_field("TRANSIT_LINE", "#owner", "STRING")
+    read(write("owners.csv", "L1,North\nL2,South"), ",", {0: "line", 1: "#owner"})
+    owners = [line["#owner"] for line in town.get_network().transit_lines()]
+    assert owners == ["North", "South", "", ""]
+    read(write("stops.csv", "line,i,j,us2\nL1,11,14,5\nL1,14,,6"), ",")
+    assert on_segments(town, "data2", hidden=True)[:3] == [5, 6, 0]

@@ -1,5 +1,7 @@
 """The copy of a network: reading it, editing it and publishing it."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -229,6 +231,32 @@ def test_an_untouched_attribute_follows_its_links(town):
     town.publish_network(network)
     assert on_roads(town, "@km") == [3, 9, 4, 5]
     assert town.get_network().link(11, 13)["@km"] == 99
+
+
+@pytest.mark.parametrize(("slip", "meant"), [("lenght", "length"), ("vdf", "volume_delay_func")])
+def test_a_value_under_a_slipped_name_is_warned_of(town, slip, meant):
+    network = town.get_network()
+    network.link(11, 12).visited = True  # a script's own note, which is no slip
+    town.publish_network(network)
+    setattr(network.link(12, 13), slip, 2)
+    with pytest.warns(UserWarning, match=f"{slip} is no attribute.*did you mean {meant}"):
+        town.publish_network(network)
+
+
+def test_a_mode_is_found_by_its_letter_or_from_another_copy(town):
+    link = town.get_network().link(11, 12)
+    assert ("b" in link.modes, town.mode("b") in link.modes, "r" in link.modes) == (1, 1, 0)
+    link.modes -= {"t", town.mode("c")}
+    assert [each.id for each in link.modes] == ["b"]
+
+
+def test_python_cannot_copy_a_network_and_a_vertex_is_a_point(town):
+    network, refusal = town.get_network(), inro("emme.core.exception").ArgumentError
+    with pytest.raises(refusal, match="get_network again"):
+        deepcopy(network)
+    network.link(12, 13).vertices = [(1, 1), (2, float("nan"))]
+    with pytest.raises(refusal, match="vertex of link 12-13"):
+        town.publish_network(network)
 
 
 NODES = st.integers(11, 17)

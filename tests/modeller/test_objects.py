@@ -89,6 +89,7 @@ def test_the_primary_scenario(bank):
 
 
 def test_what_is_missing_is_none(bank, town):
+    assert bank.matrix("mf0") is None
     network = town.get_network()
     found = [bank.scenario(2), bank.matrix("mf9"), bank.matrix('mf"x"'), bank.function("fd2")]
     found += [town.extra_attribute("@x"), town.network_field("LINK", "#x"), network.node(99)]

@@ -118,6 +118,13 @@ def test_a_path_analysis(bank, town, name, composition, value):
     assert on_roads(town, "@long") == volumes(0, 1000)
 
 
+def test_a_class_may_hold_one_whole_analysis(bank, town):
+    matrices(bank, "mf3")
+    analysis = rule("ALL", False, True) | {"results": {"od_values": "mf3"}}
+    assign_cars(classes=[{"mode": "c", "demand": "mf1", "path_analysis": analysis}])
+    assert across(bank, "mf3") == approx(10, rel=1e-4)
+
+
 def test_turns(town):
     network = town.get_network()
     network.create_intersection(11)

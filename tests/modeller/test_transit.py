@@ -243,6 +243,13 @@ def test_station_to_station(assigned, lines, trips):
     assert pairs_in("stations.txt") == approx(trips)
 
 
+def test_an_analysis_never_writes_over_its_bank(assigned):
+    with pytest.raises(inro("emme.core.exception").ProtectionError, match="bank's own files"):
+        tool("transit_assignment.extended.station_to_station_analysis")(
+            {}, "town/Database/bank.sqlite"
+        )
+
+
 def test_transfers_at_stops(assigned):
     transfers = tool("transit_assignment.extended.apps.transfers_at_stops")
     assert transfers("i=13") == {"L2": approx({"L3": BY_3, "L4": BY_4})}

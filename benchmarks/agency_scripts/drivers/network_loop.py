@@ -1,4 +1,7 @@
-"""Time a loop that reads and sets an attribute of every link, and write the medians: FILE."""
+"""Time a loop that reads and sets an attribute of every link, and write the medians: FILE.
+
+The times are the processor's, since other work on the machine would lengthen the longer part more.
+"""
 
 import gc
 import json
@@ -32,17 +35,17 @@ def loop(links: Iterable[Any], factor: float) -> None:
 seconds: dict[str, list[float]] = {}
 for factor in range(2, 2 + ROUNDS):  # other values each time, so that there is something to store
     gc.collect()
-    began = time.perf_counter()
+    began = time.process_time()
     plain = list(map(PlainLink, *(each.tolist() for each in columns)))
-    built = time.perf_counter()
+    built = time.process_time()
     loop(plain, factor)
-    looped = time.perf_counter()
+    looped = time.process_time()
     network = scenario.get_network()
     loop(network.links(), factor)
     scenario.publish_network(network)
-    published = time.perf_counter()
+    published = time.process_time()
     modeller.emmebank.dispose()
-    stored = time.perf_counter()
+    stored = time.process_time()
     for name, start, end in (
         ("plain loop", built, looped),
         ("plain objects and loop", began, looped),
