@@ -28,6 +28,7 @@ import { toolsFollow } from "./tools.js";
 
 const EMPTY = "This scenario has no network yet. Import one, or draw it in the panel Edit. " +
   "It shows here as soon as it is there.";
+const NO_THEME = {};
 const askState = remembering("state");
 let state, network, refreshing = null, isOutdated = false, hasChanged = false;
 
@@ -104,9 +105,11 @@ async function showValues() {
   if (answers.some((answer) => answer?.key && answer.key !== network.key)) return;
   const [ofLinks, ofNodes, ofZones, matrix, trips, counts] = answers,
     widest = Number(address.word("widest")) || 14;
+  // What a panel has asked for takes the place of the links' own theme, which would hide it.
+  const instead = trips || counts?.theme || (matrix && NO_THEME);
   const drawn = [
-    trips || counts?.theme
-      ? links(network, trips || counts.theme, false, widest * 0.7)
+    instead
+      ? links(network, instead, false, widest * 0.7)
       : links(network, ofLinks, levelOf("links") === "segments", widest),
     nodes(network, ofNodes, widest),
     zones(network, shadesOf(matrix, ofZones), widest),

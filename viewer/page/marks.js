@@ -5,7 +5,7 @@ import { map } from "./map.js";
 import { rowsWhere } from "./network.js";
 
 const MOST_DOTS = 1500, MOST_NUMBERS = 220, MOST_LABELS = 500;
-const CELL = 12; // pixels of the grid that keeps labels apart
+const CELL = 8; // pixels of the grid that keeps labels apart
 const INK = "#1f2933", QUIET = "#66727d";
 export const HIGHLIGHT = "#009e73";
 
@@ -23,7 +23,8 @@ class Writer {
     const { pen } = this, half = text.length * 3.2 + 2, cells = [];
     for (let along = -half; along < half + CELL / 2; along += CELL / 2) {
       const column = Math.round((x + along * Math.cos(angle)) / CELL);
-      cells.push(column * 4096 + Math.round((y + along * Math.sin(angle)) / CELL));
+      const row = (y + along * Math.sin(angle)) / CELL;
+      cells.push(column * 4096 + Math.floor(row), column * 4096 + Math.ceil(row));
     }
     if (cells.some((cell) => this.#taken.has(cell))) return;
     for (const cell of cells) this.#taken.add(cell);
