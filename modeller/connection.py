@@ -2,16 +2,19 @@
 
 Under `mapocho python` a script is one step, as a macro is. The step is *settled*, which stores it
 and frees the bank, when the script ends or must let others in. Elsewhere, as in a notebook, each
-call is a step of its own, and no lock outlives it.
+call is a step of its own, and no lock outlives it. That is also so while a script has worker
+processes, which may read the bank at any time.
 """
 
 import atexit
 import os
+import signal
 import sys
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from multiprocessing import active_children
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -83,7 +86,7 @@ def one_call(title: str) -> Iterator[None]:
                 try:
                     yield
                 finally:
-                    if not Process.script:
+                    if not Process.script or active_children():
                         _settle_steps("done")
         finally:
             Process.title = ""
@@ -233,6 +236,8 @@ class Connection:
 
 def _after_fork() -> None:
     """A forked process may end without any farewell, so it stores each call at once."""
+    if Process.script:  # a pool ends its workers by this signal, and expects no complaint
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
     Process.script = ""
     logbook.take(0)
 

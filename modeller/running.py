@@ -7,7 +7,8 @@ import sys
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,16 @@ def _let_others_in(event: str, arguments: tuple[Any, ...]) -> None:
 
 @cache
 def _listen() -> None:
+    """Python announces every new process but those that multiprocessing spawns on POSIX."""
     sys.addaudithook(_let_others_in)
+    start = BaseProcess.start
+
+    @wraps(start)
+    def announced(process: BaseProcess) -> None:
+        _let_others_in("os.spawn", ())
+        start(process)
+
+    BaseProcess.start = announced  # type: ignore[assignment]
 
 
 @contextmanager
@@ -41,7 +51,7 @@ def _as_python(command: Sequence[str], first_path: Path) -> Iterator[None]:
     """Give a block the arguments and the paths that `python` would, and `inro` to its children."""
     argv, path, inherited = sys.argv, list(sys.path), os.environ.get("PYTHONPATH")
     sys.argv = list(command)
-    sys.path.insert(0, str(first_path))
+    sys.path[:0] = str(first_path), *on_path.__path__  # which a spawned process takes over
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*on_path.__path__, inherited]))
     try:
         yield

@@ -1,11 +1,12 @@
 """Agencies' Modeller scripts under `mapocho python`, beside the matrices that EMME wrote.
 
-    python benchmarks/agency_scripts WORK_DIR [--helmet PATH] [--valma PATH] [--psrc PATH]
+    python benchmarks/agency_scripts WORK_DIR --helmet PATH --valma PATH --tmg PATH --psrc PATH
 
 The first two paths are clean checkouts of HSLdevcom/helmet-model-system (d54d194) and of
 Traficom/valma-model-system (d2b1eee6). Their own tests overwrite the stored matrices, so each is
 copied to WORK_DIR, which must be new. They need pandas, openmatrix and shapely, and VALMA needs
-fiona too. The third path is a folder with am_network.in and the other batch files of psrc/4k.
+fiona too. The third is a checkout of TravelModellingGroup/TMGToolbox (f57ce16), which needs six.
+The last is a folder with am_network.in and the other batch files of psrc/4k. Any may be left out.
 
 Each part runs a script of `drivers`, or the agency's own test, in a process of its own. What that
 prints goes to a log in WORK_DIR. The status is 1 if any target is missed.
@@ -136,6 +137,19 @@ def valma_skims(scripts: Path, stored: Path) -> Iterator[Row]:
         yield Row(f"VALMA's {name} distances", figure, "1,122 pairs within 0.05 %", agree == 1122)
 
 
+def toronto_tools(toolbox: Path, work: Path) -> Iterator[Row]:
+    """Run tools of the TMG Toolbox on the demo's city, and replay its bank."""
+    log, city, result = work / "TMG.log", work / "demo", work / "tmg.json"
+    mapocho(log, work, "demo")
+    options = "--bank", "bank", "--toolbox", toolbox.resolve() / "TMGToolbox" / "src"
+    if mapocho(log, city, "python", *options, DRIVERS / "toronto_tools.py", result)[0]:
+        sys.exit(f"toronto_tools.py failed; see {log}")
+    for what, count in json.loads(result.read_text()).items():
+        yield Row(f"TMG, {what}", str(count), "0", count == 0)
+    status, _ = mapocho(log, city, "replay", "again", "--bank", "bank")
+    yield Row("  replay of its bank", f"status {status}", "status 0", status == 0)
+
+
 def network_loop(batch_files: Path, work: Path) -> Iterator[Row]:
     """Time a loop over PSRC's links, beside the same loop over plain objects."""
     log, names = work / "PSRC.log", "transit_modes transit_vehicles am_network am_turns"
@@ -172,6 +186,8 @@ def rows(given: argparse.Namespace, work: Path) -> Iterator[Row]:
         command = ("-m", _TEST) if sys.platform == "win32" else (DRIVERS / "with_fiona.py", _TEST)
         yield from own_test("VALMA", scripts, *command)
         yield from valma_skims(scripts, scripts / _RESULTS / "test" / "Matrices")
+    if given.tmg:
+        yield from toronto_tools(given.tmg, work)
     if given.psrc:
         yield from network_loop(given.psrc, work)
 
@@ -182,10 +198,10 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("work", type=Path, metavar="WORK_DIR")
-    for name in ("helmet", "valma", "psrc"):
+    for name in (parts := ("helmet", "valma", "tmg", "psrc")):
         parser.add_argument(f"--{name}", type=Path, metavar="PATH")
     given = parser.parse_args()
-    if given.work.exists() or not (given.helmet or given.valma or given.psrc):
+    if given.work.exists() or not any(getattr(given, name) for name in parts):
         parser.error("name a new folder, and at least one path")
     given.work.mkdir(parents=True)
     print("| What | Found | Target | |\n|---|---|---|---|")

@@ -202,7 +202,8 @@ class Publication:
         if not is_field(name) and name not in table and table.declared[name].load:  # untouched
             stored = self._source.column(kind, name)
             with_default = np.append(stored, table.declared[name].default)
-            return finite(with_default[np.minimum(self._rows[kind], len(stored))], self._dtype)
+            rows = np.array(self._rows[kind], np.int64)
+            return finite(with_default[np.minimum(rows, len(stored))], self._dtype)
         if not is_field(name):
             return self._numbers(self._values(kind, name))
         own_type, values = self._target.fields_of(kind)[name].type, self._values(kind, name)

@@ -92,6 +92,22 @@ total.data *= 10
     assert bank.matrix("ms1").data == 20
 
 
+@pytest.mark.slow
+def test_a_spawned_worker_sees_the_work_before_and_after_its_start(bank, mapocho):
+    file = script("""
+import multiprocessing
+def read():
+    return bank.matrix("ms1").data
+if __name__ == "__main__":
+    total = bank.create_matrix("ms1", 1)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        before = pool.apply_async(read).get(60)
+        total.data = 2
+        print(before, pool.apply_async(read).get(60))
+""")
+    assert mapocho("python", file) == (0, "1.0 2.0\n", "")
+
+
 @pytest.mark.parametrize(
     ("call", "named"),
     [

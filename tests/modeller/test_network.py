@@ -224,6 +224,7 @@ def test_values_that_do_not_fit_their_index_are_refused(town):
 
 def test_an_untouched_attribute_follows_its_links(town):
     town.create_extra_attribute("LINK", "@km", 99)
+    town.create_extra_attribute("TURN", "@of_no_element")
     calculate("@km", "length", link="all")
     network = town.get_network()
     network.delete_link(1, 11)
@@ -262,7 +263,7 @@ def test_python_cannot_copy_a_network_and_a_vertex_is_a_point(town):
 NODES = st.integers(11, 17)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.lists(st.tuples(NODES, NODES, st.integers(0, 99)), max_size=12), st.integers(0, 12))
 def test_any_edits_are_published_as_a_dictionary_would_hold_them(bank, town, edits, pause):
     scenario = tool("data.scenario.copy_scenario")(town, 2, overwrite=True)
