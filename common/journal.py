@@ -23,6 +23,7 @@ class Form(IntEnum):
     CLASSES = 4  # saved strategies hold their arrays and their demand, for each class of riders
     # The editors of modules 2.12 and 2.22, the plot modules and GIS layers are there, and class
     # volumes and select-link volumes are shared in proportion.
+    # Large bushes are sieved, and saved in parts.
     MAP = 5
 
 

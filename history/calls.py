@@ -82,6 +82,7 @@ def call(bank: Bank, name: str, arguments: Mapping[str, Any], screen: Screen) ->
     storage, plain = bank.storage, plain_copy(arguments)
     command = f"{name}({', '.join(f'{key}={_shown(each)}' for key, each in plain.items())})"
     work = Workspace(bank, cache(screen.warn))  # each warning is given once
+    work.on_work = screen.show_work
     bank.matrices.pen.start(command)
     how = {"do": "call", "name": name, "arguments": noted(storage, plain)}
     with keeping(storage.begin(how)):

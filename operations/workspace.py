@@ -20,6 +20,7 @@ class Workspace:
         self.bank = bank
         self.module = ""  # the number of the module in use; empty at the main menu
         self.stack = np.zeros(STACK_CELLS)  # the cells of put() and get() in expressions
+        self.on_work: Callable[[float | None, str], None] | None = None  # see `show_work`
         self._show_warning = warn
         self._remarks: dict[str, Callable[[], str | None]] = {}
 
@@ -31,6 +32,11 @@ class Workspace:
     def warn(self, text: str) -> None:
         """Tell the user of something doubtful that does not stop the work."""
         self._show_warning(f"module {self.module}: {text}" if self.module else text)
+
+    def show_work(self, fraction: float | None, text: str) -> None:
+        """Tell the user how far a long piece of work has come; None when it has ended."""
+        if self.on_work:
+            self.on_work(fraction, text)
 
     def remark(self, topic: str, wording: Callable[[], str | None]) -> None:
         """Tell the user something about the results, once the whole command has ended.

@@ -36,6 +36,7 @@ class Terminal:
     def __init__(self, out: TextIO, err: TextIO) -> None:
         self._out, self._err = out, err
         self._bar: Progress | None = None
+        self._macro_progress: tuple[float, str] | None = None
 
     def _print(self, stream: TextIO, text: str, end: str = "\n") -> None:
         text = _CONTROL.sub("?", text)
@@ -107,6 +108,24 @@ class Terminal:
 
     def progress(self, fraction: float | None, text: str = "") -> None:
         """Show how much of some work is done; None removes the bar."""
+        self._macro_progress = None if fraction is None else (fraction, text)
+        self._draw_bar(fraction, text)
+
+    def show_work(self, fraction: float | None, text: str) -> None:
+        """Show how far one long operation has come; None when it has ended.
+
+        A macro that shows its own progress keeps the bar, and its log is left to it.
+        """
+        if self._macro_progress:
+            done, own = self._macro_progress
+            self._draw_bar(done, f"{own}  {text}".rstrip())
+        elif self._out.isatty():
+            self._draw_bar(fraction, text)
+        elif fraction is not None:
+            self._print(self._err, text)
+            self._err.flush()
+
+    def _draw_bar(self, fraction: float | None, text: str) -> None:
         if fraction is None and self._bar is not None:
             self._bar.stop()
             self._bar = None

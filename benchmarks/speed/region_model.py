@@ -1,4 +1,4 @@
-"""chicago-regional as an agency would assign it. Its roads are published, and all else is generated.
+"""chicago-regional as an agency would assign it. Its roads are published; the rest is generated.
 
 The trips come from a gravity model between all zones. The classes differ in their values of time
 and in the links open to them, and the turns carry seeded penalties.
@@ -67,7 +67,9 @@ def add_classes(bank: mapocho.Bank, count: int) -> list[Any]:
     bank.edit("t modes\na s single 4\na h pool 4\na t truck 4\nt links\n" + "\n".join(records))
     money = LENGTH_WEIGHT * links["length"] + TOLL_WEIGHT * links["@toll"]
     bank.set_attributes("links", {"@money": money})
-    shares = random.uniform(0.5, 1.5, (count, *trips.shape)) / np.arange(2, count + 2)[:, None, None]
+    shares = (
+        random.uniform(0.5, 1.5, (count, *trips.shape)) / np.arange(2, count + 2)[:, None, None]
+    )
     shares /= shares.sum(axis=0)
     classes = []
     for number, (share, (mode, value)) in enumerate(zip(shares, _CLASSES, strict=False), 1):

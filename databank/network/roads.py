@@ -10,22 +10,12 @@ from ...common.errors import MapochoError
 from ...common.numbers import LARGEST_MODERATE
 from ...engines.paths.graph import build_graph
 from ...engines.traffic.delays import DelayFunction, Delays, compile_delays
-from ...engines.traffic.origins import SavedBushes
 from ..bank import Bank
 from .attributes import NetworkView
 from .function_values import function_times, functions_of, operand_values
 from .functions import full_name
 from .scenario import Kind, ModeType, Scenario
-from .setups import AutoClass, Background, SavedPaths
-
-
-def bushes_of(saved: SavedPaths) -> SavedBushes:
-    """Return a scenario's saved paths as the traffic engine takes them.
-
-    A bank may hold a further array after the sizes, which is not needed.
-    """
-    sizes, *_, arcs, flows = saved.bushes
-    return SavedBushes(sizes.array, arcs.array, flows.array)
+from .setups import AutoClass, Background
 
 
 class Roads:

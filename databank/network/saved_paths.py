@@ -1,4 +1,8 @@
-"""The paths that a traffic assignment left in a scenario, and their analysis."""
+"""The paths that a traffic assignment left in a scenario, and their analysis.
+
+The bushes are kept in parts, each of three arrays: sizes, arcs and flows. Those of a region fill
+gigabytes, so their parts are read one at a time. Smaller ones are joined as one part.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,11 +18,11 @@ from ...common.journal import Form
 from ...engines.paths.distances import least_costs
 from ...engines.paths.path_analysis import MEAN, Rule, TooManyPathsError
 from ...engines.traffic.bush_analysis import Analysis, ClassBushes, analyse
-from ...engines.traffic.origins import SavedBushes
+from ...engines.traffic.origins import SavedBushes, joined
 from ...expressions.opcodes import Op
 from ..bank import Bank
 from ..storage.objects import Stored
-from .roads import Roads, bushes_of
+from .roads import Roads
 from .scenario import Scenario
 from .setups import AutoClass, PathRule, SavedPaths
 
@@ -27,6 +31,43 @@ _ROUGHEST_TO_SHARE = 1e-3
 # By saved flows: the costs at which they were last shared in proportion, and the outcome. A macro
 # may select many links, one after another.
 _SHARED: WeakKeyDictionary[Stored, tuple[Floats, SavedBushes | None]] = WeakKeyDictionary()
+_ARRAYS = len(SavedBushes._fields)
+# Bushes of fewer arcs take less than 60 MB.
+_WORTH_PARTS = 5_000_000
+
+
+def stored_bushes(bank: Bank, parts: Sequence[SavedBushes]) -> list[Stored]:
+    """Return the arrays for a scenario's saved paths."""
+    if bank.storage.form < Form.MAP or sum(len(part.arcs) for part in parts) < _WORTH_PARTS:
+        parts = [joined(parts)]
+    return [Stored(array) for part in parts for array in part]
+
+
+def _is_in_parts(saved: SavedPaths) -> bool:
+    """Whether the bushes are too large to be kept in memory while they are not in use."""
+    return len(saved.bushes) >= 2 * _ARRAYS
+
+
+def bushes_of(saved: SavedPaths, wanted: range | None = None) -> Iterator[SavedBushes]:
+    """Yield the parts of the saved bushes; or, if there are several, those of the wanted bushes."""
+    if not _is_in_parts(saved):
+        sizes, *_, arcs, flows = (
+            saved.bushes
+        )  # an old bank has a further array, which is not needed
+        yield SavedBushes(sizes.array, arcs.array, flows.array)
+        return
+    first = 0
+    for start in range(0, len(saved.bushes), _ARRAYS):
+        sizes, arcs, flows = saved.bushes[start : start + _ARRAYS]
+        if wanted is None or first in wanted:  # no part has bushes of two classes
+            yield SavedBushes(sizes.array, arcs.peek(), flows.peek())
+        first += len(sizes.array)
+
+
+def put_away(bank: Bank, saved: SavedPaths | None) -> None:
+    """Move large bushes to disk, to make room for other work."""
+    for stored in saved.bushes if saved and _is_in_parts(saved) else ():
+        bank.storage.release(stored)
 
 
 def engine_rule(rule: PathRule, merge: bool = False) -> Rule:
@@ -60,7 +101,9 @@ class AssignedPaths:
         self._fixed = [roads.fixed_cost(each) for each in self.classes]
         if roads.signature(self._fixed) != saved.graph:
             raise MapochoError("the network has changed since its paths were saved", "assign again")
-        self._saved, self._bushes, self._is_shared = saved, bushes_of(saved), False
+        self._saved = saved
+        self._shared: SavedBushes | None = None  # the bushes in proportion, if these are they
+        self._last_read: dict[int, ClassBushes] = {}  # one class of bushes that are in parts
 
     def in_proportion(self, bank: Bank, warn: Callable[[str], None]) -> Self:
         """Return the paths on which origins and classes share the same volumes in proportion.
@@ -77,31 +120,42 @@ class AssignedPaths:
         known = _SHARED.get(flows := self._saved.bushes[-1])
         if known is None or not np.array_equal(known[0], costs):
             is_held = ~self.roads.fixed_time_turns(bank)
-            bushes = in_proportion(self.roads.graph, list(costs), self._bushes, is_held, gap)
+            whole = joined(bushes_of(self._saved))
+            bushes = in_proportion(self.roads.graph, list(costs), whole, is_held, gap)
             known = _SHARED[flows] = costs, bushes
         if known[1] is None:
             warn("the paths could not be shared in proportion; assign to a smaller gap")
             return self
         shared = copy(self)
-        shared._bushes, shared._is_shared = known[1], True
-        for array in shared._bushes:
+        shared._shared = known[1]
+        for array in shared._shared:
             array.flags.writeable = False  # as stored ones are, for which the kernels are compiled
         return shared
 
     def with_turn_totals(self, bank: Bank, scenario: Scenario) -> Scenario:
         """Return a scenario whose pvolau is the sum of the classes' turn volumes on these paths."""
-        roads, (_, arcs, flows) = self.roads, self._bushes
-        if not (self._is_shared and len(roads.turns)):
+        if not (self._shared and len(self.roads.turns)):
             return scenario
+        roads, (_, arcs, flows) = self.roads, self._shared
         totals = np.bincount(arcs, flows, len(roads.graph.tail))
         assigned = roads.attribute_on_arcs("volau", "pvolau")
         volume = np.where(roads.fixed_time_turns(bank), totals, assigned)
         return roads.with_volumes(scenario, ("", "pvolau"), volume)
 
     def _of_class(self, index: int) -> ClassBushes:
-        zones, (sizes, arcs, flows) = len(self.roads.graph.sinks), self._bushes
-        start = np.append(0, np.cumsum(sizes, dtype=np.int64))
-        return ClassBushes(start[index * zones : (index + 1) * zones + 1], arcs, flows)
+        zones = len(self.roads.graph.sinks)
+        if self._shared or not _is_in_parts(self._saved):
+            sizes, arcs, flows = self._shared or next(bushes_of(self._saved))
+            start = np.append(0, np.cumsum(sizes, dtype=np.int64))
+            return ClassBushes(start[index * zones : (index + 1) * zones + 1], arcs, flows)
+        if index not in self._last_read:
+            self._last_read.clear()
+            own = range(index * zones, (index + 1) * zones)
+            sizes, arcs, flows = joined(bushes_of(self._saved, own))
+            arcs.flags.writeable = flows.flags.writeable = False
+            start = np.append(0, np.cumsum(sizes, dtype=np.int64))
+            self._last_read[index] = ClassBushes(start, arcs, flows)
+        return self._last_read[index]
 
     def _cost(self, index: int) -> Floats:
         return self.roads.attribute_on_arcs("timau", "ptimau") + self._fixed[index]

@@ -236,9 +236,13 @@ class Storage:
         if name in self._resident:
             stored, size = self._resident.pop(name)
             self._resident_bytes -= size
-            if self._lock is not None or self.objects.holds(stored):
-                with self._disk():
-                    self.objects.release(stored)
+            self.release(stored)
+
+    def release(self, stored: Stored) -> None:
+        """Free the memory of any array, as `unload` does. A reader frees only stored ones."""
+        if self._lock is not None or self.objects.holds(stored):
+            with self._disk():
+                self.objects.release(stored)
 
     @property
     def changed(self) -> bool:

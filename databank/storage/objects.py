@@ -56,10 +56,15 @@ class Stored:
     @property
     def array(self) -> Array:
         """The values, which are read from disk if they are not in memory."""
+        array = self._array = self.peek()
+        return array
+
+    def peek(self) -> Array:
+        """Return the values, but do not keep them in memory if they have to be read."""
         if (array := self._array) is None:
             assert self._home is not None
             store, digest = self._home
-            array = self._array = store.read(digest)
+            array = store.read(digest)
         return array
 
     @property

@@ -21,6 +21,9 @@ If each vehicle that moves adds 0.01 minutes below and takes 0.03 off above, the
 (9 - 7) / 0.04 = 50 vehicles. Flows before p and after q do not change. The first two steps run on
 all threads. The third runs on one, since each move changes the times that the next one sees.
 
+On a whole region most pairs would move only a few vehicles. So the survey sieves them, and leaves
+the small ones until the gap has fallen so far that they matter.
+
 Files
 -----
 equilibrium.py has the loop, and is the place to start. origins.py holds all the bushes, and runs
@@ -50,7 +53,8 @@ choice       All the pairs, of any origins of a class, that have the same arcs. 
 stranded     Trips whose destination has a path, but is not in the bush; at first, all trips.
 token        A vanishing flow, which puts the path of stranded trips into the bush.
 batch        Some consecutive origins of one class: one piece of work for a thread.
-wave         Some of the batches, surveyed and shifted before the rest in order to save memory.
+wave         Some of the batches, surveyed and shifted before the rest.
+sieve        The least that an arc's flow must stand to gain, for the survey to trace its pair.
 lane         One of the eight origins whose labels are found together (paths/lanes.py).
 
 The constants that steer the steps decide how soon a gap is reached. They do not enter the gap,

@@ -52,6 +52,20 @@ class Survey(NamedTuple):
     pairs: SegmentPairs
 
 
+class Sieve(NamedTuple):
+    """Which arcs of a bush are worth a pair: those whose flow stands to gain enough.
+
+    An arc's loss is what it costs to reach its head by it, beyond the least cost. Flow times
+    loss, over all bushes, adds up to the gap; and most of it is on a few arcs.
+    """
+
+    least_gain: float  # vehicle-minutes: the flow, times the loss and the drift
+    drift: float  # how far a loss may yet move in the shifts, as a share of the head's label
+
+
+ALL_PAIRS, WITHOUT_PAIRS = Sieve(0.0, 0.0), Sieve(np.inf, 0.0)
+
+
 class _OriginState(NamedTuple):
     """What is known of the origin that is being surveyed; -1 where nothing is."""
 
@@ -73,17 +87,16 @@ def survey(
     first: int,
     demand: Floats,
     bushes: Bushes,
-    with_pairs: bool,
+    sieve: Sieve,
 ) -> Survey:
     """Compare the bushes of the origins from zone `first` on with their shortest paths.
 
-    `demand` is by bush and destination. `keys` holds a random number for each arc, whose sums
-    along the segments tell equal pairs. Unless `with_pairs` is set, no pairs are looked for.
+    `demand` is by bush and destination; trips within a zone are left out. `keys` holds a random
+    number for each arc, whose sums along the segments tell equal pairs.
     """
     tail, head, cost = graph.tail, graph.head, metric.cost
     vertices, zones = len(graph.out_start) - 1, len(graph.sinks)
     work, known = new_workspace(vertices), np.empty((3, vertices), np.int32)
-    known[:] = -1
     entry, queue = np.empty(len(tail), np.int32), np.empty((2, vertices), np.int32)
     visits = np.zeros((vertices, 3), np.int64)
     most = len(bushes.arcs) + len(demand) * vertices
@@ -95,22 +108,30 @@ def survey(
     pairs = SegmentPairs(last, length, key, back)
     shortest = reachable = stranded = 0.0
     entries = count = wide(0)
+    label, with_pairs = np.empty(vertices), sieve.least_gain < np.inf
     for bush in range(len(demand)):
         if bush % LANES == 0:
             find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
         start, end = bushes.start[bush], bushes.start[bush + 1]
-        label, arcs = work.labels[:, bush % LANES], bushes.arcs[start:end]
-        flows = bushes.flows[start:end]
+        for vertex in range(vertices):  # one lane fits the processor's cache, and eight do not
+            label[vertex] = work.labels[vertex, bush % LANES]
+        arcs, flows = bushes.arcs[start:end], bushes.flows[start:end]
         own = _OriginState(label, arcs, flows, known[0], known[1], known[2], entry, queue)
+        known[:] = -1
         for slot in range(len(arcs) - 1, -1, -1):
-            own.main[head[arcs[slot]]], entry[slot] = slot, -1
+            own.main[unsigned(head[unsigned(arcs[unsigned(slot)])])] = slot
+        entry[: len(arcs)] = -1
         # Downstream first, as flow is best moved.
         for slot in range(len(arcs) - 1 if with_pairs else -1, -1, -1):
-            arc = unsigned(arcs[slot])
+            arc = unsigned(arcs[unsigned(slot)])
             vertex = head[arc]
-            is_last_in = slot + 1 == len(arcs) or head[arcs[slot + 1]] != vertex
-            is_alone = own.main[vertex] == slot and is_last_in
-            if is_alone and label[unsigned(tail[arc])] + cost[arc] <= label[vertex] * (1 + _NOISE):
+            least, by_arc = label[unsigned(vertex)], label[unsigned(tail[arc])] + cost[arc]
+            promise = max(by_arc - least, 0.0) + sieve.drift * least
+            if flows[unsigned(slot)] * promise < sieve.least_gain:
+                continue
+            is_first_in = own.main[unsigned(vertex)] == slot
+            is_last_in = slot + 1 == len(arcs) or head[unsigned(arcs[unsigned(slot + 1)])] != vertex
+            if is_first_in and is_last_in and by_arc <= least * (1 + _NOISE):
                 continue
             if _best_arc(graph, cost, own, vertex) != arc:
                 entries = _trace(
@@ -119,7 +140,7 @@ def survey(
                 count += 1
         for zone in range(zones):
             trips, vertex = demand[bush, zone], graph.sinks[zone]
-            if trips > 0 and label[vertex] < np.inf:
+            if trips > 0 and label[vertex] < np.inf and zone != first + bush:
                 shortest += trips * label[vertex]
                 reachable += trips
                 stranded += trips * (own.main[vertex] < 0)
@@ -130,11 +151,6 @@ def survey(
                     changes.flows[at], own.main[vertex] = _TOKEN_FLOW, _NEWLY_REACHED
                     vertex = tail[arc]
         changes.start[bush + 1] = entries
-        for arc in arcs:
-            own.main[head[arc]] = -1
-        for arc in changes.arcs[changes.start[bush] : entries]:
-            own.main[head[arc]] = own.new_entry[head[arc]] = -1
-        own.best[:] = -1
     _, arcs, slots, flows = changes
     changes = Changes(bounds, arcs[:entries], slots[:entries], flows[:entries])
     pairs = SegmentPairs(last[:count], length[:count], key[:count], back[:entries])

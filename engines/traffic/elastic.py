@@ -5,7 +5,7 @@ what its costs call for. The step is Barzilai and Borwein's (1988), which learns
 how strongly the costs answer.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..paths.distances import least_costs
 from ..paths.graph import Graph
 from ..progress import Progress
 from .delays import Delays
-from .equilibrium import Equilibrium, Iteration, Stop, checked_times, equilibrate
+from .equilibrium import Equilibrium, Iteration, Observer, Stop, checked_times, equilibrate
 from .origins import SavedBushes, TrafficClass
 
 # The routes are brought to this share of the demand's own relative gap, within these limits.
@@ -23,13 +23,25 @@ _FIRST_STEP, _LEAST_STEP = 0.5, 1e-4
 _PATIENCE, _GAIN = 30, 0.01
 
 
+class _OfMemory(Observer):
+    """Passes on what the routes' assignment needs, but not its gaps, which are only a part."""
+
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+
+    def expect(self, arcs: int) -> None:
+        """Tell of twice the arcs, since the last iteration's bushes are kept meanwhile."""
+        self._observer.expect(2 * arcs)
+
+
 def equilibrate_elastic(
     graph: Graph,
     delays: Delays,
     fixed: Sequence[Floats],
     demand_at: Callable[[Floats], Floats],
     stop: Stop,
-    start: tuple[Floats, SavedBushes] | None = None,
+    start: tuple[Floats, Iterable[SavedBushes]] | None = None,
+    observer: Observer | None = None,
 ) -> tuple[Equilibrium, Floats]:
     """Return the equilibrium, and its demand by class, origin and destination.
 
@@ -47,10 +59,12 @@ def equilibrate_elastic(
         demand, bushes = np.where(has_path(costs) & (costs > 0), start[0], demand), start[1]
     history: list[Iteration] = []
     progress, step, inner_gap = Progress(_PATIENCE, _GAIN), _FIRST_STEP, _ROUGHEST
-    last_wish = None
+    last_wish, observer = None, observer or Observer()
     while True:
         classes = [TrafficClass(*each) for each in zip(demand, fixed, strict=True)]
-        result = equilibrate(graph, delays, classes, Stop(_INNER_ITERATIONS, inner_gap), bushes)
+        inner = Stop(_INNER_ITERATIONS, inner_gap)
+        watcher = None if history else _OfMemory(observer)
+        result = equilibrate(graph, delays, classes, inner, bushes, watcher)
         costs, bushes, routes = costs_at(result.time), result.bushes, result.iterations[-1]
         wanted = demand_at(costs)
         wish, costs = wanted - demand, np.where(has_path(costs), costs, 0)
@@ -58,6 +72,7 @@ def equilibrate_elastic(
         relative = routes.relative_gap + misplaced / (float(np.sum(either * costs)) or 1)
         normalised = routes.normalised_gap + misplaced / (float(either[costs > 0].sum()) or 1)
         history.append(Iteration(len(history), routes.objective, relative, np.inf, normalised))
+        observer.note(history[-1])
         has_ended = history[-1].meets(stop) or len(history) > stop.iterations
         if has_ended or progress.has_stalled(relative):
             return result._replace(iterations=history, has_stalled=not has_ended), demand

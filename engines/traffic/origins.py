@@ -1,20 +1,20 @@
 """The bushes of all classes and origins, in batches that threads work on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.threads import in_parallel, interruptible, shares
-from ..paths.distances import hierarchy_of, metric_of
+from ..paths.distances import Metric, hierarchy_of, metric_of
 from ..paths.graph import Graph
 from ..paths.lanes import LANES
-from .alternatives import NO_PAIRS, SegmentPairs, survey
+from .alternatives import NO_PAIRS, WITHOUT_PAIRS, SegmentPairs, Sieve, survey
 from .bushes import Bushes, Changes, reload
 from .delays import Delays, Loads, new_registers
 from .shifts import equalise, gather
@@ -37,11 +37,20 @@ class TrafficClass(NamedTuple):
 
 
 class SavedBushes(NamedTuple):
-    """Every bush, class after class and origin after origin, to restart from."""
+    """Consecutive bushes, class after class and origin after origin, to restart from.
+
+    An assignment gives its bushes in several such parts, since to join them doubles their memory.
+    """
 
     sizes: Ints  # per bush: its count of arcs
     arcs: Ints
     flows: Floats
+
+
+def joined(parts: Iterable[SavedBushes]) -> SavedBushes:
+    """Return consecutive parts as one."""
+    first, *others = parts
+    return SavedBushes(*map(np.concatenate, zip(first, *others, strict=True))) if others else first
 
 
 class Findings(NamedTuple):
@@ -50,7 +59,6 @@ class Findings(NamedTuple):
     shortest: float  # the cost of all trips on shortest paths
     trips: float  # those that have a path
     stranded: float  # those of them that the bushes did not carry
-    with_pairs: bool  # whether the segment pairs were looked for too
 
 
 @dataclass
@@ -61,31 +69,38 @@ class _Batch:
     first: int  # the zone of its first origin
     demand: Floats  # by bush and destination
     bushes: Bushes
-    changes: Changes
+    volume: Floats | None = None  # by arc; None until the demand has been spread over the bushes
+    changes: Changes | None = None  # from a survey, until the next reload
     pairs: SegmentPairs = NO_PAIRS
-    is_new: bool = True  # the demand has not yet been spread over these bushes
+
+
+_NO_ARCS = np.zeros(0, np.int32)
+
+
+def _one_by_one(parts: Iterable[SavedBushes]) -> Iterator[tuple[Ints, Floats]]:
+    for sizes, arcs, flows in parts:
+        for start, end in pairwise([0, *np.cumsum(sizes).tolist()]):
+            yield arcs[start:end], flows[start:end]
 
 
 def _batches(
-    graph: Graph, classes: Sequence[TrafficClass], restart: SavedBushes | None
+    graph: Graph, classes: Sequence[TrafficClass], restart: Iterable[SavedBushes] | None
 ) -> list[_Batch]:
-    zones = len(graph.sinks)
-    none = np.zeros(0, np.int32)
-    sizes, arcs, flows = restart or (np.zeros(len(classes) * zones, int), none, np.zeros(0))
-    ends = np.append(0, np.cumsum(sizes, dtype=np.int64))
+    zones, saved = len(graph.sinks), _one_by_one(restart or ())
     # An even number, which two threads share equally.
     pieces = min(2 * (1 + zones * len(graph.tail) // (2 * _WORK_PER_BATCH)), _MOST_BATCHES)
     batches = []
     for index, each in enumerate(classes):
-        demand = np.array(each.demand, np.float64, order="C")
-        np.fill_diagonal(demand, 0)
+        demand = np.ascontiguousarray(each.demand, np.float64).view()
+        demand.flags.writeable = False  # or a kernel would be compiled for either kind
         for origins in shares(zones, pieces, LANES):
-            start = ends[index * zones + origins.start : index * zones + origins.stop + 1]
-            slots = slice(start[0], start[-1])
-            # Copies, since a kernel would be compiled again for read-only arrays.
-            bushes = Bushes(start - start[0], arcs[slots].copy(), flows[slots].copy())
-            unchanged = Changes(np.zeros_like(start), none, none, np.zeros(0))
-            batches.append(_Batch(index, origins.start, demand[origins], bushes, unchanged))
+            count = origins.stop - origins.start
+            bushes = Bushes(np.zeros(count + 1, np.int64), _NO_ARCS, np.zeros(0))
+            if own := list(islice(saved, count)):
+                arcs, flows = zip(*own, strict=True)
+                start = np.cumsum([0, *map(len, arcs)])
+                bushes = Bushes(start, np.concatenate(arcs), np.concatenate(flows))
+            batches.append(_Batch(index, origins.start, demand[origins], bushes))
     return batches
 
 
@@ -93,14 +108,22 @@ class Origins:
     """The state of an assignment, with the three steps of an iteration: reload, survey, shift."""
 
     def __init__(
-        self, graph: Graph, classes: Sequence[TrafficClass], restart: SavedBushes | None
+        self, graph: Graph, classes: Sequence[TrafficClass], restart: Iterable[SavedBushes] | None
     ) -> None:
         self._graph, self._hierarchy = graph, hierarchy_of(graph)
         self._batches = _batches(graph, classes, restart)
         self._fixed = np.array([each.fixed for each in classes], np.float64)
         self._keys = np.random.default_rng(0).integers(2**63, size=self._fixed.shape)
         self.charges = np.where(np.isinf(self._fixed), 0.0, self._fixed)  # by class and arc
-        self.demand = sum(float(batch.demand.sum()) for batch in self._batches)
+
+    @property
+    def demand(self) -> float:
+        """The trips of all classes between different zones."""
+        total = 0.0
+        for batch in self._batches:
+            is_within = np.eye(*batch.demand.shape, batch.first, bool)
+            total += float(np.where(is_within, 0.0, batch.demand).sum())
+        return total
 
     @property
     def size(self) -> int:
@@ -114,39 +137,58 @@ class Origins:
             part._batches = self._batches[index :: len(parts)]
         return parts
 
-    def saved(self) -> SavedBushes:
-        """Return the bushes in the form that a bank keeps."""
-        parts = [(np.diff(each.bushes.start), *each.bushes[1:]) for each in self._batches]
-        return SavedBushes(*map(np.concatenate, zip(*parts, strict=True)))
+    def saved(self) -> list[SavedBushes]:
+        """Return the bushes in the form that a bank keeps, without a copy."""
+        return [SavedBushes(np.diff(each.bushes.start), *each.bushes[1:]) for each in self._batches]
+
+    def plant(self, time: Floats) -> None:
+        """Give the batches that were never loaded their first bushes: the shortest paths."""
+
+        def work(batch: _Batch) -> None:
+            self._survey(batch, metrics, WITHOUT_PAIRS)
+            self._reload(batch)
+
+        if bare := [batch for batch in self._batches if batch.volume is None]:
+            metrics = self._metrics(time)
+            in_parallel(work, bare)
 
     def reload(self) -> Floats:
         """Apply the changes, and return the volumes by class and arc."""
-
-        def work(batch: _Batch) -> Floats:
-            graph, volume = self._graph, np.zeros(len(self._graph.tail))
-            batch.bushes = reload(
-                graph, batch.first, batch.demand, batch.is_new, batch.bushes, batch.changes, volume
-            )
-            batch.is_new = False
-            return volume
-
         class_volumes = np.zeros(self._fixed.shape)
-        for batch, volume in zip(self._batches, in_parallel(work, self._batches), strict=True):
+        volumes = in_parallel(self._reload, self._batches)
+        for batch, volume in zip(self._batches, volumes, strict=True):
             class_volumes[batch.class_index] += volume
         return class_volumes
 
-    def survey(self, time: Floats, with_pairs: bool) -> Findings:
+    def _reload(self, batch: _Batch) -> Floats:
+        if batch.volume is None or batch.changes is not None:
+            changes, is_new = batch.changes, batch.volume is None
+            if changes is None:
+                changes = Changes(
+                    np.zeros_like(batch.bushes.start), _NO_ARCS, _NO_ARCS, np.zeros(0)
+                )
+            batch.changes, batch.pairs = None, NO_PAIRS
+            batch.volume = np.zeros(len(self._graph.tail))
+            batch.bushes = reload(
+                self._graph, batch.first, batch.demand, is_new, batch.bushes, changes, batch.volume
+            )
+        return batch.volume
+
+    def survey(self, time: Floats, sieve: Sieve) -> Findings:
         """Search all shortest paths at these times; give each batch its pairs and their entries."""
-        metrics = in_parallel(partial(metric_of, self._hierarchy), list(time + self._fixed))
+        work = partial(self._survey, metrics=self._metrics(time), sieve=sieve)
+        return Findings(*np.sum(in_parallel(work, self._batches), axis=0).tolist())
 
-        def work(batch: _Batch) -> tuple[float, float, float]:
-            costs = metrics[batch.class_index], self._keys[batch.class_index]
-            found = survey(self._graph, *costs, batch.first, batch.demand, batch.bushes, with_pairs)
-            batch.changes, batch.pairs = found.changes, found.pairs
-            return found.shortest, found.reachable, found.stranded
+    def _metrics(self, time: Floats) -> list[Metric]:
+        return in_parallel(partial(metric_of, self._hierarchy), list(time + self._fixed))
 
-        shortest, trips, stranded = np.sum(in_parallel(work, self._batches), axis=0).tolist()
-        return Findings(shortest, trips, stranded, with_pairs)
+    def _survey(self, batch: _Batch, metrics: Sequence[Metric], sieve: Sieve) -> Findings:
+        costs = metrics[batch.class_index], self._keys[batch.class_index]
+        found = survey(self._graph, *costs, batch.first, batch.demand, batch.bushes, sieve)
+        # Copies, so that the kernel's ample room is freed.
+        batch.changes = Changes(*map(np.copy, found.changes))
+        batch.pairs = SegmentPairs(*map(np.copy, found.pairs))
+        return Findings(found.shortest, found.reachable, found.stranded)
 
     def shift(self, delays: Delays, loads: Loads, target: float, trust: float) -> None:
         """Leave in each batch's changes the flows that make its alternatives cost the same.
@@ -155,16 +197,17 @@ class Origins:
         """
         batches = self._batches
         counts = [len(batch.pairs.key) for batch in batches]
-        ends = np.cumsum([0, *(len(batch.changes.arcs) for batch in batches)])
-        fields = zip(*(batch.pairs for batch in batches), strict=True)
-        pairs = SegmentPairs(*map(np.concatenate, fields))
+        changes = [batch.changes for batch in batches if batch.changes is not None]
+        ends = np.cumsum([0, *(len(each.arcs) for each in changes)])
+        pairs = SegmentPairs(*map(np.concatenate, zip(*(b.pairs for b in batches), strict=True)))
         pairs.last[:] += np.repeat(ends[:-1], counts)[:, None]
         owner = np.repeat([batch.class_index for batch in batches], counts)
-        arcs = np.concatenate([batch.changes.arcs for batch in batches])
-        flows = np.concatenate([batch.changes.flows for batch in batches])
-        for batch, (start, end) in zip(batches, pairwise(ends), strict=True):
-            batch.changes = batch.changes._replace(arcs=arcs[start:end], flows=flows[start:end])
+        for batch in batches:
             batch.pairs = NO_PAIRS
+        arcs = np.concatenate([each.arcs for each in changes])
+        flows = np.concatenate([each.flows for each in changes])
+        for batch, (start, end) in zip(batches, pairwise(ends), strict=True):
+            batch.changes = changes.pop(0)._replace(arcs=arcs[start:end], flows=flows[start:end])
         choices = interruptible(partial(gather, pairs, owner, arcs, flows, self.charges))
         searched = sum(len(each.demand) for each in batches) * len(loads.time)
         work = _LEAST_WORK + _WORK_PER_SLOT * self.size + _WORK_PER_SEARCHED_ARC * searched

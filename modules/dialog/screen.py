@@ -36,6 +36,9 @@ class Screen(Protocol):
     def progress(self, fraction: float | None, text: str = "") -> None:
         """Show a progress bar; None removes it."""
 
+    def show_work(self, fraction: float | None, text: str) -> None:
+        """Show how far one long operation has come; None when it has ended."""
+
 
 class NoScreen:
     """A screen that shows nothing, for a dry run or a replay."""

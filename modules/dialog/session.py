@@ -52,7 +52,7 @@ class Session(Workspace):
 
     def __init__(self, bank: Bank, screen: Screen, allowed: Permissions | None = None) -> None:
         super().__init__(bank, screen.warn)
-        self.screen = screen
+        self.screen, self.on_work = screen, screen.show_work
         allowed = allowed or Permissions()
         self.permissions = replace(allowed, folders=(*allowed.folders, bank.storage.path))
         self.initials = "000"

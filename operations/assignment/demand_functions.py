@@ -1,6 +1,6 @@
 """The demand of a variable-demand assignment: functions of each pair's least cost, `upqau`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -114,7 +114,9 @@ class DemandFunctions:
             trips[index] = own.at(costs[index], Context(scalars=self._bank.matrices.scalars))
         return np.array(trips)
 
-    def start(self, bushes: "SavedBushes | None") -> "tuple[Floats, SavedBushes] | None":
+    def start(
+        self, bushes: "Iterable[SavedBushes] | None"
+    ) -> "tuple[Floats, Iterable[SavedBushes]] | None":
         """Return the demand and the paths to go on from, if these classes were last assigned."""
         saved = self._bank.scenario.paths
         results = [(each.demand, each.demand_function) for each in self._classes]

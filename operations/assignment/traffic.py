@@ -8,13 +8,14 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import MapochoError
+from ...common.journal import Form
 from ...common.numbers import read_number
 from ...databank.bank import Bank
 from ...databank.basis import note_traffic
 from ...databank.network.attributes import NetworkView
 from ...databank.network.road_checks import check_times, endless_costs
-from ...databank.network.roads import Roads, bushes_of
-from ...databank.network.saved_paths import AssignedPaths
+from ...databank.network.roads import Roads
+from ...databank.network.saved_paths import AssignedPaths, bushes_of, put_away, stored_bushes
 from ...databank.network.setups import (
     AutoAnalysis,
     AutoClass,
@@ -23,11 +24,10 @@ from ...databank.network.setups import (
     SavedPaths,
     StoppingRule,
 )
-from ...databank.storage.objects import Stored
 from ...engines.paths.distances import least_costs
 from ...engines.traffic import origins
 from ...engines.traffic.elastic import equilibrate_elastic
-from ...engines.traffic.equilibrium import Equilibrium, Stop, equilibrate
+from ...engines.traffic.equilibrium import SELECTIVE, THOROUGH, Equilibrium, Stop, equilibrate
 from ..arguments import Convergence, amount, checked_keys, count, item, reference, result_or_none
 from ..declaration import operation
 from ..trips import analysed_demand, check_trips, demand_of
@@ -37,6 +37,7 @@ from .requests import Content, read_class_mode, volume_attribute
 from .road_times import naming_arcs
 from .stand_ins import pretend_traffic
 from .upgrades import warn_of_changed_functions
+from .watching import Watch
 
 # A relative gap below this is rounding error.
 _ROUNDING = 1e-13
@@ -158,19 +159,24 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
     if setup.resume and saved and saved.graph == signature:
         restart = bushes_of(saved)
     stop = Stop(**asdict(setup.stop))
-    with naming_arcs(roads):
+    put_away(bank, saved)
+    with naming_arcs(roads), Watch(work, stop, sum(c.demand.nbytes for c in classes)) as watch:
         delays = roads.delays(bank, background)
         if variable.indices:
             fixed, start = [each.fixed for each in classes], variable.start(restart)
-            result, trips = equilibrate_elastic(roads.graph, delays, fixed, variable, stop, start)
+            result, trips = equilibrate_elastic(
+                roads.graph, delays, fixed, variable, stop, start, watch
+            )
         else:
-            result = equilibrate(roads.graph, delays, classes, stop, restart)
+            tactics = SELECTIVE if bank.storage.form >= Form.MAP else THOROUGH
+            result = equilibrate(roads.graph, delays, classes, stop, restart, watch, tactics)
 
     volume = result.class_volumes.sum(axis=0)
     check_times(roads, delays, volume, result.time, warn)
     _check_ending(roads, classes, result, stop, warn)
     scenario = roads.with_results(volume, result.time, background)
-    last, bushes = result.iterations[-1], list(map(Stored, result.bushes))
+    last, bushes = result.iterations[-1], stored_bushes(bank, result.bushes)
+    result = result._replace(bushes=[])  # the scenario alone holds them, so that it can free them
     paths = SavedPaths(
         setup, signature, bushes, counted + last.number, module, last.relative_gap, last.objective
     )

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from mapocho.engines.paths.path_analysis import MAXIMUM, MEAN, MINIMUM, Ends, Rule, Steps, follow
 from mapocho.engines.traffic.bush_analysis import ClassBushes, analyse
 from mapocho.engines.traffic.equilibrium import Stop, TrafficClass, equilibrate
+from mapocho.engines.traffic.origins import joined
 from mapocho.engines.transit import strategy_analysis
 from mapocho.engines.transit.strategies import Skim, assign
 from mapocho.expressions.opcodes import Op
@@ -81,7 +82,7 @@ def test_at_equilibrium_every_path_takes_the_least_time(seed):
     traffic = TrafficClass(grid.demand() / 3, np.zeros(grid.arcs))
     traffic.demand[4] = 0
     result = equilibrate(grid.graph, grid.delays("t*(1+(v/c)^2)"), [traffic], Stop(300, 1e-13))
-    sizes, arcs, flows = result.bushes
+    sizes, arcs, flows = joined(result.bushes)
     paths = grid.graph, ClassBushes(np.append(0, np.cumsum(sizes)), arcs, flows), result.time
     whole = analyse(*paths, result.time, EVERY_PATH, None)
     assert_close(np.nan_to_num(whole.value, nan=np.inf), grid.skim(result.time))

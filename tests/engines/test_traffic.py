@@ -12,6 +12,7 @@ from mapocho.engines.paths.graph import build_graph
 from mapocho.engines.traffic.delays import DelayFunction, Loads, compile_delays, times_and_slopes
 from mapocho.engines.traffic.equilibrium import Stop, TrafficClass, equilibrate
 from mapocho.engines.traffic.objective import Objective
+from mapocho.engines.traffic.origins import joined
 from mapocho.expressions.evaluation import Context
 from mapocho.expressions.syntax import parse
 
@@ -145,7 +146,8 @@ def test_free_links_in_circles_and_demands_like_dust(seed):
     result = equilibrate(grid.graph, grid.delays(text), classes, Stop(300, 1e-12))
     grid.check(text, classes, result)
 
-    for origin, arcs in enumerate(np.split(result.bushes.arcs, np.cumsum(result.bushes.sizes))):
+    bushes = joined(result.bushes)
+    for origin, arcs in enumerate(np.split(bushes.arcs, np.cumsum(bushes.sizes))):
         reached = {origin}  # a bush is in topological order, so each tail has come before
         for tail, head in zip(grid.graph.tail[arcs], grid.graph.head[arcs], strict=True):
             assert tail in reached
@@ -191,11 +193,13 @@ def test_zones_without_roads():
     assert least_costs(graph, np.zeros(0)).tolist() == [[0, NO_PATH], [NO_PATH, 0]]
 
 
-def test_threads_change_no_bit(monkeypatch):
+@pytest.mark.parametrize("many_arcs", [0, np.inf])
+def test_threads_change_no_bit(monkeypatch, many_arcs):
+    monkeypatch.setattr("mapocho.engines.traffic.equilibrium._MANY_ARCS", many_arcs)
     grid, results = Grid(1, zones=40, side=9), []
     classes = [TrafficClass(grid.demand() / 4, np.zeros(grid.arcs))]
     for threads in "13":
         monkeypatch.setenv("MAPOCHO_THREADS", threads)
         result = equilibrate(grid.graph, grid.delays("t*(1+(v/c)^2)"), classes, Stop(50, 1e-9))
-        results.append([result.iterations, *(part.tobytes() for part in result.bushes)])
+        results.append([result.iterations, *(part.tobytes() for part in joined(result.bushes))])
     assert results[0] == results[1]

@@ -1,5 +1,6 @@
 """From TNTP files to an equilibrium, by the commands that a modeller types."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import mapocho as api
 from mapocho.databank.bank import Bank
+from mapocho.databank.network.roads import Roads
+from mapocho.databank.network.saved_paths import AssignedPaths
 from mapocho.databank.storage.objects import Stored
 
 from ..formats.test_tntp import NET, TRIPS
@@ -99,6 +103,27 @@ def test_a_toll_and_a_length_count_as_time(two_bridges):
     assert [volume for *_, volume in two_bridges.volumes()] == approx([1500, 1500, 3000])
 
 
+CLASSES = [{"demand": "few", "link_volumes": "@few"}, {"demand": "many"}]
+
+
+@pytest.fixture
+def grid_bank(mapocho):
+    """Return what makes and assigns a bank of nine zones, each joined to the next three."""
+    ends = [(i, (i + ahead) % 9) for i in range(9) for ahead in (1, 2, 3)]
+    rows = "".join(f"{i + 1} {j + 1} 50 1 {1 + i * j % 4} 0.15 4 0 0 1 ;\n" for i, j in ends)
+    header = "<NUMBER OF ZONES> 9\n<NUMBER OF LINKS> 27\n<FIRST THRU NODE> 1\n"
+
+    def assigned(name):
+        bank = api.create(name)
+        bank.import_files(write("ring_net.tntp", header + rows))
+        bank.set_matrix('mf"few"', 5)
+        bank.set_matrix('mf"many"', 10)
+        assert bank.assign_traffic(CLASSES).converged
+        return bank
+
+    return assigned
+
+
 def test_a_second_run_starts_from_the_first(two_bridges):
     assert [two_bridges.run(start)["iterations"] for start in ("start=warm",) * 2] == [1, 0]
     assert two_bridges.run("start=zero")["iterations"] == 1
@@ -113,6 +138,31 @@ def test_paths_saved_with_a_fourth_array_and_idle_arcs_are_read(two_bridges):
         bank.put_scenario(replace(bank.scenario, paths=paths))
         bank.commit("older")
     assert two_bridges.run()["objective"] == approx(80_000)
+
+
+def test_large_paths_are_kept_in_parts_and_read_as_one(grid_bank, monkeypatch):
+    whole = grid_bank("whole")
+    monkeypatch.setattr("mapocho.databank.network.saved_paths._WORTH_PARTS", 0)
+    parts = grid_bank("parts")
+    for bank, arrays in ((whole, 3), (parts, 12)):  # two classes, each in two batches
+        with Bank.open(bank.path) as opened:
+            assert len(opened.scenario.paths.bushes) == arrays
+            paths = AssignedPaths(Roads(opened.view()), opened.scenario.paths)
+            from_zones = paths.roads.graph.tail < 9
+            assert [paths.volumes(index)[from_zones].sum() for index in (1, 0)] == approx(
+                [720, 360]
+            )
+        assert bank.assign_traffic(CLASSES).iterations == 0
+    assert parts.links().equals(whole.links())
+
+
+def test_a_long_assignment_says_what_it_needs_and_shows_its_gaps(grid_bank, monkeypatch, capsys):
+    monkeypatch.setattr("mapocho.operations.assignment.watching._LONG", 0)
+    monkeypatch.setenv("MAPOCHO_MEMORY_MB", "100")
+    with pytest.warns(api.MapochoWarning, match="needs about 0.4 GB, and the memory budget is 0.1"):
+        grid_bank("B")
+    gaps = re.findall(r"iteration \d+: relative gap (\S+)", capsys.readouterr().out)
+    assert float(gaps[0]) > 1e-3 > 1e-6 >= float(gaps[-1])
 
 
 def test_too_few_iterations_keep_the_results_and_say_so(mapocho):
