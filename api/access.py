@@ -1,7 +1,8 @@
 """How one call from Python reaches a bank.
 
 It opens the bank, works and closes it. So no lock outlives a call, a notebook always sees what the
-command line has done meanwhile, and a call that fails leaves nothing behind in memory.
+command line has done meanwhile, and a call that fails leaves nothing behind in memory. What a call
+has read is set aside, and serves the next one if the catalogue is still the same.
 """
 
 import inspect
@@ -15,15 +16,18 @@ from os import PathLike
 from pathlib import Path
 
 from .common import interrupts
-from .common.arrays import Array
 from .common.errors import MapochoError, OutOfMemoryError, ReadOnlyError
 from .databank import bank as databank
 from .databank.addresses import address_of
+from .databank.storage.checkpoints import Storage
 from .reports.terminal import Terminal
 
 StrPath = str | PathLike[str]
 # A command's journal is kept for the whole process.
 _ONE_AT_A_TIME = threading.RLock()
+# What the last calls read, by folder. The next call uses it if the bank has not changed meanwhile.
+_SET_ASIDE: dict[Path, Storage] = {}
+_MOST_SET_ASIDE, _SHARE_SET_ASIDE = 2, 0.05  # banks, and each one's share of the memory budget
 
 
 class MapochoWarning(UserWarning):
@@ -104,11 +108,20 @@ class Access:
         self.path = address_of(self._address).folder
         self.read_only, self.quiet = read_only, quiet
         self.allow_shell, self.allow_outside = allow_shell, allow_outside
-        self._at_hand: dict[str, Array] = {}  # the current scenario's arrays, between calls
+
+    @contextmanager
+    def _opened(self, write: bool) -> Iterator[databank.Bank]:
+        with databank.Bank.open(self._address, write, _SET_ASIDE.pop(self.path, None)) as bank:
+            yield bank
+            if not bank.storage.changed:
+                bank.storage.set_aside(_SHARE_SET_ASIDE * databank.memory_budget())
+                _SET_ASIDE[bank.storage.path] = bank.storage
+        if len(_SET_ASIDE) > _MOST_SET_ASIDE:
+            del _SET_ASIDE[next(iter(_SET_ASIDE))]
 
     @contextmanager
     def _reading(self, scenario: int | str | None = None) -> Iterator[databank.Bank]:
-        with one_call(False), databank.Bank.open(self._address, write=False) as bank:
+        with one_call(False), self._opened(write=False) as bank:
             bank.storage.refuses_changes = True
             if scenario is not None:
                 bank.visit(scenario)
@@ -131,7 +144,5 @@ class Access:
     def _writing(self) -> Iterator[tuple[databank.Bank, PythonScreen]]:
         if self.read_only:
             raise ReadOnlyError(f"the bank {self.path} is open for reading only")
-        with one_call(not self.quiet) as screen, databank.Bank.open(self._address) as bank:
-            bank.storage.objects.at_hand = self._at_hand
+        with one_call(not self.quiet) as screen, self._opened(write=True) as bank:
             yield bank, screen
-            self._at_hand = bank.storage.objects.in_memory(bank.scenario.arrays())

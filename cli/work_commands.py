@@ -148,6 +148,23 @@ def check(macro: str, arguments: list[str], bank: Path | None, verbose: bool, **
 
 
 @click.command()
+@click.argument("words", nargs=-1, required=True, metavar="FILE... [OPTION=VALUE]...")
+@click.option("--flows", type=PATH, metavar="FILE", help="Write the links' volumes and times.")
+@click.option("--bank", type=PATH, metavar="DIR", help="Keep all the results in this new bank.")
+def assign(words: Sequence[str], flows: Path | None, bank: Path | None) -> int:
+    """Assign the trips of some files, such as TNTP's, to their roads: new, import, run and export.
+
+    The options, such as gap=1e-6, are those of the macro assign.
+    """
+    from ..history.assigning import assign_files
+
+    if not (flows or bank):
+        raise click.UsageError("say where the results go: --flows FILE, or --bank DIR")
+    screen = terminal()
+    return assign_files(words, flows, bank, screen, keyboard(screen))
+
+
+@click.command()
 @click.argument("folder", type=PATH, default="demo", metavar="[DIR]")
 @click.option("--size", type=click.Choice(["small", "paper"]), default="small", show_default=True)
 def demo(folder: Path, size: str) -> int:
@@ -214,4 +231,4 @@ def _check_python(script: Path, has_options: bool) -> int:
     return Status.FAULT if faults else Status.DONE
 
 
-COMMANDS = ng, console, new, run, python, check, demo
+COMMANDS = ng, console, new, run, assign, python, check, demo

@@ -13,6 +13,7 @@ from typing import Any
 
 from filelock import FileLock
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 from .build import numeric_source_digest
 
@@ -32,9 +33,12 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         return held
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba's own way first imports all that it could compile with, SciPy included. That takes a
+        # third of a second, and compiled code needs only its runtime.
+        rtsys.initialize(context)
         with self._locked():
             try:
-                return super().load_overload(signature, context)
+                return self._load_overload(signature, context)
             except MemoryError:
                 raise
             except Exception:  # a file that is cut short can show as any fault of unpickling

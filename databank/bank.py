@@ -174,11 +174,15 @@ class Bank:
         return bank
 
     @classmethod
-    def open(cls, path: Path, write: bool = True) -> Self:
-        """Open the bank in a folder. With BANK@SCENARIO it is seen from that scenario."""
+    def open(cls, path: Path, write: bool = True, earlier: Storage | None = None) -> Self:
+        """Open the bank in a folder. With BANK@SCENARIO it is seen from that scenario.
+
+        `earlier` is an opening of the same folder that was set aside, whose reading may serve.
+        """
         folder, scenario = address_of(path)
         with ExitStack() as on_failure:
-            storage = on_failure.enter_context(open_storage(folder, write))
+            storage = earlier.reopened(write, _budget()) if earlier else None
+            storage = on_failure.enter_context(storage or open_storage(folder, write))
             storage.load(storage.entries)
             if missing := missing_entry(storage.entries):
                 raise CatalogueError(

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,7 +27,7 @@ _SCHEMA = (
 )
 
 _LAST_CHECKPOINT = (
-    "SELECT time, command, outcome, hashes FROM log LEFT JOIN steps USING (id)"
+    "SELECT id, time, command, outcome, hashes FROM log LEFT JOIN steps USING (id)"
     " ORDER BY id DESC LIMIT 1"
 )
 
@@ -133,6 +133,13 @@ class Catalogue:
     def last_checkpoint(self) -> list[Any]:
         """Return what tells this catalogue from another, and from its own other states."""
         return self._history(_LAST_CHECKPOINT) if self.path.is_file() else []
+
+    def file_mark(self) -> tuple[int, ...]:
+        """Return what the system knows of the file. It may not tell two quick changes apart."""
+        with suppress(OSError):
+            status = self.path.stat()
+            return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+        return ()
 
     def birth(self) -> list[Any]:
         """Return what tells this bank from one that was made later in the same folder."""

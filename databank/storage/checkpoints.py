@@ -6,7 +6,7 @@ import time
 from collections import OrderedDict, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -77,17 +77,25 @@ class Storage:
         self._budget = budget
         self._resident: OrderedDict[str, tuple[Stored, int]] = OrderedDict()
         self._resident_bytes = 0
+        self._decoded: dict[Key, tuple[Entry, Any]] = {}  # each record, and what it was made from
+        self._read_at: tuple[object, list[Any]] = (), []  # the catalogue's file and last checkpoint
+        self._birth: list[Any] = []  # known once it is set aside
 
     def attach(self, write: bool) -> None:
         """Become the one writer, or one of the readers."""
+        self._take_lock(write)
+        self._last_seen = self._catalogue_mark()
+
+    def _take_lock(self, write: bool) -> None:
         if write:
             self._lock = WriterLock(self.path)
         else:
             self._reading = start_reading(self.path)
-        self._last_seen, self.objects.check_bank = self._catalogue_mark(), self._check_catalogue
+        self.objects.check_bank = self._check_catalogue
 
     def read_catalogue(self) -> None:
         """Read the entries, but make nothing of them yet: this works on damaged ones too."""
+        self._read_at = self.catalogue.file_mark(), self.catalogue.last_checkpoint()
         if (version := self.catalogue.format()) > FORMAT:
             raise MapochoError(
                 f"the bank {self.path} has format {version}; this release reads up to {FORMAT}",
@@ -97,6 +105,35 @@ class Storage:
         self.step = max((step.number for step in self.catalogue.steps(1)), default=0) + 1
         if self._lock is not None:
             self._once_named = self.named_objects()
+
+    def set_aside(self, most_bytes: float) -> None:
+        """Prepare for `reopened`, before closing. So many bytes of arrays may stay in memory."""
+        if self._lock is not None:
+            self._read_at = self.catalogue.file_mark(), self._last_seen
+        self._birth = self._birth or self.catalogue.birth()
+        self.objects.set_aside(most_bytes)
+        for held in (*self._sections.values(), self._resident):
+            held.clear()
+
+    def reopened(self, write: bool, budget: int) -> "Storage | None":
+        """Return the bank attached again, with its catalogue read; None if that has changed.
+
+        It spares a call from Python the decoding of every entry, which takes some 30 ms.
+        """
+        file_mark, checkpoint = self._read_at
+        if self.catalogue.file_mark() != file_mark or not checkpoint:
+            return None
+        with ExitStack() as on_failure:
+            new = on_failure.enter_context(Storage(self.path, budget, self.objects))
+            new._take_lock(write)
+            if new.catalogue.last_checkpoint() != checkpoint:
+                return None
+            new._last_seen = checkpoint if write else self._birth
+            new.entries, new.step, new._is_new = self.entries, self.step, False
+            new._decoded, new._read_at, new._birth = self._decoded, self._read_at, self._birth
+            new._once_named = self._once_named or (new.named_objects() if write else set())
+            on_failure.pop_all()
+        return new
 
     def _catalogue_mark(self) -> list[Any]:
         """The writer knows of every checkpoint. A reader only knows how the bank began."""
@@ -119,11 +156,15 @@ class Storage:
     def load(self, entries: Mapping[Key, Entry | None]) -> None:
         """Make some entries the records in memory. That is no change to the bank."""
         unmigrated = {key: self.entries.get(key) for key in self.migrated}
-        for (section, name), entry in {**unmigrated, **entries}.items():
+        for key, entry in {**unmigrated, **entries}.items():
+            section, name = key
             self._sections[section].pop(name, None)
+            if not entry:
+                continue
             try:
-                if entry:
-                    self._sections[section][name] = decode(entry, self.objects)
+                if (known := self._decoded.get(key)) is None or known[0] is not entry:
+                    known = self._decoded[key] = entry, decode(entry, self.objects)
+                self._sections[section][name] = known[1]
             except (ValueError, KeyError, TypeError):
                 raise MapochoError(
                     f"the entry '{section} {name}' of {self.catalogue.path} is damaged",
@@ -173,6 +214,7 @@ class Storage:
         self._hold(section, name, record)
 
     def _hold(self, section: str, name: str, record: object | None) -> None:
+        self._decoded.pop((section, name), None)  # or it would keep the old arrays in memory
         if record is None:
             self._sections[section].pop(name, None)
         else:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from weakref import WeakSet
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 
@@ -56,7 +56,10 @@ class Stored:
     @property
     def array(self) -> Array:
         """The values, which are read from disk if they are not in memory."""
-        array = self._array = self.peek()
+        if (array := self._array) is None:
+            assert self._home is not None
+            array = self._array = self.peek()
+            self._home[0].note_use(self)
         return array
 
     def peek(self) -> Array:
@@ -88,6 +91,23 @@ class ObjectStore:
         # Arrays that an earlier opening of the bank left in memory, by digest. Changing one of
         # 100,000 links from Python takes 50 ms with them, and 360 ms without.
         self.at_hand: dict[str, Array] = {}
+        self._used: WeakKeyDictionary[Stored, None] = WeakKeyDictionary()  # in order of first use
+
+    def note_use(self, stored: Stored) -> None:
+        """Note that one of this folder's arrays is in memory."""
+        self._used[stored] = None
+
+    def set_aside(self, most_bytes: float) -> None:
+        """Free the memory of all stored arrays, but for the latest, which stay at hand."""
+        for stored in list(self._used):
+            if (array := stored._array) is not None:
+                self.at_hand.pop(stored.digest, None)
+                self.at_hand[stored.digest], stored._array = _canonical(array), None
+        self._used.clear()
+        self._unsynced.clear()
+        held = sum(array.nbytes for array in self.at_hand.values())
+        while held > most_bytes:
+            held -= self.at_hand.pop(next(iter(self.at_hand))).nbytes
 
     def _lock_of(self, digest: str) -> threading.Lock:
         return self._writing[hash(digest) % len(self._writing)]
@@ -163,6 +183,7 @@ class ObjectStore:
                 self._write(digest, array)
             self._saved.setdefault(digest, WeakSet()).add(stored)
         stored._home = self, digest
+        self.note_use(stored)
         return digest
 
     def _write(self, digest: str, array: Array) -> None:
@@ -201,7 +222,7 @@ class ObjectStore:
     def size(self, digest: str) -> int:
         """Return the bytes of an object's file; 0 if it is missing."""
         with suppress(OSError):
-            return self.file_of(digest).stat().st_size
+            return os.stat(f"{self.folder}/{digest}.h5").st_size  # noqa: PTH116  # twice as quick
         return 0
 
     def on_disk(self) -> set[str]:

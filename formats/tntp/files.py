@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ COLUMNS: dict[TntpKind, tuple[str, ...]] = {
 _KEY = re.compile(r"\s*<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
 _CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
+_PLAIN_BLOCK = re.compile(
+    r"[Oo]rigin[ \t]+([1-9][0-9]{0,7})((?:[ \t;]++[0-9]++[ \t]*+:[ \t]*+[-+.0-9eE]++)*+)"
+)
 _DIGITS = re.compile(r"[-+.0-9eE ]*")
 _TITLES: dict[str, TntpKind] = {"node": "node", "from": "flow", "tail": "flow"}
 # Other titles of a node file. With commas, or in a .csv file, they would be GMNS's.
@@ -131,6 +135,31 @@ class TntpFile:
 
     def trips(self) -> Rows:
         """Return the body of a trips file, in the columns origin, destination and trips."""
+        with suppress(ValueError):
+            return self._plain_trips()
+        return self._any_trips()
+
+    def _plain_trips(self) -> Rows:
+        """Read an origin at a time, which is far quicker. ValueError if anything is odd."""
+        texts = [text for _, text in self.body]
+        headings = [index for index, text in enumerate(texts) if text[0] in "Oo"]
+        if headings[:1] != [0]:
+            raise ValueError
+        origins, blocks = [], []
+        for start, end in pairwise([*headings, len(texts)]):
+            if not (block := _PLAIN_BLOCK.fullmatch(";".join(texts[start:end]))):
+                raise ValueError
+            origins.append(float(block[1]))
+            blocks.append(np.array(block[2].replace(":", " ").replace(";", " ").split(), float))
+        cells = np.concatenate(blocks)
+        if max(cells.max(initial=0), -cells.min(initial=0)) > LARGEST_MODERATE:
+            raise ValueError
+        lines = np.repeat([line for line, _ in self.body], [text.count(":") for text in texts])
+        origin = np.repeat(origins, [len(each) // 2 for each in blocks])
+        columns = {"destination": cells[::2], "trips": cells[1::2], "origin": origin}
+        return Rows(self.name, lines, columns)
+
+    def _any_trips(self) -> Rows:
         fields: list[str] = []
         runs: list[tuple[int, int, int]] = []  # line, origin and count of cells
         origin = 0

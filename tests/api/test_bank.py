@@ -281,3 +281,22 @@ def test_the_interface_is_documented_and_is_not_loaded_for_the_command_line():
     assert list(inspect.signature(api.Bank.delete_matrix).parameters) == ["self", "name"]
     code = "import sys, mapocho; print('numpy' in sys.modules, hasattr(mapocho, 'Nothing'))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False False\n"
+
+
+def test_a_call_sees_what_others_did_since_the_last_one(mapocho):
+    for name, value in (("B", 1), ("other", 2)):
+        (bank := api.create(name)).edit("t nodes\na* 1 0 0\na* 2 1 0")
+        bank.set_matrix("trips", [[0, value], [0, 0]])
+    bank = api.open("B")
+    bank.matrix("trips")[:] = 9  # a copy
+    assert bank.matrix("trips").sum() == 1
+    assert mapocho("undo", "--bank", "B").status == 0
+    with pytest.raises(api.MapochoError, match="does not exist"):
+        bank.matrix("trips")
+    bank.redo()
+    assert bank.matrix("trips").sum() == 1
+    Path("B").rename("gone")
+    Path("other").rename("B")
+    assert bank.matrix("trips").sum() == 2
+    bank.set_matrix("trips", [[0, 3], [0, 0]])
+    assert mapocho("verify", "--bank", "B").status == 0
