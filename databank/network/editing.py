@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Ints, find
+from ...common.arrays import Array, Ints, find
 from ...common.errors import MapochoError
 from .attributes import LIMITS, check_values
 from .overlay import Overlay
@@ -233,9 +233,14 @@ class ScenarioEditor:
             self._lines_put_on[link].append(name)
         self._put(self.lines, name, line)
 
+    def carries(self, letter: str, i: int, j: int) -> bool:
+        """Whether there is such a link, and it has a mode."""
+        return letter in self.links.text((i, j), "modes")
+
     def check_ridable(self, letter: str, i: int, j: int) -> None:
         """Refuse a link that is missing, or does not carry a mode."""
-        if letter not in self.link(i, j)["modes"]:
+        if not self.carries(letter, i, j):
+            self.link(i, j)
             raise MapochoError(f"link {i}-{j} does not carry mode {letter}")
 
     def delete_line(self, name: str) -> None:
@@ -271,6 +276,28 @@ class ScenarioEditor:
     def _delete(self, table: Overlay[Any], key: object) -> None:
         del table[key]
         self._elements_changed = True
+
+    def filled(self, kind: Kind, columns: dict[str, Array]) -> Scenario:
+        """Return the scenario with its first nodes or links, which come all at once as columns.
+
+        They are checked as `put_node` and `put_link` would, but a fault does not name its element.
+        """
+        before, keys = self._scenario, columns["i"]
+        for name, values in columns.items():
+            check_values(name, values)
+        if kind == "link":
+            ends, nodes = np.array([columns["i"], columns["j"]]), before.column("node", "i")
+            if (ends[0] == ends[1]).any() or not np.isin(ends, nodes).all() or before.shapes:
+                raise MapochoError("a link does not join two nodes")
+            for letter in set("".join(set(columns["modes"].tolist()))):
+                self.mode(letter)
+            keys = link_key(*ends)
+        if not np.diff(keys[order := np.argsort(keys)]).all():
+            raise MapochoError(f"a {kind} is given twice")
+        tables = self.nodes.merged() | self.links.merged() | self.turns.merged()
+        own = self.nodes if kind == "node" else self.links
+        tables[kind] = own.completed({name: values[order] for name, values in columns.items()})
+        return replace(before, columns=connected(before, tables | self.lines.merged()))
 
     def finish(self) -> Scenario:
         """Return the new scenario. The caller voids the results that the changes outdate."""

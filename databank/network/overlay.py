@@ -1,6 +1,6 @@
 """A scenario's elements as a mapping of rows, of which only those in use leave their columns."""
 
-from collections.abc import Iterator, MutableMapping, Sequence
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -15,6 +15,8 @@ from .shapes import ranges
 Row = dict[str, Any]
 Columns = dict[str, Stored]
 Id = TypeVar("Id")
+# Lifting an element takes about as long as listing a text of so many.
+_LISTED_PER_LIFT = 100
 
 
 class Overlay(MutableMapping[Id, Row]):
@@ -31,6 +33,7 @@ class Overlay(MutableMapping[Id, Row]):
         self._rows: dict[Id, Row] = {}  # lifted or new
         self._size = scenario.rows(kind)  # of the columns; 0 once they count no more
         self._lifted: dict[Id, int] = {}  # with their positions there; deleted ones too
+        self._texts: dict[str, dict[Id, str]] = {}  # of the columns, once many have been asked for
 
     def _locate(self, id: Id) -> tuple[int, bool]:
         """Return where an id belongs in the columns, which ascend, and whether it is there."""
@@ -86,14 +89,35 @@ class Overlay(MutableMapping[Id, Row]):
             self._lift(id)
         return self._rows.get(id, default)
 
+    def text(self, id: Id, name: str) -> str:
+        """Return one text of an element; nothing if there is no such element.
+
+        Once many elements have been lifted, it is read from the column, which is far quicker.
+        """
+        if (
+            id in self._rows
+            or id in self._lifted
+            or len(self._lifted) * _LISTED_PER_LIFT < self._size
+        ):
+            return str(self.get(id, {}).get(name, ""))
+        if not self._size:
+            return ""
+        if name not in self._texts:
+            texts = self._scenario.column(self._kind, name).tolist()
+            self._texts[name] = dict(zip(self._stored_ids(), texts, strict=True))
+        return self._texts[name].get(id, "")
+
+    def _stored_ids(self) -> Iterable[Any]:
+        parts = [self._scenario.column(self._kind, name).tolist() for name in self._id_names]
+        return zip(*parts, strict=True) if len(parts) > 1 else parts[0]
+
     def __len__(self) -> int:
         return self._size - len(self._lifted) + len(self._rows)
 
     def __iter__(self) -> Iterator[Id]:
         if self._size:
-            parts = [self._scenario.column(self._kind, name).tolist() for name in self._id_names]
-            ids: Any = zip(*parts, strict=True) if len(parts) > 1 else parts[0]
-            stored = zip(ids, self._stored_rows(self._kind, 0, self._size), strict=True)
+            lifted = self._stored_rows(self._kind, 0, self._size)
+            stored = zip(self._stored_ids(), lifted, strict=True)
             rows = {id: row for id, row in stored if id in self._rows or id not in self._lifted}
             self._rows, self._size, self._lifted = rows | self._rows, 0, {}
         return iter(self._rows)
@@ -125,6 +149,17 @@ class Overlay(MutableMapping[Id, Row]):
         if self._kind == "line":
             merged["segment"] = self._segments(rows, sources)
         return merged
+
+    def completed(self, given: dict[str, Array]) -> Columns:
+        """Return columns as `merged` would make them of rows: the missing ones with defaults."""
+        kind, size, columns = self._kind, len(given["i"]), {}
+        for name in _value_names(self._scenario, kind):
+            if name in given:
+                values = self._typed(kind, name, given[name])
+            else:
+                values = np.repeat(self._values(kind, name, [{}]), size)
+            columns[name] = Stored(values)
+        return columns
 
     def _has_bank_precision(self) -> bool:
         """A scenario from another bank may have another, and is rounded by its first edit."""
@@ -166,13 +201,16 @@ class Overlay(MutableMapping[Id, Row]):
         return columns
 
     def _values(self, kind: Kind, name: str, rows: Sequence[Row]) -> Array:
+        extras, is_text = self._scenario.extras, name in TEXTS[kind] or is_field(name)
+        default = "" if is_text else extras[name].default if name in extras else 0.0
+        return self._typed(kind, name, [row.get(name, default) for row in rows])
+
+    def _typed(self, kind: Kind, name: str, values: Array | list[Any]) -> Array:
         if name in IDS[kind]:
-            return np.array([row[name] for row in rows], np.int64)
+            return np.array(values, np.int64)
         if name in TEXTS[kind] or is_field(name):
-            return np.array([row.get(name, "") for row in rows], np.str_)
-        extras = self._scenario.extras
-        default = extras[name].default if name in extras else 0.0
-        return finite(np.array([row.get(name, default) for row in rows], np.float64), self._dtype)
+            return np.array(values, np.str_)
+        return finite(np.array(values, np.float64), self._dtype)
 
 
 def _filled(stored: Array, sources: Ints, from_rows: Ints, values: Array) -> Array:

@@ -90,10 +90,10 @@ class Section(NamedTuple):
     removes: bool = False  # whether r may stand for d
 
 
-def _records(path: Readable) -> Iterator[Record]:
+def _records(path: Readable, skipped: int) -> Iterator[Record]:
     record: Record | None = None
     file = str(path)
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path)[skipped:], skipped + 1):
         if not line.strip() or line[0] in "cC/":
             continue
         place = Place(file, number)
@@ -109,12 +109,15 @@ def _records(path: Readable) -> Iterator[Record]:
 
 
 def read_batch(
-    path: Readable, sections: Mapping[str, Section], outcome: Outcome | None = None
+    path: Readable, sections: Mapping[str, Section], outcome: Outcome | None = None, start: int = 0
 ) -> Outcome:
-    """Apply each record of a file by its section's reader, skipping and noting those at fault."""
+    """Apply each record of a file by its section's reader, skipping and noting those at fault.
+
+    The first `start` lines have been read already.
+    """
     outcome = outcome or Outcome()
     name: str | None = None
-    for record in _records(path):
+    for record in _records(path, start):
         try:
             if record.code == "t":
                 word, *options = without_comment(record.text).lower().split() or [""]

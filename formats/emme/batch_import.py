@@ -15,6 +15,7 @@ from .group_batch import read_groups
 from .line_batch import STOPS
 from .matrix_batch import read_matrices
 from .network_batch import network_sections
+from .plain_batch import read_plain_start
 from .vertices import VertexTable, vertex_section
 
 # In the order of reading, each with what it rests on.
@@ -90,16 +91,18 @@ def _network(job: Import, sections: Sequence[str], source: Content) -> list[str]
     bank, before = job.bank, job.bank.scenario
     if not bank.has_fields or _NETWORK.keys() & sections != {"linkvertices"}:
         before = before.without_results("auto", "transit")
+    lines, outcome = read_lines(source), Outcome()
+    before, start = read_plain_start(before, lines, bank.dtype, outcome)
     editor, table = ScenarioEditor(before, bank.dtype), None
     if "linkvertices" in sections and not bank.has_fields:
         table = VertexTable(bank.tables.get(vertex_tables.table_name(before.number)))
     readers = network_sections(editor) | {"linkvertices": vertex_section(editor, table)}
-    outcome = read_batch(source, readers)
+    read_batch(source, readers, outcome, start)
     if outcome.faults:
         needs = [need for name in sections for need in _NETWORK.get(name, ())]
         job.require({need: need in sections or getattr(editor, need) for need in needs})
     if "lines" in sections:
-        _line_ends(editor, read_lines(source))
+        _line_ends(editor, lines)
     bank.put_scenario(after := editor.finish())
     if table:
         job.put_scenario_table("vertices", " ".join(vertex_tables.COLUMNS), table.rows())

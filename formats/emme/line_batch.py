@@ -23,7 +23,6 @@ from .batch import (
 _HEADER = ("mode", "veh", "hdwy", "speed", "description", "ut1", "ut2", "ut3")
 _NAME = re.compile(r"\s*(?:'([^']*)'|([^\s,']+))(.*)")
 _DWELL = re.compile(r"([+<>#]?)(\*?)(.*)")
-_SPACED_EQUALS = re.compile(r"=(?:\s|(?<=\s=))")
 _SEGMENT_NUMBERS = ("ttf", "us1", "us2", "us3")
 # What the mark before a dwell time forbids at a stop.
 STOPS = {
@@ -69,7 +68,7 @@ class LineReader:
         segments: list[Row] = []
         for place, line in record.more:
             try:
-                if _SPACED_EQUALS.search(line):  # seldom, and quicker than replacing
+                if ("= " in line or " =" in line or not line.isprintable()) and "=" in line:
                     line = re.sub(r"\s*=\s*", "=", line)
                 for word in without_comment(line).replace(",", " ").split():
                     if "=" not in word:
@@ -85,14 +84,14 @@ class LineReader:
         return segments
 
     def _extend(self, segments: list[Row], node: int, letter: str, settings: Row) -> None:
-        self._editor.node(node)
-        if not segments:
-            segments.append({"i": node})
-            return
-        start = segments[-1]["i"]
-        is_direct = letter in self._editor.links.get((start, node), {}).get("modes", "")
-        if is_direct or not settings["path"]:
-            self._editor.check_ridable(letter, start, node)
+        start = segments[-1]["i"] if segments else 0
+        if not (is_direct := self._editor.carries(letter, start, node)):
+            self._editor.node(node)
+            if not segments:
+                segments.append({"i": node})
+                return
+            if not settings["path"]:
+                self._editor.check_ridable(letter, start, node)
         stop = STOPS[settings["mark"]]
         for reached in [node] if is_direct else self._route(letter, start, node):
             segments[-1] |= settings

@@ -17,8 +17,8 @@ _COEFFICIENTS = ("ct", "cd", "et", "ed")
 _MODE = ("mode", "description", "type", "plot", *_COEFFICIENTS, "speed")
 _SIZES = ("fleet", "seated", "capacity")
 _VEHICLE = ("vehicle", "description", "mode", *_SIZES, *_COEFFICIENTS, "auto_equivalent")
-_NODE = ("i", "xi", "yi", "ui1", "ui2", "ui3", "label")
-_LINK = ("i", "j", "length", "modes", "type", "lanes", "vdf", "ul1", "ul2", "ul3")
+NODE_FIELDS = ("i", "xi", "yi", "ui1", "ui2", "ui3", "label")
+LINK_FIELDS = ("i", "j", "length", "modes", "type", "lanes", "vdf", "ul1", "ul2", "ul3")
 _TURN = ("at", "from", "to", "tpf", "up1", "up2", "up3")
 _number = lru_cache(maxsize=4096)(read_batch_number)  # most fields of a network repeat
 
@@ -83,7 +83,7 @@ def _vehicle(editor: ScenarioEditor, record: Record) -> None:
 
 def _node(editor: ScenarioEditor, record: Record) -> None:
     is_centroid = record.text.startswith("*")
-    values = named_fields(record.text.removeprefix("*"), _NODE, fewest=3)
+    values = named_fields(record.text.removeprefix("*"), NODE_FIELDS, fewest=3)
     (number,) = _ids(values, "i")
     record.check_code(number in editor.nodes, f"node {number}")
     if record.code == "d":
@@ -98,7 +98,7 @@ def _node(editor: ScenarioEditor, record: Record) -> None:
 
 
 def _link(editor: ScenarioEditor, record: Record) -> None:
-    values = named_fields(record.text.removeprefix("="), _LINK, fewest=3)
+    values = named_fields(record.text.removeprefix("="), LINK_FIELDS, fewest=3)
     i, j = _ids(values, "i", "j")
     directions = [(i, j), (j, i)] if record.text.startswith("=") else [(i, j)]
     for link in directions:
