@@ -1,13 +1,14 @@
 """Time Mapocho and its peers in turn, on two threads; check that they agree; print the ratios.
 
     python benchmarks/speed [PART ...] [--tap-b BINARY] [--data FOLDER] [--rounds N]
-                            [--solved BANK] [--open-tnm FOLDER]
+                            [--solved BANK] [--open-tnm FOLDER] [--bfw-iterations N]
 
 A peer or a data set that is missing is named, and its comparison is left out. The exit status is 1
 if any answers disagree.
 """
 
 import argparse
+import os
 import shutil
 import sys
 import tempfile
@@ -29,6 +30,7 @@ PARTS = (
     "tap-b",
     "bfw",
     "restart",
+    "region",
     "counts",
     "stgo",
     "equilibrium",
@@ -41,6 +43,7 @@ PARTS = (
     "scale",
     "reading",
     "sweep",
+    "calls",
     "growth",
 )
 _NO_AEQUILIBRAE = "AequilibraE is not installed; the extra 'bench' has it"
@@ -70,6 +73,16 @@ def _roads(options: argparse.Namespace, scratch: Path) -> None:
         if "restart" in options.parts:
             traffic.restarts(problems, options.rounds)
     return None
+
+
+def _region(options: argparse.Namespace, scratch: Path) -> None:
+    from speed import region
+
+    if not (folder := options.data / "tntp" / "chicago-regional").is_dir() or os.name == "nt":
+        return _leave_out("region", f"it needs the folder {folder}, and not Windows")
+    if not (has_peer := bool(find_spec("aequilibrae"))):
+        _leave_out("the region's bfw", _NO_AEQUILIBRAE)
+    return region.measure(folder, options.tap_b or (), scratch, has_peer * options.bfw_iterations)
 
 
 def _counts(options: argparse.Namespace, scratch: Path) -> None:
@@ -168,6 +181,9 @@ def main() -> None:
     parser.add_argument(
         "--open-tnm", type=Path, metavar="FOLDER", help="junxie016/Open-TNM, or its transitNet/"
     )
+    parser.add_argument(
+        "--bfw-iterations", type=int, default=1000, metavar="N", help="at most, on the region"
+    )
     parser.add_argument("--rounds", type=int, default=3, help="of which the median counts")
     options = parser.parse_args()
     options.parts = set(options.parts or PARTS)
@@ -183,6 +199,8 @@ def main() -> None:
         scratch = Path(folder)
         if options.parts & {"tap-b", "bfw", "restart"}:
             _roads(options, scratch)
+        if "region" in options.parts:
+            _region(options, scratch)
         if "counts" in options.parts:
             _counts(options, scratch)
         if options.parts & {"stgo", "equilibrium"}:
@@ -214,6 +232,10 @@ def main() -> None:
             from speed import sweeps
 
             sweeps.measure(scratch, options.rounds)
+        if "calls" in options.parts:
+            from speed import sweeps
+
+            sweeps.calls(scratch, 7 * options.rounds)
         if "growth" in options.parts and sys.platform == "win32":
             _leave_out("growth", "peak memory is not measured on Windows")
         elif "growth" in options.parts:

@@ -1,6 +1,7 @@
 """AequilibraE's traffic and transit assignments. Only the call that assigns is timed."""
 
 import os
+from typing import Any
 
 os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
 
@@ -13,6 +14,7 @@ from aequilibrae.routing.cython.public_transport import HyperpathGenerating
 from aequilibrae.traffic import TrafficAssignment, TrafficClass
 from aequilibrae.traffic.vdf import bpr
 
+import mapocho
 from mapocho.common.arrays import Floats, Ints
 from mapocho.engines.transit.strategies import TransitNetwork
 
@@ -50,9 +52,36 @@ def biconjugate(problem: Problem, gap: float) -> tuple[float, Floats]:
         fixed_cost_field="charge" if problem.length_weight else None,
         graph_options={"block_centroid_flows": not problem.crosses_zones},
     )
+    seconds, assignment = _solved(table, problem.zones, [cars], gap, 5000)
+    require(assignment.assignment.rgap <= gap, f"AequilibraE reaches {gap} on {problem.name}")
+    volumes = assignment.results()["PCE_tot"].reindex(table["link_id"]).fillna(0).to_numpy()
+    return seconds, volumes
+
+
+def biconjugate_classes(
+    bank: mapocho.Bank, classes: list[Any], gap: float, iterations: int
+) -> tuple[float, float]:
+    """Return the seconds and the gap reached, for the classes of a bank that came from TNTP."""
+    links = bank.links()
+    names = {"i": "a_node", "j": "b_node", "ul2": "capacity", "@b": "alpha", "@power": "beta"}
+    table = links[[*names, "modes"]].rename(columns=names)
+    table = table.assign(link_id=np.arange(1, len(links) + 1), direction=1)
+    table["time"], theirs = np.maximum(links["ul1"], 1e-12), []
+    for each in classes:
+        table[charge := f"charge_{each['demand']}"] = each["cost_weight"] * links[each["cost"]]
+        own = {"name": each["demand"], "mode": each["mode"], "fixed_cost_field": charge}
+        options = {"cost": "time", "graph_options": {"block_centroid_flows": True}}
+        theirs.append(TrafficClass(demand=_matrix(bank.matrix(each["demand"])), **own, **options))
+    seconds, assignment = _solved(table, len(bank.zones), theirs, gap, iterations)
+    return seconds, assignment.assignment.rgap
+
+
+def _solved(
+    links: pd.DataFrame, zones: int, classes: list[TrafficClass], gap: float, iterations: int
+) -> tuple[float, TrafficAssignment]:
     assignment = TrafficAssignment(
-        network=Network(table, centroids=np.arange(1, problem.zones + 1)),
-        classes=[cars],
+        network=Network(links, centroids=np.arange(1, zones + 1)),
+        classes=classes,
         time_field="time",
         capacity_field="capacity",
         vdf=bpr,
@@ -61,12 +90,10 @@ def biconjugate(problem: Problem, gap: float) -> tuple[float, Floats]:
     )
     seconds = timed(
         lambda: assignment.execute(
-            max_iterations=5000, rgap=gap, cores=THREADS, log_specification=False
+            max_iterations=iterations, rgap=gap, cores=THREADS, log_specification=False
         )
     )
-    require(assignment.assignment.rgap <= gap, f"AequilibraE reaches {gap} on {problem.name}")
-    volumes = assignment.results()["PCE_tot"].reindex(table["link_id"]).fillna(0).to_numpy()
-    return seconds, volumes
+    return seconds, assignment
 
 
 class Hyperpaths:

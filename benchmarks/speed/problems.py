@@ -15,6 +15,8 @@ from mapocho.history.imports import import_step
 from .timing import QUIET
 
 NAMES = ("Winnipeg", "Barcelona", "Chicago-Sketch", "Austin-sdb", "Berlin-Center")
+# Minutes a mile and a cent. They are published with the solutions, and are not in the files.
+WEIGHTS = {"Chicago-Sketch": (0.04, 0.0), "chicago-regional": (0.25, 0.1)}
 
 
 def _read(path: Path) -> TntpFile:
@@ -33,8 +35,7 @@ class Problem:
         self.links = file.rows().columns
         self.zones = file.count("NUMBER OF ZONES")
         self.crosses_zones = file.count("FIRST THRU NODE") == 1
-        # Published with the solution, and not in the file. The network has no tolls.
-        self.length_weight = 0.04 if self.name == "Chicago-Sketch" else 0.0
+        self.length_weight, self.toll_weight = WEIGHTS.get(self.name, (0.0, 0.0))
 
     @cached_property
     def demand(self) -> Floats:
@@ -51,6 +52,13 @@ class Problem:
         i, j, volume = (
             bank.view().doubles(name, "link") for name in ("@tntp_i", "@tntp_j", "volau")
         )
+        return self._in_order(i, j, volume)
+
+    def volumes_of(self, flows: Path) -> Floats:
+        columns = _read(flows).rows().columns
+        return self._in_order(columns["from"], columns["to"], columns["volume"])
+
+    def _in_order(self, i: Floats, j: Floats, volume: Floats) -> Floats:
         volumes = np.empty(len(self.links["from"]))
         in_bank = np.lexsort((j, i))[-len(volumes) :]
         volumes[np.lexsort((self.links["to"], self.links["from"]))] = volume[in_bank]
@@ -60,8 +68,14 @@ class Problem:
         """Beckmann's, in closed form."""
         link = self.links
         delay = link["B"] * (volume / link["capacity"]) ** link["power"] / (link["power"] + 1)
-        cost = link["time"] * (1 + delay) + self.length_weight * link["length"]
-        return float(volume @ cost)
+        charge = self.length_weight * link["length"] + self.toll_weight * link["toll"]
+        return float(volume @ (link["time"] * (1 + delay) + charge))
+
+    def command(self, gap: float, flows: Path) -> list[str | Path]:
+        """Python's arguments for the one command that takes the files to a file of flows."""
+        weights = f"length_weight={self.length_weight}", f"toll_weight={self.toll_weight}"
+        files = self.net, self.trips
+        return ["-m", "mapocho", "assign", *files, f"gap={gap}", *weights, "--flows", flows]
 
     def agree(self, ours: Floats, theirs: Floats, gap: float) -> bool:
         """Each objective is above the optimum by at most the gap times the total cost.

@@ -1,10 +1,7 @@
 """Importing PSRC's network and lines, beside only splitting those files into fields."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +10,7 @@ from mapocho.databank.network.scenario import Scenario
 from mapocho.formats.importing import import_files
 from mapocho.formats.options import ImportOptions
 
-from .timing import command_seconds, in_turn, require, show, timed
+from .timing import command_seconds, command_usage, in_turn, require, show, timed
 
 _NODE = re.compile(r"(?<!\S)[0-9]+(?!\S)")
 _APART = 1_000_000  # the node numbers of two copies
@@ -64,21 +61,14 @@ def _import(files: list[Path], copies: int) -> None:
         require(bank.scenario.count("segment") == 74_075 * copies, "all segments are read")
 
 
-def _peak_megabytes(*arguments: str | Path) -> float:
-    command = [sys.executable, "-m", "mapocho", *map(str, arguments)]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    require(status == 0, "the import succeeds")
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def measure(source: Path, scratch: Path, rounds: int) -> None:
     rows = []
     for copies in (1, 10):
         files = _write_copies(source, scratch / f"copies{copies}", copies)
         command_seconds("-m", "mapocho", "new", bank := scratch / f"reading{copies}")
-        peak = _peak_megabytes("import", *files, "--bank", bank)
+        peak = command_usage("-m", "mapocho", "import", *files, "--bank", bank).peak_gigabytes
         work = {"ours": partial(_import, files, copies), "split": partial(_split, files)}
         seconds = in_turn({name: partial(timed, each) for name, each in work.items()}, rounds)
         rows.append([copies, *seconds.values(), seconds["ours"] / seconds["split"], peak])
-    columns = ["Copies", "Import, s", "Splitting, s", "Import over splitting", "Peak memory, MB"]
+    columns = ["Copies", "Import, s", "Splitting, s", "Import over splitting", "Peak memory, GB"]
     show("PSRC's network and lines", columns, rows)

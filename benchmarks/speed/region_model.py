@@ -13,7 +13,9 @@ import numpy as np
 import mapocho
 from mapocho.common.arrays import Floats
 
-LENGTH_WEIGHT, TOLL_WEIGHT = 0.25, 0.1  # minutes a mile and a cent, as in the published solution
+from .problems import WEIGHTS
+
+LENGTH_WEIGHT, TOLL_WEIGHT = WEIGHTS["chicago-regional"]
 _TRIPS = 1_300_000
 _DETERRENCE = 0.1  # per minute at free flow; it gives about the published vehicle-minutes
 _SPREAD = 0.6  # of the logarithm of a zone's trip ends
@@ -75,6 +77,8 @@ def add_classes(bank: mapocho.Bank, count: int) -> list[Any]:
     for number, (share, (mode, value)) in enumerate(zip(shares, _CLASSES, strict=False), 1):
         bank.set_matrix(name := f"class{number}", trips * share)
         classes.append({"demand": name, "mode": mode, "cost": "@money", "cost_weight": 1 / value})
+    if count == 1:
+        del classes[0]["mode"]  # it may use all the roads, as in the files
     return classes
 
 

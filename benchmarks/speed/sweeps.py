@@ -1,6 +1,7 @@
 """A sweep against the same cases run one by one; and what a call from Python costs."""
 
 import csv
+import os
 import shutil
 from itertools import product
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from distributed import LocalCluster
 
 import mapocho
+from mapocho.common.arrays import Floats
 from mapocho.samples.sizes import SIZES
 
 from .growth import generated_bank
@@ -68,10 +70,20 @@ def _times(base: Path, scratch: Path, address: str, rounds: int) -> dict[str, fl
     return seconds
 
 
-def _calls(bank: mapocho.Bank, scratch: Path, rounds: int) -> None:
+def _save(file: Path, cells: Floats) -> None:
+    with file.open("wb") as stream:
+        np.save(stream, cells)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def calls(scratch: Path, rounds: int) -> None:
+    """What reading and writing a matrix cost in a loop, beside a bare file flushed to disk."""
+    path = shutil.copytree(generated_bank(SIZES["paper"], scratch), scratch / "called")
+    (bank := mapocho.open(path, quiet=True)).run("stgo")
     cells, file = bank.matrix("trips_bs"), scratch / "cells.npy"
     contenders = {
-        "save": lambda: timed(lambda: np.save(file, cells)),
+        "save": lambda: timed(lambda: _save(file, cells)),
         "load": lambda: timed(lambda: np.load(file)),
         "set_matrix": lambda: timed(lambda: bank.set_matrix("copy", cells * np.random.random())),
         "matrix": lambda: timed(lambda: bank.matrix("copy")),
@@ -93,10 +105,9 @@ def measure(scratch: Path, rounds: int) -> None:
     ) as cluster:
         for size in ("small", "paper"):
             base = shutil.copytree(generated_bank(SIZES[size], scratch), scratch / f"swept-{size}")
-            (bank := mapocho.open(base, quiet=True)).run("stgo")
+            mapocho.open(base, quiet=True).run("stgo")
             seconds = _times(base, scratch, cluster.scheduler_address, rounds)
             alone, *swept = seconds.values()
             rows.append([size, alone, *(cell for each in swept for cell in (each, alone / each))])
     columns = ["City", "One by one", "Sweep", "Ratio", "With --scheduler", "Ratio"]
     show(f"{len(_CASES)} cases of fares and headways, in seconds", columns, rows)
-    _calls(bank, scratch, 7 * rounds)

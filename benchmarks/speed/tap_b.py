@@ -22,7 +22,8 @@ class Outcome(NamedTuple):
 
 def solve(binary: Path, threads: int, problem: Problem, gap: float, folder: Path) -> Outcome:
     """tap-b's own clock leaves out its first bushes, so its lines are timed as they arrive."""
-    weight = f"<DISTANCE FACTOR> {problem.length_weight}\n".encode()
+    factors = problem.length_weight, problem.toll_weight
+    weight = "<DISTANCE FACTOR> {}\n<TOLL FACTOR> {}\n".format(*factors).encode()
     for name, path in (("net.txt", problem.net), ("trips.txt", problem.trips)):
         (folder / name).write_bytes(weight + path.read_bytes())
     settings = {

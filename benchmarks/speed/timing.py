@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 from mapocho.databank.bank import Bank
@@ -76,6 +77,21 @@ def command_seconds(*arguments: str | Path) -> float:
     """Time a whole Python process."""
     command = [sys.executable, *map(str, arguments)]
     return timed(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
+
+
+class Usage(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    peak_gigabytes: float
+
+
+def command_usage(*arguments: str | Path) -> Usage:
+    """Measure a whole Python process. It does not work on Windows."""
+    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    require(status == 0, f"{' '.join(command)} succeeds")
+    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return Usage(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, peak)
 
 
 def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

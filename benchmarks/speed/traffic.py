@@ -1,6 +1,5 @@
 """`mapocho run assign` on the published networks, beside tap-b and AequilibraE."""
 
-import shutil
 import statistics
 from collections.abc import Sequence
 from functools import partial
@@ -38,15 +37,9 @@ class Ours:
         self.from_nothing(gap)
         return self._assign(demand, gap, "warm")
 
-    def whole_commands(self, gap: float, folder: Path) -> float:
-        """From the text files to stored results: new, import and run."""
-        shutil.rmtree(folder, ignore_errors=True)
-        commands: list[list[str | Path]] = [
-            ["new", folder],
-            ["import", self.problem.net, self.problem.trips, "--bank", folder],
-            ["run", "assign", f"gap={gap}", self._weight, "--bank", folder],
-        ]
-        return sum(command_seconds("-m", "mapocho", *command) for command in commands)
+    def whole_command(self, gap: float, flows: Path) -> float:
+        """From the text files to a file of flows."""
+        return command_seconds(*self.problem.command(gap, flows))
 
     @property
     def volumes(self) -> Floats:
@@ -73,7 +66,7 @@ def _against_tap_b(
 
     contenders = {
         "ours": partial(ours.from_nothing, gap),
-        "whole": partial(ours.whole_commands, gap, scratch / "whole"),
+        "whole": partial(ours.whole_command, gap, scratch / "flows.tntp"),
         **{str(binary): partial(theirs, binary) for binary in binaries},
     }
     own, own_whole, *others = in_turn(contenders, rounds).values()
@@ -85,7 +78,7 @@ def against_tap_b(
     problems: Sequence[Ours], binaries: Sequence[Path], rounds: int, scratch: Path
 ) -> None:
     """The quickest of the binaries counts."""
-    columns = "Network", "Ours, s", "tap-b, s", "Ratio", "Our commands, s", "tap-b's, s", "Ratio"
+    columns = "Network", "Ours, s", "tap-b, s", "Ratio", "Our command, s", "tap-b's, s", "Ratio"
     for gap in (1e-6, 1e-10):
         rows = [_against_tap_b(ours, binaries, gap, rounds, scratch) for ours in problems]
         show(f"Traffic to a relative gap of {gap:g}", columns, _with_mean(rows, 3, 6))

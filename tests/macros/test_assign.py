@@ -128,7 +128,7 @@ def test_one_command_takes_files_to_flows(mapocho):
     files = write("net.tntp", NET), write("trips.tntp", TRIPS)
     assert mapocho("assign", *files, "gap=1e-9", "--flows", "flow.tntp").status == 0
     volumes = np.loadtxt("flow.tntp", skiprows=1, usecols=2)
-    assert sorted(set(volumes.round(3)) - {0}) == [1000, 2000]
+    assert sorted(set(volumes.round(3)) - {0}) == [1000, 2000, 3000]  # two bridges, and both
     assert mapocho("assign", files[1], "--bank", "B").status == 1 and not Path("B").exists()
     assert mapocho("assign", *files, "--bank", "B", "--flows", "links.csv").status == 0
     assert mapocho("assign", *files, "--bank", "B").status == 1
