@@ -41,8 +41,8 @@ def _gravity(cost: Floats) -> Floats:
 def write_files(published: Path, folder: Path) -> None:
     """Make a TNTP folder of the published roads and generated trips, and a `bank` of both."""
     folder.mkdir()
-    for file in (*published.glob("*_net.tntp"), *published.glob("*_node.tntp")):
-        shutil.copyfile(file, folder / file.name)
+    for path in (*published.glob("*_net.tntp"), *published.glob("*_node.tntp")):
+        shutil.copyfile(path, folder / path.name)
     bank = mapocho.create(folder / "bank", quiet=True)
     bank.import_files(*folder.glob("*.tntp"))
     bank.set_matrix("demand", np.zeros((len(bank.zones),) * 2))

@@ -121,7 +121,7 @@ class Origins:
         """The trips of all classes between different zones."""
         total = 0.0
         for batch in self._batches:
-            is_within = np.eye(*batch.demand.shape, batch.first, bool)
+            is_within = np.eye(len(batch.demand), len(self._graph.sinks), batch.first, bool)
             total += float(np.where(is_within, 0.0, batch.demand).sum())
         return total
 
@@ -186,8 +186,8 @@ class Origins:
         costs = metrics[batch.class_index], self._keys[batch.class_index]
         found = survey(self._graph, *costs, batch.first, batch.demand, batch.bushes, sieve)
         # Copies, so that the kernel's ample room is freed.
-        batch.changes = Changes(*map(np.copy, found.changes))
-        batch.pairs = SegmentPairs(*map(np.copy, found.pairs))
+        batch.changes = Changes._make(map(np.copy, found.changes))
+        batch.pairs = SegmentPairs._make(map(np.copy, found.pairs))
         return Findings(found.shortest, found.reachable, found.stranded)
 
     def shift(self, delays: Delays, loads: Loads, target: float, trust: float) -> None:

@@ -48,7 +48,7 @@ def test_its_first_change_stores_the_present_format_and_can_be_undone(mapocho, o
     shutil.copytree("B", "as it was")
     old.create_scenario(9, copy_of=1)
     catalogue = Catalogue(Path("B"))
-    assert catalogue.format() == 3
+    assert catalogue.format() == 4
     assert not {("table", "vertices_1"), ("setting", "crs")} & catalogue.entries().keys()
     assert bends(old, 9) == bends(old, 1) == BENDS and systems() == ["EPSG:32620"] * 5
     told = mapocho("diff", "as it was", "B").out
