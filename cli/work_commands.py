@@ -209,14 +209,14 @@ def python(
     from ..modeller.running import run_python
 
     # A copy of a network is freed only by a full collection, so those must come sooner than usual.
-    gc.set_threshold(gc.get_threshold()[0], 2, 2)
-    with interrupts.time_limit(None):
-        return run_python(
-            script,
-            arguments,
-            is_module,
-            Options(bank.absolute(), toolboxes, allow_shell, allow_outside),
-        )
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0], 2, 2)
+    given = Options(bank.absolute(), toolboxes, allow_shell, allow_outside)
+    try:
+        with interrupts.time_limit(None):
+            return run_python(script, arguments, is_module, given)
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _check_python(script: Path, has_options: bool) -> int:

@@ -27,6 +27,7 @@ import numpy as np
 
 DRIVERS = Path(__file__).resolve().with_name("drivers")
 _RESULTS, _TEST = Path("tests/test_data/Results"), "tests.emme_only.test_assignment"
+_STORED = "Scripts" / _RESULTS / "test" / "Matrices"
 _PERIODS = "aht", "pt", "iht"
 _ROADS = "car_work", "car_leisure", "van", "truck", "trailer_truck"
 _RIDERS = "transit_work", "transit_leisure"
@@ -180,12 +181,12 @@ def rows(given: argparse.Namespace, work: Path) -> Iterator[Row]:
     if given.helmet:
         scripts = shutil.copytree(given.helmet / "Scripts", work / "helmet")
         yield from own_test("Helmet", scripts, "-m", _TEST)
-        yield from helmet_skims(scripts, scripts / _RESULTS / "test" / "Matrices")
+        yield from helmet_skims(scripts, given.helmet.resolve() / _STORED)
     if given.valma:
         scripts = shutil.copytree(given.valma / "Scripts", work / "valma")
         command = ("-m", _TEST) if sys.platform == "win32" else (DRIVERS / "with_fiona.py", _TEST)
         yield from own_test("VALMA", scripts, *command)
-        yield from valma_skims(scripts, scripts / _RESULTS / "test" / "Matrices")
+        yield from valma_skims(scripts, given.valma.resolve() / _STORED)
     if given.tmg:
         yield from toronto_tools(given.tmg, work)
     if given.psrc:
