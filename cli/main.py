@@ -8,7 +8,8 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain, takewhile
+from itertools import chain
+from pathlib import Path, takewhile
 
 import click
 
@@ -64,12 +65,13 @@ def commands() -> None:
 @click.pass_context
 def help_(context: click.Context, words: Sequence[str], markdown: bool) -> None:
     """Explain a job, a module, a command, a function or a macro; or search the manual."""
+    from ..interpreter.language.macro_files import macro_names
     from ..interpreter.menu.help import help_text, reference, topics
 
     screen, topic = terminal(), " ".join(words)
     if command := commands.commands.get(topic):
         screen.write(command.get_help(click.Context(command, context.parent, topic)))
-    if not command or topic in topics():
+    if not command or topic in topics() or topic in macro_names(Path()):
         screen.write("\n".join(reference()) if markdown else help_text(topic, screen.size()[0]))
 
 

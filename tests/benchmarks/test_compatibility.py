@@ -57,8 +57,8 @@ def test_the_state_that_a_call_needs_is_supplied(check, macro):
         ("~+;3.11;2;q", "q ends the program"),
         ("~+;3.21;1;y;ms1;n;mf1;;;n;+;+;q", "half done"),
         ("~+;3.21;1;y;ms1;n;1;;;2", "a number from 1 to 3"),
-        ("~+;5.11;3", "not supported"),
-        ("~+;5.11;3;~?e;q", "not supported"),
+        ("~+;3.23;2", "not supported"),
+        ("~+;3.23;2;~?e;q", "not supported"),
         ("~+;2.31;3;q", "not supported"),
     ],
 )

@@ -20,7 +20,7 @@ from ..support import TINY_CITY, copy_demo, read_rows, write
         ("run", 2, "Missing argument"),
         ("rnu stgo", 2, "did you mean run?"),
         ("export mf1 out.csv --bank B", 1, "no matrix or table named mf1"),
-        ("export links out.shp --bank B", 1, "the format '.shp' is not supported"),
+        ("export links out.dxf --bank B", 1, "the format '.dxf' is not supported"),
         ("export links no/out.csv --bank B", 1, "cannot be written"),
         ("sweep no.csv stgo --bank B", 2, "--out"),
         ("sweep no.csv stgo --bank B --out S", 1, "the file no.csv does not exist"),

@@ -57,7 +57,7 @@ SUM = '~+;3.21;1;y;ms1;n;"demand";;;n;+;+;2;q|'
         ("~$end|~<nowhere|~:end", 2, "there is no macro nowhere"),
         ("~$end|~calc ms1 = (1|~:end", 2, "is incomplete"),
         ("5.35", 1, "module 5.35 (analysis of single transit trips) is not supported"),
-        ("~+;5.11;3", 1, "is not supported"),
+        ("~+;3.23;2", 1, "is not supported"),
         ("3.12|1|mf9", 3, "ends before this operation is done"),
         ("batchin=none.in|3.11", 2, "none.in does not exist"),
         ("~!python model.py", 1, "needs the system's shell"),

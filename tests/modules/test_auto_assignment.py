@@ -171,7 +171,6 @@ def test_what_voids_results(two_routes, change, status):
     ("answers", "message"),
     [
         ("5.21", "no auto assignment is prepared"),
-        ("5.11;3", "choice 3 (variable-demand auto) is not supported"),
         ("2.41;1;y;vdf;4;;all;4;q;5.11;1;1;1;mf1;;;;;;;5.21;2", "link 1-10 uses function fd4"),
         ("2.41;1;y;ul1;-1;;j=12;;4;q;5.11;1;1;1;mf1;;;;;;;5.21;2", "link 10-12 is negative"),
         ("3.12;1;ms1;;;-1;q;5.11;1;1;1;ms1;;;;;;;5.21;2", "ms1 is negative"),
