@@ -8,8 +8,8 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain
-from pathlib import Path, takewhile
+from itertools import chain, takewhile
+from pathlib import Path
 
 import click
 
