@@ -203,6 +203,7 @@ def test_each_period_needs_its_attractions(mapocho, folder):
     assert fault in mapocho("new", "B", "--from", folder).err
 
 
+@pytest.mark.slow
 def test_a_dearer_peak_moves_trips_to_the_shoulder(mapocho, folder):
     with_periods(folder, 1)
     run, trips = Solved(mapocho, folder, "tolerance=0.02"), []

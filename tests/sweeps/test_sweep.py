@@ -85,6 +85,7 @@ def is_gone(process):
     return True
 
 
+@pytest.mark.slow
 def test_six_cases_with_a_worker_killed_equal_those_run_one_by_one(mapocho, cluster):
     address, start_worker, home = cluster
     workers = [start_worker("first"), start_worker("second")]
