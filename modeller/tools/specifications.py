@@ -102,7 +102,11 @@ def read_spec(given: Any, *types: str) -> Spec:
         raise ArgumentError(f"a specification is a dictionary or its JSON text, not {given!r}")
     if (own := given.get("type") or types[0]) not in types:
         raise ArgumentError(f"this tool takes the type {types[0]}, not {own}")
-    return read_form(given, FORMS[own] | {"type": ANY}, own)
+    spec = read_form(given, FORMS[own] | {"type": ANY}, own)
+    for key, value in spec.part("performance_settings").items():
+        if value and key != "number_of_processors":
+            warn(f"performance_settings.{key} tunes EMME's own solver, and has no effect here")
+    return spec
 
 
 def mode_letters(modes: Any) -> str:

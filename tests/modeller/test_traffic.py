@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from mapocho import MapochoWarning
+
 from ..support import NO_PATH
 from .support import (
     across,
@@ -157,3 +159,8 @@ def test_shortest_paths(town, modes, cost, length):
     )
     assert found["time"] == approx(np.array([[0, cost], [NO_PATH, 0]]))
     assert found["km"][0, 1] == length
+
+
+def test_a_setting_of_emmes_solver_is_said_to_have_no_effect(bank):
+    with pytest.warns(MapochoWarning, match="network_acceleration"):
+        assign_cars(performance_settings={"network_acceleration": True})
