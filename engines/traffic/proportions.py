@@ -25,17 +25,23 @@ from .routes import Forks, detour_arcs, detours, near_routes, response, spread
 
 # A route is as good as the best if it costs no more than a share of a mean trip's cost besides.
 # That share is so many times the relative gap: first a wide one, and then a narrow one if the wide
-# one lets classes onto routes that are dear for them. The least share covers single precision.
-_WIDTHS, _LEAST_SHARE = (100, 1), 5e-6
+# one lets classes onto routes that are dear for them. The least share covers single precision, and
+# beyond the greatest there would be very many routes, which the solution then has to leave empty.
+_WIDTHS, _LEAST_SHARE, _GREATEST_SHARE = (100, 1), 5e-6, 3e-4
 # As shares of the largest volume: the error in a volume that is aimed at, and that which will do.
 _AIM, _GOOD_ENOUGH = 1e-11, 1e-6
 _MOST_STEPS, _MOST_GRADIENTS, _HALVINGS = 100, 60, 30
 _ROUGHLY = 0.05  # the share of the residual that one solution of Newton's equations may leave
 # An arc's error, times this, is added to its curvature, which keeps a toll's step below about 3.
 _DAMPING = 0.3
-_MOST_DETOURS = 10_000  # in the preconditioner, which bounds the time to factorise it
+_LARGEST_SYSTEM = 5000  # equations of the preconditioner, which bounds the time to factorise it
+# A larger system is only approximated, which is slow. Above this gap the solver still has many
+# stray routes, and assigning more closely is by far the quicker way.
+_ROUGHEST_TO_APPROXIMATE = 1e-6
+_GRADIENTS_PER_ENTRY = 10  # the time to factorise an entry, in that of a gradient's for a step
 _ARCS_PER_BATCH = 400_000  # origins times arcs
 _ROUNDING = 1e-12
+_Solver = Callable[[Floats], Floats]  # from the errors in the volumes to a change of the tolls
 
 
 class _Batch(NamedTuple):
@@ -68,9 +74,9 @@ def in_proportion(
         return bushes
     total = float(np.sum(class_volumes * charges))
     for width in _WIDTHS:
-        slack = max(width * relative_gap, _LEAST_SHARE) * total / trips
+        slack = min(max(width * relative_gap, _LEAST_SHARE), _GREATEST_SHARE) * total / trips
         batches = _batches(graph, np.where(is_held & (volume == 0), np.inf, costs), whole, slack)
-        if not _Dual(batches, volume, is_held).solve():
+        if not _Dual(batches, volume, is_held).solve(relative_gap <= _ROUGHEST_TO_APPROXIMATE):
             return None
         cost = 0.0
         for batch in batches:
@@ -115,15 +121,28 @@ class _Dual:
         self._batches, self._arcs, self._scale = batches, len(volume), float(volume.max())
         self._target = volume - sum(_volumes(each.routes, len(volume)) for each in batches)
         self._keys = np.random.default_rng(0).integers(2**63, size=len(volume))
+        self._steps = sum(len(each.share) for each in batches)
 
-    def solve(self) -> bool:
-        """Return whether the volumes were met."""
+    def solve(self, may_approximate: bool) -> bool:
+        """Return whether the volumes were met.
+
+        A preconditioner is kept until the gradients have taken about as long as it took to make.
+        """
         toll = np.zeros(self._arcs)
         value, excess = self._load(toll)
+        gradients_left = 0.0
         for _ in range(_MOST_STEPS):
             if abs(excess).max() <= _AIM * self._scale:
                 break
-            step = self._newton_step(excess)
+            if gradients_left <= 0:
+                choices = self._detours()
+                if not may_approximate and _size_of_system(choices) > _LARGEST_SYSTEM:
+                    return False
+                least = 1e-9 * choices.power(2).sum(axis=0) + _AIM * self._scale
+                approximate, entries = _preconditioner(choices, least + _DAMPING * abs(excess))
+                gradients_left = _GRADIENTS_PER_ENTRY * entries / (self._steps or 1)
+            step, gradients = self._newton_step(excess, least + _DAMPING * abs(excess), approximate)
+            gradients_left -= gradients
             promised, noise = _dot(excess, step), _ROUNDING * _dot(abs(toll) + 1, abs(self._target))
             for length in 0.5 ** np.arange(_HALVINGS):
                 new_value, excess = self._load(moved := toll + length * step)
@@ -149,11 +168,14 @@ class _Dual:
 
         return self._is_held * sum(in_parallel(work, self._batches), np.zeros(self._arcs))
 
-    def _newton_step(self, excess: Floats) -> Floats:
-        damping, approximate = self._preconditioner(excess)
-        step, left = np.zeros(self._arcs), excess
+    def _newton_step(
+        self, excess: Floats, damping: Floats, approximate: _Solver
+    ) -> tuple[Floats, int]:
+        """Return the change of the tolls, and the number of conjugate gradients that it took."""
+        step, left, taken = np.zeros(self._arcs), excess, 0
         direction = guess = approximate(left)
-        for _ in range(_MOST_GRADIENTS):
+        while taken < _MOST_GRADIENTS:
+            taken += 1
             effect, size = self._response(direction) + damping * direction, _dot(left, guess)
             if size <= 0 or (curvature := _dot(direction, effect)) <= 0:
                 break
@@ -162,29 +184,7 @@ class _Dual:
                 break
             guess = approximate(left)
             direction = guess + _dot(left, guess) / size * direction
-        return step
-
-    def _preconditioner(self, excess: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
-        """Return each arc's damping, and a function that nearly solves Newton's equations.
-
-        It takes each detour as a choice of its own, between two segments. Woodbury's identity then
-        needs only a system with a row for each distinct detour, and those are few.
-        """
-        choices = self._detours()
-        damping = _DAMPING * abs(excess) + 1e-9 * choices.power(2).sum(axis=0) + _AIM * self._scale
-        inner = choices @ sparse.diags_array(1 / damping) @ choices.T
-        factors = splu(
-            sparse.csc_array(inner + sparse.eye_array(inner.shape[0])),
-            "MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
-
-        def approximate(error: Floats) -> Floats:
-            taken_up = choices.T @ factors.solve(choices @ (error / damping))
-            return np.asarray((error - taken_up) / damping)
-
-        return damping, approximate
+        return step, taken
 
     def _detours(self) -> sparse.csr_array:
         """Return a row of signs on the arcs for each detour, times the root of its curvature."""
@@ -198,7 +198,6 @@ class _Dual:
         _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         curvature = np.zeros(len(keys))  # of a detour, at the place of its first step
         curvature[first] = np.bincount(which, moved)
-        curvature[np.argsort(-curvature, kind="stable")[_MOST_DETOURS:]] = 0
         rows, parts = [], np.split(curvature, np.cumsum([len(each) for each in steps]))
         for batch, (main, _, _), at, own in zip(batches, found, steps, parts, strict=False):
             chosen, roots = at[own > 0], np.sqrt(own[own > 0])
@@ -207,3 +206,44 @@ class _Dual:
             values = sign * roots[row] * self._is_held[arc]
             rows.append(sparse.csr_array((values, (row, arc)), (len(roots), self._arcs)))
         return sparse.vstack([*rows, sparse.csr_array((1, self._arcs))], "csr")  # never empty
+
+
+def _size_of_system(choices: sparse.csr_array) -> int:
+    return min(int(choices.shape[0]), len(np.unique(choices.indices)))
+
+
+def _factorised(system: sparse.sparray) -> _Solver:
+    options = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+    solve: _Solver = splu(sparse.csc_array(system), "MMD_AT_PLUS_A", **options).solve
+    return solve
+
+
+def _preconditioner(choices: sparse.csr_array, damping: Floats) -> tuple[_Solver, int]:
+    """Return a function that nearly solves Newton's equations, and the entries of its system.
+
+    It takes each detour as a choice of its own, between two segments. That is a system with a row
+    for each arc or, by Woodbury's identity, for each distinct detour. A real network has fewer
+    detours, and a regular grid fewer arcs.
+    """
+    used = np.unique(choices.indices)
+    if len(used) < min(choices.shape[0], _LARGEST_SYSTEM):
+        own = choices[:, used]
+        solve = _factorised(system := own.T @ own + sparse.diags_array(damping[used]))
+
+        def by_arcs(error: Floats) -> Floats:
+            change = error / damping
+            change[used] = solve(error[used])
+            return change
+
+        return by_arcs, system.nnz
+    if choices.shape[0] > _LARGEST_SYSTEM:  # the slightest count only on the diagonal
+        order = np.argsort(-abs(choices).max(axis=1).toarray().ravel(), kind="stable")
+        damping = damping + choices[order[_LARGEST_SYSTEM:]].power(2).sum(axis=0)
+        choices = choices[order[:_LARGEST_SYSTEM]]
+    system = choices @ sparse.diags_array(1 / damping) @ choices.T
+    solve = _factorised(system + sparse.eye_array(system.shape[0]))
+
+    def by_detours(error: Floats) -> Floats:
+        return np.asarray((error - choices.T @ solve(choices @ (error / damping))) / damping)
+
+    return by_detours, system.nnz
