@@ -67,10 +67,13 @@ def help_(context: click.Context, words: Sequence[str], markdown: bool) -> None:
     """Explain a job, a module, a command, a function or a macro; or search the manual."""
     from ..interpreter.language.macro_files import macro_names
     from ..interpreter.menu.help import help_text, reference, topics
+    from ..interpreter.menu.manual import examples_of
 
     screen, topic = terminal(), " ".join(words)
     if command := commands.commands.get(topic):
         screen.write(command.get_help(click.Context(command, context.parent, topic)))
+        if examples := examples_of(topic, screen.size()[0]):
+            screen.write("\n".join(["", *examples]))
     if not command or topic in topics() or topic in macro_names(Path()):
         screen.write("\n".join(reference()) if markdown else help_text(topic, screen.size()[0]))
 

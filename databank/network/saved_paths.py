@@ -27,7 +27,7 @@ from .scenario import Scenario
 from .setups import AutoClass, PathRule, SavedPaths
 
 # Above this relative gap the volumes themselves still depend on the solver's history.
-_ROUGHEST_TO_SHARE = 1e-3
+ROUGHEST_TO_SHARE = 1e-4
 # By saved flows: the costs at which they were last shared in proportion, and the outcome. A macro
 # may select many links, one after another.
 _SHARED: WeakKeyDictionary[Stored, tuple[Floats, SavedBushes | None]] = WeakKeyDictionary()
@@ -112,7 +112,7 @@ class AssignedPaths:
         equilibrium leaves open the volume of a turn whose time is fixed, so that may change.
         """
         is_off = bank.storage.journal.form < Form.MAP or bank.setting("proportion")
-        if is_off or (gap := self._saved.relative_gap) > _ROUGHEST_TO_SHARE:
+        if is_off or (gap := self._saved.relative_gap) > ROUGHEST_TO_SHARE:
             return self
         from ...engines.traffic.proportions import in_proportion
 

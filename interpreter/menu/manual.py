@@ -62,6 +62,12 @@ def job_lines(chosen: Sequence[Job], width: int) -> Iterator[str]:
         yield from _wrap(job.command, width, "    ", "    ")
 
 
+def examples_of(command: str, width: int) -> list[str]:
+    """Return the jobs that a command of the command line does, each with its page and example."""
+    own = [job for job in jobs() if job.command.startswith(f"mapocho {command} ")]
+    return list(job_lines(own[:_MOST_JOBS], width))
+
+
 @cache
 def _passages() -> list[_Passage]:
     passages = []
@@ -101,7 +107,7 @@ def _excerpt(passage: _Passage, patterns: Sequence[re.Pattern[str]], width: int)
         yield from _wrap(" ".join(_plain(text).split()), width, "  ")
     of_page = (each.blocks for each in _passages() if each.page == passage.page)
     examples = [block for block in passage.blocks if _is_example(block)]
-    examples = examples or [block for own in of_page for block in own if _is_example(block)]
+    examples = examples or [b for own in of_page for b in own if _is_example(b) and found_in(b)]
     if examples:
         best = max(examples, key=lambda block: (found_in(block), "mapocho " in block))
         lines = textwrap.dedent(re.sub(r"```\w*\n?", "", best)).splitlines()

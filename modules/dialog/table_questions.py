@@ -1,6 +1,7 @@
 """Questions about tables that may also be files, and about lists of names."""
 
 import re
+from collections.abc import Callable
 
 from ...common.errors import MapochoError
 from ...formats.text_files import locate
@@ -33,13 +34,17 @@ def _source(session: Session, prompt: str, is_needed: bool) -> str:
     return session.dialog.path(prompt, read)
 
 
-def names(session: Session, prompt: str, is_needed: bool = True) -> list[str]:
-    """Ask for names, with commas or blanks between them."""
+def names(
+    session: Session, prompt: str, is_needed: bool = True, check: Callable[[str], object] = str
+) -> list[str]:
+    """Ask for names, with commas or blanks between them. `check` may refuse each."""
 
     def read(text: str) -> list[str]:
         words = re.findall(r'(?:"[^"]*"|[^\s,"])+', without_comment(text))
         if words == ["q"] or (is_needed and not words):
             raise MapochoError("this question needs an answer", "q leaves the module")
+        for word in words:
+            check(word)
         return words
 
     shown = prompt if is_needed else f"{prompt} (or none)"

@@ -28,11 +28,11 @@ def run(session: Session) -> None:
 
 
 def _start(session: Session) -> None:
-    demands, results = names(session, "Demand matrices"), names(session, "Result matrices")
-    counts = input_source(session, "Counts")
+    demands = names(session, "Demand matrices", check=lambda n: session.bank.matrices.get(n, "mf"))
+    results = names(session, "Result matrices")
     holdout = session.dialog.number("Share of the counts to keep back", 0, minimum=0)
     seed = session.dialog.integer("Seed of that random choice", 1)
-    start_adjustment(session, demands, results, counts, holdout, seed)
+    start_adjustment(session, demands, results, input_source(session, "Counts"), holdout, seed)
 
 
 def _assign(session: Session) -> None:

@@ -25,7 +25,7 @@ from ..declaration import operation
 from ..trips import demand_of
 from ..workspace import Workspace
 from .matching import Count, match_counts
-from .modelled import Sums, class_of, modelled
+from .modelled import Sums, class_of, modelled, tell_of_units
 from .reading import counts_in, counts_table, read_counts
 from .reassignment import reassign_traffic, reassign_transit
 from .responses import RoadResponse, TransitResponse
@@ -80,6 +80,7 @@ def start_adjustment(
         if count.problem:
             work.warn(f"{count.cells['source']}: {count.where} is not used: {count.problem}")
     usable = _usable(found, set(on_transit))
+    tell_of_units(work, usable)
     if others := sum(not (each.problem or each.is_sum) for each in found) - len(usable):
         work.warn(f"{others} row(s) are journey times or count another network, and are not used")
     weighed = [each for each in usable if each.weight > 0]

@@ -6,11 +6,12 @@ import numpy as np
 
 from ...common.arrays import Floats, has_path
 from ...common.errors import MapochoError
+from ...common.numbers import NUMBER
 from ...databank.bank import Bank
 from ...databank.network.attributes import keywords
 from ...databank.network.scenario import Assignment
 from ..workspace import Workspace
-from .matching import LEAST_TIME, Count
+from .matching import LEAST_TIME, ROAD_VOLUMES, Count
 
 
 class Sums:
@@ -90,6 +91,16 @@ def modelled(work: Workspace, counts: Sequence[Count], renamed: Mapping[str, str
     for row in np.flatnonzero(~has_path(values)).tolist():
         counts[row].problem = "there is no path"
     return np.maximum(values, 0)  # alightings are a difference, which rounding may leave below 0
+
+
+def tell_of_units(work: Workspace, counts: Sequence[Count]) -> None:
+    """Warn if the road volumes are in car equivalents, as STGO's are with lorries."""
+    table, paths = work.bank.tables.get("road_classes"), work.bank.scenario.paths
+    sizes = [row.get("car_equivalent") or "1" for row in table.select()] if table else []
+    are_assigned = paths and len(paths.setup.classes) == len(sizes)
+    is_counted = any(term[0] in ROAD_VOLUMES for each in counts for term in each.terms)
+    if are_assigned and is_counted and any(NUMBER.fullmatch(n) and float(n) != 1 for n in sizes):
+        work.warn("the road classes' volumes are in car equivalents, and so the counts must be")
 
 
 def _quantity(bank: Bank, name: str) -> Floats:

@@ -23,7 +23,7 @@ from ..bank.tables import table_of
 from ..declaration import operation
 from ..workspace import Workspace
 from .matching import KINDS, Count, match_counts
-from .modelled import modelled
+from .modelled import modelled, tell_of_units
 from .reading import Cells, counts_in, counts_table, read_counts
 
 Record = dict[str, Any]  # of texts and numbers; None is a figure that is not defined
@@ -170,7 +170,8 @@ def _thresholds(work: Workspace, source: str | None, mark: str | None) -> list[C
 
 
 def tell_of_doubts(work: Workspace, counts: Sequence[Count]) -> None:
-    """Warn of results that are out of date, and of places that are counted twice."""
+    """Warn of results that are out of date or in other units, and of places counted twice."""
+    tell_of_units(work, counts)
     needed: set[Assignment] = {"transit" if each.is_transit else "auto" for each in counts}
     for note in volume_notes(work.bank, *sorted(needed)):
         work.warn(note)

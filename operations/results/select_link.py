@@ -9,6 +9,8 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import MapochoError
 from ...common.numbers import exact
+from ...databank.bank import Bank
+from ...databank.network.saved_paths import ROUGHEST_TO_SHARE
 from ...databank.network.scenario import Extra, Kind
 from ...databank.network.setups import PathRule
 from ...databank.tables import Table, check_table_name
@@ -21,15 +23,30 @@ from .named_elements import Named, named_elements
 from .paths import ScenarioPaths
 
 _TRAVERSAL = ["class", "origin", "destination", "trips"]
+_ABOUT = "Vehicles that use "
 _DUST = 1e-6  # vehicles; sharing in proportion leaves less than this on routes that nobody takes
 
 
 def current_paths(work: Workspace) -> ScenarioPaths:
-    """Return the saved paths, with a warning if their inputs have changed since."""
-    paths = ScenarioPaths(work.bank, "assign first")
+    """Return the saved paths, with a warning if they are rough or their inputs have changed."""
+    paths, saved = ScenarioPaths(work.bank, "assign first"), work.bank.scenario.paths
     for note in volume_notes(work.bank, "auto"):
         work.warn(note)
+    if saved and saved.relative_gap > ROUGHEST_TO_SHARE:
+        work.warn(
+            f"the assignment stopped at a relative gap of {saved.relative_gap:.2g}, so its paths "
+            f"are not unique; assign to {ROUGHEST_TO_SHARE:g} or less"
+        )
     return paths
+
+
+def _check_free(bank: Bank, attribute: str, kind: Kind) -> None:
+    """The user names a result and not its attributes, so those must not hold anything else."""
+    bank.view().writable(attribute, kind)
+    is_ours = bank.scenario.extras[attribute].description.startswith(_ABOUT)
+    if not is_ours and bank.view().doubles(attribute, kind).any():
+        cause = f"{attribute} holds other values, which the selected volumes would replace"
+        raise MapochoError(cause, "choose another name for the result")
 
 
 def _result_names(work: Workspace, result: str) -> list[str]:
@@ -82,7 +99,7 @@ def select_link(
     demands = {each.demand for each in paths.classes}
     with bank.all_or_nothing() as draft:
         for name, (trips, volume) in zip(names, results, strict=False):
-            matrix, about = draft.matrices.for_result(name, "mf"), f"Vehicles that use {links}"
+            matrix, about = draft.matrices.for_result(name, "mf"), f"{_ABOUT}{links}"
             if str(matrix) in demands:
                 raise MapochoError(f"{name} is the assigned demand", "choose another name")
             draft.matrices.write(draft.matrices.put(replace(matrix, description=about)), trips)
@@ -92,7 +109,7 @@ def select_link(
             ):
                 if len(values):
                     draft.provide_extra(column, kind)
-                    draft.view().writable(column, kind)
+                    _check_free(draft, column, kind)
                     scenario = draft.scenario.described(column, Extra(kind, about))
                     draft.put_scenario(
                         scenario.with_columns(kind, {column: draft.view().rounded(values)})

@@ -36,6 +36,7 @@ from ..workspace import Workspace
 from .cordon import nodes_inside
 
 _FULL_VOLUMES = "@full_volau"
+_DOUBTFUL_DIFFERENCE = 1.0  # per cent
 _FINEST_GAP, _ROUGHEST_GAP, _MOST_ITERATIONS = 1e-10, 1e-5, 500
 
 
@@ -244,6 +245,11 @@ def import_subarea(
     trips_in_all = float(np.sum(demands))
     area = Subarea(len(here.zones), len(rows), len(full), trips_in_all, 100 * float(difference))
     work.remark("subarea", lambda: _summary(area))
+    if area.difference > _DOUBTFUL_DIFFERENCE:
+        work.warn(
+            f"the sub-area does not repeat the full run: compare volau with {_FULL_VOLUMES}. That "
+            "run may be rough or out of date, or some routes' times may not depend on their volumes"
+        )
     return area
 
 

@@ -57,6 +57,11 @@ def test_help_by_task(words, expected, mapocho, modeller):
     assert modeller.type(f"help {words}") == 0 and expected in modeller.shown
 
 
+def test_help_gives_an_example_only_of_what_was_asked(mapocho):
+    assert "mapocho subarea NEW --polygon" in mapocho("help", "subarea").out
+    assert "visitors" not in mapocho("help", "emmebank").out
+
+
 def test_each_job_names_a_command_that_exists():
     for job in jobs():
         program, command, macro, *_ = [*job.command.split(), "", ""]

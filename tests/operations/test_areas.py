@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import mapocho as api
+from mapocho.engines.traffic import proportions
 
 from ..small_roads import by_link, corridor, fork, grid, road_bank, set_trips
 from ..support import CASES, public_data, write
@@ -66,6 +67,42 @@ def test_a_warm_and_a_cold_run_agree_by_class(seed, monkeypatch):
         sum(bank.matrix(n).sum() - bank.matrix(n).trace() for n in ("cars", "lorries"))
     )
     assert bank.links()["@every"].to_numpy() == approx(bank.links()["volau"].to_numpy(), abs=1e-6)
+
+
+def uniform_grid():
+    """Return a grid with very many routes of equal time, and lorries that are 3/7 of the cars."""
+    (bank := grid(0)).calculate("ul1", "1")
+    bank.calculate("ul2", ".001")
+    bank.set_matrix("lorries", 3 / 7 * bank.matrix("cars"))
+    return bank, [{"demand": name, "link_volumes": f"@{name}"} for name in ("cars", "lorries")]
+
+
+@pytest.mark.parametrize("largest_system", [5000, 60])
+def test_like_classes_have_their_share_of_every_link(largest_system, monkeypatch):
+    monkeypatch.setattr(proportions, "_LARGEST_SYSTEM", largest_system)
+    bank, classes = uniform_grid()
+    bank.assign_traffic(classes, gap=1e-10)
+    assert list(bank.links()["@cars"]) == approx(list(0.7 * bank.links()["volau"]), abs=1e-3)
+
+
+def test_paths_that_are_not_shared_come_with_a_warning(monkeypatch):
+    monkeypatch.setattr(proportions, "_LARGEST_SYSTEM", 60)
+    bank, classes = uniform_grid()
+    with pytest.warns(api.MapochoWarning, match="could not be shared in proportion"):
+        bank.assign_traffic(classes, gap=1e-4)
+    links = bank.links()
+    assert list(links["@cars"] + links["@lorries"]) == approx(list(links["volau"]))
+    bank.assign_traffic(classes, gap=0.5, warm=False)
+    with pytest.warns(api.MapochoWarning, match="its paths are not unique"):
+        bank.select_link("111-112", "users")
+
+
+def test_select_link_replaces_no_other_attribute():
+    (bank := fork()).set_attributes("links", {"i": [11], "j": [12], "@toll": [2]})
+    bank.assign_traffic("trips")
+    with pytest.raises(api.MapochoError, match="@toll holds other values"):
+        bank.select_link("11-12", "toll")
+    assert by_link(bank, "@toll")[11, 12] == 2 and len(bank.matrices()) == 1
 
 
 def test_the_classes_turn_volumes_add_up(mapocho):
@@ -133,6 +170,12 @@ def test_any_cordon_gives_the_full_runs_volumes(seed):
     full, own = by_link(bank, "volau"), by_link(area, "volau")
     assert all(own[link] == approx(full[link], abs=0.01) for link in own.keys() & full.keys())
     assert len(own) == sum(i in inside or j in inside for i, j in full)
+
+
+def test_a_subarea_that_does_not_repeat_the_full_run_says_so(mapocho):
+    (bank := fork()).assign_traffic("trips")
+    bank.calculate("ul2", "0.02")
+    assert "does not repeat" in mapocho("subarea", "S", "--nodes", "all", "--bank", "B").err
 
 
 def test_polygons(mapocho):

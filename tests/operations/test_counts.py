@@ -110,6 +110,12 @@ def test_a_class_is_named_by_its_number_mode_or_demand(bank):
     assert "'vans'" in validation.unmatched[0]["problem"]
 
 
+def test_volumes_in_car_equivalents_are_called_so(bank):
+    bank.set_table("road_classes", {"road_class": ["lorry"], "car_equivalent": [2.5]})
+    with pytest.warns(api.MapochoWarning, match="in car equivalents"):
+        validated(bank, "i,j,count\n11,12,40\n")
+
+
 def test_lines_segments_and_stations():
     # With waits of a whole headway nobody from A to C takes the local: 27.76 is below 40.02.
     (bank := cepeda()).assign_transit("trips", wait_factor=1)
@@ -262,6 +268,7 @@ def test_a_macro_of_ones_own_assigns_crowded_transit():
         ({"result": "trips"}, "a matrix of its own"),
         ({"result": "a,b"}, "as many results"),
         ({"holdout": 1}, "below 1"),
+        ({"demand": "absent"}, "(?s)does not exist.*Demand matrices"),
         ({"counts": "absent.csv"}, "does not exist"),
     ],
 )
