@@ -113,7 +113,8 @@ def _is_transit(bank: Bank, demand: Matrix, counts: Sequence[Count]) -> bool:
     """Return whether a demand is of riders: as it was last assigned, or else as the counts are."""
     scenario = bank.scenario
     riders = scenario.strategies.classes.values() if scenario.strategies else ()
-    is_ridden = any(each.setup.demand == str(demand) for each in riders)
+    setups = [each.setup for each in riders] or filter(None, [scenario.transit_setup])
+    is_ridden = any(each.demand == str(demand) for each in setups)
     cars = scenario.paths.setup.classes if scenario.paths else ()
     if is_ridden != any(each.demand == str(demand) for each in cars):
         return is_ridden

@@ -17,6 +17,9 @@ def _replaced(work: Workspace, assigned: Sequence[str], renamed: Mapping[str, st
     """Return the classes' demands with the new ones in place. An only class takes any demand."""
     demands = [renamed.get(each, each) for each in assigned]
     if len(demands) == len(renamed) == 1:
+        if demands[0] not in renamed.values() and (last := work.bank.matrices.find(demands[0])):
+            said = f"The demand was assigned alone, in place of {last.label} and with its settings."
+            work.remark(f"in place of {last}", lambda: said)
         return list(renamed.values())
     for old, new in renamed.items():
         if demands.count(new) != 1:
@@ -38,6 +41,8 @@ def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) ->
     """
     scenario = work.bank.scenario
     setup = scenario.paths.setup if scenario.paths else scenario.auto_setup
+    if not setup and scenario.has_results("auto"):
+        work.warn("how the traffic was assigned is not known, so a plain assignment replaces that")
     setup = setup or AutoSetup([AutoClass(each) for each in renamed])
     if any(each.demand_function for each in setup.classes):
         raise MapochoError("a variable demand cannot be adjusted", "assign it as a fixed one first")
@@ -53,15 +58,36 @@ def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) ->
         work.warn(f"an assignment stopped at a relative gap of {last.relative_gap:.3g}")
 
 
+def _unsaved_riders() -> MapochoError:
+    return MapochoError(
+        "the transit volumes add up assignments that were not saved, as STGO's do",
+        "assign all the riders first as classes, in module 5.37 or with bank.assign_transit",
+    )
+
+
+def _unsaved_setups(work: Workspace, demands: Sequence[str]) -> list[TransitSetup]:
+    """Module 5.31 saves no strategies, but its set-up stays in the scenario."""
+    scenario = work.bank.scenario
+    prepared, has_volumes = scenario.transit_setup, scenario.has_results("transit")
+    if prepared and prepared.add and has_volumes:
+        raise _unsaved_riders()
+    if prepared:
+        return [prepared]
+    if has_volumes:
+        work.warn("how the riders were assigned is not known, so a plain assignment replaces that")
+    return [read_class(work, TransitClass(demand=each)) for each in demands]
+
+
 def reassign_transit(work: Workspace, renamed: Mapping[str, str]) -> None:
-    """Repeat the saved classes' transit assignment, or else make a plain one on all the modes."""
+    """Repeat the saved classes' transit assignment, or else the prepared one, or a plain one."""
     saved = work.bank.scenario.strategies
     records = list(saved.classes.values()) if saved else []
     if any(each.crowding for each in records):
         cause = "the last transit assignment was a crowded one, which is not repeated unasked"
         raise MapochoError(cause, "give assign=MACRO, with a macro that assigns the result")
-    setups: list[TransitSetup] = [each.setup for each in records]
-    setups = setups or [read_class(work, TransitClass(demand=each)) for each in renamed]
+    if records and records[0].setup.add and records[0].network.has_results("transit"):
+        raise _unsaved_riders()
+    setups = [each.setup for each in records] or _unsaved_setups(work, list(renamed))
     demands = _replaced(work, [each.demand for each in setups], renamed)
     for index, (setup, demand) in enumerate(zip(setups, demands, strict=True)):
         # A plain assignment's skims do not depend on the demand, so they stay right.

@@ -248,6 +248,45 @@ def test_transit_demand():
     assert bank.matrix("new")[np.triu_indices(3, 1)] == approx([16, 130, 10], abs=0.1)
 
 
+def by_module_5_31(bank, *volumes):
+    """Assign the trips to the buses alone. `volumes` is 1 to add to those already there."""
+    answers = [
+        "5.11",
+        2,
+        *volumes,
+        "trips",
+        *[""] * 7,
+        "bw",
+        1,
+        1,
+        0,
+        1,
+        0.5,
+        1,
+        1,
+        1,
+        "n",
+        "5.31",
+        2,
+    ]
+    bank.enter("\n".join(map(str, answers)))
+
+
+def test_the_set_up_of_module_5_11_is_repeated():
+    by_module_5_31(bank := cepeda())
+    bank.run("adjust", demand="trips", counts=write("c.csv", "line,count\nlocal,240\n"), result="r")
+    assert bank.matrix("r") == approx(2 * bank.matrix("trips"))
+
+
+def test_riders_who_were_not_saved_are_never_dropped():
+    by_module_5_31(bank := cepeda())
+    by_module_5_31(bank, 1)
+    counts = write("c.csv", "line,count\nlocal,240\n")
+    with pytest.raises(api.MapochoError, match="assignments that were not saved"):
+        bank.run("adjust", demand="trips", counts=counts, result="r")
+    assert bank.segments()["board"].sum() == approx(240)
+
+
 def test_a_macro_of_ones_own_assigns_crowded_transit():
     (bank := cepeda()).run("assign_transit", demand="trips", method="congested")
     request = {
