@@ -32,7 +32,9 @@ def _start(session: Session) -> None:
     results = names(session, "Result matrices")
     holdout = session.dialog.number("Share of the counts to keep back", 0, minimum=0)
     seed = session.dialog.integer("Seed of that random choice", 1)
-    start_adjustment(session, demands, results, input_source(session, "Counts"), holdout, seed)
+    is_own = session.dialog.yes("Will you assign the results yourself?")
+    counts = input_source(session, "Counts")
+    start_adjustment(session, demands, results, counts, holdout, seed, is_own)
 
 
 def _assign(session: Session) -> None:

@@ -27,7 +27,7 @@ from ..workspace import Workspace
 from .matching import Count, match_counts
 from .modelled import Sums, class_of, modelled, tell_of_units
 from .reading import counts_in, counts_table, read_counts
-from .reassignment import reassign_traffic, reassign_transit
+from .reassignment import reassign_traffic, reassign_transit, traffic_setup, transit_setups
 from .responses import RoadResponse, TransitResponse
 from .validation import GOOD_GEH
 
@@ -65,8 +65,12 @@ def start_adjustment(
     counts: str,
     holdout: float,
     seed: int,
+    is_assigned_by_user: bool,
 ) -> None:
-    """Copy each demand to its result, read the counts, and keep a random share of them back."""
+    """Copy each demand to its result, read the counts, and keep a random share of them back.
+
+    Unless the user assigns the results, the last assignment must be one that can be repeated.
+    """
     bank, matrices = work.bank, work.bank.matrices
     if len(demands) != len(results):
         raise MapochoError(f"{len(demands)} demand(s) need as many results, not {len(results)}")
@@ -103,6 +107,10 @@ def start_adjustment(
             network = "transit" if is_transit else "road"
             classes.append({"demand": str(source), "result": str(target), "network": network})
         draft.put_table(table_of(CLASSES, classes))
+        quiet = Workspace(draft, lambda _: None)  # the assignment itself gives the warnings
+        for is_transit in () if is_assigned_by_user else sorted(set(on_transit)):
+            set_up = transit_setups if is_transit else traffic_setup
+            set_up(quiet, _Job(quiet).renamed(is_transit))
         draft.put_table(counts_table(COUNTS, rows))
         has_held = any(each.weight == 0 for each in usable)
         held = [f"held_{each}" for each in _FIT[1:]] if has_held else []

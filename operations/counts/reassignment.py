@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...common.errors import MapochoError
+from ...common.errors import MapochoError, some
 from ...databank.network.setups import AutoClass, AutoSetup, StoppingRule, TransitSetup
 from ..assignment.traffic import run_traffic
 from ..assignment.transit import run_transit
@@ -23,9 +23,10 @@ def _replaced(work: Workspace, assigned: Sequence[str], renamed: Mapping[str, st
         return list(renamed.values())
     for old, new in renamed.items():
         if demands.count(new) != 1:
-            label = work.bank.matrices.get(old).label
+            label, find = work.bank.matrices.get(old).label, work.bank.matrices.find
             cause = f"{label} is not the demand of one class of the last assignment"
-            raise MapochoError(cause, "assign all the classes first, as you want them assigned")
+            names = some([each.name or each.key for each in map(find, assigned) if each])
+            raise MapochoError(cause, f"choose from {names}, or first assign the classes you want")
     return demands
 
 
@@ -34,8 +35,8 @@ def _tell_of_dropped(work: Workspace, results: Sequence[str]) -> None:
         work.warn(f"the last assignment also wrote {', '.join(names)}, which are not renewed")
 
 
-def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) -> None:
-    """Repeat the last traffic assignment, or else the prepared one, or else make a plain one.
+def traffic_setup(work: Workspace, renamed: Mapping[str, str]) -> AutoSetup:
+    """Return the last traffic assignment's set-up, or else the prepared one, or a plain one.
 
     `renamed` gives, by a demand's key, the matrix to assign in its place.
     """
@@ -52,7 +53,12 @@ def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) ->
         _tell_of_dropped(work, [each.times, each.link_volumes, each.turn_volumes, *analysed])
         without_results = replace(each, times="", link_volumes="", turn_volumes="", analyses=())
         classes.append(replace(without_results, demand=demand))
-    again = AutoSetup(classes, setup.background, StoppingRule(_MOST_ITERATIONS, gap), resume=True)
+    return AutoSetup(classes, setup.background, resume=True)
+
+
+def reassign_traffic(work: Workspace, renamed: Mapping[str, str], gap: float) -> None:
+    """Repeat the traffic assignment with other demands, to a relative gap."""
+    again = replace(traffic_setup(work, renamed), stop=StoppingRule(_MOST_ITERATIONS, gap))
     last = run_traffic.run(work, again, "5.25").iterations[-1]
     if last.relative_gap > gap:
         work.warn(f"an assignment stopped at a relative gap of {last.relative_gap:.3g}")
@@ -78,8 +84,8 @@ def _unsaved_setups(work: Workspace, demands: Sequence[str]) -> list[TransitSetu
     return [read_class(work, TransitClass(demand=each)) for each in demands]
 
 
-def reassign_transit(work: Workspace, renamed: Mapping[str, str]) -> None:
-    """Repeat the saved classes' transit assignment, or else the prepared one, or a plain one."""
+def transit_setups(work: Workspace, renamed: Mapping[str, str]) -> list[TransitSetup]:
+    """Return the saved classes' set-ups, or else the prepared one, or plain ones."""
     saved = work.bank.scenario.strategies
     records = list(saved.classes.values()) if saved else []
     if any(each.crowding for each in records):
@@ -89,7 +95,14 @@ def reassign_transit(work: Workspace, renamed: Mapping[str, str]) -> None:
         raise _unsaved_riders()
     setups = [each.setup for each in records] or _unsaved_setups(work, list(renamed))
     demands = _replaced(work, [each.demand for each in setups], renamed)
-    for index, (setup, demand) in enumerate(zip(setups, demands, strict=True)):
-        # A plain assignment's skims do not depend on the demand, so they stay right.
-        again = replace(setup, demand=demand, add=index > 0, results={}, analysis=None)
-        run_transit.run(work, again, True)
+    # A plain assignment's skims do not depend on the demand, so they stay right.
+    return [
+        replace(setup, demand=demand, add=index > 0, results={}, analysis=None)
+        for index, (setup, demand) in enumerate(zip(setups, demands, strict=True))
+    ]
+
+
+def reassign_transit(work: Workspace, renamed: Mapping[str, str]) -> None:
+    """Repeat the transit assignment with other demands, and save its strategies."""
+    for setup in transit_setups(work, renamed):
+        run_transit.run(work, setup, True)

@@ -50,6 +50,8 @@ def change_zones(
     `means` are averaged, by the trips of the matrix `weights` if that is given.
     """
     sums, means = ([each] if isinstance(each, str) else each for each in (sums, means))
+    if scenario_name(str(name)) in work.bank.names:
+        raise MapochoError(f"there is already a scenario {name}", "choose another name")
     if both := set(sums) & set(means):
         raise MapochoError(f"{min(both)} is named both as a sum and as a mean")
     if weights and not any(each not in work.bank.tables for each in means):

@@ -284,7 +284,7 @@ def test_riders_who_were_not_saved_are_never_dropped():
     counts = write("c.csv", "line,count\nlocal,240\n")
     with pytest.raises(api.MapochoError, match="assignments that were not saved"):
         bank.run("adjust", demand="trips", counts=counts, result="r")
-    assert bank.segments()["board"].sum() == approx(240)
+    assert bank.segments()["board"].sum() == approx(240) and len(bank.matrices()) == 1
 
 
 def test_a_macro_of_ones_own_assigns_crowded_transit():
