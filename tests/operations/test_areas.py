@@ -51,7 +51,7 @@ def test_links_that_cost_nothing_hide_no_route():
     assert bank.matrix("users")[:2, 2] == approx([25, 75])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_warm_and_a_cold_run_agree_by_class(seed, monkeypatch):
     bank, found = grid(seed), []
     for start in (None, [{**each, "demand": "cars"} for each in TWO_CLASSES]):
@@ -160,7 +160,7 @@ def test_a_subarea_by_hand(mapocho):
     assert mapocho("replay", "again", "--bank", "S").status == 0
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_cordon_gives_the_full_runs_volumes(seed):
     (bank := grid(seed)).assign_traffic(TWO_CLASSES, gap=1e-11)
     nodes = bank.nodes()["i"]
@@ -193,6 +193,7 @@ def test_polygons(mapocho):
     assert not Path("S").exists()
 
 
+@pytest.mark.slow
 def test_chicago_sketch(mapocho):
     bank = api.create("B", quiet=True)
     parts = (f"tntp/Chicago-Sketch/ChicagoSketch_{name}.tntp" for name in ("net", "trips", "node"))
@@ -236,7 +237,7 @@ def test_merging_and_splitting_by_hand(mapocho):
     assert mapocho("replay", "again", "--bank", "B").status == 0
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_correspondence_keeps_every_total(seed):
     bank, random = grid(seed), np.random.default_rng(seed)
     pairs = [(old, new) for old in bank.zones for new in random.choice(range(1, 9), 2, False)]

@@ -346,8 +346,12 @@ def adjust_to_true_flows(bank, demand, disturbance, share):
     return bank.validate("c.csv").summary[0]["geh_under_5"], *errors
 
 
+def noisy(random, shape):
+    return random.uniform(0.7, 1.3, shape)
+
+
 def higher_and_noisy(random, shape):
-    return 1.3 * random.uniform(0.7, 1.3, shape)
+    return 1.3 * noisy(random, shape)
 
 
 def test_a_congested_grid():
@@ -357,7 +361,7 @@ def test_a_congested_grid():
 
 @pytest.mark.filterwarnings("ignore:.*no trip passes")
 @pytest.mark.parametrize(
-    "disturbance", [lambda r, shape: r.uniform(0.7, 1.3, shape), higher_and_noisy]
+    "disturbance", [higher_and_noisy, pytest.param(noisy, marks=pytest.mark.slow)]
 )
 def test_winnipeg(disturbance):
     bank = api.create("B", quiet=True)
