@@ -1,5 +1,6 @@
 """Trip generation: each zone's productions and attractions, from its data and a table of rates."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
@@ -105,6 +106,9 @@ def _trips(work: Workspace, data: Sequence[Row], rates: Sequence[Row]) -> dict[_
         found.fault(data[at].place, f"there is no zone {data[at].cells['zone']}")
     known = [each for each in dict.fromkeys(c for row in data for c in row.cells) if each != "zone"]
     groups = np.array([row.cells["group"] for row in data])
+    times = Counter((row.cells["zone"], row.cells["group"]) for row in data)
+    if twice := [*dict.fromkeys(zone for (zone, _), rows in times.items() if rows > 1)]:
+        work.warn(f"{len(twice)} zone(s) have several rows of data, which add up: {some(twice)}")
     for place, cells in rates:
         variable, end = cells["variable"], cells["end"].removesuffix("s")
         texts = [row.cells.get(variable, "0") for row in data]

@@ -110,6 +110,23 @@ def test_growing_a_matrix(mapocho):
     assert "needs the number of years" in mapocho("run", "grow", *options[:3], "--bank", "B").err
 
 
+def test_doubtful_forecasts_are_named(mapocho):
+    bank = corridor()
+    write("growth.csv", "origins,destinations\n1.2,0\n")
+    grow = "run", "grow", "growth=growth.csv", "demand=trips", "result=later", "--bank", "B"
+    assert "nowhere to go" in mapocho(*grow).err
+    matrices = (f"{each}=trips" for each in ("observed", "base", "future"))
+    assert (
+        "at least 1"
+        in mapocho("run", "pivot", *matrices, "result=p", "limit=.5", "--bank", "B").err
+    )
+    bank.set_table("land", {"zone": [1, 1, 2, 3], "homes": [10, 5, 0, 0]})
+    rates = write("rates.csv", "purpose,end,variable,rate\nwork,production,homes,2\n")
+    with pytest.warns(api.MapochoWarning, match="several rows of data"):
+        bank.generate_trips("land", rates)
+    assert bank.matrix("productions_work").tolist() == [30, 0, 0]
+
+
 def test_growing_a_models_trip_ends():
     bank = api.create("B", TINY_CITY, quiet=True)
     bank.derive_scenario("later")
