@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels import kernel, lean_kernel
+from ...common.kernels import kernel, lean_kernel, unsigned
 
 
 class Heap(NamedTuple):
@@ -31,15 +31,18 @@ def new_heap(vertices: int) -> Heap:
 def lower(heap: Heap, size: int, vertex: int, key: float) -> int:
     """Add a vertex, or lower its key. Return the new size."""
     keys, vertices, slot = heap
-    at = int(slot[vertex])
+    at = int(slot[unsigned(vertex)])
     if at < 0:
         at, size = size, size + 1
-    while at > 0 and keys[(at - 1) >> 1] > key:
-        parent = (at - 1) >> 1
-        keys[at], vertices[at] = keys[parent], vertices[parent]
-        slot[vertices[at]] = at
-        at = parent
-    keys[at], vertices[at], slot[vertex] = key, vertex, at
+    here = unsigned(at)
+    while here > 0:
+        parent = unsigned((here - 1) >> 1)
+        if not keys[parent] > key:
+            break
+        keys[here], vertices[here] = keys[parent], vertices[parent]
+        slot[unsigned(vertices[here])] = here
+        here = parent
+    keys[here], vertices[here], slot[unsigned(vertex)] = key, vertex, here
     return size
 
 
@@ -50,14 +53,15 @@ def pop(heap: Heap, size: int) -> tuple[int, int]:
     first = int(vertices[0])
     size -= 1
     key, vertex = keys[size], vertices[size]
-    at, child = 0, 1
+    at, child = unsigned(0), unsigned(1)
     while child < size:
-        child += keys[child + 1] < keys[child]  # at worst the entry being moved, still in place
+        # The second child is at worst the entry being moved, which is still in place.
+        child = unsigned(child + (keys[unsigned(child + 1)] < keys[child]))
         if keys[child] >= key:
             break
         keys[at], vertices[at] = keys[child], vertices[child]
-        slot[vertices[at]] = at
-        at, child = child, 2 * child + 1
+        slot[unsigned(vertices[at])] = at
+        at, child = child, unsigned(2 * child + 1)
     keys[at], vertices[at], slot[vertex] = key, vertex, at
     slot[first] = -1
     return first, size

@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
-from ...common.threads import in_parallel, interruptible, shares
+from ...common.arrays import Array, Floats, Ints
+from ...common.threads import in_parallel, interruptible, shares, spans
 from ..paths.distances import Metric, hierarchy_of, metric_of
 from ..paths.graph import Graph
 from ..paths.lanes import LANES
-from .alternatives import NO_PAIRS, WITHOUT_PAIRS, SegmentPairs, Sieve, survey
+from .alternatives import NO_PAIRS, WITHOUT_PAIRS, SegmentPairs, Sieve, Survey, survey
 from .bushes import Bushes, Changes, reload
 from .delays import Delays, Loads, new_registers
 from .shifts import equalise, gather
@@ -71,7 +71,40 @@ class _Batch:
     bushes: Bushes
     volume: Floats | None = None  # by arc; None until the demand has been spread over the bushes
     changes: Changes | None = None  # from a survey, until the next reload
-    pairs: SegmentPairs = NO_PAIRS
+
+
+class _Pool:
+    """The pairs and the entries of a survey, batch after batch, as the shifts take them.
+
+    Its arrays grow in place. To join all the batches' at the end would hold them twice.
+    """
+
+    def __init__(self) -> None:
+        self.pairs = SegmentPairs._make(map(np.copy, NO_PAIRS))
+        self.arcs, self.slots, self.flows = _NO_ARCS.copy(), _NO_ARCS.copy(), np.zeros(0)
+        self.starts: list[Ints] = []  # per batch: as in its Changes
+        self.counts: list[int] = []  # per batch: of its pairs
+
+    def extend(self, surveys: Sequence[Survey]) -> None:
+        entries = len(self.arcs)
+        for each in surveys:
+            each.pairs.last[:] += entries
+            entries += len(each.changes.arcs)
+            self.starts.append(each.changes.start)
+            self.counts.append(len(each.pairs.key))
+        fields = zip(*((*each.pairs, *each.changes[1:]) for each in surveys), strict=True)
+        wholes: tuple[Array, ...] = (*self.pairs, self.arcs, self.slots, self.flows)
+        for whole, parts in zip(wholes, fields, strict=True):
+            size = len(whole)
+            whole.resize((size + sum(map(len, parts)), *whole.shape[1:]), refcheck=False)
+            np.concatenate(parts, out=whole[size:])
+
+    def changes(self) -> Iterator[Changes]:
+        """Yield each batch's part of the entries. The pool must not grow after that."""
+        end = 0
+        for start in self.starts:
+            own = slice(end, end := end + int(start[-1]))
+            yield Changes(start, self.arcs[own], self.slots[own], self.flows[own])
 
 
 _NO_ARCS = np.zeros(0, np.int32)
@@ -110,7 +143,7 @@ class Origins:
     def __init__(
         self, graph: Graph, classes: Sequence[TrafficClass], restart: Iterable[SavedBushes] | None
     ) -> None:
-        self._graph, self._hierarchy = graph, hierarchy_of(graph)
+        self._graph, self._hierarchy, self._pool = graph, hierarchy_of(graph), _Pool()
         self._batches = _batches(graph, classes, restart)
         self._fixed = np.array([each.fixed for each in classes], np.float64)
         self._keys = np.random.default_rng(0).integers(2**63, size=self._fixed.shape)
@@ -145,7 +178,7 @@ class Origins:
         """Give the batches that were never loaded their first bushes: the shortest paths."""
 
         def work(batch: _Batch) -> None:
-            self._survey(batch, metrics, WITHOUT_PAIRS)
+            batch.changes = self._survey(batch, metrics, WITHOUT_PAIRS).changes
             self._reload(batch)
 
         if bare := [batch for batch in self._batches if batch.volume is None]:
@@ -167,48 +200,48 @@ class Origins:
                 changes = Changes(
                     np.zeros_like(batch.bushes.start), _NO_ARCS, _NO_ARCS, np.zeros(0)
                 )
-            batch.changes, batch.pairs = None, NO_PAIRS
-            batch.volume = np.zeros(len(self._graph.tail))
+            batch.volume, batch.changes = np.zeros(len(self._graph.tail)), None
             batch.bushes = reload(
                 self._graph, batch.first, batch.demand, is_new, batch.bushes, changes, batch.volume
             )
         return batch.volume
 
     def survey(self, time: Floats, sieve: Sieve) -> Findings:
-        """Search all shortest paths at these times; give each batch its pairs and their entries."""
-        work = partial(self._survey, metrics=self._metrics(time), sieve=sieve)
-        return Findings(*np.sum(in_parallel(work, self._batches), axis=0).tolist())
+        """Search all shortest paths at these times, and keep the pairs and their entries."""
+
+        def work(batch: _Batch) -> Survey:
+            found = self._survey(batch, metrics, sieve)
+            # Copies, so that the kernel's ample room is freed.
+            changes = Changes._make(map(np.copy, found.changes))
+            return found._replace(
+                changes=changes, pairs=SegmentPairs._make(map(np.copy, found.pairs))
+            )
+
+        metrics, totals, self._pool = self._metrics(time), [], _Pool()
+        for group in spans(len(self._batches), _MOST_BATCHES):
+            self._pool.extend(surveys := in_parallel(work, self._batches[group]))
+            totals += [(each.shortest, each.reachable, each.stranded) for each in surveys]
+            del surveys
+        for batch, changes in zip(self._batches, self._pool.changes(), strict=True):
+            batch.changes = changes
+        return Findings(*np.sum(totals, axis=0).tolist())
 
     def _metrics(self, time: Floats) -> list[Metric]:
         return in_parallel(partial(metric_of, self._hierarchy), list(time + self._fixed))
 
-    def _survey(self, batch: _Batch, metrics: Sequence[Metric], sieve: Sieve) -> Findings:
+    def _survey(self, batch: _Batch, metrics: Sequence[Metric], sieve: Sieve) -> Survey:
         costs = metrics[batch.class_index], self._keys[batch.class_index]
-        found = survey(self._graph, *costs, batch.first, batch.demand, batch.bushes, sieve)
-        # Copies, so that the kernel's ample room is freed.
-        batch.changes = Changes._make(map(np.copy, found.changes))
-        batch.pairs = SegmentPairs._make(map(np.copy, found.pairs))
-        return Findings(found.shortest, found.reachable, found.stranded)
+        return survey(self._graph, *costs, batch.first, batch.demand, batch.bushes, sieve)
 
     def shift(self, delays: Delays, loads: Loads, target: float, trust: float) -> None:
         """Leave in each batch's changes the flows that make its alternatives cost the same.
 
         The loads follow. `target` and `trust` are as for `equalise`.
         """
-        batches = self._batches
-        counts = [len(batch.pairs.key) for batch in batches]
-        changes = [batch.changes for batch in batches if batch.changes is not None]
-        ends = np.cumsum([0, *(len(each.arcs) for each in changes)])
-        pairs = SegmentPairs(*map(np.concatenate, zip(*(b.pairs for b in batches), strict=True)))
-        pairs.last[:] += np.repeat(ends[:-1], counts)[:, None]
-        owner = np.repeat([batch.class_index for batch in batches], counts)
-        for batch in batches:
-            batch.pairs = NO_PAIRS
-        arcs = np.concatenate([each.arcs for each in changes])
-        flows = np.concatenate([each.flows for each in changes])
-        for batch, (start, end) in zip(batches, pairwise(ends), strict=True):
-            batch.changes = changes.pop(0)._replace(arcs=arcs[start:end], flows=flows[start:end])
-        choices = interruptible(partial(gather, pairs, owner, arcs, flows, self.charges))
+        batches, pool, self._pool = self._batches, self._pool, _Pool()
+        pairs, flows = pool.pairs, pool.flows
+        owner = np.repeat([batch.class_index for batch in batches], pool.counts)
+        choices = interruptible(partial(gather, pairs, owner, pool.arcs, flows, self.charges))
         searched = sum(len(each.demand) for each in batches) * len(loads.time)
         work = _LEAST_WORK + _WORK_PER_SLOT * self.size + _WORK_PER_SEARCHED_ARC * searched
         registers = new_registers(delays)
