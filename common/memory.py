@@ -57,6 +57,15 @@ def check_room_for_matrix(zones: int, copies: int = 1) -> None:
     check_room(8 * copies * zones**2, f"a matrix of {zones:,} zones")
 
 
+def give_back_free_memory() -> None:
+    """Return freed memory to the system. Linux's C library keeps what lies between live arrays."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(AttributeError):  # musl needs no such call, and has none
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def is_lack_of_memory(error: BaseException | None) -> bool:
     """Whether an exception, or one that it was raised for, says that memory ran out."""
     while error is not None:

@@ -19,6 +19,9 @@ from .bushes import Bushes, Changes
 _NOISE, _NEGLIGIBLE = 2e-15, 1e-13
 # The flow of a new path until the demand is spread over it: above 0, yet too small to count.
 _TOKEN_FLOW = 1e-300
+# One lane of labels fits the processor's cache, and eight may not. A bush that reaches this share
+# of the vertices gets a copy of its lane.
+_WORTH_A_COPY = 0.25
 USED, SHORTEST = 0, 1  # the sides of a pair
 _MARK, _LENGTH, _KEY = 0, 1, 2  # the columns of `visits`, which _trace explains
 _NEWLY_REACHED = -2  # in `main`: only a token flow enters the vertex
@@ -108,13 +111,16 @@ def survey(
     pairs = SegmentPairs(last, length, key, back)
     shortest = reachable = stranded = 0.0
     entries = count = wide(0)
-    label, with_pairs = np.empty(vertices), sieve.least_gain < np.inf
+    one_lane, with_pairs = np.empty((vertices, 1)), sieve.least_gain < np.inf
     for bush in range(len(demand)):
         if bush % LANES == 0:
             find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
         start, end = bushes.start[bush], bushes.start[bush + 1]
-        for vertex in range(vertices):  # one lane fits the processor's cache, and eight do not
-            label[vertex] = work.labels[vertex, bush % LANES]
+        label = work.labels[:, bush % LANES]
+        if end - start > _WORTH_A_COPY * vertices:
+            for vertex in range(vertices):
+                one_lane[vertex, 0] = label[vertex]
+            label = one_lane[:, 0]
         arcs, flows = bushes.arcs[start:end], bushes.flows[start:end]
         own = _OriginState(label, arcs, flows, known[0], known[1], known[2], entry, queue)
         known[:] = -1

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...common.arrays import Array, Floats, Ints
+from ...common.memory import give_back_free_memory
 from ...common.threads import in_parallel, interruptible, shares, spans
 from ..paths.distances import Metric, hierarchy_of, metric_of
 from ..paths.graph import Graph
@@ -23,6 +24,8 @@ from .shifts import equalise, gather
 _WORK_PER_BATCH = 400_000
 # Of one class. Each batch has volumes and a workspace of its own, to clear in every iteration.
 _MOST_BATCHES = 32
+# Bushes of so many arcs are copied in every reload, and leave some hundred megabytes of gaps.
+_HUGE = 40_000_000
 # The shifts may visit so many arcs: a number that is enough for a small, hard case, and so many
 # for each arc of a bush and for each origin and arc of the graph. That is about twice what the
 # rest of an iteration takes.
@@ -218,10 +221,13 @@ class Origins:
             )
 
         metrics, totals, self._pool = self._metrics(time), [], _Pool()
+        is_huge = self.size >= _HUGE
         for group in spans(len(self._batches), _MOST_BATCHES):
             self._pool.extend(surveys := in_parallel(work, self._batches[group]))
             totals += [(each.shortest, each.reachable, each.stranded) for each in surveys]
             del surveys
+            if is_huge:
+                give_back_free_memory()
         for batch, changes in zip(self._batches, self._pool.changes(), strict=True):
             batch.changes = changes
         return Findings(*np.sum(totals, axis=0).tolist())
