@@ -42,6 +42,8 @@ def find(keys: Array, wanted: Array) -> Ints:
 
 def repeats(keys: Array) -> Ints:
     """Return, for each key, how many equal ones come before it."""
+    if (keys[1:] > keys[:-1]).all():  # as in most files
+        return np.zeros(len(keys), np.int64)
     order = np.argsort(keys, kind="stable")
     before = np.empty(len(keys), np.int64)
     before[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])

@@ -70,6 +70,12 @@ def put_away(bank: Bank, saved: SavedPaths | None) -> None:
         bank.storage.release(stored)
 
 
+def is_shared_at(bank: Bank, relative_gap: float) -> bool:
+    """Whether the paths of an assignment to this gap are shared in proportion, when that is due."""
+    is_off = bank.storage.journal.form < Form.MAP or bank.setting("proportion")
+    return not is_off and relative_gap <= ROUGHEST_TO_SHARE
+
+
 def engine_rule(rule: PathRule, merge: bool = False) -> Rule:
     """Return a rule for selecting paths in the form that the engines take."""
     low = -np.inf if rule.low is None else rule.low
@@ -111,8 +117,7 @@ class AssignedPaths:
         They stay as they are after a rough assignment, or if the user has switched this off. The
         equilibrium leaves open the volume of a turn whose time is fixed, so that may change.
         """
-        is_off = bank.storage.journal.form < Form.MAP or bank.setting("proportion")
-        if is_off or (gap := self._saved.relative_gap) > ROUGHEST_TO_SHARE:
+        if not is_shared_at(bank, gap := self._saved.relative_gap):
             return self
         from ...engines.traffic.proportions import in_proportion
 

@@ -101,7 +101,7 @@ def survey(
     vertices, zones = len(graph.out_start) - 1, len(graph.sinks)
     work, known = new_workspace(vertices), np.empty((3, vertices), np.int32)
     entry, queue = np.empty(len(tail), np.int32), np.empty((2, vertices), np.int32)
-    visits = np.zeros((vertices, 3), np.int64)
+    visits, sieved = np.zeros((vertices, 3), np.int64), np.empty(len(tail), np.uint32)
     most = len(bushes.arcs) + len(demand) * vertices
     bounds = np.zeros(len(demand) + 1, np.int64)
     changes = Changes(bounds, np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most))
@@ -127,25 +127,14 @@ def survey(
         for slot in range(len(arcs) - 1, -1, -1):
             own.main[unsigned(head[unsigned(arcs[unsigned(slot)])])] = slot
         entry[: len(arcs)] = -1
-        # Downstream first, as flow is best moved.
-        for slot in range(len(arcs) - 1 if with_pairs else -1, -1, -1):
-            arc = unsigned(arcs[unsigned(slot)])
-            vertex = head[arc]
-            least, by_arc = label[unsigned(vertex)], label[unsigned(tail[arc])] + cost[arc]
-            promise = max(by_arc - least, 0.0) + sieve.drift * least
-            if flows[unsigned(slot)] * promise < sieve.least_gain:
-                continue
-            is_first_in = own.main[unsigned(vertex)] == slot
-            is_last_in = slot + 1 == len(arcs) or head[unsigned(arcs[unsigned(slot + 1)])] != vertex
-            if is_first_in and is_last_in and by_arc <= least * (1 + _NOISE):
-                continue
-            if _best_arc(graph, cost, own, vertex) != arc:
+        for slot in sieved[: _sift(graph, cost, own, sieve, sieved) if with_pairs else 0]:
+            if _best_arc(graph, cost, own, unsigned(head[arcs[slot]])) != arcs[slot]:
                 entries = _trace(
                     graph, cost, keys, own, slot, visits, changes, entries, pairs, count
                 )
                 count += 1
         for zone in range(zones):
-            trips, vertex = demand[bush, zone], graph.sinks[zone]
+            trips, vertex = demand[bush, zone], unsigned(graph.sinks[zone])
             if trips > 0 and label[vertex] < np.inf and zone != first + bush:
                 shortest += trips * label[vertex]
                 reachable += trips
@@ -155,7 +144,7 @@ def survey(
                     arc = _best_arc(graph, cost, own, vertex)
                     at, entries = _entry_of_arc(graph, own, arc, changes, entries)
                     changes.flows[at], own.main[vertex] = _TOKEN_FLOW, _NEWLY_REACHED
-                    vertex = tail[arc]
+                    vertex = unsigned(tail[arc])
         changes.start[bush + 1] = entries
     _, arcs, slots, flows = changes
     changes = Changes(bounds, arcs[:entries], slots[:entries], flows[:entries])
@@ -163,24 +152,46 @@ def survey(
     return Survey(shortest, reachable, stranded, changes, pairs)
 
 
+@inner_kernel
+def _sift(graph: Graph, cost: Floats, own: _OriginState, sieve: Sieve, slots: Ints) -> int:
+    """List the slots that may be worth a pair, downstream first, as flow is best moved.
+
+    Returns their count. An arc that is the only way to its head, and a shortest one, has no pair.
+    """
+    label, count, later = own.label, 0, -1
+    for place in range(len(own.arcs) - 1, -1, -1):
+        slot = unsigned(place)
+        arc = unsigned(own.arcs[slot])
+        vertex = unsigned(graph.head[arc])
+        least, by_arc = label[vertex], label[unsigned(graph.tail[arc])] + cost[arc]
+        promise = max(by_arc - least, 0.0) + sieve.drift * least
+        if own.flows[slot] * promise >= sieve.least_gain:
+            is_alone = own.main[vertex] == slot and vertex != later
+            if not (is_alone and by_arc <= least * (1 + _NOISE)):
+                slots[unsigned(count)] = slot
+                count += 1
+        later = vertex
+    return count
+
+
 @inlined_kernel
 def _best_arc(graph: Graph, cost: Floats, own: _OriginState, vertex: int) -> int:
     """Return the last arc of a shortest path to a vertex; of equals, the bush's own."""
     if own.best[vertex] < 0:
-        label, best, least = own.label, -1, np.inf
+        label, best, least = own.label, unsigned(0), np.inf
         if own.main[vertex] >= 0:
-            best = own.arcs[own.main[vertex]]
-            least = label[graph.tail[best]] + cost[best]
+            best = unsigned(own.arcs[unsigned(own.main[vertex])])
+            least = label[unsigned(graph.tail[best])] + cost[best]
         if least > label[vertex] * (1 + _NOISE):
             for place in range(graph.in_start[vertex], graph.in_start[vertex + 1]):
-                arc = graph.in_arcs[place]
-                if label[graph.tail[arc]] + cost[arc] < least:
-                    best, least = arc, label[graph.tail[arc]] + cost[arc]
+                arc = unsigned(graph.in_arcs[unsigned(place)])
+                by_arc = label[unsigned(graph.tail[arc])] + cost[arc]
+                best, least = arc if by_arc < least else best, min(by_arc, least)
         if cost[best] > _NEGLIGIBLE * label[vertex] or vertex < 2 * len(graph.sinks):
             own.best[vertex] = best
         else:
             _leave_plateau(graph, cost, own, vertex)
-    return int(own.best[vertex])
+    return unsigned(own.best[vertex])
 
 
 @inner_kernel
@@ -220,8 +231,9 @@ def _entry_of_slot(own: _OriginState, slot: int, changes: Changes, entries: int)
     """Return the entry for an arc of the bush, made if need be, and the count of entries."""
     if own.entry[slot] >= 0:
         return int(own.entry[slot]), entries
-    own.entry[slot], changes.slots[entries] = entries, slot
-    changes.arcs[entries], changes.flows[entries] = own.arcs[slot], own.flows[slot]
+    at = unsigned(entries)
+    own.entry[slot], changes.slots[at] = entries, slot
+    changes.arcs[at], changes.flows[at] = own.arcs[slot], own.flows[slot]
     return entries, entries + 1
 
 
@@ -230,16 +242,16 @@ def _entry_of_arc(
     graph: Graph, own: _OriginState, arc: int, changes: Changes, entries: int
 ) -> tuple[int, int]:
     """Do as _entry_of_slot does, for the last arc of a shortest path, which the bush may lack."""
-    vertex = graph.head[arc]
+    vertex = unsigned(graph.head[arc])
     if own.new_entry[vertex] >= 0:
         return int(own.new_entry[vertex]), entries
-    slot = wide(own.main[vertex])
-    while 0 <= slot < len(own.arcs) and graph.head[own.arcs[slot]] == vertex:
+    slot = unsigned(own.main[vertex])  # beyond all slots, if the bush lacks the vertex
+    while slot < len(own.arcs) and graph.head[unsigned(own.arcs[slot])] == vertex:
         if own.arcs[slot] == arc:
             at, entries = _entry_of_slot(own, slot, changes, entries)
             own.new_entry[vertex] = at
             return at, entries
-        slot += 1
+        slot = unsigned(slot + 1)
     own.new_entry[vertex], changes.slots[entries] = entries, -1
     changes.arcs[entries], changes.flows[entries] = arc, 0.0
     return entries, entries + 1
@@ -265,21 +277,23 @@ def _trace(
     (pair + 1, negated for a shortest one), and its length and key up to there.
     """
     tail, label, zones = graph.tail, own.label, len(graph.sinks)
-    used_arc = own.arcs[slot]
-    short_arc = own.best[graph.head[used_arc]]
+    used_arc = unsigned(own.arcs[slot])
+    short_arc = unsigned(own.best[graph.head[used_arc]])
     used, entries = _entry_of_slot(own, slot, changes, entries)
     short, entries = _entry_of_arc(graph, own, short_arc, changes, entries)
     pairs.last[pair, USED], pairs.last[pair, SHORTEST] = used, short
-    on_used, used_length, used_key = tail[used_arc], 1, keys[used_arc]
-    on_short, short_length, short_key = tail[short_arc], 1, keys[short_arc]
+    on_used, used_length, used_key = unsigned(tail[used_arc]), 1, keys[used_arc]
+    on_short, short_length, short_key = unsigned(tail[short_arc]), 1, keys[short_arc]
     mark = pair + 1
     while on_used != on_short:
         if on_short < zones or (on_used >= zones and label[on_used] > label[on_short]):
             visits[on_used, _MARK], visits[on_used, _LENGTH] = mark, used_length
-            visits[on_used, _KEY], arc = used_key, own.arcs[own.main[on_used]]
-            before, entries = _entry_of_slot(own, wide(own.main[on_used]), changes, entries)
-            pairs.back[used, USED], used = before - used, before
-            on_used, used_length, used_key = tail[arc], used_length + 1, used_key + keys[arc]
+            visits[on_used, _KEY], main = used_key, unsigned(own.main[on_used])
+            before, entries = _entry_of_slot(own, main, changes, entries)
+            pairs.back[unsigned(used), USED], used = before - used, before
+            arc = unsigned(own.arcs[main])
+            on_used, used_length = unsigned(tail[arc]), used_length + 1
+            used_key += keys[arc]
             if visits[on_used, _MARK] == -mark:
                 short_length, short_key = visits[on_used, _LENGTH], visits[on_used, _KEY]
                 break
@@ -287,8 +301,9 @@ def _trace(
             visits[on_short, _MARK], visits[on_short, _LENGTH] = -mark, short_length
             visits[on_short, _KEY], arc = short_key, _best_arc(graph, cost, own, on_short)
             before, entries = _entry_of_arc(graph, own, arc, changes, entries)
-            pairs.back[short, SHORTEST], short = before - short, before
-            on_short, short_length, short_key = tail[arc], short_length + 1, short_key + keys[arc]
+            pairs.back[unsigned(short), SHORTEST], short = before - short, before
+            on_short, short_length = unsigned(tail[arc]), short_length + 1
+            short_key += keys[arc]
             if visits[on_short, _MARK] == mark:
                 used_length, used_key = visits[on_short, _LENGTH], visits[on_short, _KEY]
                 break

@@ -83,19 +83,22 @@ class _Pool:
     """
 
     def __init__(self) -> None:
-        self.pairs = SegmentPairs._make(map(np.copy, NO_PAIRS))
-        self.arcs, self.slots, self.flows = _NO_ARCS.copy(), _NO_ARCS.copy(), np.zeros(0)
+        self.pairs, self.arcs, self.slots, self.flows = NO_PAIRS, _NO_ARCS, _NO_ARCS, np.zeros(0)
         self.starts: list[Ints] = []  # per batch: as in its Changes
         self.counts: list[int] = []  # per batch: of its pairs
 
     def extend(self, surveys: Sequence[Survey]) -> None:
-        entries = len(self.arcs)
+        entries, is_first = len(self.arcs), not self.starts
         for each in surveys:
             each.pairs.last[:] += entries
             entries += len(each.changes.arcs)
             self.starts.append(each.changes.start)
             self.counts.append(len(each.pairs.key))
         fields = zip(*((*each.pairs, *each.changes[1:]) for each in surveys), strict=True)
+        if is_first:
+            *pairs, self.arcs, self.slots, self.flows = map(np.concatenate, fields)
+            self.pairs = SegmentPairs._make(pairs)
+            return
         wholes: tuple[Array, ...] = (*self.pairs, self.arcs, self.slots, self.flows)
         for whole, parts in zip(wholes, fields, strict=True):
             size = len(whole)

@@ -150,7 +150,8 @@ class TntpFile:
             if not (block := _PLAIN_BLOCK.fullmatch(";".join(texts[start:end]))):
                 raise ValueError
             origins.append(float(block[1]))
-            blocks.append(np.array(block[2].replace(":", " ").replace(";", " ").split(), float))
+            numbers = block[2].replace(":", " ").replace(";", " ")
+            blocks.append(np.loadtxt([numbers], ndmin=1) if numbers else np.zeros(0))
         cells = np.concatenate(blocks)
         if max(cells.max(initial=0), -cells.min(initial=0)) > LARGEST_MODERATE:
             raise ValueError

@@ -15,7 +15,13 @@ from ...databank.basis import note_traffic
 from ...databank.network.attributes import NetworkView
 from ...databank.network.road_checks import check_times, endless_costs
 from ...databank.network.roads import Roads
-from ...databank.network.saved_paths import AssignedPaths, bushes_of, put_away, stored_bushes
+from ...databank.network.saved_paths import (
+    AssignedPaths,
+    bushes_of,
+    is_shared_at,
+    put_away,
+    stored_bushes,
+)
 from ...databank.network.setups import (
     AutoAnalysis,
     AutoClass,
@@ -160,7 +166,10 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
         restart = bushes_of(saved)
     stop = Stop(**asdict(setup.stop))
     put_away(bank, saved)
-    with naming_arcs(roads), Watch(work, stop, sum(c.demand.nbytes for c in classes)) as watch:
+    by_class = len(classes) > 1 and any(c.link_volumes or c.turn_volumes for c in setup.classes)
+    will_share = by_class and is_shared_at(bank, stop.relative_gap)
+    watch = Watch(work, stop, sum(each.demand.nbytes for each in classes), will_share)
+    with naming_arcs(roads), watch:
         delays = roads.delays(bank, background)
         if variable.indices:
             fixed, start = [each.fixed for each in classes], variable.start(restart)
@@ -181,7 +190,7 @@ def run_traffic(work: Workspace, setup: AutoSetup, module: str, counted: int = 0
         setup, signature, bushes, counted + last.number, module, last.relative_gap, last.objective
     )
     class_volumes = list(result.class_volumes)
-    if len(classes) > 1 and any(each.link_volumes or each.turn_volumes for each in setup.classes):
+    if by_class:
         found = AssignedPaths(Roads(NetworkView(scenario, bank.dtype)), paths)
         if (shared := found.in_proportion(bank, warn)) is not found:
             class_volumes = list(map(shared.volumes, range(len(classes))))

@@ -12,12 +12,14 @@ _LONG = 5_000_000
 # The peak, as measured on a region: an arc of a bush takes 12 bytes, and its share of the pairs and
 # of the routes yet to be found about as much again. Python and the kernels take the rest.
 _BYTES_PER_ARC, _BYTES_BESIDES = 24, 400e6
+_BYTES_TO_SHARE = 62  # an arc, instead, if the classes' volumes are to be shared in proportion
 
 
 class Watch(Observer):
     """Checks the memory beforehand, and shows the progress if the assignment is a long one."""
 
-    def __init__(self, work: Workspace, stop: Stop, demand_bytes: int) -> None:
+    def __init__(self, work: Workspace, stop: Stop, demand_bytes: int, will_share: bool) -> None:
+        self._will_share = will_share
         self._work, self._stop, self._demand_bytes = work, stop, demand_bytes
         self._is_long, self._first_gap, self._done = False, 0.0, 0.0
 
@@ -26,14 +28,15 @@ class Watch(Observer):
         self._is_long = arcs >= _LONG
         if not self._is_long:
             return
-        need = _BYTES_BESIDES + self._demand_bytes + _BYTES_PER_ARC * arcs
-        if need > (budget := memory_budget()):
+        for_arcs = arcs * (_BYTES_TO_SHARE if self._will_share else _BYTES_PER_ARC)
+        remedy = " (proportion=off would save over half)" if self._will_share else ""
+        # A warm start already holds its bushes, so only the rest is certain to be new.
+        check_room(for_arcs - arcs * _BYTES_PER_ARC / 2, f"the rest of the assignment{remedy}")
+        if (need := _BYTES_BESIDES + self._demand_bytes + for_arcs) > (budget := memory_budget()):
             self._work.warn(
                 f"this assignment needs about {need / 1e9:.1f} GB, and the memory budget is "
-                f"{budget / 1e9:.1f} GB; it goes on all the same"
+                f"{budget / 1e9:.1f} GB; it goes on all the same{remedy}"
             )
-        # A warm start already holds its bushes, so only the other half is certain to be new.
-        check_room(_BYTES_PER_ARC / 2 * arcs, "the assignment")
 
     def note(self, iteration: Iteration) -> None:
         """Show the gap. It falls by about the same factor each time, which tells how far we are."""
