@@ -1,11 +1,7 @@
 """Santiago with crowding, a cordon toll and trucks: its time beside the plain model's, and how
 well the toll's benefit is known. Every run is a whole command, as a modeller would give it."""
 
-import os
 import shutil
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +11,7 @@ from mapocho.certificate.verdict import certify
 from mapocho.databank.bank import Bank
 from mapocho.reports.benefits import class_benefits
 
-from .timing import require, show
+from .timing import command_usage, require, show
 
 _CLOSELY = 1e-5
 _SMALL_PART = 0.1  # of the toll, for the rule of a half
@@ -23,11 +19,8 @@ _SMALL_PART = 0.1  # of the toll, for the rule of a half
 
 def _mapocho(*arguments: object) -> tuple[float, float]:
     """Run a command, and return its seconds and its peak memory in GB."""
-    began, command = time.perf_counter(), [sys.executable, "-m", "mapocho", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    require(status == 0, f"mapocho {' '.join(command[3:])} succeeds")
-    return time.perf_counter() - began, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    usage = command_usage("-m", "mapocho", *map(str, arguments))
+    return usage.seconds, usage.peak_gigabytes
 
 
 def _solve(bank: str | Path, tolerance: float = 1e-3) -> tuple[int, float, float]:

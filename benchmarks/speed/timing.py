@@ -20,6 +20,12 @@ from mapocho.reports.terminal import Terminal
 THREADS = 2
 _PATIENCE = 20.0  # seconds
 QUIET = Terminal(io.StringIO(), sys.stderr)
+# A process starts with its parent's peak of memory, so a small one must be the parent.
+_MEASURE = """import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)"""
 # Runs once, and returns the seconds that count.
 Contender = Callable[[], float]
 
@@ -87,11 +93,9 @@ class Usage(NamedTuple):
 
 def command_usage(*arguments: str | Path) -> Usage:
     """Measure a whole Python process. It does not work on Windows."""
-    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    require(status == 0, f"{' '.join(command)} succeeds")
-    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    return Usage(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, peak)
+    command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
+    seconds, processor, peak = map(float, subprocess.check_output(command).split())
+    return Usage(seconds, processor, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
 
 
 def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
