@@ -4,7 +4,7 @@
 //   address, server          the view's words, and the answers about the bank
 //   themes, matrix, details  the panels, which turn words into questions; and so does `counts`
 //   network, courses         the scenario's geometry
-//   scene, meshes, marks     what is drawn; `map` draws it, over `tiles`, and `legend` explains it
+//   scene, meshes, marks     what is drawn; `map` draws it by `mesh_layer`, over `tiles`; and `legend`
 //   input, selection, search the mouse and the keys
 //   tools, gestures, edits   from clicks to a console command, and on to the server
 

@@ -2,16 +2,17 @@
 
 import * as address from "./address.js";
 import { byId, notify } from "./dom.js";
-import { MeshLayer } from "./meshes.js";
 import { tileLayers } from "./tiles.js";
 
-const { deck } = globalThis;
 const LAYERS = ["areas", "outlines", "streets", "links", "desires", "zones", "nodes"]; // upwards
 const MARGIN = 40, CARD = 322; // pixels; the card of a selected element hides the map's right side
 const SETTLED_MS = 200, SCALE_OF_NOTHING = 64;
 
 class MapView {
   origin = null; // where the layers count their places from
+  #deck = null; // until the library has come
+  #started;
+  #MeshLayer;
   #layers = new Map();
   #painters = new Map();
   #camera = { target: [0, 0], zoom: 0 };
@@ -23,7 +24,23 @@ class MapView {
   constructor() {
     this.canvas = byId("deck");
     this.overlay = byId("overlay");
-    this.deck = new deck.Deck({
+    // The library is large, so the bank is asked and the meshes are made while it loads.
+    const library = new Promise((loaded) => {
+      if (globalThis.luma) loaded();
+      else byId("library").onload = loaded;
+    });
+    this.#started = library.then(async () => {
+      this.#MeshLayer = (await import("./mesh_layer.js")).MeshLayer;
+      const deck = this.#start();
+      // Its first frame is drawn before it knows the canvas's size, so let that be an empty one.
+      await new Promise((resolve) => this.#waiting.push(resolve));
+      this.#deck = deck;
+    });
+  }
+
+  #start() {
+    const { deck } = globalThis;
+    return new deck.Deck({
       canvas: this.canvas,
       views: new deck.OrthographicView({ flipY: false }),
       viewState: this.#camera,
@@ -115,13 +132,13 @@ class MapView {
     this.#background = source;
   }
 
-  /** Put a mesh, or a layer of deck.gl, into one of LAYERS. Nothing empties it. */
+  /** Put a mesh, or a function that makes a layer of deck.gl, into one of LAYERS; or nothing. */
   show(name, content) {
-    const isMesh = content?.indices;
-    this.#layers.set(
-      name,
-      isMesh ? content.filled && new MeshLayer({ id: name, mesh: content }) : content,
-    );
+    const make = content?.indices
+      ? content.filled && (() => new this.#MeshLayer({ id: name, mesh: content }))
+      : content;
+    let layer;
+    this.#layers.set(name, () => layer ??= make && make());
   }
 
   /** Have a function paint over the map, with a pen and the projection. Nothing removes it. */
@@ -130,6 +147,7 @@ class MapView {
   }
 
   #update() {
+    if (!this.#deck) return;
     const [width, height] = this.size,
       failed = () => {
         notify("tiles", ["Some tiles of the background cannot be loaded."]);
@@ -139,15 +157,16 @@ class MapView {
     const tiles = corners
       ? tileLayers(this.#background, this.origin, corners, this.scale, failed)
       : [];
-    const layers = [...tiles, ...LAYERS.map((name) => this.#layers.get(name))];
-    this.deck.setProps({ viewState: this.#camera, layers });
+    const layers = [...tiles, ...LAYERS.map((name) => this.#layers.get(name)?.())];
+    this.#deck.setProps({ viewState: this.#camera, layers });
   }
 
   /** Show what has been changed. The promise is kept once it is on the screen. */
-  draw() {
+  async draw() {
+    await this.#started;
     this.#update();
     const drawn = new Promise((resolve) => this.#waiting.push(resolve));
-    this.deck.layerManager?.setNeedsRedraw("changed");
+    this.#deck.layerManager?.setNeedsRedraw("changed");
     return drawn;
   }
 
@@ -177,7 +196,7 @@ class MapView {
     pen.scale(ratio, ratio);
     pen.fillStyle = "white";
     pen.fillRect(0, 0, width, height);
-    this.deck.redraw("copy");
+    this.#deck?.redraw("copy");
     for (const canvas of [this.canvas, this.overlay]) pen.drawImage(canvas, 0, 0, width, height);
     return pen;
   }

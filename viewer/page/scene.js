@@ -26,6 +26,13 @@ function colourOf({ colour }, opacity) {
   return (row) => palette[colour ? colour.members[row] : 0];
 }
 
+/** Return rows in the order of their classes, so that the highest are drawn on top. */
+function byClass(rows, { members, colours }) {
+  const classes = colours.map(() => []);
+  for (const row of rows) classes[members[row]].push(row);
+  return [].concat(...classes);
+}
+
 /** The largest labels come first, so that they win where there is little room. */
 function labelled({ label }, count) {
   const rows = label ? rowsWhere(count, (row) => hasValue(label[row]) && label[row] !== 0) : [];
@@ -52,12 +59,13 @@ export function drawLinks(network, theme, ofSegments, widest) {
   const { size, colour, label } = theme, { count } = network.courses;
   const courseOf = ofSegments ? (row) => network.segments.links[row] : (row) => row;
   const elements = ofSegments ? network.segments.links.length : count;
-  const rows = rowsOf(theme, elements), amount = (row) => (size ? Math.abs(size.values[row]) : 1);
+  let rows = rowsOf(theme, elements);
+  const amount = (row) => (size ? Math.abs(size.values[row]) : 1);
   const totals = new Float64Array(count), edges = new Float64Array(count);
   for (const row of rows) totals[courseOf(row)] += amount(row);
   const most = totals.reduce((a, b) => Math.max(a, b), 0);
   const scale = size ? widest / most : Math.min(PLAIN_WIDTH * (1 + ofSegments), 2 * widest / most);
-  if (colour && !ofSegments) rows.sort((a, b) => colour.members[a] - colour.members[b]);
+  if (colour && !ofSegments) rows = byClass(rows, colour);
   const colours = colourOf(theme), wanted = [];
   for (const row of rows) {
     const course = courseOf(row), inner = GAP + edges[course];
@@ -123,12 +131,13 @@ export function drawZones(network, theme, widest) {
     colour.colours.map((hex) => channels(hex, network.hasBackground ? 0.7 : 1));
   map.show(
     "areas",
-    isShaded && new globalThis.deck.SolidPolygonLayer({
-      id: "areas",
-      data: network.areas ??= areasOf(network),
-      getFillColor: ({ zone }) => fills[colour.members[zone]] ?? [0, 0, 0, 0],
-      updateTriggers: { getFillColor: [colour] },
-    }),
+    isShaded && (() =>
+      new globalThis.deck.SolidPolygonLayer({
+        id: "areas",
+        data: network.areas ??= areasOf(network),
+        getFillColor: ({ zone }) => fills[colour.members[zone]] ?? [0, 0, 0, 0],
+        updateTriggers: { getFillColor: [colour] },
+      })),
   );
   const edge = { inner: -0.5, outer: 0.5, colour: packed(isShaded ? "#ffffff" : "#e9e2d3") };
   const edges = Array.from({ length: outlines?.count ?? 0 }, (_, course) => ({ course, ...edge }));
