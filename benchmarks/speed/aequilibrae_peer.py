@@ -22,9 +22,9 @@ from .problems import Problem
 from .timing import THREADS, require, timed
 
 
-def _matrix(demand: Floats) -> AequilibraeMatrix:
+def _matrix(demand: Floats, name: str = "trips") -> AequilibraeMatrix:
     matrix = AequilibraeMatrix(index=np.arange(1, len(demand) + 1))
-    matrix["trips"] = demand * (1 - np.eye(len(demand)))
+    matrix[name] = demand * (1 - np.eye(len(demand)))
     return matrix
 
 
@@ -71,7 +71,8 @@ def biconjugate_classes(
         table[charge := f"charge_{each['demand']}"] = each["cost_weight"] * links[each["cost"]]
         own = {"name": each["demand"], "mode": each["mode"], "fixed_cost_field": charge}
         options = {"cost": "time", "graph_options": {"block_centroid_flows": True}}
-        theirs.append(TrafficClass(demand=_matrix(bank.matrix(each["demand"])), **own, **options))
+        trips = _matrix(bank.matrix(each["demand"]), f"trips_{each['demand']}")
+        theirs.append(TrafficClass(demand=trips, **own, **options))
     seconds, assignment = _solved(table, len(bank.zones), theirs, gap, iterations)
     return seconds, assignment.assignment.rgap
 
