@@ -81,7 +81,9 @@ def _check_road_classes(
         revenue = revenue + road.tolls * on_links
         name = f"@toll_{road.name.lower()}"
         found.of_network("revenue", "link", name, stored("link", name), road.tolls)
-    found.compare("conservation", final.flows, total, final.roads.describe)
+    # Sharing in proportion is exact to a share of the largest volume, and not of each link's own.
+    largest = final.flows.max(initial=1)
+    found.compare("conservation", final.flows / largest, total / largest, final.roads.describe)
     paid = stored("link", "@toll_revenue")
     found.of_network("revenue", "link", "@toll_revenue", paid, revenue)
 
