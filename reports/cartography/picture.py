@@ -170,7 +170,10 @@ class _Drawing:
     def _labels(self, axes: Axes) -> None:
         texts = NetworkElements(self._work, "node", "").values(self._sheet.labels)[self._is_seen]
         if texts.dtype.kind == "f":
-            texts = np.array(list(spelt(texts.round(3))), str)
+            # Rounding multiplies, so the largest numbers would overflow. They have no decimals.
+            is_small = abs(texts) < 1e15
+            rounded = np.where(is_small, np.where(is_small, texts, 0).round(3), texts)
+            texts = np.array(list(spelt(rounded)), str)
         if (count := np.count_nonzero(texts)) > _MOST_LABELS:
             hint = f"name a window with at most {_MOST_LABELS:,} nodes"
             raise MapochoError(f"{count:,} labels would hide the map", hint)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock, Timeout
+from numba.core.registry import cpu_target
 
 from mapocho.common import kernel_cache
 from mapocho.common.kernels import kernel
@@ -52,13 +53,13 @@ def test_a_kernel_s_files_are_locked_while_in_use_but_a_stuck_lock_stops_nothing
             other.acquire()
         used.append(True)
 
-    monkeypatch.setattr(kernel_cache.FunctionCache, "load_overload", use)
+    monkeypatch.setattr(kernel_cache.FunctionCache, "_load_overload", use)
     monkeypatch.setattr(kernel_cache.FunctionCache, "save_overload", use)
-    cache.load_overload((), None)
+    cache.load_overload((), cpu_target.target_context)
     cache.save_overload((), None)
     assert len(used) == 2
 
     monkeypatch.setattr(kernel_cache, "_PATIENCE", 0)
-    monkeypatch.setattr(kernel_cache.FunctionCache, "load_overload", lambda *_: "the code")
+    monkeypatch.setattr(kernel_cache.FunctionCache, "_load_overload", lambda *_: "the code")
     with other:
-        assert cache.load_overload((), None) == "the code"
+        assert cache.load_overload((), cpu_target.target_context) == "the code"
