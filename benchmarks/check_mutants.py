@@ -42,7 +42,7 @@ _ARGUMENTS = {
     "assign": ["demand=cars", "length_weight=0.1", "times=skim"],
 }
 # A slip shows only in a line that is run, and these are for tables that the tiny city lacks.
-_NOT_RUN = {"riders", "roads", "periods", "3_transit.mac", "class.mac", "assign_transit.mac"}
+_NOT_RUN = {"riders", "roads", "periods", "3_transit.mac", "class.mac"}
 _ENDLESS = 150_000  # lines: several times what any of these runs needs
 OUTCOMES = {0: "succeeds", 1: "stops with an error, or never ends", 3: "does not converge"}
 
@@ -78,7 +78,8 @@ def mutants(count: int, seed: int) -> Iterator[Mutant]:
     lines = [
         (path.relative_to(STANDARD_MACROS), index, line)
         for path in sorted(STANDARD_MACROS.rglob("*.mac"))
-        if _NOT_RUN.isdisjoint(path.relative_to(STANDARD_MACROS).parts)
+        if path.relative_to(STANDARD_MACROS).parts[0].removesuffix(".mac") in _ARGUMENTS
+        and _NOT_RUN.isdisjoint(path.relative_to(STANDARD_MACROS).parts)
         for index, line in enumerate(path.read_text().splitlines())
         if line.strip() and not line.lstrip().startswith("~#")
     ]
