@@ -158,6 +158,7 @@ def test_the_tutorial(follow):
     assert "to the north-east" in Path("metro.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_tutorial_on_a_toll(follow):
     assert follow("docs/tutorial-project.md").count("Converged in") == 3
     page = (ROOT / "docs/tutorial-project.md").read_text("utf-8")
