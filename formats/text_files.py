@@ -118,8 +118,6 @@ def decode(data: bytes) -> str:
     sample to judge by its letters (`chunk_size=0`): it would take some short files for Chinese, and
     a replay must always get the same text from the same bytes.
     """
-    if data.isascii() and json.detect_encoding(data) == "utf-8":
-        return data.decode()
     from charset_normalizer import from_bytes
 
     encodings = [json.detect_encoding(data).removesuffix("-sig"), "cp1252", "latin_1"]
