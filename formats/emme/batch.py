@@ -90,11 +90,16 @@ class Section(NamedTuple):
     removes: bool = False  # whether r may stand for d
 
 
+def has_content(line: str) -> bool:
+    """Whether a line of a batch file is neither blank nor a comment."""
+    return bool(line.strip()) and line[0] not in "cC/"
+
+
 def _records(path: Readable, skipped: int) -> Iterator[Record]:
     record: Record | None = None
     file = str(path)
     for number, line in enumerate(read_lines(path)[skipped:], skipped + 1):
-        if not line.strip() or line[0] in "cC/":
+        if not has_content(line):
             continue
         place = Place(file, number)
         is_data = line[0].isspace() or _MATRIX_DATA.match(line)

@@ -9,7 +9,7 @@ from ...databank.network import vertex_tables
 from ...databank.network.editing import ScenarioEditor
 from ..job import Import
 from ..text_files import Content, read_lines
-from .batch import BATCH_NUMBER, Outcome, read_batch, read_batch_number, section_name
+from .batch import BATCH_NUMBER, Outcome, has_content, read_batch, read_batch_number, section_name
 from .function_batch import read_functions
 from .group_batch import read_groups
 from .line_batch import STOPS
@@ -37,7 +37,7 @@ _USER_DATA = re.compile(rf"(us[123])=({BATCH_NUMBER.pattern})")
 
 def batch_sections(lines: Sequence[str]) -> list[str]:
     """Return a file's sections; none unless its first record opens one."""
-    first = next((line for line in lines if line.strip() and line[0] not in "cC/"), "")
+    first = next(filter(has_content, lines), "")
     if not _SECTION.fullmatch(first) and _section_of(first) not in SECTIONS:
         return []
     return list(dict.fromkeys(filter(None, map(_section_of, lines))))

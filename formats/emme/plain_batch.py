@@ -17,7 +17,7 @@ from ...common.errors import MapochoError
 from ...common.numbers import LARGEST_ID
 from ...databank.network.editing import ScenarioEditor
 from ...databank.network.scenario import Kind, Scenario
-from .batch import Outcome
+from .batch import Outcome, has_content
 from .network_batch import LINK_FIELDS, NODE_FIELDS, changed_modes
 
 _HEADING = re.compile(r"t +(node|link)s( +init)? *")
@@ -49,7 +49,7 @@ def read_plain_start(
 
 
 def _records(lines: Sequence[str]) -> list[str]:
-    return [line for line in lines if line and line[0] not in "cC/" and not line.isspace()]
+    return list(filter(has_content, lines))
 
 
 def _columns(kind: Kind, records: Sequence[str]) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...common.errors import AbsentError, FaultsError, MapochoError, Place, some
 from ...common.numbers import NUMBER
 from ...databank.network.scenario import KINDS, is_field
-from ...formats.emme.batch import fields, unquoted
+from ...formats.emme.batch import fields, has_content, unquoted
 from ...formats.emme.batch_import import batch_sections
 from ...formats.emme.extra_attributes import opens_extra_attributes
 from ...formats.importing import import_files
@@ -40,7 +40,7 @@ def _import(work: Workspace, files: Sequence[Path], skip_faults: bool) -> None:
 
 
 def _has_records(lines: Sequence[str]) -> bool:
-    return any(line.strip() and line[0] not in "cC/" for line in lines)
+    return any(map(has_content, lines))
 
 
 @operation(recorded=True)
