@@ -35,7 +35,8 @@ class Listing(NamedTuple):
 
     def first(self, count: int) -> Self:
         """Return only the first rows, with a count of those left out."""
-        return self._replace(rows=self.rows[:count], left_out=max(len(self.rows) - count, 0))
+        left_out = self.left_out + max(len(self.rows) - count, 0)
+        return self._replace(rows=self.rows[:count], left_out=left_out)
 
     def records(self) -> list[dict[str, Cell]]:
         """Return each row as its cells by column."""

@@ -36,7 +36,7 @@ def _point(count: Record) -> Answer:
 
 
 def _table(listing: Listing) -> Answer:
-    shown = listing.first(_MOST_ROWS) if len(listing.rows) > _MOST_ROWS else listing
+    shown = listing.first(_MOST_ROWS)
     columns = dict(zip(shown.columns, zip(*shown.rows, strict=True), strict=True))
     more = f" ({shown.left_out:,} more are not listed)" if shown.left_out else ""
     return {"title": shown.title + more, "columns": columns}
