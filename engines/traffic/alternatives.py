@@ -19,8 +19,8 @@ from .bushes import Bushes, Changes
 _NOISE, _NEGLIGIBLE = 2e-15, 1e-13
 # The flow of a new path until the demand is spread over it: above 0, yet too small to count.
 _TOKEN_FLOW = 1e-300
-# One lane of labels fits the processor's cache, and eight may not. A bush that reaches this share
-# of the vertices gets a copy of its lane.
+# One lane of labels fits the processor's cache, and eight may not. The lanes are parted for bushes
+# that reach this share of the vertices.
 _WORTH_A_COPY = 0.25
 USED, SHORTEST = 0, 1  # the sides of a pair
 _MARK, _LENGTH, _KEY = 0, 1, 2  # the columns of `visits`, which _trace explains
@@ -111,16 +111,17 @@ def survey(
     pairs = SegmentPairs(last, length, key, back)
     shortest = reachable = stranded = 0.0
     entries = count = wide(0)
-    one_lane, with_pairs = np.empty((vertices, 1)), sieve.least_gain < np.inf
+    parted, with_pairs = np.empty((LANES, vertices, 1)), sieve.least_gain < np.inf
+    is_parted = False
     for bush in range(len(demand)):
-        if bush % LANES == 0:
-            find_labels(graph, metric, first + bush, min(LANES, len(demand) - bush), work)
         start, end = bushes.start[bush], bushes.start[bush + 1]
-        label = work.labels[:, bush % LANES]
-        if end - start > _WORTH_A_COPY * vertices:
-            for vertex in range(vertices):
-                one_lane[vertex, 0] = label[vertex]
-            label = one_lane[:, 0]
+        if bush % LANES == 0:
+            lanes = min(LANES, len(demand) - bush)
+            find_labels(graph, metric, first + bush, lanes, work)
+            slots = bushes.start[bush + lanes] - start
+            if is_parted := not slots or (with_pairs and slots > _WORTH_A_COPY * lanes * vertices):
+                _part_lanes(work.labels, parted)
+        label = parted[bush % LANES, :, 0] if is_parted else work.labels[:, bush % LANES]
         arcs, flows = bushes.arcs[start:end], bushes.flows[start:end]
         own = _OriginState(label, arcs, flows, known[0], known[1], known[2], entry, queue)
         known[:] = -1
@@ -150,6 +151,13 @@ def survey(
     changes = Changes(bounds, arcs[:entries], slots[:entries], flows[:entries])
     pairs = SegmentPairs(last[:count], length[:count], key[:count], back[:entries])
     return Survey(shortest, reachable, stranded, changes, pairs)
+
+
+@inner_kernel
+def _part_lanes(labels: Floats, parted: Floats) -> None:
+    for vertex in range(len(labels)):
+        for lane in range(LANES):
+            parted[lane, vertex, 0] = labels[vertex, lane]
 
 
 @inner_kernel

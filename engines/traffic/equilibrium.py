@@ -140,6 +140,16 @@ def _sieve(gain: float, gap: float, shortest: float, arcs: int) -> Sieve:
     return Sieve(gain * mean_part, min(gap / (shortest or 1), _MOST_DRIFT))
 
 
+def _is_likely_last(history: Sequence[Iteration], stop: Stop) -> bool:
+    """Whether the next iteration ends the assignment, if the gap falls as it last did."""
+    if len(history) >= stop.iterations:
+        return True
+    if len(history) < 2:
+        return False
+    earlier, last = (each.relative_gap for each in history[-2:])
+    return last * last <= stop.relative_gap * earlier
+
+
 def equilibrate(
     graph: Graph,
     delays: Delays,
@@ -166,7 +176,9 @@ def equilibrate(
         volume, is_large = class_volumes.sum(axis=0), origins.size >= _MANY_ARCS
         loads = Loads(volume, *checked_times(delays, volume))
         tactics, sieve = (if_large, foreseen) if is_large else (THOROUGH, ALL_PAIRS)
-        found = origins.survey(loads.time, sieve)
+        # Pairs take two thirds of a survey, and those of the last would be found in vain.
+        is_put_off = is_large and _is_likely_last(history, stop)
+        found = origins.survey(loads.time, WITHOUT_PAIRS if is_put_off else sieve)
         if may_strand and found.stranded > _FEW_STRANDED * found.trips:
             may_strand = False  # the survey has found them paths
             continue
@@ -189,13 +201,15 @@ def equilibrate(
         # A sieve that holds the gap up is opened, as the trust is cut.
         gain, is_far = tactics.least_gain * trust / _TRUST, gap > _FAR_GAP * total
         if sieve != WITHOUT_PAIRS:
+            if is_put_off:
+                origins.survey(loads.time, sieve)
             origins.shift(delays, loads, target, trust)
         else:
             sieve = _sieve(gain, gap, found.shortest, origins.size)
             for wave in (waves := origins.split(tactics.waves if is_far else 1)):
                 wave.survey(np.maximum(loads.time, 0), sieve)
                 wave.shift(delays, loads, target / len(waves), trust)
-                wave.reload()
+            waves[-1].reload()  # each of the others was reloaded during the next one's shifts
         foreseen = _sieve(gain, _USUAL_FALL * gap, found.shortest, origins.size)
         foreseen, may_strand = WITHOUT_PAIRS if is_far else foreseen, True
     missing = (demand := origins.demand) - found.trips

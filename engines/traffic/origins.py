@@ -1,24 +1,26 @@
 """The bushes of all classes and origins, in batches that threads work on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, pairwise
+from operator import call
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...common.arrays import Array, Floats, Ints
+from ...common.arrays import Floats, Ints
 from ...common.memory import give_back_free_memory
-from ...common.threads import in_parallel, interruptible, shares, spans
+from ...common.threads import in_parallel, shares, spans
 from ..paths.distances import Metric, hierarchy_of, metric_of
 from ..paths.graph import Graph
 from ..paths.lanes import LANES
-from .alternatives import NO_PAIRS, WITHOUT_PAIRS, SegmentPairs, Sieve, Survey, survey
+from .alternatives import WITHOUT_PAIRS, SegmentPairs, Sieve, Survey, survey
 from .bushes import Bushes, Changes, reload
+from .choices import Pool, gather
 from .delays import Delays, Loads, new_registers
-from .shifts import equalise, gather
+from .shifts import equalise
 
 # Origins times arcs: less is not worth a thread's waking.
 _WORK_PER_BATCH = 400_000
@@ -76,43 +78,6 @@ class _Batch:
     changes: Changes | None = None  # from a survey, until the next reload
 
 
-class _Pool:
-    """The pairs and the entries of a survey, batch after batch, as the shifts take them.
-
-    Its arrays grow in place. To join all the batches' at the end would hold them twice.
-    """
-
-    def __init__(self) -> None:
-        self.pairs, self.arcs, self.slots, self.flows = NO_PAIRS, _NO_ARCS, _NO_ARCS, np.zeros(0)
-        self.starts: list[Ints] = []  # per batch: as in its Changes
-        self.counts: list[int] = []  # per batch: of its pairs
-
-    def extend(self, surveys: Sequence[Survey]) -> None:
-        entries, is_first = len(self.arcs), not self.starts
-        for each in surveys:
-            each.pairs.last[:] += entries
-            entries += len(each.changes.arcs)
-            self.starts.append(each.changes.start)
-            self.counts.append(len(each.pairs.key))
-        fields = zip(*((*each.pairs, *each.changes[1:]) for each in surveys), strict=True)
-        if is_first:
-            *pairs, self.arcs, self.slots, self.flows = map(np.concatenate, fields)
-            self.pairs = SegmentPairs._make(pairs)
-            return
-        wholes: tuple[Array, ...] = (*self.pairs, self.arcs, self.slots, self.flows)
-        for whole, parts in zip(wholes, fields, strict=True):
-            size = len(whole)
-            whole.resize((size + sum(map(len, parts)), *whole.shape[1:]), refcheck=False)
-            np.concatenate(parts, out=whole[size:])
-
-    def changes(self) -> Iterator[Changes]:
-        """Yield each batch's part of the entries. The pool must not grow after that."""
-        end = 0
-        for start in self.starts:
-            own = slice(end, end := end + int(start[-1]))
-            yield Changes(start, self.arcs[own], self.slots[own], self.flows[own])
-
-
 _NO_ARCS = np.zeros(0, np.int32)
 
 
@@ -149,8 +114,9 @@ class Origins:
     def __init__(
         self, graph: Graph, classes: Sequence[TrafficClass], restart: Iterable[SavedBushes] | None
     ) -> None:
-        self._graph, self._hierarchy, self._pool = graph, hierarchy_of(graph), _Pool()
+        self._graph, self._hierarchy, self._pool = graph, hierarchy_of(graph), Pool()
         self._batches = _batches(graph, classes, restart)
+        self._shifted: list[_Batch] = []  # and not yet reloaded; all waves share this list
         self._fixed = np.array([each.fixed for each in classes], np.float64)
         self._keys = np.random.default_rng(0).integers(2**63, size=self._fixed.shape)
         self.charges = np.where(np.isinf(self._fixed), 0.0, self._fixed)  # by class and arc
@@ -194,6 +160,7 @@ class Origins:
     def reload(self) -> Floats:
         """Apply the changes, and return the volumes by class and arc."""
         class_volumes = np.zeros(self._fixed.shape)
+        self._shifted.clear()
         volumes = in_parallel(self._reload, self._batches)
         for batch, volume in zip(self._batches, volumes, strict=True):
             class_volumes[batch.class_index] += volume
@@ -223,7 +190,7 @@ class Origins:
                 changes=changes, pairs=SegmentPairs._make(map(np.copy, found.pairs))
             )
 
-        metrics, totals, self._pool = self._metrics(time), [], _Pool()
+        metrics, totals, self._pool = self._metrics(time), [], Pool()
         is_huge = self.size >= _HUGE
         for group in spans(len(self._batches), _MOST_BATCHES):
             self._pool.extend(surveys := in_parallel(work, self._batches[group]))
@@ -245,15 +212,15 @@ class Origins:
     def shift(self, delays: Delays, loads: Loads, target: float, trust: float) -> None:
         """Leave in each batch's changes the flows that make its alternatives cost the same.
 
-        The loads follow. `target` and `trust` are as for `equalise`.
+        The loads follow. `target` and `trust` are as for `equalise`. That takes one thread, so the
+        others meanwhile apply the changes that earlier waves have left.
         """
-        batches, pool, self._pool = self._batches, self._pool, _Pool()
-        pairs, flows = pool.pairs, pool.flows
-        owner = np.repeat([batch.class_index for batch in batches], pool.counts)
-        choices = interruptible(partial(gather, pairs, owner, pool.arcs, flows, self.charges))
+        batches, pool, self._pool = self._batches, self._pool, Pool()
+        choices = gather(pool, [batch.class_index for batch in batches], self.charges)
         searched = sum(len(each.demand) for each in batches) * len(loads.time)
         work = _LEAST_WORK + _WORK_PER_SLOT * self.size + _WORK_PER_SEARCHED_ARC * searched
-        registers = new_registers(delays)
-        interruptible(
-            partial(equalise, choices, pairs, flows, delays, registers, loads, target, work, trust)
-        )
+        given = choices, pool.pairs, pool.flows, delays, new_registers(delays), loads
+        jobs: list[Callable[[], object]] = [partial(equalise, *given, target, work, trust)]
+        jobs += [partial(self._reload, batch) for batch in self._shifted]
+        in_parallel(call, jobs)
+        self._shifted[:] = batches

@@ -12,6 +12,7 @@ import numpy as np
 from ...common.arrays import Floats, Ints
 from ...common.kernels import inlined_kernel, inner_kernel, kernel, wide
 from .alternatives import SegmentPairs
+from .choices import Choices
 from .delays import Delays, Loads, refresh
 
 # A choice is passed over if all such together would keep only this share of the target, unless
@@ -34,21 +35,6 @@ _STILL_HELD = 1e-3
 _MOST_LEFT, _BISECTIONS = 0.7, 50
 
 
-class Choices(NamedTuple):
-    """The distinct segment pairs, each with the ring of origins' pairs that it stands for.
-
-    Side 0 is the segment whose last arc has the lower number.
-    """
-
-    bounds: Ints  # the arcs of choice c, side s are arcs[bounds[2c + s]:bounds[2c + s + 1]]
-    arcs: Ints
-    charge: Floats  # per choice: the fixed cost of side 0 less that of side 1; minutes
-    held: Floats  # per choice and side: about the most vehicles that can leave it; 0 if none can
-    member: Ints  # per choice: the pair to try first
-    following: Ints  # per pair: the next of its choice, in a ring
-    flipped: Ints  # per pair: 1 if its USED segment is side 1
-
-
 class _TimeModel(NamedTuple):
     """What keeps the arcs' times up to date while flow moves.
 
@@ -61,50 +47,6 @@ class _TimeModel(NamedTuple):
     anchor: Floats  # per arc: the volume at which its time was last worked out
     stale: Ints  # room for a list of arcs
     trust: float
-
-
-@kernel
-def gather(pairs: SegmentPairs, owner: Ints, arcs: Ints, flows: Floats, fixed: Floats) -> Choices:
-    """Group the pairs of all origins that have the same key into choices.
-
-    `owner` is each pair's class, `arcs` and `flows` are by entry, and `fixed` by class and arc.
-    """
-    total, size = len(pairs.key), 16
-    while size < 2 * total:
-        size *= 2
-    # A hash table, at most half full, of choice + 1. A choice's founder is its first pair.
-    table, founder = np.zeros(size, np.int32), np.empty(total, np.int32)
-    member, following = np.empty(total, np.int32), np.empty(total, np.int32)
-    flipped, held = np.empty(total, np.int8), np.empty((total, 2))
-    count = room = 0
-    for pair in range(total):
-        key, flip = pairs.key[pair], arcs[pairs.last[pair, 0]] > arcs[pairs.last[pair, 1]]
-        at = (key >> 8) & (size - 1)
-        while table[at] and pairs.key[founder[table[at] - 1]] != key:
-            at = (at + 1) & (size - 1)
-        if not table[at]:
-            founder[count], member[count], held[count, 0], held[count, 1] = pair, pair, 0.0, 0.0
-            room += pairs.length[pair, 0] + pairs.length[pair, 1]
-            table[at] = count = count + 1
-        choice = table[at] - 1
-        following[member[choice]], following[pair] = pair, founder[choice]
-        member[choice], flipped[pair] = pair, flip
-        for side in range(2):
-            held[choice, side ^ flip] += flows[pairs.last[pair, side]]
-    bounds, listed, end = np.zeros(2 * count + 1, np.uint32), np.empty(room, np.uint32), 0
-    charge = np.zeros(count)
-    for choice in range(count):
-        pair = member[choice] = founder[choice]
-        for side in range(2):
-            own = side ^ flipped[pair]
-            entry = pairs.last[pair, own]
-            for _ in range(pairs.length[pair, own]):
-                listed[end] = arcs[entry]
-                charge[choice] += (1 - 2 * side) * fixed[owner[pair], arcs[entry]]
-                entry += pairs.back[entry, own]
-                end += 1
-            bounds[2 * choice + side + 1] = end
-    return Choices(bounds, listed, charge, held[:count], member[:count], following, flipped)
 
 
 @kernel
