@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import repeat
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -22,9 +23,8 @@ COLUMNS: dict[TntpKind, tuple[str, ...]] = {
 _KEY = re.compile(r"\s*<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*([^\s;,:]*)", re.IGNORECASE)
 _CELLS = re.compile(r"(?:[\s;]*+[^\s;:]++\s*+:\s*+[^\s;:]++)*+[\s;]*+")
-_PLAIN_BLOCK = re.compile(
-    r"[Oo]rigin[ \t]+([1-9][0-9]{0,7})((?:[ \t;]++[0-9]++[ \t]*+:[ \t]*+[-+.0-9eE]++)*+)"
-)
+_PLAIN_ORIGIN = re.compile(r"[ \t]+([1-9][0-9]{0,7})(?=[\s;]|$)")
+_CELL = np.dtype([("destination", np.int64), ("trips", np.float64)])
 _DIGITS = re.compile(r"[-+.0-9eE ]*")
 _TITLES: dict[str, TntpKind] = {"node": "node", "from": "flow", "tail": "flow"}
 # Other titles of a node file. With commas, or in a .csv file, they would be GMNS's.
@@ -58,7 +58,7 @@ class Rows(NamedTuple):
     def ids(self, name: str) -> Ints:
         """Return a column that must hold the numbers of nodes."""
         values = self.columns[name]
-        wrong = (values < 1) | (values > LARGEST_ID // 20) | (values % 1 != 0)
+        wrong = (values < 1) | (values > LARGEST_ID // 20) | (values != np.trunc(values))
         self.refuse(wrong, f"'{name}' must be a whole number from 1 to {LARGEST_ID // 20}")
         return values.astype(np.int64)
 
@@ -75,21 +75,26 @@ class TntpFile:
     name: str
     content: TntpKind
     metadata: dict[str, tuple[int, str]]  # each key's line and value
-    body: list[tuple[int, str]]  # each line's number and text
+    lines: Sequence[str]  # of the body, as they were read
+    first: int  # the number of its first line
     title: str = ""  # the row that names the columns
     skipped: int = 0  # lines of the body that were left out
 
+    @property
+    def body(self) -> Iterator[tuple[int, str]]:
+        """The number and the text of each line that holds any."""
+        return filter(itemgetter(1), enumerate(map(_text_of, self.lines), self.first))
+
     def without(self, lines: Sequence[int]) -> "TntpFile":
         """Return the file without some lines. An origin that begins such a line stays."""
-        gone, body = set(lines), []
-        for number, text in self.body:
-            if number not in gone:
-                body.append((number, text))
-            elif self.content == "trips" and (heading := _ORIGIN.match(text)):
-                if heading[0] == text:
-                    raise MapochoError("this origin cannot be read", place=Place(self.name, number))
-                body.append((number, heading[0]))
-        return replace(self, body=body, skipped=self.skipped + len(gone))
+        gone, kept = sorted(set(lines)), list(self.lines)
+        for number in gone:
+            text = _text_of(kept[number - self.first])
+            heading = _ORIGIN.match(text) if self.content == "trips" else None
+            if heading and heading[0] == text:
+                raise MapochoError("this origin cannot be read", place=Place(self.name, number))
+            kept[number - self.first] = heading[0] if heading else ""
+        return replace(self, lines=kept, skipped=self.skipped + len(gone))
 
     def remarks(self) -> Iterator[str]:
         """Yield what the file holds beyond the format."""
@@ -125,13 +130,14 @@ class TntpFile:
         names = COLUMNS[self.content]
         if self.content == "node" and re.match(r"[^,;\s]+(\sid)?[\s,;]+(y|lat)", self.title):
             names = "node", "y", "x"
-        rows = [_fields(text, len(names))[: len(names)] for _, text in self.body]
-        lines = np.array([line for line, _ in self.body], np.int64)
-        for line, row in zip(lines.tolist(), rows, strict=True):
-            if len(row) < len(names):
+        fields, lines = list[str](), []
+        for line, text in self.body:
+            if len(row := _fields(text, len(names))) < len(names):
                 cause = f"the row has {len(row)} field(s), not {len(names)}"
                 raise RowsError(cause, f"they are {', '.join(names)}", self.name, [line])
-        return self._as_numbers([field for row in rows for field in row], lines, names)
+            fields += row[: len(names)]
+            lines.append(line)
+        return self._as_numbers(fields, np.array(lines, np.int64), names)
 
     def trips(self) -> Rows:
         """Return the body of a trips file, in the columns origin, destination and trips."""
@@ -141,24 +147,24 @@ class TntpFile:
 
     def _plain_trips(self) -> Rows:
         """Read an origin at a time, which is far quicker. ValueError if anything is odd."""
-        texts = [text for _, text in self.body]
-        headings = [index for index, text in enumerate(texts) if text[0] in "Oo"]
-        if headings[:1] != [0]:
+        before, *parts = "\n".join(["", *self.lines]).split("\nOrigin")
+        if before:
             raise ValueError
         origins, blocks = [], []
-        for start, end in pairwise([*headings, len(texts)]):
-            if not (block := _PLAIN_BLOCK.fullmatch(";".join(texts[start:end]))):
+        for part in parts:
+            if not (heading := _PLAIN_ORIGIN.match(part)):
                 raise ValueError
-            origins.append(float(block[1]))
-            numbers = block[2].replace(":", " ").replace(";", " ")
-            blocks.append(np.loadtxt([numbers], ndmin=1) if numbers else np.zeros(0))
+            pairs = part[heading.end() :].replace("\n", ";").split(";")
+            if pairs := list(filter(str.strip, pairs)):
+                origins.append(float(heading[1]))
+                blocks.append(np.loadtxt(pairs, _CELL, comments=None, delimiter=":", ndmin=1))
         cells = np.concatenate(blocks)
-        if max(cells.max(initial=0), -cells.min(initial=0)) > LARGEST_MODERATE:
+        columns = {name: cells[name].astype(np.float64) for name in ("destination", "trips")}
+        if not (np.abs(columns["trips"]) <= LARGEST_MODERATE).all():
             raise ValueError
-        lines = np.repeat([line for line, _ in self.body], [text.count(":") for text in texts])
-        origin = np.repeat(origins, [len(each) // 2 for each in blocks])
-        columns = {"destination": cells[::2], "trips": cells[1::2], "origin": origin}
-        return Rows(self.name, lines, columns)
+        columns["origin"] = np.repeat(origins, [len(each) for each in blocks])
+        counts = np.fromiter(map(str.count, self.lines, repeat(":")), np.int64)
+        return Rows(self.name, np.repeat(self.first + np.arange(len(counts)), counts), columns)
 
     def _any_trips(self) -> Rows:
         fields: list[str] = []
@@ -201,6 +207,11 @@ class TntpFile:
         return Rows(self.name, lines, dict(zip(names, values.T, strict=True)))
 
 
+def _text_of(line: str) -> str:
+    """Return a line without its comment, and without the quotes that a spreadsheet adds."""
+    return line.replace('"', "").partition("~")[0].strip(" \t;,")
+
+
 def _fields(text: str, wanted: int) -> list[str]:
     """Split a row into fields. Commas separate only where nothing else does."""
     fields = text.replace(";", " ").split()
@@ -222,15 +233,13 @@ def _number(text: str, what: str) -> float:
 def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
     """Return some lines as the kind of TNTP file that they show; None if they are no such file."""
     metadata: dict[str, tuple[int, str]] = {}
-    body: list[tuple[int, str]] = []
-    for number, line in enumerate(lines, 1):
-        line = line.replace('"', "")  # as a spreadsheet saves it
-        if not body and (key := _KEY.match(line)):
-            value = key[2].partition("~")[0].strip(" \t;,")
-            metadata[" ".join(key[1].upper().split())] = number, value
-        elif text := line.partition("~")[0].strip(" \t;,"):
-            body.append((number, text))
-    first = body[0][1].lower() if body else ""
+    first, start = "", len(lines)
+    for index, line in enumerate(lines):
+        if key := _KEY.match(line.replace('"', "")):
+            metadata[" ".join(key[1].upper().split())] = index + 1, _text_of(key[2])
+        elif first := _text_of(line).lower():
+            start = index
+            break
     content: TntpKind
     if first.startswith("origin") and ("NUMBER OF ZONES" in metadata or "," not in first):
         content = "trips"
@@ -248,5 +257,5 @@ def read_tntp(name: str, lines: Sequence[str]) -> TntpFile | None:
     else:
         return None
     if content != "trips" and first[:1].isalpha():
-        return TntpFile(name, content, metadata, body[1:], title=first)
-    return TntpFile(name, content, metadata, body)
+        return TntpFile(name, content, metadata, lines[start + 1 :], start + 2, title=first)
+    return TntpFile(name, content, metadata, lines[start:], start + 1)
