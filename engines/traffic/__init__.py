@@ -27,10 +27,12 @@ the small ones until the gap has fallen so far that they matter.
 Files
 -----
 equilibrium.py has the loop, and is the place to start. origins.py holds all the bushes, and runs
-the three steps on them. delays.py works out the times, and objective.py the objective. After an
-assignment, delay_premises.py checks the delay functions, bush_analysis.py follows the paths, and
-traversal.py follows them from gate to gate. proportions.py makes the paths' flows unique, on the
-graphs of routes.py. elastic.py repeats the assignment for a demand that depends on the costs.
+the three steps on them. Between the survey and the shifts, pool.py collects the pairs and
+choices.py joins the equal ones. delays.py works out the times, and objective.py the objective.
+After an assignment, delay_premises.py checks the delay functions, bush_analysis.py follows the
+paths, and traversal.py follows them from gate to gate. proportions.py makes the paths' flows
+unique, on the graphs of routes.py. elastic.py repeats the assignment for a demand that depends on
+the costs.
 
 Words
 -----

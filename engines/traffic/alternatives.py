@@ -41,10 +41,6 @@ class SegmentPairs(NamedTuple):
     back: Ints  # per entry and side: what to add to it to reach the one before
 
 
-_NONE = np.zeros((0, 2), np.int32)
-NO_PAIRS = SegmentPairs(_NONE, _NONE, np.zeros(0, np.int64), _NONE)
-
-
 class Survey(NamedTuple):
     """How the bushes of some origins compare with their shortest paths."""
 

@@ -12,14 +12,15 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.memory import give_back_free_memory
-from ...common.threads import in_parallel, shares, spans
+from ...common.threads import in_parallel, shares
 from ..paths.distances import Metric, hierarchy_of, metric_of
 from ..paths.graph import Graph
 from ..paths.lanes import LANES
-from .alternatives import WITHOUT_PAIRS, SegmentPairs, Sieve, Survey, survey
+from .alternatives import WITHOUT_PAIRS, Sieve, Survey, survey
 from .bushes import Bushes, Changes, reload
-from .choices import Pool, gather
+from .choices import gather
 from .delays import Delays, Loads, new_registers
+from .pool import Pool
 from .shifts import equalise
 
 # Origins times arcs: less is not worth a thread's waking.
@@ -114,7 +115,7 @@ class Origins:
     def __init__(
         self, graph: Graph, classes: Sequence[TrafficClass], restart: Iterable[SavedBushes] | None
     ) -> None:
-        self._graph, self._hierarchy, self._pool = graph, hierarchy_of(graph), Pool()
+        self._graph, self._hierarchy, self._pool = graph, hierarchy_of(graph), Pool(0)
         self._batches = _batches(graph, classes, restart)
         self._shifted: list[_Batch] = []  # and not yet reloaded; all waves share this list
         self._fixed = np.array([each.fixed for each in classes], np.float64)
@@ -182,24 +183,18 @@ class Origins:
     def survey(self, time: Floats, sieve: Sieve) -> Findings:
         """Search all shortest paths at these times, and keep the pairs and their entries."""
 
-        def work(batch: _Batch) -> Survey:
-            found = self._survey(batch, metrics, sieve)
-            # Copies, so that the kernel's ample room is freed.
-            changes = Changes._make(map(np.copy, found.changes))
-            return found._replace(
-                changes=changes, pairs=SegmentPairs._make(map(np.copy, found.pairs))
-            )
+        def work(index: int) -> tuple[float, float, float]:
+            found = self._survey(batch := self._batches[index], metrics, sieve)
+            pool.add(index, batch.class_index, found)
+            return found.shortest, found.reachable, found.stranded
 
-        metrics, totals, self._pool = self._metrics(time), [], Pool()
-        is_huge = self.size >= _HUGE
-        for group in spans(len(self._batches), _MOST_BATCHES):
-            self._pool.extend(surveys := in_parallel(work, self._batches[group]))
-            totals += [(each.shortest, each.reachable, each.stranded) for each in surveys]
-            del surveys
-            if is_huge:
-                give_back_free_memory()
-        for batch, changes in zip(self._batches, self._pool.changes(), strict=True):
-            batch.changes = changes
+        pool = self._pool = Pool(len(self._batches))
+        if self.size >= _HUGE:
+            give_back_free_memory()
+        metrics = self._metrics(time)
+        totals = in_parallel(work, range(len(self._batches)))
+        for index, batch in enumerate(self._batches):
+            batch.changes = pool.changes(index)
         return Findings(*np.sum(totals, axis=0).tolist())
 
     def _metrics(self, time: Floats) -> list[Metric]:
@@ -215,8 +210,8 @@ class Origins:
         The loads follow. `target` and `trust` are as for `equalise`. That takes one thread, so the
         others meanwhile apply the changes that earlier waves have left.
         """
-        batches, pool, self._pool = self._batches, self._pool, Pool()
-        choices = gather(pool, [batch.class_index for batch in batches], self.charges)
+        batches, pool, self._pool = self._batches, self._pool.whole(), Pool(0)
+        choices = gather(pool, self.charges)
         searched = sum(len(each.demand) for each in batches) * len(loads.time)
         work = _LEAST_WORK + _WORK_PER_SLOT * self.size + _WORK_PER_SEARCHED_ARC * searched
         given = choices, pool.pairs, pool.flows, delays, new_registers(delays), loads
