@@ -25,7 +25,7 @@ from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
 from .locks import WriterLock, start_reading, without_readers
 from .migration import migrated
 from .objects import ObjectStore, Stored
-from .records import decode, encode, fingerprint
+from .records import arrays_of, decode, encode, fingerprint
 from .retention import steps_to_forget
 
 CHECKPOINT_SECONDS = 30.0
@@ -367,9 +367,11 @@ class Storage:
         records = snapshot.records
         self._check_catalogue()
         with self._disk():
-            # In the background, the other threads are left to the computation.
-            each = in_parallel if is_last else map
-            entries = dict(zip(records, each(self._entry, list(records.values())), strict=True))
+            if is_last:  # in the background, the other threads are left to the computation
+                fresh = [each for each in records.values() if not isinstance(each, Entry)]
+                unsaved = (each for each in arrays_of(fresh) if not self.objects.holds(each))
+                in_parallel(self.objects.save, list(dict.fromkeys(unsaved)))
+            entries = {key: self._entry(record) for key, record in records.items()}
             inputs = {name: self.objects.save(stored) for name, stored in snapshot.inputs.items()}
             named = [digest for entry in entries.values() if entry for digest in entry.objects]
             self.objects.sync([*named, *inputs.values()])

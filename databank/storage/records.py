@@ -113,6 +113,20 @@ def _written_fields(record: Any) -> list[str]:
     return [*sorted(later), *original]
 
 
+def arrays_of(record: object) -> list[Stored]:
+    """Return the arrays that a record holds, at any depth."""
+    found: list[Stored] = []
+
+    def opened(value: object) -> list[object]:
+        if isinstance(value, Stored):
+            found.append(value)
+            return []
+        return [getattr(value, name) for name in _written_fields(value)]
+
+    json.dumps(record, default=opened)
+    return found
+
+
 def encode(record: object, store: ObjectStore) -> Entry:
     """Return a record as an entry of the catalogue, and save the arrays that it holds."""
     objects: list[str] = []
