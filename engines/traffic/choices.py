@@ -30,6 +30,8 @@ class Choices(NamedTuple):
 def gather(pool: Pooled, fixed: Floats) -> Choices:
     """Group the pairs of all origins that have the same key. `fixed` is by class and arc."""
     choices = interruptible(lambda: _group(pool))
+    # NumPy asks the system for large pages, and numba does not.
+    choices = choices._replace(arcs=np.empty(choices.bounds[-1], np.uint32))
     in_parallel(
         lambda own: _list_arcs(choices, own.start, own.stop, pool, fixed),
         spans(len(choices.member), _CHOICES_A_PIECE),
@@ -39,7 +41,7 @@ def gather(pool: Pooled, fixed: Floats) -> Choices:
 
 @kernel
 def _group(pool: Pooled) -> Choices:
-    """Return the choices, with room for their arcs and charges."""
+    """Return the choices, yet without their arcs and charges."""
     pairs, total, size = pool.pairs, 0, 16
     for batch in range(len(pool.bounds)):
         total = max(total, pool.bounds[batch, 1])
@@ -68,7 +70,7 @@ def _group(pool: Pooled) -> Choices:
             latest[choice] = pair
             for side in range(2):
                 held[choice, side ^ flip] += pool.held[pair, side]
-    listed, charge = np.empty(bounds[2 * count], np.uint32), np.empty(count)
+    listed, charge = np.empty(0, np.uint32), np.empty(count)
     bounds = bounds[: 2 * count + 1]
     return Choices(bounds, listed, charge, held[:count], founder[:count], following, pool.flipped)
 

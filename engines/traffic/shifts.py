@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels import inlined_kernel, inner_kernel, kernel, wide
+from ...common.kernels import inlined_kernel, inner_kernel, kernel, unsigned, wide
 from .alternatives import SegmentPairs
 from .choices import Choices
 from .delays import Delays, Loads, refresh
@@ -163,28 +163,28 @@ def _move(
     choices: Choices, choice: int, side: int, step: float, pairs: SegmentPairs, flows: Floats
 ) -> float:
     """Take up to so much off one side, origin after origin. Returns how much there was."""
-    pair, moved = choices.member[choice], 0.0
+    pair, moved = unsigned(choices.member[choice]), 0.0
     while True:
-        source = side ^ choices.flipped[pair]
-        entry, part = pairs.last[pair, source], step - moved
+        source = unsigned(side ^ choices.flipped[pair])
+        entry, part = unsigned(pairs.last[pair, source]), step - moved
         for _ in range(pairs.length[pair, source]):
             part = min(part, flows[entry])
             if part <= 0:
                 break
-            entry += pairs.back[entry, source]
+            entry = unsigned(entry + pairs.back[entry, source])
         if part > 0:
             for own in range(2):
-                entry, change = pairs.last[pair, own], -part if own == source else part
+                entry, change = unsigned(pairs.last[pair, own]), -part if own == source else part
                 for _ in range(pairs.length[pair, own]):
                     flows[entry] += change
-                    entry += pairs.back[entry, own]
+                    entry = unsigned(entry + pairs.back[entry, own])
             is_done = part == step - moved
             moved += part
             if is_done:
                 left = choices.held[choice, side] - moved
                 choices.held[choice, side] = max(left, _STILL_HELD * moved)
                 break
-        pair = choices.following[pair]
+        pair = unsigned(choices.following[pair])
         if pair == choices.member[choice]:
             choices.held[choice, side] = 0.0
             break
