@@ -7,6 +7,7 @@ import json
 import os
 import re
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -169,6 +170,15 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise MapochoError(f"the file {path} cannot be written: {_reason(error)}") from None
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before long work, a file that `write_lines` could not put in its place."""
+    with _writing(path):
+        if path.is_dir():
+            path.open("a").close()  # the system words the refusal
+        elif path.is_file() or not path.exists():
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
 
 
 def append_lines(path: Path, lines: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, NamedTuple, Self, TypeVar
@@ -20,7 +21,7 @@ from ...common.arrays import Array
 from ...common.errors import MapochoError, ReadOnlyError
 from ...common.interrupts import uninterrupted
 from ...common.journal import Form, Journal
-from ...common.threads import in_background, in_parallel
+from ...common.threads import in_background, in_parallel, thread_count
 from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
 from .locks import WriterLock, start_reading, without_readers
 from .migration import migrated
@@ -30,6 +31,7 @@ from .retention import steps_to_forget
 
 CHECKPOINT_SECONDS = 30.0
 OBJECTS_NAME = "objects"
+_FEW_AT_ONCE = 8  # at most one in so many of the arrays in memory is moved to disk in one go
 # Notes on who wrote the values, and from what. A replay or a diff does not compare them.
 BOOKKEEPING = ("origins", "basis")
 Record = TypeVar("Record")
@@ -273,11 +275,14 @@ class Storage:
             self._inputs[digest := self.objects.save(stored)] = stored
         return digest
 
-    def unload(self, name: str) -> None:
-        """Free the memory of a large array, which is first put on disk if need be."""
-        if name in self._resident:
-            stored, size = self._resident.pop(name)
-            self._resident_bytes -= size
+    def unload(self, *names: str) -> None:
+        """Free the memory of large arrays, which are first put on disk if need be."""
+        leaving = [self._resident.pop(name) for name in names if name in self._resident]
+        self._resident_bytes -= sum(size for _, size in leaving)
+        if self._lock is not None and len(leaving) > 1:
+            with self._disk():
+                in_parallel(self.objects.save, [stored for stored, _ in leaving], brief=True)
+        for stored, _ in leaving:
             self.release(stored)
 
     def release(self, stored: Stored) -> None:
@@ -302,7 +307,9 @@ class Storage:
         self._resident[name] = stored, stored.bytes_in_memory
         self._resident_bytes += stored.bytes_in_memory
         while self._resident_bytes > self._budget and len(self._resident) > 1:
-            self.unload(next(iter(self._resident)))
+            # One for each thread to write, but never many of the few that a small budget holds.
+            count = max(1, min(thread_count(), len(self._resident) // _FEW_AT_ONCE))
+            self.unload(*islice(self._resident, count))
 
     def begin(self, how: dict[str, Any]) -> Journal:
         """Start a top-level command."""

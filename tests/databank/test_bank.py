@@ -102,6 +102,20 @@ def test_a_run_over_its_memory_budget_gives_the_same_results(mapocho, monkeypatc
     np.testing.assert_array_equal(*(stored("trips_bs", Path(name)) for name in ("roomy", "tight")))
 
 
+def test_several_threads_move_matrices_to_disk(three_zones, monkeypatch):
+    three_zones.bank.commit("first")
+    three_zones.bank.storage.close()
+    monkeypatch.setenv("MAPOCHO_THREADS", "3")
+    monkeypatch.setenv("MAPOCHO_MEMORY_MB", "0.005")
+    with Bank.open(BANK) as bank:
+        for number in range(2, 200):
+            matrix = bank.matrices.for_result(f"mf{number}", "mf")
+            bank.matrices.write(matrix, np.arange(9.0).reshape(3, 3) + number // 2)
+        assert sum(each.cells.bytes_in_memory for each in bank.matrices if each.cells) <= 5000
+        bank.commit("many")
+    assert [stored(f"mf{number}")[2, 2] for number in (2, 3, 99, 199)] == [9, 9, 57, 107]
+
+
 def test_one_writer_and_many_readers(three_zones):
     three_zones.bank.commit("first")
     three_zones.put("mf1", 0)

@@ -185,6 +185,34 @@ def test_large_bushes_are_taken_in_waves(seed, monkeypatch):
     grid.check(text, classes, equilibrate(grid.graph, grid.delays(text), classes, Stop(60, 1e-12)))
 
 
+def backwards(work, pieces):
+    return [work(piece) for piece in pieces[::-1]][::-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("equilibrium._is_likely_last", lambda *_: True),
+        ("equilibrium._is_likely_last", lambda *_: False),
+        ("origins.in_parallel", backwards),
+        ("pool._SLACK", 0),
+    ],
+)
+def test_wrong_guesses_and_the_order_of_the_batches_change_no_bit(name, value, monkeypatch):
+    monkeypatch.setattr("mapocho.engines.traffic.equilibrium._MANY_ARCS", 0)
+    monkeypatch.setattr("mapocho.engines.traffic.origins._WORK_PER_BATCH", 1)
+    grid = Grid(2, zones=33, side=6)
+    classes = [TrafficClass(grid.demand() / 4, np.full(grid.arcs, toll)) for toll in (0.0, 0.5)]
+
+    def solved():
+        result = equilibrate(grid.graph, grid.delays("t*(1+(v/c)^2)"), classes, Stop(50, 1e-8))
+        return [result.iterations, *(part.tobytes() for part in joined(result.bushes))]
+
+    usual = solved()
+    monkeypatch.setattr(f"mapocho.engines.traffic.{name}", value)
+    assert len(usual[0]) > 4 and solved() == usual
+
+
 def test_zones_without_roads():
     none = np.zeros(0, int)
     graph = build_graph(2, np.arange(2), none, none, none, none, none)

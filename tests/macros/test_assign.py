@@ -135,6 +135,16 @@ def test_one_command_takes_files_to_flows(mapocho):
     assert mapocho("replay", "again", "--bank", "B").status == 0
 
 
+@pytest.mark.parametrize("bank", [(), ("--bank", "B")])
+@pytest.mark.parametrize("flows", ["flow.txtt", "flow.omx", "absent/flow.tntp", "folder.csv"])
+def test_a_file_that_cannot_take_the_flows_is_refused_before_the_work(mapocho, flows, bank):
+    files = write("net.tntp", NET), write("trips.tntp", TRIPS)
+    Path("folder.csv").mkdir()
+    ending = mapocho("assign", *files, "--flows", flows, *bank)
+    assert ending.status and ending.err and "gap" not in ending.out and not Path("B").exists()
+    assert "gap" in mapocho("assign", *files, "--flows", "flow.csv", *bank).out
+
+
 def test_a_second_run_starts_from_the_first(two_bridges):
     assert [two_bridges.run(start)["iterations"] for start in ("start=warm",) * 2] == [1, 0]
     assert two_bridges.run("start=zero")["iterations"] == 1
