@@ -132,7 +132,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     # Most objects are made by imports and live to the end, so searching them is wasted time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(400_000)
     _spare_library_threads()
     interrupts.listen(at_a_terminal=bool(sys.stdin and sys.stdin.isatty()))
     status = invoke(sys.argv[1:])

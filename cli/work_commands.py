@@ -210,7 +210,7 @@ def python(
 
     # A copy of a network is freed only by a full collection, so those must come sooner than usual.
     usual = gc.get_threshold()
-    gc.set_threshold(usual[0], 2, 2)
+    gc.set_threshold(min(usual[0], 100_000), 2, 2)
     given = Options(bank.absolute(), toolboxes, allow_shell, allow_outside)
     try:
         with interrupts.time_limit(None):

@@ -17,6 +17,8 @@ from .timing import QUIET
 NAMES = ("Winnipeg", "Barcelona", "Chicago-Sketch", "Austin-sdb", "Berlin-Center")
 # Minutes a mile and a cent. They are published with the solutions, and are not in the files.
 WEIGHTS = {"Chicago-Sketch": (0.04, 0.0), "chicago-regional": (0.25, 0.1)}
+# What the installed command `mapocho` runs. `python -m mapocho` can take 50 ms longer to start.
+_PROGRAM = "-c", "from mapocho.cli.main import main; main()"
 
 
 def _read(path: Path) -> TntpFile:
@@ -75,7 +77,7 @@ class Problem:
         """Python's arguments for the one command that takes the files to a file of flows."""
         weights = f"length_weight={self.length_weight}", f"toll_weight={self.toll_weight}"
         files = self.net, self.trips
-        return ["-m", "mapocho", "assign", *files, f"gap={gap}", *weights, "--flows", flows]
+        return [*_PROGRAM, "assign", *files, f"gap={gap}", *weights, "--flows", flows]
 
     def agree(self, ours: Floats, theirs: Floats, gap: float) -> bool:
         """Each objective is above the optimum by at most the gap times the total cost.
