@@ -25,14 +25,15 @@ class _Columns:
     def add(self, batch: int, parts: Sequence[Array]) -> int:
         """Append a part to each array, from any thread. Return its first row."""
         with self._lock:
-            rows = self.rows[batch] = slice(self._size, self._size + len(parts[0]))
+            first = self._size
+            rows = self.rows[batch] = slice(first, first + len(parts[0]))
             if not self.arrays or rows.stop > len(self.arrays[0]):
                 mean, to_come = rows.stop // len(self.rows), self._batches - len(self.rows)
                 self._make_room(rows.stop + _SLACK * mean * to_come, parts)
             for whole, part in zip(self.arrays, parts, strict=True):
                 whole[rows] = part
             self._size = rows.stop
-        return rows.start
+        return first
 
     def _make_room(self, room: int, like: Sequence[Array]) -> None:
         self.arrays = self.arrays or list(like)
