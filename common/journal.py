@@ -25,6 +25,7 @@ class Form(IntEnum):
     # volumes and select-link volumes are shared in proportion.
     # Large bushes are sieved, and saved in parts.
     MAP = 5
+    FACTORS = 6  # the sharing in proportion keeps a preconditioner for longer, if it was dear
 
 
 FORM = max(Form)

@@ -73,7 +73,7 @@ def measure(santiago: Path, policy: Path, scratch: Path) -> None:
     _mapocho("new", study, "--from", folder, "--warm", cold)
     closer["Without it, warm"] = _solve(study, _CLOSELY)
     for name, part in (("toll", 1), ("small", _SMALL_PART)):
-        project = _toll_project(policy / "tolls.csv", part, scratch / name)
+        project = _toll_project(policy / "tolls.csv", part, scratch / f"project {name}")
         _mapocho("scenario", name, "--project", project, "--bank", study)
         closer[f"With {part:.0%} of it, warm"] = _solve(f"{study}@{name}", _CLOSELY)
     rows = [[name, *run] for name, run in closer.items()]

@@ -126,7 +126,8 @@ class AssignedPaths:
         if known is None or not np.array_equal(known[0], costs):
             is_held = ~self.roads.fixed_time_turns(bank)
             whole = joined(bushes_of(self._saved))
-            bushes = in_proportion(self.roads.graph, list(costs), whole, is_held, gap)
+            counts_fill = bank.storage.journal.form >= Form.FACTORS
+            bushes = in_proportion(self.roads.graph, list(costs), whole, is_held, gap, counts_fill)
             known = _SHARED[flows] = costs, bushes
         if known[1] is None:
             warn("the paths could not be shared in proportion; assign to a smaller gap")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ...common.arrays import Floats, Mask
 from ...common.threads import in_parallel, spans
@@ -54,13 +54,24 @@ class _Batch(NamedTuple):
     flow: Floats
 
 
+class _Preconditioner(NamedTuple):
+    solve: _Solver
+    entries: int  # of its system
+    factor_entries: int  # with those that the factorisation has filled in
+
+
 def in_proportion(
-    graph: Graph, costs: Sequence[Floats], bushes: SavedBushes, is_held: Mask, relative_gap: float
+    graph: Graph,
+    costs: Sequence[Floats],
+    bushes: SavedBushes,
+    is_held: Mask,
+    relative_gap: float,
+    counts_fill: bool = True,
 ) -> SavedBushes | None:
     """Return bushes with the same trips, shared in proportion; None if the method fails.
 
     `costs` are by class and arc. The arcs that are held keep their total volumes. The time of any
-    other must not depend on its volume.
+    other must not depend on its volume. `counts_fill` is off only to replay an earlier step.
     """
     zones, arcs = len(graph.sinks), len(graph.tail)
     start = np.append(0, np.cumsum(bushes.sizes, dtype=np.int64))
@@ -76,7 +87,8 @@ def in_proportion(
     for width in _WIDTHS:
         slack = min(max(width * relative_gap, _LEAST_SHARE), _GREATEST_SHARE) * total / trips
         batches = _batches(graph, np.where(is_held & (volume == 0), np.inf, costs), whole, slack)
-        if not _Dual(batches, volume, is_held).solve(relative_gap <= _ROUGHEST_TO_APPROXIMATE):
+        may_approximate = relative_gap <= _ROUGHEST_TO_APPROXIMATE
+        if not _Dual(batches, volume, is_held).solve(may_approximate, counts_fill):
             return None
         cost = 0.0
         for batch in batches:
@@ -123,7 +135,7 @@ class _Dual:
         self._keys = np.random.default_rng(0).integers(2**63, size=len(volume))
         self._steps = sum(len(each.share) for each in batches)
 
-    def solve(self, may_approximate: bool) -> bool:
+    def solve(self, may_approximate: bool, counts_fill: bool) -> bool:
         """Return whether the volumes were met.
 
         A preconditioner is kept until the gradients have taken about as long as it took to make.
@@ -139,9 +151,10 @@ class _Dual:
                 if not may_approximate and _size_of_system(choices) > _LARGEST_SYSTEM:
                     return False
                 least = 1e-9 * choices.power(2).sum(axis=0) + _AIM * self._scale
-                approximate, entries = _preconditioner(choices, least + _DAMPING * abs(excess))
+                made = _preconditioner(choices, least + _DAMPING * abs(excess))
+                entries = made.factor_entries if counts_fill else made.entries
                 gradients_left = _GRADIENTS_PER_ENTRY * entries / (self._steps or 1)
-            step, gradients = self._newton_step(excess, least + _DAMPING * abs(excess), approximate)
+            step, gradients = self._newton_step(excess, least + _DAMPING * abs(excess), made.solve)
             gradients_left -= gradients
             promised, noise = _dot(excess, step), _ROUNDING * _dot(abs(toll) + 1, abs(self._target))
             for length in 0.5 ** np.arange(_HALVINGS):
@@ -212,14 +225,13 @@ def _size_of_system(choices: sparse.csr_array) -> int:
     return min(int(choices.shape[0]), len(np.unique(choices.indices)))
 
 
-def _factorised(system: sparse.sparray) -> _Solver:
+def _factorised(system: sparse.sparray) -> SuperLU:
     options = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
-    solve: _Solver = splu(sparse.csc_array(system), "MMD_AT_PLUS_A", **options).solve
-    return solve
+    return splu(sparse.csc_array(system), "MMD_AT_PLUS_A", **options)
 
 
-def _preconditioner(choices: sparse.csr_array, damping: Floats) -> tuple[_Solver, int]:
-    """Return a function that nearly solves Newton's equations, and the entries of its system.
+def _preconditioner(choices: sparse.csr_array, damping: Floats) -> _Preconditioner:
+    """Return what nearly solves Newton's equations.
 
     It takes each detour as a choice of its own, between two segments. That is a system with a row
     for each arc or, by Woodbury's identity, for each distinct detour. A real network has fewer
@@ -228,22 +240,23 @@ def _preconditioner(choices: sparse.csr_array, damping: Floats) -> tuple[_Solver
     used = np.unique(choices.indices)
     if len(used) < min(choices.shape[0], _LARGEST_SYSTEM):
         own = choices[:, used]
-        solve = _factorised(system := own.T @ own + sparse.diags_array(damping[used]))
+        factors = _factorised(system := own.T @ own + sparse.diags_array(damping[used]))
 
         def by_arcs(error: Floats) -> Floats:
             change = error / damping
-            change[used] = solve(error[used])
+            change[used] = factors.solve(error[used])
             return change
 
-        return by_arcs, system.nnz
+        return _Preconditioner(by_arcs, system.nnz, factors.nnz)
     if choices.shape[0] > _LARGEST_SYSTEM:  # the slightest count only on the diagonal
         order = np.argsort(-abs(choices).max(axis=1).toarray().ravel(), kind="stable")
         damping = damping + choices[order[_LARGEST_SYSTEM:]].power(2).sum(axis=0)
         choices = choices[order[:_LARGEST_SYSTEM]]
     system = choices @ sparse.diags_array(1 / damping) @ choices.T
-    solve = _factorised(system + sparse.eye_array(system.shape[0]))
+    factors = _factorised(system + sparse.eye_array(system.shape[0]))
 
     def by_detours(error: Floats) -> Floats:
-        return np.asarray((error - choices.T @ solve(choices @ (error / damping))) / damping)
+        moved = factors.solve(choices @ (error / damping))
+        return np.asarray((error - choices.T @ moved) / damping)
 
-    return by_detours, system.nnz
+    return _Preconditioner(by_detours, system.nnz, factors.nnz)

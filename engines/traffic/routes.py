@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels import inner_kernel, kernel
+from ...common.kernels import inner_kernel, kernel, unsigned
 from ..paths.graph import Graph, grow_tree
 from ..paths.heap import new_heap
 from .bushes import Bushes
@@ -191,15 +191,20 @@ def response(forks: Forks, share: Floats, flow: Floats, change: Floats) -> Float
     """Return by how much each arc's volume falls for a small `change` of the tolls."""
     start, trips, parent, _, arc = forks
     mean, through, result = np.zeros(len(trips)), np.zeros(len(trips)), np.zeros(len(change))
-    for node in range(len(trips)):
-        for step in range(start[node], start[node + 1]):
-            mean[node] += share[step] * (mean[parent[step]] + change[arc[step]])
-    for node in range(len(trips) - 1, -1, -1):
-        for step in range(start[node], start[node + 1]):
-            above_mean = mean[parent[step]] + change[arc[step]] - mean[node]
-            fall = share[step] * through[node] + flow[step] * above_mean
-            through[parent[step]] += fall
-            result[arc[step]] += fall
+    # This takes most of the time, which unsigned indices cut by a third.
+    for place in range(len(trips)):
+        node, total = unsigned(place), 0.0
+        for step in range(unsigned(start[node]), unsigned(start[node + 1])):
+            total += share[step] * (mean[unsigned(parent[step])] + change[unsigned(arc[step])])
+        mean[node] = total
+    for place in range(len(trips) - 1, -1, -1):
+        node = unsigned(place)
+        own_mean, own_through = mean[node], through[node]
+        for step in range(unsigned(start[node]), unsigned(start[node + 1])):
+            tail, own = unsigned(parent[step]), unsigned(arc[step])
+            fall = share[step] * own_through + flow[step] * (mean[tail] + change[own] - own_mean)
+            through[tail] += fall
+            result[own] += fall
     return result
 
 
