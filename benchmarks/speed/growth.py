@@ -48,7 +48,8 @@ def _alone(warm_up: Path, fresh: Path, copy: Path) -> tuple[Profile, float]:
 def _figures(size: Size, scratch: Path) -> dict[str, float]:
     """Step 6 does about a loop's work again."""
     banks = generated_bank(SIZES["small"], scratch), generated_bank(size, scratch)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+    # A spawned process would start with this one's peak of memory.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as process:
         run, peak = process.submit(_alone, *banks, scratch / "grown").result()
     zones, loops = size.zones + size.lots, len(run.loops)
     return {

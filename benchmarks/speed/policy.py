@@ -64,6 +64,8 @@ def measure(santiago: Path, policy: Path, scratch: Path) -> None:
     plain, cold, study = (scratch / name for name in ("plain", "cold", "study"))
     _mapocho("new", plain, "--from", santiago)
     _mapocho("new", cold, "--from", folder)
+    compiling = shutil.copytree(cold, scratch / "policy compiling")
+    _mapocho("run", "stgo", "tolerance=1", "auto_gap=1e-6", "--bank", compiling)
     runs = {"Plain": _solve(plain), "With the policy tables": _solve(cold)}
     rows = [[name, *run, run[1] / runs["Plain"][1]] for name, run in runs.items()]
     show("Santiago from zero to 1e-3", ("Model", "Loops", "Seconds", "GB", "Ratio"), rows)

@@ -21,7 +21,7 @@ from ...common.arrays import Array
 from ...common.errors import MapochoError, ReadOnlyError
 from ...common.interrupts import uninterrupted
 from ...common.journal import Form, Journal
-from ...common.threads import in_background, in_parallel, thread_count
+from ...common.threads import in_background, in_parallel
 from .catalogue import FORMAT, UNFINISHED, Catalogue, Entry, Key, Step, Work
 from .locks import WriterLock, start_reading, without_readers
 from .migration import migrated
@@ -31,7 +31,7 @@ from .retention import steps_to_forget
 
 CHECKPOINT_SECONDS = 30.0
 OBJECTS_NAME = "objects"
-_FEW_AT_ONCE = 8  # at most one in so many of the arrays in memory is moved to disk in one go
+_PARTS_OF_BUDGET = 16  # one such part of the arrays goes to disk at a time, on all threads
 # Notes on who wrote the values, and from what. A replay or a diff does not compare them.
 BOOKKEEPING = ("origins", "basis")
 Record = TypeVar("Record")
@@ -307,9 +307,7 @@ class Storage:
         self._resident[name] = stored, stored.bytes_in_memory
         self._resident_bytes += stored.bytes_in_memory
         while self._resident_bytes > self._budget and len(self._resident) > 1:
-            # One for each thread to write, but never many of the few that a small budget holds.
-            count = max(1, min(thread_count(), len(self._resident) // _FEW_AT_ONCE))
-            self.unload(*islice(self._resident, count))
+            self.unload(*islice(self._resident, 1 + len(self._resident) // _PARTS_OF_BUDGET))
 
     def begin(self, how: dict[str, Any]) -> Journal:
         """Start a top-level command."""
