@@ -104,7 +104,10 @@ def test_a_second_run_and_a_new_bank_start_warm(solved, mapocho):
     assert mapocho("compare", "--against", "B", "--bank", "B").err == ""  # nothing is stale
     assert "Converged in 1 loop" in mapocho("run", "stgo", "--bank", "B").out
     warm = Solved(mapocho, POLICY, bank="W", made_with=("--warm", "B"))
-    assert "Converged in 1 loop" in warm.ending.out
+    # A new bank has no strategies. It finds them to a gap of 1e-4, which leaves the riders off by
+    # up to about the root of that; how far depends on the processor. From zero, the residual is 1.
+    assert warm.column("convergence", "residual")[0] < 0.01
+    assert warm.column("convergence", "demand_change")[0] < 0.1  # per cent
 
 
 def test_it_passes_check_and_replays(mapocho):
