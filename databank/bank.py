@@ -366,7 +366,8 @@ class Bank:
 
     def setting(self, name: str, default: Any = None) -> Any:
         """Return one of the bank's settings, such as its title."""
-        value = self.record("setting", name)
+        # Each line of a macro asks for the switches, and most banks have only one data set.
+        value = self.record("setting", name) if self._labels else self._settings.get(name)
         return default if value is None else value
 
     def set_setting(self, name: str, value: object | None) -> None:

@@ -72,8 +72,7 @@ class Session(Workspace):
     @property
     def switches(self) -> int:
         """The main menu's switches, one a bit."""
-        # Each line of a macro asks, and all scenarios share them, so no data set is looked up.
-        return int(self.bank.storage.section("setting").get("switches", _DEFAULT_SWITCHES))
+        return int(self.bank.setting("switches", _DEFAULT_SWITCHES))
 
     def switch(self, number: int) -> bool:
         """Return whether one switch is on."""
