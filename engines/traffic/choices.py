@@ -42,9 +42,7 @@ def gather(pool: Pooled, fixed: Floats) -> Choices:
 @kernel
 def _group(pool: Pooled) -> Choices:
     """Return the choices, yet without their arcs and charges."""
-    pairs, total, size = pool.pairs, 0, 16
-    for batch in range(len(pool.bounds)):
-        total = max(total, pool.bounds[batch, 1])
+    pairs, total, size = pool.pairs, len(pool.pairs.key), 16
     while size < 2 * total:
         size *= 2
     # A hash table, at most half full, of choice + 1. A choice's founder is its first pair.

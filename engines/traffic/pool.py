@@ -35,6 +35,10 @@ class _Columns:
             self._size = rows.stop
         return first
 
+    def filled(self) -> list[Array]:
+        """Return the arrays without their room to spare, and without a copy."""
+        return [each[: self._size] for each in self.arrays]
+
     def _make_room(self, room: int, like: Sequence[Array]) -> None:
         self.arrays = self.arrays or list(like)
         for index, old in enumerate(self.arrays):
@@ -43,7 +47,7 @@ class _Columns:
 
 
 class Pooled(NamedTuple):
-    """The pairs and the entries of all batches. The arrays have room to spare."""
+    """The pairs and the entries of all batches."""
 
     bounds: Ints  # per batch: its first pair, and the one after its last
     pairs: SegmentPairs
@@ -80,8 +84,8 @@ class Pool:
 
     def whole(self) -> Pooled:
         """Return all that was added."""
-        arcs, _, flows, back = self._entries.arrays
-        last, length, key, owner, flipped, held = self._pairs.arrays
+        arcs, _, flows, back = self._entries.filled()
+        last, length, key, owner, flipped, held = self._pairs.filled()
         bounds = np.array([(own.start, own.stop) for _, own in sorted(self._pairs.rows.items())])
         pairs = SegmentPairs(last, length, key, back)
         return Pooled(bounds, pairs, owner, flipped, held, arcs, flows)
